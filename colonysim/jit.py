@@ -1,0 +1,91 @@
+"""How every Numba kernel is compiled and where its machine code is kept."""
+
+import _signal  # `signal` wraps these calls in enum look-ups that cost more than a small kernel
+import functools
+import hashlib
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+# Fused multiply-add only: the other fast-math flags would hide the NaN that rejects a bad step.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+
+
+def _cache_folder() -> Path | None:
+    """The first writable place, named after all kernel sources.
+
+    Numba watches only a kernel's own file, and would keep stale copies of inlined helpers.
+    """
+    sources = [Path(__file__), *sorted(_PACKAGE.glob("engine/*.py")), *sorted(_PACKAGE.glob("quantifiers/*.py"))]
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sources:
+        text = source.read_bytes()
+        if b"colonysim.jit" in text or b"np.dtype(" in text:
+            digest.update(text)
+    roots = [os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", platformdirs.user_cache_dir("colonysim")]
+    for root in filter(None, roots):
+        folder = Path(root) / f"kernels-{digest.hexdigest()[:12]}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+_CACHE = _cache_folder()
+
+
+def is_compiled() -> bool:
+    """Whether an earlier start has left the engine's machine code on disk."""
+    return _CACHE is not None and any(_CACHE.glob("*/integrator.advance*.nbc"))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE or "")
+    try:
+        compiled = numba.njit(cache=_CACHE is not None, **_OPTIONS)(function)
+    finally:
+        config.CACHE_DIR = previous
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if threading.current_thread() is not threading.main_thread() or _signal.getsignal(signal.SIGINT) is None:
+            return compiled(*arguments)
+        if not compiled.overloads:
+            compiled.compile(tuple(map(numba.typeof, arguments)))  # slow, so still open to Ctrl-C
+        # Numba runs Python code to wrap its results, and crashes if Ctrl-C is raised there: hold it back.
+        held: list[int] = []
+        handler = _signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+        try:
+            return compiled(*arguments)
+        finally:
+            _signal.signal(signal.SIGINT, handler)
+            if held:
+                signal.raise_signal(signal.SIGINT)
+
+    return cast(Function, call)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. Its machine code is cached inside theirs."""
+    return cast(Function, numba.njit(**_INNER, _nrt=True)(function))
+
+
+def hot(function: Function) -> Function:
+    """A helper that makes no array, and so can skip reference counting, which costs more than a short body."""
+    return cast(Function, numba.njit(**_INNER, _nrt=False)(function))

@@ -1,0 +1,262 @@
+"""Every parameter of the model, declared once, and the presets.
+
+Controls, link keys, command-line flags, validation and the table in the manual derive from here.
+"""
+
+import difflib
+import json
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import param
+
+SLIDERS = ("A", "alpha", "t_alpha", "theta")  # the ones that may change during a run
+LAWS = ("increment_law", "growth_rate_law")
+_MAX_QUANTILES = 1000
+_MAX_FILE_BYTES = 1_000_000
+# A parameter file may describe where it came from; these keys set nothing.
+_DESCRIPTIVE_KEYS = {"format_version", "doubling_time", "calibration", "fit"}
+FILE_VERSION = 1
+
+
+def brief(value: object) -> str:
+    """A user's value as it appears in a message."""
+    text = repr(value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
+    """The error for a misspelt name, with the nearest known one."""
+    by_lower = {option.lower(): option for option in known}
+    close = difflib.get_close_matches(str(name).lower()[:60], by_lower, n=1)
+    hint = f"Did you mean {by_lower[close[0]]!r}? " if close else ""
+    return ValueError(f"Unknown {kind} {brief(name)}. {hint}Allowed: {', '.join(by_lower.values())}.")
+
+
+def checked_number(name: str, value: Any, low: float, high: float = math.inf, unit: str = "") -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not (low <= value <= min(high, 1e300) or value == high)
+    ):
+        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name} = {brief(value)} is not allowed: give a number {span} {unit}".rstrip() + ".")
+    return float(value)
+
+
+def checked_integer(name: str, value: Any, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= value <= high or value % 1:  # type: ignore[operator]
+        raise ValueError(f"{name} = {brief(value)} is not allowed: give a whole number from {low:,} to {high:,}.")
+    return int(value)  # type: ignore[call-overload,no-any-return]
+
+
+class Quantity(param.Number):
+    """A number with bounds, a symbol and a unit."""
+
+    __slots__ = ["symbol", "unit"]
+
+    def __init__(self, default: float = 0.0, *, symbol: str = "", unit: str = "", **options: Any) -> None:
+        super().__init__(default=default, per_instance=False, **options)
+        self.symbol, self.unit = symbol, unit
+
+
+def _quantity(default: float, low: float, high: float, symbol: str, unit: str, label: str, doc: str) -> Any:
+    return Quantity(default, bounds=(low, high), symbol=symbol, unit=unit, label=label, doc=doc)
+
+
+def _law(doc: str) -> Any:
+    return param.Parameter(default=(), per_instance=False, doc=doc)
+
+
+class Parameters(param.Parameterized):
+    """The model's parameters, in µm, minutes and radians. The defaults are `dataset1`, case 1."""
+
+    A: float = _quantity(
+        1.0, 0.1, 1, "A", "", "Friction ratio", "Below 1, a cell slides more easily lengthwise than sideways."
+    )
+    alpha: float = _quantity(
+        0.5, 0.5, 0.95, "α", "", "Mass at the old pole", "Above 0.5, a newborn is anchored at its old end."
+    )
+    t_alpha: float = _quantity(
+        math.inf, 0.1, math.inf, "T_α", "min", "Time to even out", "How long that imbalance lasts; ∞ is for life."
+    )
+    theta: float = _quantity(1e-5, 0, 0.3, "Θ", "rad", "Noise at division", "The most that a newborn turns at random.")
+    diameter: float = _quantity(1.4, 0.2, 5, "d₀", "µm", "Diameter", "The width of every cell.")
+    l_ini: float = _quantity(
+        4.45, 0.2, 30, "l_ini", "µm", "Founder's centre line", "The first cell's length without its round caps."
+    )
+    increment_mean: float = _quantity(
+        3.65, 0.2, 20, "ε", "µm", "Mean increment", "The length that a cell adds before it divides."
+    )
+    increment_cv: float = _quantity(
+        0.24, 0, 1, "CV ε", "", "Spread of the increment", "Its standard deviation over its mean."
+    )
+    growth_rate_mean: float = _quantity(
+        0.0285, 0.0005, 0.2, "g", "1/min", "Mean growth rate", "The exponential rate of the centre line."
+    )
+    growth_rate_cv: float = _quantity(
+        0.09, 0, 1, "CV g", "", "Spread of the growth rate", "Its standard deviation over its mean."
+    )
+    Y: float = _quantity(
+        4.0, 0.01, 1000, "Y", "MPa", "Young's modulus", "Stiffer cells overlap less and take longer to compute."
+    )
+    zeta: float = _quantity(200.0, 10, 10_000, "ζ", "Pa·h", "Friction", "The drag of the substrate; only Y/ζ matters.")
+    kappa: float = _quantity(
+        1.0, 0.1, 3, "κ", "", "Inertia factor", "1 puts the mass at the poles; 1/3 is a uniform rod."
+    )
+    increment_law: tuple[float, ...] = _law(
+        "Evenly spaced quantiles of a measured increment law; empty for a gamma law."
+    )
+    growth_rate_law: tuple[float, ...] = _law("The same for the growth rate.")
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**{name: checked(name, value) for name, value in values.items()})
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and name != "name":
+            if getattr(self, "_frozen", False):
+                raise AttributeError(f"A simulation's parameters are read-only: call simulation.change({name}=...).")
+            value = checked(name, value)
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Parameters) and self.to_dict() == other.to_dict()
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __repr__(self) -> str:
+        return f"Parameters({', '.join(f'{name}={brief(value)}' for name, value in self.to_dict().items() if value != ())})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_json, (to_json(self),)
+
+    @classmethod
+    def preset(cls, name: str, /, case: int | None = None, **overrides: Any) -> "Parameters":
+        """A species' parameters in one of the paper's four cases. `ecoli` defaults to its fit, the others to case 1."""
+        if not isinstance(name, str) or name not in PRESETS:
+            raise unknown("preset", name, PRESETS)
+        preset = PRESETS[name]
+        case = preset.default_case if case is None else checked_integer("case", case, 1, 4)
+        return cls(**{**preset.values, **dict(zip(SLIDERS, preset.cases[case - 1], strict=True)), **overrides})
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Parameters":
+        """Read a JSON parameter file, such as `colonysim calibrate` prints."""
+        path = Path(path)
+        if path.stat().st_size > _MAX_FILE_BYTES:
+            raise ValueError(f"{path.name} is over 1 MB, too large for a parameter file.")
+        try:
+            return from_json(json.loads(path.read_bytes()))
+        except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise ValueError(f"{path.name} is not a JSON parameter file: {error}.") from None
+        except ValueError as error:
+            raise ValueError(f"{path.name}: {error}") from None
+
+    def replace(self, **values: Any) -> "Parameters":
+        """A copy with some values changed."""
+        return Parameters(**{**self.to_dict(), **values})
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in (*QUANTITIES, *LAWS)}
+
+
+QUANTITIES: dict[str, Any] = {name: p for name, p in Parameters.param.objects().items() if isinstance(p, Quantity)}
+
+
+def checked(name: str, value: Any) -> Any:
+    """The value in its proper type, or a `ValueError` that names it and what is allowed."""
+    if name in LAWS:
+        if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+            raise ValueError(f"{name} = {brief(value)} is not allowed: give a list of quantiles.")
+        law = tuple(checked_number(f"a quantile of {name}", entry, 0, 1e6) for entry in value)
+        if law and (len(law) > _MAX_QUANTILES or list(law) != sorted(law) or law[-1] - law[0] < 1e-12):
+            raise ValueError(f"{name} = {brief(law)} is not allowed: give 2 to {_MAX_QUANTILES} rising quantiles.")
+        return law
+    if name not in QUANTITIES:
+        raise unknown("parameter", name, (*QUANTITIES, *LAWS))
+    low, high = QUANTITIES[name].bounds
+    return checked_number(name, value, low, high, QUANTITIES[name].unit)
+
+
+def parse(name: str, text: str) -> Any:
+    """A parameter's value from a link, a flag or a form."""
+    try:
+        value: Any = (
+            [float(part) for part in text.split(",") if part] if name in LAWS else float(text.replace("∞", "inf"))
+        )
+    except ValueError:
+        value = text
+    return checked(name, value)
+
+
+def frozen(parameters: Parameters) -> Parameters:
+    copy = parameters.replace()
+    copy._frozen = True
+    return copy
+
+
+def json_number(value: Any) -> Any:
+    return "inf" if value == math.inf else value  # JSON has no infinity
+
+
+def to_json(parameters: Parameters) -> dict[str, Any]:
+    values = {name: json_number(value) for name, value in parameters.to_dict().items() if value != ()}
+    return {"format_version": FILE_VERSION, **values}
+
+
+def from_json(values: Any) -> Parameters:
+    if not isinstance(values, dict):
+        raise ValueError("a parameter file holds one JSON object of names and values.")
+    if values.get("format_version", FILE_VERSION) != FILE_VERSION:
+        raise ValueError(f"format {brief(values['format_version'])} is newer than this colonysim reads. Upgrade it.")
+    kept = {
+        name: math.inf if value == "inf" else value for name, value in values.items() if name not in _DESCRIPTIVE_KEYS
+    }
+    return Parameters(**{name: checked(name, value) for name, value in kept.items()})
+
+
+def describe(values: Mapping[str, float]) -> str:
+    """Values as a caption: `A 0.5 · T_α ∞`."""
+    return " · ".join(f"{QUANTITIES[name].symbol} {value:.3g}".replace("inf", "∞") for name, value in values.items())
+
+
+class Preset(NamedTuple):
+    label: str
+    values: dict[str, Any]
+    cases: tuple[tuple[float, float, float, float], ...]  # (A, α, T_α, Θ)
+    real_dataset: int | None  # the real colonies of the same species
+    default_case: int = 1
+
+
+def _species(
+    l_ini: float, diameter: float, increment: tuple[float, float], rate: tuple[float, float]
+) -> dict[str, Any]:
+    names = ("l_ini", "diameter", "increment_mean", "increment_cv", "growth_rate_mean", "growth_rate_cv")
+    return dict(zip(names, (l_ini, diameter, *increment, *rate), strict=True))
+
+
+_SYMMETRIC = (1.0, 0.5, math.inf, 1e-5)
+PRESETS = {
+    "dataset1": Preset(
+        "E. coli, dataset 1",
+        _species(4.45, 1.40, (3.65, 0.24), (0.0285, 0.09)),
+        (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 12, 1e-5), (0.5, 0.9, 12, 0.1)),
+        1,
+    ),
+    "dataset2": Preset(
+        "Pseudomonas, dataset 2",
+        _species(2.41, 0.89, (2.05, 0.40), (0.0157, 0.11)),
+        (_SYMMETRIC, (0.8, 0.5, math.inf, 0.1), (1, 0.9, 19, 1e-5), (0.8, 0.9, 19, 1e-3)),
+        2,
+    ),
+    "dataset3": Preset(
+        "E. coli, dataset 3",
+        _species(3.378, 1.00, (2.75, 0.24), (0.025, 0.09)),
+        (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 13, 1e-5), (0.6, 0.9, 13, 1e-3)),
+        1,
+    ),
+}
+CASES = ("No asymmetry", "Friction", "Mass", "Friction and mass")

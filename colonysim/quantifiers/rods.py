@@ -1,0 +1,65 @@
+"""The five columns that describe cells, checked once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from colonysim.engine.state import Floats
+from colonysim.quantifiers.scanlines import Capsules
+
+_LIMIT = 1e9
+
+
+class Rods(NamedTuple):
+    """Geometric centres, long-axis angles, tip-to-tip lengths and widths."""
+
+    x: Floats
+    y: Floats
+    angle: Floats
+    length: Floats
+    width: Floats
+
+    @property
+    def centre_line(self) -> Floats:
+        return np.maximum(self.length - self.width, 0.0)
+
+    def capsules(self) -> Capsules:
+        half = self.centre_line / 2
+        return Capsules(self.x, self.y, half * np.cos(self.angle), half * np.sin(self.angle), self.width / 2)
+
+    def poles(self) -> Floats:
+        """The ends of each centre line, shape (cells, 2, 2); the angle points to the second."""
+        x, y, dx, dy, _ = self.capsules()
+        return np.column_stack([x - dx, y - dy, x + dx, y + dy]).reshape(-1, 2, 2)
+
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Left, bottom, right and top of the cells, caps included."""
+        poles, radius = self.poles(), self.width[:, None, None] / 2
+        (left, bottom), (right, top) = (poles - radius).min(axis=(0, 1)), (poles + radius).max(axis=(0, 1))
+        return float(left), float(bottom), float(right), float(top)
+
+
+def as_rods(cells: Any) -> Rods:
+    """From a DataFrame or a mapping of columns; a `ValueError` names the first bad entry."""
+    if isinstance(cells, Rods):
+        return cells
+    columns = []
+    for name in Rods._fields:
+        try:
+            column = np.array(cells[name], dtype=float, ndmin=1)
+        except (KeyError, IndexError):
+            raise ValueError(f"The cells have no column {name!r}; they need {', '.join(Rods._fields)}.") from None
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"Column {name!r} of the cells must hold numbers: {error}.") from None
+        if column.ndim != 1 or (columns and len(column) != len(columns[0])):
+            raise ValueError(f"Column {name!r} of the cells must hold one number for each cell.")
+        low = 1 / _LIMIT if name in ("length", "width") else -_LIMIT
+        if (bad := ~((column >= low) & (column <= _LIMIT))).any():
+            row = int(bad.argmax())
+            raise ValueError(
+                f"{name} = {column[row]} in row {row} is not allowed: give a number from {low:g} to {_LIMIT:g}."
+            )
+        columns.append(column)
+    if not len(columns[0]):
+        raise ValueError("There are no cells to measure.")
+    return Rods(*columns)

@@ -1,0 +1,15 @@
+"""How two sisters lie: d2 and the angle at division."""
+
+import numpy as np
+
+from colonysim.engine.state import Floats
+
+
+def alignment(x: Floats, y: Floats, angle: Floats) -> float:
+    """d2 of two cells with these centres of mass: 1 end to end, 0 side by side."""
+    return float(np.abs(np.cos(angle - np.arctan2(y[1] - y[0], x[1] - x[0]))).mean())
+
+
+def angle_between(first: Floats, second: Floats) -> Floats:
+    """The signed angle from one axis to another, modulo π, in [-π/2, π/2)."""
+    return (second - first + np.pi / 2) % np.pi - np.pi / 2
