@@ -1,0 +1,135 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from colonysim import OverlapError, Parameters, Simulation, measure
+
+
+def assert_same(a, b):
+    assert (a.time, a.d2) == (b.time, b.d2)
+    assert a.cells().equals(b.cells())
+    assert a.history().equals(b.history())
+    assert np.array_equal(a.division_angles(), b.division_angles())
+
+
+@given(st.integers(0, 2**63 - 1), st.lists(st.floats(0, 190), max_size=10), st.integers(1, 30))
+def test_cutting_a_run_changes_nothing(seed, times, cells):
+    parameters = Parameters.preset("dataset1", 4)
+    cut = Simulation(parameters, seed).run(cells, until_time=190)
+    for time in sorted(times):
+        cut.run(until_time=time).history()
+        cut.cells(time / 2)
+    assert_same(cut.run(until_time=190), Simulation(parameters, seed).run(until_time=190))
+
+
+@pytest.mark.parametrize(("solver", "cells"), [("chebyshev", 600), ("euler", 30)])
+def test_frames_changes_and_saves_replay_bit_for_bit(case4, tmp_path, solver, cells):
+    live, random = Simulation(case4, 3, solver=solver), np.random.default_rng(0)
+    while len(live.cells()) < cells:
+        live.run(until_time=live.time + random.choice([0.01, 0.4, 2.5]))
+        if random.random() < 0.1:
+            live.change(A=random.uniform(0.2, 1), t_alpha=random.choice([5, np.inf]))
+        if random.random() < 0.1:
+            live.save(tmp_path / "run.colony")
+            live = Simulation.load(tmp_path / "run.colony")
+    assert len(live.changes) > 4
+    assert_same(
+        live, Simulation(live.initial_parameters, 3, solver=solver, changes=live.changes).run(until_time=live.time)
+    )
+
+
+def test_a_change_acts_from_its_moment_and_is_recorded(case4):
+    steered, plain = Simulation(case4).run(20), Simulation(case4).run(20)
+    moment = steered.time
+    steered.change(A=0.1)
+    assert steered.changes == ((moment, "A", 0.1),)
+    assert (steered.parameters.A, steered.initial_parameters.A) == (0.1, 0.5)
+    narrow, wide = measure(steered.run(300).cells()), measure(plain.run(300).cells())
+    assert narrow.aspect_ratio < wide.aspect_ratio
+    assert narrow.order > wide.order
+    assert steered.cells(moment).equals(plain.cells(moment))
+    with pytest.raises(ValueError, match="diameter"):
+        steered.change(A=0.9, diameter=1)
+    with pytest.raises(AttributeError, match=r"simulation\.change"):
+        steered.parameters.A = 1
+    assert len(steered.changes) == 1
+
+
+def test_limits_of_a_run(case4):
+    assert len(Simulation(case4).run(until_cells=37).cells()) == 37
+    assert Simulation(case4).run(until_cells=1000, until_time=50.5).time == 50.5
+    by_area = Simulation(case4).run(until_area=300)
+    assert 300 <= measure(by_area.cells()).area < 304
+    assert Simulation(case4).run(until_time=100.3).run(until_area=300).time == by_area.time
+    assert by_area.run(until_cells=2).time > 100
+
+
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        ({}, "Say when to stop"),
+        ({"until_cells": 100_001}, "from 1 to 100,000"),
+        ({"until_cells": 2.5}, "whole number"),
+        ({"until_time": np.nan}, "until_time = nan"),
+        ({"until_time": np.inf}, "limit of 100,000 cells"),
+        ({"until_area": 1e9}, "limit of 100,000 cells"),
+    ],
+)
+def test_bad_limits_are_refused_before_any_work(limits, message):
+    simulation = Simulation()
+    with pytest.raises(ValueError, match=message):
+        simulation.run(**limits)
+    assert simulation.time == 0
+
+
+def test_d2_waits_for_the_end_of_the_two_cell_stage(case4):
+    simulation = Simulation(case4).run(2)
+    assert simulation.d2 is None
+    assert 0.5 < simulation.run(3).d2 < 1
+
+
+def test_angles_at_division_seen_at_once_are_the_sum_of_two_uniform_turns():
+    angles = Simulation(Parameters(theta=0.1, Y=0.1)).run(120).division_angles(frame_interval=0.01)
+    assert np.abs(angles).max() <= 0.2
+    assert angles.std() == pytest.approx(0.1 * np.sqrt(2 / 3), rel=0.2)
+
+
+def test_history_is_even_in_log_area(colony):
+    history = colony.history()
+    assert list(history) == ["time", "cells", "area", "aspect_ratio", "order", "density"]
+    assert tuple(history.iloc[-1]) == (colony.time, 60, *measure(colony.cells()))
+    assert np.log(history.area).diff()[1:-1].between(0.08, 0.18).all()
+
+
+def test_crushed_cells_stop_the_run_cleanly(case4, tmp_path):
+    simulation = Simulation(case4.replace(Y=0.02))
+    with pytest.raises(OverlapError, match="larger Y"):
+        simulation.run(2000)
+    assert 0.9 <= simulation.overlap < 0.97
+    assert np.isfinite(simulation.history()).all(axis=None)
+    simulation.save(tmp_path / "run.colony")
+    loaded = Simulation.load(tmp_path / "run.colony")
+    with pytest.raises(OverlapError):
+        loaded.run(2000)
+    assert_same(loaded, simulation)
+
+
+def test_ctrl_c_leaves_a_usable_simulation(case4):
+    simulation = Simulation(case4).run(10)
+    threading.Timer(0.25, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        simulation.run(9000)
+    simulation.run(until_time=simulation.time + 1)
+    assert_same(simulation, Simulation(case4).run(until_time=simulation.time))
+
+
+def test_import_loads_no_page():
+    code = "import colonysim, sys; print({'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

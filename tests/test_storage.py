@@ -1,0 +1,77 @@
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from colonysim import Simulation
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.fixture
+def saved(colony, tmp_path):
+    colony.save(tmp_path / "run.colony")
+    return tmp_path / "run.colony"
+
+
+def rewrite(path, cells=lambda raw: raw, **fields):
+    with zipfile.ZipFile(path) as archive:
+        header, raw = json.loads(archive.read("run.json")), archive.read("cells.bin")
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("run.json", json.dumps(header | fields))
+        archive.writestr("cells.bin", cells(raw))
+
+
+def test_format_1_still_opens_whole_and_runs_on():
+    simulation = Simulation.load(SAMPLES / "run-v1.colony")
+    pd.testing.assert_frame_equal(simulation.cells(), pd.read_csv(SAMPLES / "run-v1-cells.csv"))
+    assert simulation.changes == ((60.5, "A", 0.3), (60.5, "t_alpha", np.inf))
+    assert simulation.history().cells.iloc[[0, -1]].tolist() == [1, 12]
+    assert len(simulation.run(30).cells()) == 30
+
+
+def test_every_truncation_is_reported(saved):
+    whole = saved.read_bytes()
+    for size in [0, 3, 35, 200, len(whole) // 2, len(whole) - 1]:
+        saved.write_bytes(whole[:size])
+        with pytest.raises(ValueError, match="truncated"):
+            Simulation.load(saved)
+
+
+def test_foreign_files(tmp_path):
+    (tmp_path / "table.csv").write_text("x,y\n1,2\n")
+    np.savez(tmp_path / "arrays.npz", a=np.array([{}], dtype=object))
+    for name in ("table.csv", "arrays.npz"):
+        with pytest.raises(ValueError, match=f"{name} is not a saved colonysim run"):
+            Simulation.load(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"version": 2}, "newer"),
+        ({"seed": 99}, "damaged"),
+        ({"states": []}, "damaged"),
+        ({"changes": [[1, "A", 7]]}, "A = 7"),
+        ({"cells": lambda raw: raw[:-64] + b"\x7f" * 64}, "damaged"),
+    ],
+)
+def test_edited_files(saved, edit, message):
+    rewrite(saved, **edit)
+    with pytest.raises(ValueError, match=message):
+        Simulation.load(saved)
+
+
+def test_a_failed_save_keeps_the_old_file(colony, saved, monkeypatch):
+    def disk_full(*_):
+        raise OSError("No space left on device")
+
+    before = saved.read_bytes()
+    monkeypatch.setattr(zipfile.ZipFile, "writestr", disk_full)
+    with pytest.raises(OSError, match="No space"):
+        colony.run(80).save(saved)
+    assert saved.read_bytes() == before
+    assert list(saved.parent.iterdir()) == [saved]
