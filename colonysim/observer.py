@@ -10,6 +10,8 @@ from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import Shape, measure
 from colonysim.quantifiers.sisters import alignment, angle_between
 
+HISTORY_COLUMNS = ("time", "cells", *Shape._fields)
+
 
 class Observer:
     def __init__(self, trajectory: Trajectory) -> None:
@@ -25,8 +27,13 @@ class Observer:
             self._d2 = None
 
     def rods(self, state: State) -> Rods:
-        """The cells in the order of `ids(state)`."""
+        """The cells in order of id."""
         return self._rods(_by_id(state), state.time)
+
+    def shapes(self, state: State) -> dict[str, np.ndarray]:
+        """The first columns of `table`, which are all that most pictures need."""
+        cells = _by_id(state)
+        return {"id": cells["id"].copy(), **self._rods(cells, state.time)._asdict()}
 
     def table(self, state: State) -> dict[str, np.ndarray]:
         cells = _by_id(state)
@@ -53,9 +60,13 @@ class Observer:
             self._shapes[state.time] = shape
         return shape
 
-    def history(self, until: State) -> list[tuple[float, ...]]:
-        """(time, cells, *shape) for every other earlier frame, about 12 % apart in area, and for this state."""
-        states = [frame for frame in self.trajectory.frames[::2] if frame.time < until.time] + [until]
+    def history(self, until: State, fewest_cells: float = 0) -> list[tuple[float, ...]]:
+        """`HISTORY_COLUMNS` for every other earlier frame, about 12 % apart in area, and for this state."""
+        states = [
+            frame
+            for frame in self.trajectory.frames[::2]
+            if frame.time < until.time and len(frame.cells) >= fewest_cells
+        ] + [until]
         return [(state.time, len(state.cells), *self.shape(state)) for state in states]
 
     def d2(self, now: float) -> float | None:

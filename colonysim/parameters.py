@@ -159,6 +159,10 @@ class Parameters(param.Parameterized):
         """A copy with some values changed."""
         return Parameters(**{**self.to_dict(), **values})
 
+    def sliders(self) -> dict[str, float]:
+        """A, alpha, t_alpha and theta."""
+        return {name: getattr(self, name) for name in SLIDERS}
+
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*QUANTITIES, *LAWS)}
 
@@ -257,6 +261,14 @@ PRESETS = {
         _species(3.378, 1.00, (2.75, 0.24), (0.025, 0.09)),
         (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 13, 1e-5), (0.6, 0.9, 13, 1e-3)),
         1,
+    ),
+    # Growth from the real colonies' sizes and doubling time; case 4 from `colonysim fit` (docs/validation.md).
+    "ecoli": Preset(
+        "E. coli, fitted",
+        _species(3.28, 1.12, (4.12, 0.216), (0.0352, 0.09)),
+        (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 12, 1e-5), (0.5, 0.9, 12, 0.1)),
+        1,
+        default_case=4,
     ),
 }
 CASES = ("No asymmetry", "Friction", "Mass", "Friction and mass")

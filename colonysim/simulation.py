@@ -15,9 +15,8 @@ from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.lineage import MAX_CELLS
 from colonysim.engine.state import Floats, State
 from colonysim.engine.trajectory import DEFAULT_TOLERANCE, Change, Trajectory
-from colonysim.observer import Observer
+from colonysim.observer import HISTORY_COLUMNS, Observer
 from colonysim.parameters import Parameters, checked_integer, checked_number, frozen
-from colonysim.quantifiers.shape import Shape
 
 WARNING_OVERLAP = 0.5
 _AREA_SUBDIVISIONS = 64  # of a frame, where `until_area` may stop
@@ -134,7 +133,7 @@ class Simulation:
 
     def history(self) -> pd.DataFrame:
         """Time, cell count and the quantifiers at regular times, which are even in log area, and now."""
-        return pd.DataFrame(self._observer.history(self._state), columns=["time", "cells", *Shape._fields])
+        return pd.DataFrame(self._observer.history(self._state), columns=HISTORY_COLUMNS)
 
     def division_angles(self, frame_interval: float = 3.0) -> Floats:
         """The signed angle between each pair of sisters, as a camera with this interval first saw them."""

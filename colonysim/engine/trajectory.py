@@ -71,6 +71,7 @@ class Trajectory:
         self.evaluations = self.cell_evaluations = 0
         self._checkpoint = self._latest = self.frames[0]
         self._checked_until = 0.0
+        self._initial_sliders = parameters.sliders()
         self._constants = Physics(
             diameter=parameters.diameter,
             hertz=parameters.Y * 1e6 / (parameters.zeta * 60) * math.sqrt(parameters.diameter),
@@ -78,13 +79,12 @@ class Trajectory:
             growth_rate=parameters.growth_rate_mean,
             euler=solver == "euler",
             tolerance=self.tolerance,
-            **{name: getattr(parameters, name) for name in SLIDERS},
+            **self._initial_sliders,
         )
 
     def sliders(self, time: float) -> dict[str, float]:
         """A, α, T_α and Θ as they are at this time."""
-        values = {name: getattr(self._constants, name) for name in SLIDERS}
-        return values | {change.name: change.value for change in self.changes if change.time <= time}
+        return self._initial_sliders | {change.name: change.value for change in self.changes if change.time <= time}
 
     def change(self, time: float, values: dict[str, float]) -> None:
         """Steer from `time` on, and forget whatever was computed or planned beyond it."""

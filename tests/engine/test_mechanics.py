@@ -3,14 +3,13 @@ import pytest
 import shapely
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from numba import njit
 
 from colonysim import Parameters, Simulation
 from colonysim.engine import contact
 from colonysim.engine.colony import SKIN, arrange
 from colonysim.engine.state import PAIR, ROD, Physics
 from tests import plain_model
-
-from numba import njit
 
 EXACT = Physics(1.0, 1.0, 1.0, 0.5, np.inf, 0.0, 1.0, 0.03, True, 0.008)
 

@@ -1,0 +1,1 @@
+"""Colours, figures and movies of colonies, shared by the page, the command and the report."""

@@ -1,0 +1,92 @@
+"""Charts of ensembles and of distributions, for files and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
+
+from colonysim.engine.state import Floats
+from colonysim.pictures.colours import SERIES
+from colonysim.pictures.figure import Scene, draw_cells
+from colonysim.quantifiers.shape import CURVES
+from colonysim.quantifiers.sisters import log_bend
+from colonysim.studies.ensembles import Ensemble
+
+_GREY = "#a3a9b0"
+CYCLE_LABELS = {"increment": "Increment (µm)", "length": "Length at birth (µm)", "growth_rate": "Growth rate (1/min)"}
+
+
+def _panels(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=size, dpi=110, layout="constrained")
+    panels = list(np.ravel(figure.subplots(rows, columns)))
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def ensemble_chart(ensembles: Mapping[str, Ensemble], real: pd.DataFrame | None = None) -> Figure:
+    """The three curves with their bands, over any real colonies; the angle at division; d2."""
+    figure, (*curves, angles, bends, key) = _panels(2, 3, (11, 6))
+    for axes, (name, label) in zip(curves, CURVES.items(), strict=True):
+        axes.set(xscale="log", xlabel="Area (µm²)", ylabel=label)
+        axes.xaxis.set_major_formatter(ScalarFormatter())
+        for _, colony in () if real is None else real.groupby("colony"):
+            axes.plot(colony["area"], colony[name], color=_GREY, lw=0.9)
+    if real is not None and len(real):
+        key.plot([], [], color=_GREY, label="real colonies (Duvernoy et al. 2018)")
+    for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), SERIES, strict=False)):
+        bands = ensemble.bands()
+        for axes, name in zip(curves, CURVES, strict=True):
+            mean, sd = bands[name], bands[f"{name}_sd"]
+            axes.fill_between(bands["area"], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
+            axes.plot(bands["area"], mean, color=colour, lw=2)
+        if len(ensemble.division_angles):
+            angles.hist(
+                ensemble.division_angles,
+                np.linspace(-0.61, 0.61, 42),
+                density=True,
+                histtype="step",
+                color=colour,
+                lw=1.5,
+            )
+        bends.plot(
+            log_bend(ensemble.d2), row + np.linspace(-0.25, 0.25, len(ensemble.d2)), ".", color=colour, alpha=0.6
+        )
+        key.plot([], [], color=colour, lw=2, label=label)
+    angles.set(xlabel="Angle at division (rad)", ylabel="Density")
+    bends.set(xlabel="log₁₀(1 − d2), a dot for each seed", yticks=[], ylim=(len(ensembles) - 0.4, -0.6))
+    bends.locator_params(axis="x", nbins=6)
+    key.set_axis_off()
+    key.legend(loc="center left", frameon=False)
+    return figure
+
+
+def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapping[str, str] = CYCLE_LABELS) -> Figure:
+    """Histograms of each named sample, a panel for each label. The first sample is filled grey."""
+    figure, panels = _panels(1, len(labels), (9, 2.9))
+    for axes, (name, label) in zip(panels, labels.items(), strict=True):
+        low, high = np.quantile(np.concatenate([sample[name] for sample in samples.values()]), [0.002, 0.998])
+        count = int(np.clip(np.sqrt(min(len(sample[name]) for sample in samples.values())) * 1.5, 8, 30))
+        edges = np.linspace(low * 0.98, high * 1.02, count)
+        for order, (title, sample) in enumerate(samples.items()):
+            style = {"color": SERIES[order - 1], "histtype": "step", "lw": 2} if order else {"color": _GREY}
+            axes.hist(sample[name], edges, density=True, label=title, **style)
+        axes.set(xlabel=label, yticks=[])
+        axes.locator_params(axis="x", nbins=5)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=len(samples), frameon=False)
+    return figure
+
+
+def gallery(scenes: list[Scene], height: float = 2.6) -> Figure:
+    """Colonies side by side at one scale, under their captions."""
+    figure = Figure(figsize=(11, height), dpi=110)
+    boxes = np.array([scene.rods.bounds() for scene in scenes])
+    centres, half = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(axis=0) / 2
+    for place, (scene, centre) in enumerate(zip(scenes, centres, strict=True)):
+        axes = figure.add_axes((place / len(scenes), 0.02, 1 / len(scenes), 0.86))
+        draw_cells(axes, scene, (*(centre - half), *(centre + half)))
+        axes.set_title(scene.caption, fontsize=10)
+    return figure

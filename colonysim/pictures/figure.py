@@ -1,0 +1,120 @@
+"""A colony as a true-to-scale figure with a scale bar and a legend."""
+
+import io
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from colonysim.engine.state import Floats, State
+from colonysim.files import replacing
+from colonysim.observer import Observer
+from colonysim.parameters import describe
+from colonysim.pictures.colours import COLOURINGS, paint, palette, shades
+from colonysim.quantifiers.rods import Rods, as_rods
+
+Bounds = tuple[float, float, float, float]
+FIGURE_SUFFIXES = (".png", ".svg")
+_INK = "#26313d"
+_SIZE = (8, 6)  # inches
+_CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
+
+
+class Scene(NamedTuple):
+    """All that a picture needs, as plain data that can go to another process."""
+
+    rods: Rods
+    shades: Floats
+    caption: str
+    colouring: str = "orientation"
+    safe: bool = False
+
+
+def scene_of(observer: Observer, state: State, colouring: str = "orientation", safe: bool = False) -> Scene:
+    trajectory, cells = observer.trajectory, observer.table(state)
+    count = f"{len(state.cells):,} cell{'s' * (len(state.cells) > 1)}"
+    caption = f"{state.time:.0f} min · {count}\n{describe(trajectory.sliders(state.time))} · seed {trajectory.seed}"
+    return Scene(as_rods(cells), shades(colouring, cells, trajectory.lineage.lives), caption, colouring, safe)
+
+
+def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None) -> None:
+    """Fill the axes with the cells, at equal scale in x and y, above a scale bar."""
+    rods = scene.rods
+    cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
+    outline = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
+    left, bottom, right, top = bounds or rods.bounds()
+    box = axes.get_window_extent()
+    width = 1.12 * max(right - left, (top - bottom) * box.width / box.height, 16 * rods.width.mean())
+    height = width * box.height / box.width
+    cell_points = rods.width.mean() / width * box.width * 72 / axes.figure.dpi
+    axes.add_collection(
+        PolyCollection(
+            list(np.stack([outline.real, outline.imag], axis=-1)),
+            facecolors=paint(scene.shades, palette(scene.colouring, scene.safe)),
+            edgecolors=_INK,
+            linewidths=min(0.8, 0.07 * cell_points),
+        ),
+        autolim=False,
+    )
+    x, y = (left + right - width) / 2, (bottom + top - height) / 2
+    axes.set(xlim=(x, x + width), ylim=(y, y + height))
+    axes.set_axis_off()
+    power = 10 ** math.floor(math.log10(width / 5))
+    bar = max(step * power for step in (1, 2, 5) if step * power <= width / 5 * (1 + 1e-9))
+    axes.plot(
+        [x + 0.03 * width, x + 0.03 * width + bar], [y + 0.01 * height] * 2, color=_INK, lw=3, solid_capstyle="butt"
+    )
+    axes.text(x + 0.03 * width, y + 0.025 * height, f"{bar:g} µm", color=_INK, va="bottom")
+
+
+def _draw_legend(figure: Figure, scene: Scene) -> None:
+    label, legend, ticks = COLOURINGS[scene.colouring]
+    colours = palette(scene.colouring, scene.safe)
+    figure.text(0.97, 0.965, label, color=_INK, ha="right", va="top")
+    if legend == "wheel":
+        wheel = figure.add_axes((0.89, 0.83, 0.075, 0.1), aspect="equal")
+        rim = np.exp(1j * np.linspace(0, 2 * np.pi, 2 * len(colours) + 1))
+        corners = np.column_stack([rim[:-1], rim[1:], 0.5 * rim[1:], 0.5 * rim[:-1]])
+        wheel.add_collection(
+            PolyCollection(list(np.stack([corners.real, corners.imag], -1)), color=colours * 2, lw=0.3)
+        )
+        wheel.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
+        wheel.set_axis_off()
+    else:
+        ramp = figure.add_axes((0.77, 0.9, 0.19, 0.025), yticks=[], frame_on=False)
+        ramp.pcolormesh(
+            np.linspace(0, 1, len(colours) + 1), [0, 1], [np.arange(len(colours))], cmap=ListedColormap(colours)
+        )
+        places = (np.arange(len(ticks)) + 0.5) / len(ticks) if legend == "keys" else np.linspace(0, 1, len(ticks))
+        ramp.set_xticks(places, ticks, color=_INK)
+
+
+def render(scene: Scene, kind: str, dpi: int = 200, bounds: Bounds | None = None) -> bytes:
+    """The figure as `png`, `svg` or raw `rgba` bytes."""
+    figure = Figure(figsize=_SIZE, dpi=dpi)
+    draw_cells(figure.add_axes((0, 0.03, 1, 0.82)), scene, bounds)
+    figure.text(0.03, 0.965, scene.caption, color=_INK, va="top", linespacing=1.5)
+    _draw_legend(figure, scene)
+    return to_bytes(figure, kind)
+
+
+def to_bytes(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind)
+    return buffer.getvalue()
+
+
+def checked_suffix(path: Path, allowed: tuple[str, ...]) -> str:
+    if path.suffix.lower() not in allowed:
+        raise ValueError(f"Cannot write {path.name}: its name must end in {' or '.join(allowed)}.")
+    return path.suffix.lower()[1:]
+
+
+def write_figure(picture: Scene | Figure, path: Path) -> None:
+    kind = checked_suffix(path, FIGURE_SUFFIXES)
+    with replacing(path) as temporary:
+        temporary.write_bytes(render(picture, kind) if isinstance(picture, Scene) else to_bytes(picture, kind))

@@ -1,0 +1,73 @@
+"""A run as a GIF or an MP4."""
+
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+import imageio_ffmpeg
+import numpy as np
+
+from colonysim.files import replacing
+from colonysim.observer import Observer
+from colonysim.pictures.figure import Bounds, Scene, checked_suffix, render, scene_of
+from colonysim.pool import Pool, Progress, ignore_progress
+
+MOVIE_SUFFIXES = (".gif", ".mp4")
+_FRAMES, _RATE, _HOLD_SECONDS = 100, 15, 1.5
+_ENCODING = {  # dots per inch, and ffmpeg's filter and codec
+    "gif": (80, "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none", []),
+    "mp4": (120, "format=yuv420p", ["-c:v", "libx264", "-crf", "20", "-preset", "veryfast", "-movflags", "+faststart"]),
+}
+
+
+def _frame(task: tuple[Scene, int, Bounds]) -> bytes:
+    scene, dpi, bounds = task
+    return render(scene, "png", dpi, bounds)
+
+
+def write_movie(
+    observer: Observer,
+    until: float,
+    path: Path,
+    pool: Pool,
+    colouring: str = "orientation",
+    safe: bool = False,
+    progress: Progress = ignore_progress,
+) -> None:
+    """Replay the run from its first cell to `until`, with a camera that only ever draws back."""
+    dpi, filters, codec = _ENCODING[checked_suffix(path, MOVIE_SUFFIXES)]
+    scenes = []
+    for done, time in enumerate(np.linspace(0, until, _FRAMES).tolist()):
+        scenes.append(scene_of(observer, observer.trajectory.at(time), colouring, safe))
+        progress(done // 4, _FRAMES + _FRAMES // 4)
+    outward = np.array([-1, -1, 1, 1])
+    reach = np.maximum.accumulate(np.array([scene.rods.bounds() for scene in scenes]) * outward)
+    ahead = np.minimum(np.arange(_FRAMES)[:, None] + np.arange(8), _FRAMES - 1)  # averaging ahead never crops
+    tasks = [
+        (scene, dpi, tuple(bounds)) for scene, bounds in zip(scenes, reach[ahead].mean(axis=1) * outward, strict=True)
+    ]
+
+    with replacing(path) as temporary:
+        command = [
+            imageio_ffmpeg.get_ffmpeg_exe(),
+            "-v",
+            "error",
+            "-f",
+            "image2pipe",
+            "-framerate",
+            str(_RATE),
+            "-i",
+            "-",
+        ]
+        command += ["-vf", f"tpad=stop_mode=clone:stop_duration={_HOLD_SECONDS},{filters}", *codec, "-threads", "1"]
+        with subprocess.Popen(
+            [*command, str(temporary.resolve())], stdin=subprocess.PIPE, stderr=subprocess.PIPE
+        ) as encoder:
+            assert encoder.stdin is not None
+            with suppress(BrokenPipeError):  # its own message, below, says why
+                for done, frame in enumerate(pool.in_order(_frame, tasks), 1):
+                    encoder.stdin.write(frame)
+                    progress(done + _FRAMES // 4, _FRAMES + _FRAMES // 4)
+            complaint = encoder.communicate()[1].decode(errors="replace").strip()
+        if encoder.returncode:
+            raise OSError(f"ffmpeg could not write {path.name}: {complaint}")
