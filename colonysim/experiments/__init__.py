@@ -1,0 +1,1 @@
+"""Measured colonies: reading them, measuring them, and calibrating the model on them."""

@@ -1,0 +1,95 @@
+"""Cell cycles, from tracks, from tables and from the model; and the doubling times that go with them."""
+
+import numpy as np
+import pandas as pd
+
+from colonysim.engine.lineage import Lineage
+from colonysim.engine.state import Floats
+from colonysim.parameters import Parameters
+
+_OUTLYING = 3.0  # times the median, or its inverse
+_MODEL_CELLS = 8000
+
+
+def lives(cells: pd.DataFrame, width: float) -> pd.DataFrame:
+    """A row for each tracked cell whose birth was seen; `complete` if its division was seen too.
+
+    A birth or division falls between two frames, on average halfway, so lengths are grown or shrunk to there.
+    """
+    by_cell = cells.groupby("cell")
+    first, last = by_cell[["time", "length", "parent"]].first(), by_cell[["time", "length"]].last()
+    daughters = first.groupby("parent")["time"].agg(["size", "min"]).query("size == 2").drop(-1, errors="ignore")
+    born = first["parent"].isin(daughters.index)
+    birth_gap = (first["time"] - first["parent"].map(last["time"])) / 2
+    division_gap = (daughters["min"].reindex(first.index) - last["time"]) / 2
+    first_line, last_line = (frame["length"].where(frame["length"] > width) - width for frame in (first, last))
+    seen_for = last["time"] - first["time"]
+    rate = np.log(last_line / first_line) / seen_for.where(seen_for > 0)
+    assumed = rate.fillna(rate.median())
+    table = {
+        "birth_length": first_line * np.exp(-assumed * birth_gap) + width,
+        "division_length": last_line * np.exp(assumed * division_gap) + width,
+        "duration": seen_for + birth_gap + division_gap,
+        "rate": assumed,
+        "frames": by_cell.size(),
+        "grew": last["length"] > first["length"],
+        "too_short": first_line.isna() | last_line.isna(),
+        "at_edge": by_cell["at_edge"].any(),
+        "complete": division_gap.notna(),
+    }
+    return pd.DataFrame(table)[born]
+
+
+def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The possible cycles, with `increment` and `growth_rate`; and how many were dropped for each reason."""
+    dropped: dict[str, int] = {}
+
+    def drop(reason: str, bad: pd.Series) -> pd.DataFrame:
+        if bad.any():
+            dropped[reason] = int(bad.sum())
+        return cycles[~bad]
+
+    cycles = cycles.assign(increment=cycles["division_length"] - cycles["birth_length"])
+    if "frames" in cycles:
+        cycles = drop("seen in only one or two frames", cycles["frames"] < min(3, cycles["frames"].median() / 2))
+    cycles = drop("with an increment of 0 or less", ~cycles["grew"] if "grew" in cycles else cycles["increment"] <= 0)
+    cycles = drop("no longer than they are wide", cycles.get("too_short", cycles["birth_length"] <= width))
+    cycles = drop("with a missing value", cycles[["increment", "duration"]].isna().any(axis=1))
+    cycles = drop("with a duration of 0 or less", cycles["duration"] <= 0)
+    if "at_edge" in cycles:
+        cycles = drop("cut by the edge of the image", cycles["at_edge"])
+    lines = (cycles["division_length"] - width) / (cycles["birth_length"] - width)
+    cycles = cycles.assign(growth_rate=np.log(lines) / cycles["duration"])
+    for name, label in (("increment", "an increment"), ("growth_rate", "a growth rate")):
+        cycles = drop(
+            f"with {label} over {_OUTLYING:g} times the median", cycles[name] > _OUTLYING * cycles[name].median()
+        )
+    cycles = drop("with almost no growth", cycles["growth_rate"] < cycles["growth_rate"].median() / _OUTLYING)
+    return cycles, dropped
+
+
+def counted_doubling_time(counts: pd.DataFrame) -> float:
+    """ln 2 over the rate of a pure birth process: cells gained for each minute lived. NaN if none were gained.
+
+    `counts` has colony, time and cells, in order of time.
+    """
+    steps = counts.groupby("colony")[["time", "cells"]].diff()
+    gained, lived = steps["cells"].sum(), (steps["time"] * (counts["cells"] - steps["cells"] / 2)).sum()
+    return float(np.log(2) * lived / gained) if gained > 0 else np.nan
+
+
+def model_cycles(parameters: Parameters) -> dict[str, Floats]:
+    """Increment, birth length and growth rate of simulated cells, whether or not they have divided yet."""
+    lineage = Lineage(parameters, 1)
+    lineage.time_of(_MODEL_CELLS)
+    born = lineage.lives
+    increment = born["length"] * np.expm1(born["rate"] * (born["division"] - born["birth"]))
+    return {"increment": increment, "length": born["length"] + parameters.diameter, "growth_rate": born["rate"]}
+
+
+def model_doubling_time(parameters: Parameters) -> float:
+    """Over the last three doublings to 8,000 cells, averaged over four seeds."""
+    lineages = [Lineage(parameters, seed) for seed in range(4)]
+    return (
+        float(np.mean([lineage.time_of(_MODEL_CELLS) - lineage.time_of(_MODEL_CELLS // 8) for lineage in lineages])) / 3
+    )

@@ -1,0 +1,149 @@
+"""What readers are told, and what they return."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from colonysim.parameters import checked_number, unknown
+
+MAX_ROWS = 5_000_000
+MAX_BYTES = 2 * 1024**3  # of one file, unpacked
+MAX_PIXELS = 8 * 1024**3  # of a stack of masks
+MAX_FRAME_PIXELS = 12_000**2
+
+CELL_COLUMNS = ("x", "y", "angle", "length", "width")
+MAPPABLE = (
+    *CELL_COLUMNS,
+    "area",
+    "time",
+    "frame",
+    "colony",
+    "id",
+    "parent",
+    "birth_length",
+    "division_length",
+    "duration",
+)
+
+
+class NeedsOption(ValueError):
+    """The file lacks something that only the user knows. `option` names it; `columns` lists the file's header."""
+
+    def __init__(self, message: str, option: str, columns: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.option, self.columns = option, columns
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NeedsOption, (str(self), self.option, self.columns)
+
+
+@dataclass
+class Reading:
+    """The user's options, and notes on all that was assumed, converted or left out."""
+
+    pixel_size: float | None = None
+    frame_interval: float | None = None
+    width_scale: float = 1.0
+    angle_unit: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for name, low, high in (("pixel_size", 1e-4, 1e3), ("frame_interval", 1e-4, 1e4), ("width_scale", 0.1, 10)):
+            if getattr(self, name) is not None:
+                checked_number(name, getattr(self, name), low, high)
+        if self.angle_unit not in (None, "degrees", "radians"):
+            raise unknown("angle unit", self.angle_unit, ("degrees", "radians"))
+        for name in self.columns:
+            if name not in MAPPABLE:
+                raise unknown("column to map", name, MAPPABLE)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def micrometres(self, unit: str | None, source: str) -> float:
+        """How many µm one of the file's lengths is."""
+        known = _LENGTH_UNITS.get(_plain(unit))
+        if known is not None:
+            if self.pixel_size is not None:
+                self.note(f"{source} states its lengths in {unit}, so the pixel size was not used.")
+            return known
+        if self.pixel_size is None:
+            lack = "is in pixels" if _plain(unit) in _PIXELS else "does not say what unit its lengths are in"
+            hint = "" if _plain(unit) in _PIXELS else "; 1 if they are in µm already"
+            raise NeedsOption(f"{source} {lack}. Give the pixel size in µm (--pixel-size{hint}).", "pixel_size")
+        return self.pixel_size
+
+    def minutes(
+        self, frames: np.ndarray, source: str, times: np.ndarray | None = None, unit: str | None = None
+    ) -> np.ndarray:
+        """Each row's time, from the file's own times if their unit is known, and otherwise from its frames."""
+        if times is not None and (known := time_unit(unit)) is not None:
+            if self.frame_interval is not None:
+                self.note(f"{source} states its times in {unit}, so the frame interval was not used.")
+            return times * known
+        if self.frame_interval is None and frames.min() < frames.max():
+            raise NeedsOption(
+                f"{source} has frames but no times. Give the minutes between frames (--frame-interval).",
+                "frame_interval",
+            )
+        return frames * (self.frame_interval or 0.0)
+
+
+_PIXELS = ("px", "pixel", "pixels")
+_LENGTH_UNITS = {
+    **dict.fromkeys(("um", "micron", "microns", "micrometer", "micrometre", "micrometers", "micrometres"), 1.0),
+    "nm": 1e-3,
+    "mm": 1e3,
+}
+_TIME_UNITS = {
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 1.0),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
+    **dict.fromkeys(("h", "hr", "hour", "hours"), 60.0),
+    "ms": 1 / 60_000,
+}
+UNITS = {*_PIXELS, *_LENGTH_UNITS, *_TIME_UNITS, "deg", "degrees", "rad", "radians", "um2", "px2", "frame", "frames"}
+
+
+def _plain(unit: str | None) -> str:
+    return (unit or "").strip("()[] ").lower().replace("µ", "u").replace("μ", "u").replace("\\u00b5", "u")
+
+
+def time_unit(unit: str | None) -> float | None:
+    return _TIME_UNITS.get(_plain(unit))
+
+
+@dataclass
+class Recording:
+    """Measured data in µm, minutes and radians. One of `cells`, `cycles` and `curves` is set.
+
+    cells: a row for each detection, with colony, frame, time, x, y, angle, length, width, `cell`
+        (one id for a cell's life), `parent` (that of its mother, or -1), at_edge and touching.
+    cycles: a row for each cell cycle, with birth_length, division_length, duration and perhaps width.
+    curves: a row for each colony and frame, with area and the other quantifiers.
+    """
+
+    format: str
+    notes: list[str] = field(default_factory=list)
+    cells: pd.DataFrame | None = None
+    cycles: pd.DataFrame | None = None
+    curves: pd.DataFrame | None = None
+
+    def summary(self) -> str:
+        if self.cycles is not None:
+            return f"{self.format}: {len(self.cycles):,} cycles."
+        table = self.curves if self.cells is None else self.cells
+        assert table is not None
+        count = table["colony"].nunique()
+        colonies = "1 colony" if count == 1 else f"{count:,} colonies"
+        if self.cells is None:
+            return f"{self.format}: {len(table):,} rows, {colonies}."
+        sizes = table.groupby("frame").size()
+        daughters = table.drop_duplicates("cell").query("parent >= 0")["parent"].value_counts()
+        return (
+            f"{self.format}: {len(table):,} detections in {len(sizes):,} frames, {sizes.iloc[0]:,} → {sizes.iloc[-1]:,} cells, "
+            f"{colonies}, {(daughters == 2).sum():,} divisions."
+        )
