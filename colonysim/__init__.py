@@ -1,8 +1,53 @@
 """Bacterial micro-colonies after Doumic, Hecht and Peurichard (2020). Only the names listed here are public."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from colonysim.parameters import Parameters
 from colonysim.quantifiers.shape import measure
 from colonysim.simulation import OverlapError, OverlapWarning, Simulation
 from colonysim.version import __version__
 
-__all__ = ["OverlapError", "OverlapWarning", "Parameters", "Simulation", "__version__", "measure"]
+if TYPE_CHECKING:
+    from colonysim.experiments.calibration import calibrate
+    from colonysim.experiments.measuring import measure_recording
+    from colonysim.experiments.reading import read
+    from colonysim.quantifiers.outline import edge_alignment, oldest_pole_radius
+    from colonysim.studies.ensembles import ensemble
+    from colonysim.studies.fitting import fit
+    from colonysim.studies.sweeps import sweep
+
+__all__ = [
+    "OverlapError",
+    "OverlapWarning",
+    "Parameters",
+    "Simulation",
+    "__version__",
+    "calibrate",
+    "edge_alignment",
+    "ensemble",
+    "fit",
+    "measure",
+    "measure_recording",
+    "oldest_pole_radius",
+    "read",
+    "sweep",
+]
+
+# Imported on first use, so that a first colony does not wait for them.
+_LATER = {
+    "calibrate": "experiments.calibration",
+    "measure_recording": "experiments.measuring",
+    "read": "experiments.reading",
+    "edge_alignment": "quantifiers.outline",
+    "oldest_pole_radius": "quantifiers.outline",
+    "ensemble": "studies.ensembles",
+    "fit": "studies.fitting",
+    "sweep": "studies.sweeps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATER:
+        raise AttributeError(f"module 'colonysim' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"colonysim.{_LATER[name]}"), name)

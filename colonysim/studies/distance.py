@@ -1,0 +1,81 @@
+"""A distance between colonies and the model, in units of the scatter between those colonies."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from colonysim.engine.state import Floats
+from colonysim.parameters import Parameters
+from colonysim.quantifiers.shape import CURVES
+from colonysim.quantifiers.sisters import log_bend
+from colonysim.studies.ensembles import at_areas
+
+_AREAS = 8
+LARGEST_CELLS = 150  # larger colonies add time, and little that tells the parameters apart
+# The usual scatter between seeds counts as two more colonies, so that one colony, or a chance agreement, has a scale.
+_USUAL_SCATTER = {"aspect_ratio": 0.04, "order": 0.025, "density": 0.012, "d2": 0.5}
+_USUAL_WEIGHT = 2
+
+
+def cell_area(parameters: Parameters) -> float:
+    """The usual envelope area for each cell of a colony: cells are 1.35 increments long and cover 87 % of it."""
+    width = parameters.diameter
+    return (max(1.35 * parameters.increment_mean, 2.1 * width) - (1 - math.pi / 4) * width) * width / 0.87
+
+
+class Target:
+    """Each colony's curves read at the same few areas, and log10(1 - d2): their means and scatter."""
+
+    def __init__(self, curves: pd.DataFrame, cell_area: float, d2: Iterable[float] = ()) -> None:
+        colonies = [colony for _, colony in curves.groupby("colony") if len(colony) > 1]
+        if not colonies:
+            raise ValueError(
+                "A fit needs a colony measured at several times, clear of the image's edge and of other colonies."
+            )
+        reached = np.array([(colony["area"].min(), colony["area"].max()) for colony in colonies])
+        low = max(float(np.median(reached[:, 0])), 3 * cell_area)
+        high = min(float(np.sort(reached[:, 1])[-min(3, len(colonies) // 2 + 1)]), LARGEST_CELLS * cell_area)
+        if high < 1.5 * low:
+            raise ValueError(
+                f"These colonies span too little growth to fit: they must pass {1.5 * low:.0f} µm², and reach {high:.0f}."
+            )
+        self.areas, self.colonies = np.geomspace(low, high, _AREAS), len(colonies)
+        self.names = [name for name in CURVES if name in curves]
+        samples = [
+            np.array(
+                [at_areas(self.areas, colony["area"].to_numpy(), colony[name].to_numpy()) for colony in colonies]
+            ).T
+            for name in self.names
+        ]
+        bends = log_bend(np.array(list(d2)))
+        self.groups = np.repeat(
+            self.names + ["d2"] * bool(len(bends)), [_AREAS] * len(self.names) + [1] * bool(len(bends))
+        )
+        seen = [values[np.isfinite(values)] for values in [*np.concatenate(samples), bends][: len(self.groups)]]
+        usual = np.array([_USUAL_SCATTER[name] for name in self.groups])
+        counts = np.array([len(values) for values in seen])
+        self.mean = np.array([values.mean() if len(values) else 0.0 for values in seen])
+        squares = np.array([((values - mean) ** 2).sum() for values, mean in zip(seen, self.mean, strict=True)])
+        self.scatter = np.sqrt((squares + _USUAL_WEIGHT * usual**2) / (np.maximum(counts - 1, 0) + _USUAL_WEIGHT))
+        # Each quantifier counts once, shared among its areas by how many colonies reached them.
+        totals = {name: counts[self.groups == name].sum() for name in set(self.groups)}
+        self.weights = counts / np.array([totals[name] for name in self.groups]) / len(totals)
+
+    def features(self, history: dict[str, Floats], d2: float) -> Floats:
+        """A simulated colony, read as the data was."""
+        values = [at_areas(self.areas, history["area"], history[name], None) for name in self.names]
+        return np.concatenate([*values, log_bend(np.array([d2]))])[: len(self.groups)]
+
+    def squared(self, features: Floats) -> Floats:
+        """The squared distance of mean features, along their last axis."""
+        return ((features - self.mean) / self.scatter) ** 2 @ self.weights
+
+    def by_quantifier(self, features: Floats) -> dict[str, float]:
+        terms = ((features - self.mean) / self.scatter) ** 2
+        names = dict.fromkeys(self.groups.tolist())
+        return {
+            name: float(np.sqrt(np.average(terms[self.groups == name], weights=self.weights[self.groups == name])))
+            for name in names
+        }
