@@ -1,0 +1,77 @@
+"""Flags and feedback that several commands share. Commands import their heavy parts only when they run."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from colonysim.jit import is_compiled
+from colonysim.parameters import PRESETS, QUANTITIES, Parameters, parse
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        tqdm.write(line, file=sys.stderr)
+
+
+def add_command(commands: Any, handler: Callable[[argparse.Namespace], int | None]) -> argparse.ArgumentParser:
+    summary = (handler.__doc__ or "").splitlines()[0]
+    parser: argparse.ArgumentParser = commands.add_parser(
+        handler.__name__, help=summary, description=summary, allow_abbrev=False
+    )
+    parser.set_defaults(handler=handler)
+    return parser
+
+
+def add_parameter_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("parameters")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument("--preset", help=f"one of {', '.join(PRESETS)}")
+    source.add_argument("--parameters", type=Path, metavar="FILE", help="a JSON file from `calibrate` or `fit`")
+    group.add_argument("--case", type=int, help="the paper's case, 1 to 4")
+    for name, quantity in QUANTITIES.items():
+        span = "{:g} to {:g} {}".format(*quantity.bounds, quantity.unit).strip()
+        group.add_argument(
+            f"--{name.replace('_', '-')}", dest=name, metavar="X", help=f"{quantity.label.lower()}, {span}"
+        )
+
+
+def parameters_given(arguments: argparse.Namespace) -> bool:
+    return any(getattr(arguments, name) is not None for name in ("preset", "parameters", "case", *QUANTITIES))
+
+
+def parameters_from(arguments: argparse.Namespace) -> Parameters:
+    parameters = Parameters.preset(arguments.preset or "dataset1", arguments.case)
+    if arguments.parameters:
+        parameters = Parameters.load(arguments.parameters).replace(**(parameters.sliders() if arguments.case else {}))
+    return parameters.replace(
+        **{name: parse(name, text) for name in QUANTITIES if (text := getattr(arguments, name)) is not None}
+    )
+
+
+def add_pool_flags(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    if not is_compiled():
+        say("Compiling the engine. This happens once, and takes about 20 seconds.")
+    bars: list[Any] = []  # made on first use, so that bad input shows no bar
+
+    def update(done: int, total: int) -> None:
+        if not bars:
+            bars.append(tqdm(total=total, initial=done, unit=f" {unit}", mininterval=0.1 if sys.stderr.isatty() else 5))
+        bars[0].update(done - bars[0].n)
+
+    try:
+        yield update
+    finally:
+        for bar in bars:
+            bar.close()

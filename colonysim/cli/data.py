@@ -1,0 +1,102 @@
+"""Commands for measured colonies: measure, calibrate and fit. Results go to standard output, notes to standard error."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import colonysim
+from colonysim.cli.common import (
+    add_command,
+    add_parameter_flags,
+    add_pool_flags,
+    parameters_from,
+    parameters_given,
+    progress_bar,
+    say,
+)
+from colonysim.experiments.recording import MAPPABLE, Recording
+from colonysim.exports import safe_csv
+
+
+def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
+    parser = add_command(commands, handler)
+    parser.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="one movie: XML, table, spots and edges, or masks and tracks",
+    )
+    parser.add_argument("--pixel-size", type=float, metavar="UM", help="µm for each pixel, if the file does not say")
+    parser.add_argument("--frame-interval", type=float, metavar="MINUTES", help="if the file does not say")
+    parser.add_argument(
+        "--width-scale", type=float, default=1.0, metavar="X", help="multiplies widths; the paper used 0.8"
+    )
+    parser.add_argument("--angle-unit", choices=("degrees", "radians"))
+    parser.add_argument("--columns", default="", metavar="OURS=THEIRS,...", help=f"ours: {', '.join(MAPPABLE)}")
+    return parser
+
+
+def add_commands(commands: Any) -> None:
+    _add_reader(commands, measure)
+
+    parser = _add_reader(commands, calibrate)
+    parser.add_argument(
+        "--estimator",
+        choices=("general", "equal-rates", "plain"),
+        help="plain is for a mother machine, and the default for a table of cycles; the others correct for a colony",
+    )
+    parser.add_argument("--width", type=float, metavar="UM", help="the cells' width, if the table has none")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="measured against simulated, as .png or .svg")
+
+    parser = _add_reader(commands, fit)
+    parser.add_argument("--d2", type=float, nargs="+", metavar="X", help="the colonies' d2, if the file has none")
+    parser.add_argument("--runs", type=int, default=2000, metavar="N", help="colonies to simulate (default: 2000)")
+    add_pool_flags(parser)
+    add_parameter_flags(parser)
+
+
+def _read(arguments: argparse.Namespace) -> Recording:
+    pairs = [pair.partition("=") for pair in arguments.columns.split(",") if pair]
+    if any(not theirs for _, _, theirs in pairs):
+        raise ValueError("--columns takes pairs such as x=Center_X,y=Center_Y.")
+    options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "width_scale", "angle_unit")}
+    recording = colonysim.read(*arguments.files, columns={ours.strip(): theirs for ours, _, theirs in pairs}, **options)
+    say(recording.summary(), *recording.notes)
+    return recording
+
+
+def measure(arguments: argparse.Namespace) -> None:
+    """Print the quantifiers of measured colonies as CSV, a row for each colony and frame."""
+    from colonysim.experiments.measuring import measure_recording, remarks
+
+    recording = _read(arguments)
+    table = measure_recording(recording)
+    say(*remarks(recording, table))
+    sys.stdout.buffer.write(safe_csv(table).encode())
+
+
+def calibrate(arguments: argparse.Namespace) -> None:
+    """Estimate growth and division from measured cycles, and print a parameter file."""
+    calibration = colonysim.calibrate(_read(arguments), estimator=arguments.estimator, width=arguments.width)
+    say(*calibration.notes)
+    print(json.dumps(calibration.to_dict(), indent=1))
+    if arguments.plot:
+        calibration.plot(arguments.plot)
+
+
+def fit(arguments: argparse.Namespace) -> None:
+    """Search the two asymmetries and the noise for measured colonies, and print a parameter file."""
+    recording, base = _read(arguments), parameters_from(arguments) if parameters_given(arguments) else None
+    with progress_bar("runs") as update:
+        options = {
+            "d2": arguments.d2,
+            "runs": arguments.runs,
+            "workers": arguments.workers,
+            "scheduler": arguments.scheduler,
+        }
+        result = colonysim.fit(recording, base, progress=update, **options)
+    say(*result.summary())
+    print(json.dumps(result.to_dict(), indent=1))

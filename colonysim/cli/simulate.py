@@ -1,0 +1,115 @@
+"""Commands for one colony: serve, run, figure and movie."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from colonysim.cli.common import add_command, add_parameter_flags, parameters_from, parameters_given, progress_bar, say
+from colonysim.engine.trajectory import DEFAULT_TOLERANCE, SOLVERS
+from colonysim.exports import table_csv
+from colonysim.files import write_text
+from colonysim.simulation import OverlapError, Simulation
+
+
+def add_commands(commands: Any) -> None:
+    add_command(
+        commands, serve
+    ).epilog = "Every option of `panel serve` works, such as --port and --allow-websocket-origin."
+
+    parser = add_command(commands, run)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--seed", type=int, help="default: 1")
+    parser.add_argument("--until-cells", type=int, metavar="N", help="default: 300, if no limit is given")
+    parser.add_argument("--until-time", type=float, metavar="MINUTES")
+    parser.add_argument("--until-area", type=float, metavar="UM2")
+    parser.add_argument("--resume", type=Path, metavar="RUN", help="go on from a saved run")
+    parser.add_argument("--solver", choices=SOLVERS)
+    parser.add_argument(
+        "--tolerance", type=float, help=f"the error of a step in diameters (default: {DEFAULT_TOLERANCE})"
+    )
+    add_parameter_flags(parser)
+
+    for handler, kinds in ((figure, ".png or .svg"), (movie, ".gif or .mp4")):
+        parser = add_command(commands, handler)
+        parser.add_argument("run", type=Path, help="a saved run")
+        parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=kinds)
+        parser.add_argument(
+            "--colour",
+            default="orientation",
+            help="orientation, lineage2, lineage4, lineage8, pole_age, pressure or order",
+        )
+        parser.add_argument("--colour-blind", action="store_true", help="colours for red-green colour blindness")
+
+
+def serve(arguments: argparse.Namespace) -> None:
+    """Serve the page."""
+    from panel.command import main as panel
+
+    package = Path(__file__).parents[1]
+    app = package / "app" if (package / "app").is_dir() else package.parent / "app"  # installed, or a checkout
+    show = ["--show"] if sys.stdout.isatty() and "--show" not in arguments.passed_on else []
+    sys.argv = ["panel", "serve", str(app), *show, *arguments.passed_on]
+    panel()
+
+
+def _simulation(arguments: argparse.Namespace) -> Simulation:
+    options = {
+        name: value for name in ("seed", "solver", "tolerance") if (value := getattr(arguments, name)) is not None
+    }
+    if arguments.resume is None:
+        return Simulation(parameters_from(arguments), **options)
+    if options or parameters_given(arguments):
+        raise ValueError("A resumed run keeps its own seed, solver and parameters: leave those flags out.")
+    return Simulation.load(arguments.resume)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Grow one colony; write its cells, its history, a picture and the run itself."""
+    from colonysim.pictures.figure import scene_of, write_figure
+
+    simulation, out, status = _simulation(arguments), arguments.out, 0
+    cells, time, area = arguments.until_cells, arguments.until_time, arguments.until_area
+    if cells is None and time is None and area is None:
+        cells = 300
+    end = simulation._end_time(cells, time, area)
+    out.mkdir(parents=True, exist_ok=True)
+    total = simulation._trajectory.lineage.count_at(end) if area is None else 0
+    try:
+        with progress_bar("cells") as update:
+            simulation.run(cells, time, area, progress=lambda _: update(len(simulation._state.cells), total))
+    except OverlapError as error:
+        say(str(error))
+        status = 1
+    except KeyboardInterrupt:
+        say(f"Interrupted; saving the colony as it is. Go on with --resume {out / 'run.colony'}.")
+        status = 130
+    simulation.save(out / "run.colony")
+    observer, state = simulation._observer, simulation._state
+    for name in ("cells", "history", "tracks"):
+        write_text(out / f"{name}.csv", table_csv(name, observer, state))
+    write_figure(scene_of(observer, state), out / "colony.png")
+    say(f"{len(state.cells):,} cells at {simulation.time:.1f} min, written to {out}.")
+    return status
+
+
+def figure(arguments: argparse.Namespace) -> None:
+    """Draw a saved run's last state, with a scale bar."""
+    from colonysim.pictures.figure import scene_of, write_figure
+
+    simulation = Simulation.load(arguments.run)
+    write_figure(
+        scene_of(simulation._observer, simulation._state, arguments.colour, arguments.colour_blind), arguments.out
+    )
+
+
+def movie(arguments: argparse.Namespace) -> None:
+    """Film a saved run from its first cell."""
+    from colonysim.pictures.movie import write_movie
+    from colonysim.pool import open_pool
+
+    simulation = Simulation.load(arguments.run)
+    with open_pool() as pool, progress_bar("steps") as update:
+        write_movie(
+            simulation._observer, simulation.time, arguments.out, pool, arguments.colour, arguments.colour_blind, update
+        )

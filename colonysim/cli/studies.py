@@ -1,0 +1,77 @@
+"""Commands for many colonies: sweep and paper."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from colonysim.cli.common import add_command, add_parameter_flags, add_pool_flags, parameters_from, progress_bar, say
+from colonysim.parameters import parse
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, sweep)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="NAME=VALUES",
+        help="once or twice: A=0.2,0.5,1 or A=0.2:1:5 (from, to, count) or theta=1e-5:0.1:5:log",
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="the same command resumes in the same folder"
+    )
+    parser.add_argument("--seeds", type=int, default=5, metavar="N", help="runs at each point (default: 5)")
+    parser.add_argument("--until-cells", type=int, default=100, metavar="N", help="default: 100")
+    add_pool_flags(parser)
+    add_parameter_flags(parser)
+
+    parser = add_command(commands, paper)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--seeds", type=int, default=30, metavar="N", help="runs for each curve (default: 30)")
+    add_pool_flags(parser)
+
+
+def _axis(text: str) -> tuple[str, list[float]]:
+    name, _, values = text.partition("=")
+    name, parts = name.strip().replace("-", "_"), values.split(":")
+    if len(parts) == 1:
+        return name, [parse(name, value) for value in values.split(",")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]) or not parts[2].isdecimal() or not 2 <= int(parts[2]) <= 10_000:
+        raise ValueError(
+            f"--vary {text}: write a range as NAME=FROM:TO:COUNT, with a count from 2 to 10,000, and perhaps :log."
+        )
+    ends = parse(name, parts[0]), parse(name, parts[1])
+    if not np.isfinite(ends).all() or (parts[3:] and min(ends) <= 0):
+        raise ValueError(
+            f"--vary {text}: a range cannot reach infinity, nor 0 on a log scale. List the values with commas."
+        )
+    spaced = np.geomspace(*ends, int(parts[2])) if parts[3:] else np.linspace(*ends, int(parts[2]))
+    return name, [float(f"{value:.10g}") for value in spaced]
+
+
+def sweep(arguments: argparse.Namespace) -> int:
+    """Run a grid of one or two parameters into a table."""
+    from colonysim.studies import sweeps
+
+    grid = dict(map(_axis, arguments.vary))
+    if len(grid) < len(arguments.vary):
+        raise ValueError("--vary names the same parameter twice.")
+    with progress_bar("runs") as update:
+        options = {"out": arguments.out, "workers": arguments.workers, "scheduler": arguments.scheduler}
+        table = sweeps.sweep(
+            parameters_from(arguments), grid, arguments.seeds, arguments.until_cells, progress=update, **options
+        )
+    say(f"{len(table):,} runs, written to {arguments.out / 'results.csv'}.")
+    return int((table["error"] != "").any())
+
+
+def paper(arguments: argparse.Namespace) -> None:
+    """Run the paper's simulations again, and write a report with a verdict on each claim."""
+    from colonysim.pool import open_pool
+    from colonysim.studies.paper.report import write_report
+
+    with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
+        report = write_report(arguments.out, arguments.seeds, pool, update)
+    say(f"Written to {report}.")
