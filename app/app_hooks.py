@@ -1,0 +1,5 @@
+from colonysim.ui import warm_up
+
+
+def on_server_loaded(server_context: object) -> None:
+    warm_up()

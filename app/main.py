@@ -1,0 +1,3 @@
+from colonysim.ui import open_page
+
+open_page()

@@ -1,0 +1,31 @@
+"""What one visitor may use, set by environment variables."""
+
+import os
+from typing import NamedTuple
+
+import loky
+
+from colonysim.engine.lineage import MAX_CELLS
+from colonysim.parameters import checked_integer
+
+MAX_CHANGES = 300  # in one run, which keeps its link under the 8 kB that proxies allow
+
+
+class Limits(NamedTuple):
+    cells: int  # in all of a visitor's colonies together
+    upload_mb: int
+    jobs: int
+    workers: int  # processes that all visitors' jobs share
+
+
+def _setting(name: str, default: int, low: int, high: int) -> int:
+    text = os.environ.get(name, str(default)).strip()
+    return checked_integer(name, int(text) if text.isdecimal() else text, low, high)
+
+
+LIMITS = Limits(
+    cells=_setting("COLONYSIM_MAX_CELLS", 5000, 16, MAX_CELLS),
+    upload_mb=_setting("COLONYSIM_MAX_UPLOAD_MB", 500, 0, 100_000),
+    jobs=_setting("COLONYSIM_MAX_JOBS", 2, 1, 100),
+    workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
+)
