@@ -1,4 +1,4 @@
-from colonysim.ui import warm_up
+from colonysim.ui.session import warm_up
 
 
 def on_server_loaded(server_context: object) -> None:

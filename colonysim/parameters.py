@@ -224,7 +224,10 @@ def from_json(values: Any) -> Parameters:
 
 def describe(values: Mapping[str, float]) -> str:
     """Values as a caption: `A 0.5 · T_α ∞`."""
-    return " · ".join(f"{QUANTITIES[name].symbol} {value:.3g}".replace("inf", "∞") for name, value in values.items())
+    return " · ".join(
+        f"{QUANTITIES[name].symbol} {value:.3g}".replace("inf", "∞").replace("e-0", "e-")
+        for name, value in values.items()
+    )
 
 
 class Preset(NamedTuple):

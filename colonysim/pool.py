@@ -1,5 +1,6 @@
 """Running many tasks on threads, processes or a Dask cluster, through one interface."""
 
+import functools
 import itertools
 import os
 import signal
@@ -14,6 +15,7 @@ import loky
 
 from colonysim.parameters import checked_integer
 
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}  # each worker has one core
 Progress = Callable[[int, int], Any]  # (done, total); it may raise to cancel the work
 
 
@@ -67,12 +69,25 @@ def _end_with_parent(parent: int) -> None:
     os._exit(0)
 
 
+@functools.cache
 def process_pool(count: int, niceness: int = 0) -> Pool:
-    """Shared worker processes, started on demand, replaced if they crash, and ended when idle."""
+    """Worker processes that all threads share: started on demand, replaced if one crashes, and ended when idle.
+
+    loky's own reusable executor is per thread, so each of the page's jobs would start processes of its own.
+    """
+    lock = threading.Lock()
+
+    @functools.cache
+    def executor() -> Any:
+        return loky.ProcessPoolExecutor(count, timeout=120, initializer=_start_worker, initargs=(niceness,), env=_ONE_THREAD)
 
     def submit(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        executor = loky.get_reusable_executor(count, timeout=60, initializer=_start_worker, initargs=(niceness,))
-        return executor.submit(function, *arguments)
+        with lock:
+            try:
+                return executor().submit(function, *arguments)
+            except loky.BrokenProcessPool:
+                executor.cache_clear()
+                return executor().submit(function, *arguments)
 
     return Pool(submit, 2 * count)
 

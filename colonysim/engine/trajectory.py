@@ -95,11 +95,11 @@ class Trajectory:
         self.changes = kept + new
         del self.frames[self.frame_index(time) + 1 :]
         self.end = None
-        if self._latest.time == time:
-            self._checkpoint, self._checked_until = self._latest, time
-        else:
-            self._checkpoint = self._latest = self.frames[-1]
-            self._checked_until = self._latest.time
+        # A replay reaches this moment by a shortened step, so the run must too, even if a step ended here.
+        if not self._checkpoint.time < time or self._checked_until > time:
+            self._checkpoint, self._checked_until = self.frames[-1], self.frames[-1].time
+        if self._latest.time > time:
+            self._latest = self.frames[-1]
 
     def resume(self, frames: list[State], now: State) -> None:
         """Take over the states of a saved run."""

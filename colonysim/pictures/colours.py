@@ -32,7 +32,7 @@ class Colouring(NamedTuple):
 COLOURINGS = {
     "orientation": Colouring("Orientation", "wheel", ()),
     **{
-        f"lineage{n}": Colouring(f"Lineage: first {n} cells", "keys", tuple(str(k + 1) for k in range(n)))
+        f"lineage{n}": Colouring(f"Lineage of {n}", "keys", tuple(str(k + 1) for k in range(n)))
         for n in (2, 4, 8)
     },
     "pole_age": Colouring("Pole age, divisions", "ramp", ("1", f"{_OLDEST_POLE}+")),

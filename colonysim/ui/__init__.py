@@ -1,5 +1,1 @@
-"""The page. `app/` calls `open_page` for each visitor and `warm_up` once."""
-
-from colonysim.ui.session import open_page, warm_up
-
-__all__ = ["open_page", "warm_up"]
+"""The page. `app/` calls `session.open_page` for each visitor, and `session.warm_up` once."""

@@ -17,6 +17,7 @@ from colonysim.ui.player import Ghost, Player, Run
 
 Line = dict[str, Any]
 PLOTTED = ("area", *CURVES)
+UNKNOWN = "–"
 ANGLE_EDGES = np.linspace(-0.625, 0.625, 26)
 _GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
 
@@ -40,8 +41,14 @@ def real_lines(preset: str) -> list[Line]:
 
 def _ghost_label(ghost: Ghost, player: Player) -> str:
     now = {**player.run.trajectory.parameters.to_dict(), **player.run.sliders()}
-    changed = {name: ghost.values[name] for name in QUANTITIES if ghost.values[name] != now[name]}
+    changed = {
+        name: ghost.values[name] for name in QUANTITIES if ghost.values[name] != now[name] and name not in ghost.steered
+    }
     parts = [describe(dict(list(changed.items())[:3])) + "…" * (len(changed) > 3)] if changed else []
+    parts += [
+        f"{describe({name: ghost.values[name]})} → {value:.3g}".replace("inf", "∞")
+        for name, value in ghost.steered.items()
+    ]
     if ghost.values["seed"] != player.seed:
         parts.append(f"seed {ghost.values['seed']}")
     return " · ".join(parts) or ("other laws" if any(ghost.values[law] != now[law] for law in LAWS) else "as now")
@@ -83,7 +90,7 @@ def histogram(angles: Floats) -> list[float]:
 
 def d2_text(d2: float | None) -> str:
     if d2 is None or np.isnan(d2):
-        return "–"
+        return UNKNOWN
     return "1" if d2 == 1 else f"{d2:.3f}" if d2 < 0.9995 else f"1 − {1 - d2:.0e}".replace("e-0", "e-")
 
 

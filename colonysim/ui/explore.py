@@ -15,7 +15,7 @@ from colonysim.ui.jobs import POOL, Job, Jobs
 from colonysim.ui.player import Player
 
 AXES = {
-    "A": (0.1, 0.25, 0.4, 0.6, 0.8, 1.0),
+    "A": (0.2, 0.3, 0.45, 0.6, 0.8, 1.0),
     "alpha": (0.5, 0.6, 0.7, 0.8, 0.9, 0.95),
     "t_alpha": (3.0, 6.0, 12.0, 25.0, 50.0, math.inf),
     "theta": (1e-5, 1e-3, 0.01, 0.03, 0.1, 0.3),

@@ -9,7 +9,7 @@ from typing import Any
 from colonysim.pool import process_pool
 from colonysim.ui.limits import LIMITS
 
-POOL = process_pool(LIMITS.workers, niceness=10)
+POOL = process_pool(LIMITS.workers, niceness=5)
 log = logging.getLogger("colonysim")
 
 

@@ -78,7 +78,7 @@ LESSONS = (
         "The grey curves are seven real E. coli colonies. How close does the paper's best fit come?",
         "<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         "Density δ is 1 if there are no gaps.",
-        "Aspect ratio and order run among the grey curves. The model fails twice: real colonies are denser, "
+        "Once it has grown, its aspect ratio and order lie among the grey curves. But real colonies end up denser, "
         "and their first two cells slide much further (d2 about 0.75; here over 0.9). Its cells only push; real ones may also stick.",
         ({"case": 4},),
         60,

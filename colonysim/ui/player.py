@@ -36,7 +36,8 @@ class Ghost(NamedTuple):
     """The curves of an earlier run."""
 
     number: int
-    values: dict[str, Any]  # its parameters and seed
+    values: dict[str, Any]  # its first parameters, and its seed
+    steered: dict[str, float]  # where its changes ended
     history: list[tuple[float, ...]]
 
 
@@ -163,19 +164,16 @@ class Player:
     def paper_cases(self) -> None:
         growth = {name: value for name, value in self.run.parameters().to_dict().items() if name not in SLIDERS}
         self.start_with(Parameters.preset(self.preset, case, **growth) for case in (1, 2, 3, 4))
-        self.ghosts, self.selected = [], 0
+        self.ghosts, self.selected, self.stop_cells = [], 0, max(self.stop_cells, FIRST_STOP)
         self.play()
 
     def keep_ghost(self) -> None:
         run = self.run
         if len(run.front.cells) > 2 and not self.regrowing:
-            values = {
-                **run.trajectory.parameters.to_dict(),
-                **run.trajectory.sliders(run.front.time),
-                "seed": self.seed,
-            }
+            values = {**run.trajectory.parameters.to_dict(), "seed": self.seed}
+            steered = {c.name: c.value for c in run.trajectory.changes if c.time <= run.front.time}
             self._ghosts_made += 1
-            self.ghosts = [*self.ghosts, Ghost(self._ghosts_made, values, run.observer.history(run.front))][
+            self.ghosts = [*self.ghosts, Ghost(self._ghosts_made, values, steered, run.observer.history(run.front))][
                 -_MAX_GHOSTS:
             ]
 
@@ -194,14 +192,14 @@ class Player:
     def seek(self, time: float) -> None:
         self.goal = min(max(time, 0.0), self.stop_time)
 
-    def advance(self) -> None:
-        """Do one slice of physics."""
+    def advance(self) -> bool:
+        """Do one slice of physics, if any is due."""
         now = monotonic()
         if self.goal is None and self.playing:
             self.seek(round(self.time + max(self.speed * min(now - self._last_frame, _LONGEST_FRAME), 0.01), 2))
         self._last_frame = now
         if self.goal is None:
-            return
+            return False
         deadline = now + (_REGROW_SLICE if self.regrowing and self.run.state.time == 0 else _SLICE)
         for run in self.runs:
             run.state = run.trajectory.at(self.goal, deadline)
@@ -212,6 +210,7 @@ class Player:
             self.playing &= not self.finished
             if self.finished or abs(self.time - self._overlap_checked) > self.run.trajectory.spacing:
                 self._check_overlap()
+        return True
 
     def _check_overlap(self) -> None:
         self._overlap_checked = self.time

@@ -43,6 +43,7 @@ class Stage:
         rods = [_rods(pane.cells) for pane in panes]
         boxes = np.array([colony.bounds() for colony in rods])
         size = np.maximum((boxes[:, 2:] - boxes[:, :2]).max(axis=0), 9 * rods[0].width[0])
+        size *= 1.12 if look.hull else 1  # the ellipse reaches beyond the cells
         columns = 2 if len(panes) == 4 else 1
         rows = len(panes) // columns
         shape = self.aspect * rows / columns
@@ -54,6 +55,7 @@ class Stage:
         # A single colony keeps its own coordinates, so that it holds still under a zoomed camera.
         middle = centres[0] if len(panes) == 1 else np.zeros(2)
         self._panes, self._offsets = panes, places - places.mean(axis=0) + middle - centres
+        self._offsets[:, 1] -= 0.07 * width / shape * (len(panes) > 1)  # room for the labels
         blocks, lines, dots = [], [], []
         for pane, colony, (dx, dy) in zip(panes, rods, self._offsets, strict=True):
             moved = colony._replace(x=colony.x + dx, y=colony.y + dy)

@@ -6,34 +6,29 @@ import secrets
 import threading
 from collections import deque
 from collections.abc import Callable
-from time import monotonic
 from typing import Any
 
 from colonysim import storage
+from colonysim.engine.trajectory import Trajectory
 from colonysim.parameters import (
     LAWS,
-    PRESETS,
     QUANTITIES,
     SLIDERS,
     Parameters,
     checked_integer,
     checked_number,
-    describe,
-    json_number,
 )
-from colonysim.pictures.colours import SERIES
-from colonysim.ui import curves
-from colonysim.ui.data import MEASURED_COLOUR, Data
+from colonysim.ui.data import Data
 from colonysim.ui.downloads import start_download
 from colonysim.ui.explore import MAP_CELLS, Band, Map
 from colonysim.ui.jobs import Jobs, plain_words, wake_workers
 from colonysim.ui.lessons import LESSONS
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.link import READERS, make_link, open_link
-from colonysim.ui.stage import Pane, Stage, legend
+from colonysim.ui.screen import Screen, controls
+from colonysim.ui.stage import Stage
 from colonysim.ui.uploads import Upload
 
-_CURVES_EVERY = 0.2  # seconds; plots cost the browser more than the colony does
 _MAX_WAITING = 1000
 
 
@@ -50,9 +45,8 @@ class Visit:
         self._upload: Upload | None = None
         self._files: deque[tuple[str, bytes]] = deque()
         self._lock = threading.Lock()
-        self._sent: dict[str, Any] = {}
-        self._drawn: Any = None
-        self._handled, self._curves_at, self._dragging = 0, 0.0, False
+        self._screen = Screen()
+        self._handled, self._dragging = 0, False
         if self.look.tab == "explore":
             self._inbox.append(lambda: self.map.fill(self.player, self.look.safe))
 
@@ -87,89 +81,31 @@ class Visit:
                     self._inbox.popleft()()
                 except Exception as error:
                     self._notices.append(plain_words(error))
-                    self._sent.pop("values", None)  # puts the controls back
-            cells, state = b"", {}
+                    self._screen.sent.pop("values", None)  # puts the controls back
+            player, cells, state = self.player, b"", {}
             try:
-                self.player.advance()
-                cells, state = self._picture(acted)
+                if player.advance() or acted:
+                    cells, state = self._screen.picture(player, self.look, self.stage, self.data, acted)
             except Exception as error:
-                self.player.playing, self.player.goal, self.player.regrowing = False, None, False
+                player.playing, player.goal, player.regrowing = False, None, False
                 self._notices.append(plain_words(error))
-            self.band.follow(self.player)
-            state |= self._controls() | self.map.state | self.band.state | self.data.state
-            changed = {key: value for key, value in state.items() if key not in self._sent or self._sent[key] != value}
-            self._sent |= changed
+            if acted or not player.playing:
+                state["link"] = make_link(player, self.look)
+            self.band.follow(player)
+            state |= controls(player, self.look, self.map) | self.map.state | self.band.state | self.data.state
+            state.update(
+                token=self.token, handled=self._handled, jobs=self.jobs.state(), uploading=self._upload is not None
+            )
+            changed = self._screen.changes(state)
             name, file = self._files.popleft() if self._files else ("", b"")
             changed |= {key: value for key, value in (("notices", list(self._notices)), ("download", name)) if value}
             self._notices.clear()
             return (json.dumps(changed, separators=(",", ":")), cells, file) if changed or cells else None
 
-    def _picture(self, acted: bool) -> tuple[bytes, dict[str, Any]]:
-        player, state = self.player, {}
-        if acted or not player.playing or monotonic() > self._curves_at:
-            self._curves_at = monotonic() + _CURVES_EVERY
-            state = curves.live(player) | {"ghosts": curves.ghost_lines(player), "legend": legend(self.look)}
-            state["link"] = make_link(player, self.look)
-        detailed = self.look.colour in ("pressure", "pole_age") or self.look.poles or self.stage.pointer is not None
-        panes, labels = [], []
-        for run, colour in zip(player.runs, SERIES, strict=False):
-            panes.append(
-                Pane((run.observer.table if detailed else run.observer.shapes)(run.state), run.trajectory.lineage.lives)
-            )
-            d2 = f"d2 {curves.d2_text(run.observer.d2(run.state.time))}"
-            labels.append({"text": describe(run.sliders()), "more": d2, "colour": colour})
-        if self.look.tab == "data" and (
-            measured := self.data.pane(float(panes[0].cells["length"] @ panes[0].cells["width"]))
-        ):
-            panes.append(measured[0])
-            labels = [
-                labels[0] | {"text": f"Model · {labels[0]['text']}"},
-                {"text": measured[1], "colour": MEASURED_COLOUR},
-            ]
-        cells, picture = self.stage.draw(panes, self.look, player.playing)
-        cells, self._drawn = b"" if cells == self._drawn else cells, cells
-        return cells, state | picture | {"panes": labels if len(labels) > 1 else [], "inspect": self.stage.inspect()}
-
-    def _controls(self) -> dict[str, Any]:
-        player, run = self.player, self.player.run
-        count, sliders, initial = len(run.state.cells), run.sliders(), run.trajectory.parameters
-        cases = [
-            number for number, case in enumerate(PRESETS[player.preset].cases, 1) if case == tuple(sliders.values())
-        ]
-        values = {name: getattr(initial, name) for name in QUANTITIES} | sliders
-        own_growth = any(values[name] != value for name, value in PRESETS[player.preset].values.items())
-        values = {name: json_number(value) for name, value in values.items()} | vars(self.look)
-        values |= {
-            "preset": "" if own_growth else player.preset,
-            "case": cases[0] if cases else "",
-            "seed": str(player.seed),
-        }
-        values |= {"speed": player.speed, "across": self.map.across, "up": self.map.up, "colonies": len(player.runs)}
-        return {
-            "token": self.token,
-            "handled": self._handled,
-            "values": values,
-            "playing": player.playing,
-            "regrowing": player.regrowing,
-            "time": player.time,
-            "end": player.stop_time,
-            "front": max(run.front.time, player.time),
-            "status": f"{run.state.time:.0f} min · {count:,} cell{'s' * (count > 1)}",
-            "selected": player.selected,
-            "comparing": len(player.runs) > 1,
-            "keep_growing": player.finished and player.can_grow,
-            "warning": player.warning
-            or (f"{count:,} cells is this server's limit." if player.finished and not player.can_grow else ""),
-            "real": curves.real_lines(player.preset),
-            "real_name": "E. coli" if PRESETS[player.preset].real_dataset == 1 else "Pseudomonas",
-            "jobs": self.jobs.state(),
-            "uploading": self._upload is not None,
-        }
-
     # The browser's actions.
 
     def on_resend(self) -> None:
-        self._sent, self._drawn = {}, None
+        self._screen = Screen()
 
     def on_play(self) -> None:
         self.player.play()
@@ -249,8 +185,8 @@ class Visit:
     def on_tile(self, index: int) -> None:
         player = self.player
         player.keep_ghost()
-        player.start_with([self.map.parameters_of(index)])
-        player.start([player.run.trajectory], player.run.trajectory.lineage.time_of(MAP_CELLS))
+        trajectory = Trajectory(self.map.parameters_of(index), player.seed)
+        player.start([trajectory], trajectory.lineage.time_of(MAP_CELLS))
         self.look.tab, player.playing = "live", False
 
     def on_lesson(self, number: int) -> None:

@@ -5,11 +5,11 @@
 //   data-tabs                          shows the element on those tabs only
 const isSet = (value) => (Array.isArray(value) ? value.length > 0 : Boolean(value));
 const asNumber = (value) => (value === "inf" ? Infinity : value);
-const format = (value) => (value === "inf" ? "∞" : String(Number(value.toPrecision(3))));
+const format = (value) => (value === "inf" ? "∞" : value > 0 && value < 1e-3 ? Number(value.toPrecision(2)).toExponential() : String(Number(value.toPrecision(3))));
 
-for (const node of $$("[data-text]")) watch(node.dataset.text, () => { node.textContent = state[node.dataset.text]; });
+for (const node of $$("[data-text]")) watch(node.dataset.text, () => node.replaceChildren(...withSubscripts(state[node.dataset.text])));
 for (const node of $$("[data-list]")) {
-  watch(node.dataset.list, () => node.replaceChildren(...(state[node.dataset.list] ?? []).map((line) => element("li", {}, line))));
+  watch(node.dataset.list, () => node.replaceChildren(...(state[node.dataset.list] ?? []).map((line) => element("li", {}, ...withSubscripts(line)))));
 }
 for (const node of $$("[data-show]")) {
   const key = node.dataset.show.replace("!", "");
@@ -160,6 +160,6 @@ watch("jobs", () => {
       $("#jobs").append(toast);
     }
     toast.firstChild.textContent = job.label;
-    if (job.share) toast.querySelector("progress").value = job.share;
+    toast.querySelector("progress").value = job.share;
   }
 });

@@ -77,6 +77,8 @@ dataForm.addEventListener("submit", (event) => {
   event.preventDefault();
   send("read", Object.fromEntries([...new FormData(dataForm)].filter(([name]) => !dataForm[name].closest("[hidden]"))));
 });
+dataForm.addEventListener("change", () => { if (state.data_notes.length) dataForm.requestSubmit(); });
+watch("result_notes", () => { if (state.result_notes) $("#result").scrollIntoView({ block: "nearest" }); });
 watch("data_reset", () => dataForm.reset());
 watch("needs", () => $$("[data-need]").forEach((node) => { node.hidden = !state.needs[node.dataset.need]; }));
 watch("data_columns", () => {

@@ -5,8 +5,8 @@ watch("map", () => {
   if (!state.map) return;
   const { across, up, labels } = state.map;
   const tile = (k) => element("button", { ariaLabel: labels[k], title: labels[k], onclick: () => send("tile", k) });
-  const rows = up.flatMap((label, row) => [element("span", {}, label), ...across.map((_, column) => tile(row * across.length + column))]);
-  $("#map").replaceChildren(...rows, element("span"), ...across.map((label) => element("span", {}, label)));
+  const rows = up.flatMap((label, row) => [element("span", {}, ...withSubscripts(label)), ...across.map((_, column) => tile(row * across.length + column))]);
+  $("#map").replaceChildren(...rows, element("span"), ...across.map((label) => element("span", {}, ...withSubscripts(label))));
 });
 
 function showTiles() {
@@ -14,7 +14,11 @@ function showTiles() {
   const tiles = TILES.map((key) => state[key]);
   const grown = tiles.filter((tile) => tile?.svg);
   const values = name === "pictures" ? [] : grown.map((tile) => tile.values[name]);
-  const [low, high, widest] = [Math.min(...values), Math.max(...values), Math.max(...grown.map((tile) => tile.size))];
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  // One scale for all. The very longest colonies are cropped, or the rest would be specks.
+  const { clientWidth, clientHeight } = $("#map button") ?? {};
+  const long = grown.map((tile) => tile.size).sort((a, b) => a - b)[Math.floor(0.9 * grown.length)];
+  const span = Math.max((long * Math.min(clientWidth, clientHeight)) / clientWidth, ...grown.map((tile) => tile.height));
   $$("#map button").forEach((button, k) => {
     const tile = tiles[k];
     button.style.cssText = "";
@@ -25,8 +29,7 @@ function showTiles() {
       if (button.firstChild?.tile !== tile) {
         button.replaceChildren(element("img", { tile, alt: "", src: `data:image/svg+xml,${encodeURIComponent(tile.svg)}` }));
       }
-      // Tiles are wider than tall, as colonies are: use that room, at one scale for all.
-      button.firstChild.style.scale = (tile.size / widest) * Math.min(button.clientWidth / button.clientHeight, widest / Math.max(...grown.map((t) => t.height)));
+      button.firstChild.style.scale = tile.size / span;
     } else {
       const share = (tile.values[name] - low) / (high - low || 1);
       button.replaceChildren(tile.values[name].toFixed(name === "d2" ? 3 : 2));

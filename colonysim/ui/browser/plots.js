@@ -29,7 +29,7 @@ watch("markers", () => { bokeh("markers").data = columnsOf(state.markers, [...PL
 watch("ghosts measured values", () => {
   const entries = [...(state.ghosts ?? []), ...measured().slice(0, 1).map((line) => ({ ...line, label: "Your colonies", alpha: 1 }))];
   const swatch = ({ colour, alpha }) => element("i", { style: `background: ${colour}; opacity: ${alpha}` });
-  $("#others").replaceChildren(...entries.map((line) => element("span", {}, swatch(line), line.label)));
+  $("#others").replaceChildren(...entries.map((line) => element("span", {}, swatch(line), ...withSubscripts(line.label))));
 });
 
 watch("band", () => {

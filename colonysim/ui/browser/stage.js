@@ -100,7 +100,9 @@ watch("panes selected", () => {
   }
   state.panes.forEach(({ text, more, colour }, k) => {
     const button = panes.children[k].firstChild;
-    button.firstChild.textContent = state.comparing ? `${k + 1}: ${text}` : text;
+    const label = state.comparing ? `${k + 1}: ${text}` : text;
+    if (button.title !== label) button.firstChild.replaceChildren(...withSubscripts(label));
+    button.title = label;
     button.lastChild.textContent = more ?? "";
     button.style.setProperty("--series", colour);
     button.ariaPressed = state.comparing && k === state.selected;

@@ -22,6 +22,11 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// "T_α" with a real subscript.
+function withSubscripts(text) {
+  return text.split(/(?<=\b[Tl])_(α|ini)/).map((part, k) => (k % 2 ? element("sub", {}, part) : part));
+}
+
 function bokeh(name) {
   return Bokeh.documents.map((doc) => doc.get_model_by_name(name)).find(Boolean);
 }
