@@ -12,7 +12,8 @@ from colonysim.ui.link import Look
 from colonysim.ui.player import Player
 from colonysim.ui.stage import Pane, Stage, legend
 
-_CURVES_EVERY = 0.25  # seconds; plots cost the browser more than the colony does
+# The plots cost both ends more than the colony does.
+_CURVES_EVERY, _FRAMES_WITHOUT_CURVES = 0.25, 4
 
 
 class Screen:
@@ -21,7 +22,7 @@ class Screen:
     def __init__(self) -> None:
         self.sent: dict[str, Any] = {}
         self._cells = b""
-        self._curves_due = 0.0
+        self._curves_due, self._frames_to_skip = 0.0, 0
 
     def changes(self, state: dict[str, Any]) -> dict[str, Any]:
         changed = {key: value for key, value in state.items() if key not in self.sent or self.sent[key] != value}
@@ -33,8 +34,9 @@ class Screen:
     ) -> tuple[bytes, dict[str, Any]]:
         """The cells, unless they are unchanged, and what goes with them."""
         state = {}
-        if urgent or not player.playing or monotonic() > self._curves_due:
-            self._curves_due = monotonic() + _CURVES_EVERY
+        self._frames_to_skip -= 1
+        if urgent or not player.playing or (self._frames_to_skip < 0 and monotonic() > self._curves_due):
+            self._curves_due, self._frames_to_skip = monotonic() + _CURVES_EVERY, _FRAMES_WITHOUT_CURVES
             state = curves.live(player) | {"ghosts": curves.ghost_lines(player), "legend": legend(look)}
         detailed = look.colour in ("pressure", "pole_age") or look.poles or stage.pointer is not None
         differing = [name for name in SLIDERS if len({run.sliders()[name] for run in player.runs}) > 1]

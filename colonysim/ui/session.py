@@ -9,7 +9,6 @@ import functools
 import gc
 import json
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import panel as pn
@@ -18,12 +17,12 @@ from bokeh.document import Document, without_document_lock
 from bokeh.model import DataModel
 
 from colonysim.ui.jobs import plain_words
+from colonysim.ui.lanes import QUICK, SLOW
 from colonysim.ui.page import page_template
 from colonysim.ui.visit import Visit
 
 _PERIOD_MS = 33
-_UNANSWERED_FRAMES = 2  # more than one, so that a slow network's delay does not cap the frame rate
-_THREADS = ThreadPoolExecutor(6, "physics")  # first come, first served, one slice each: overload slows all evenly
+_UNANSWERED_FRAMES = 3  # the browser answers every other one; the slack hides a slow network's delay
 _ready = threading.Event()
 _owners: dict[str, "Session"] = {}  # by the token of their visit
 
@@ -48,6 +47,13 @@ def warm_up() -> None:
 
     page_template()
     threading.Thread(target=work, daemon=True).start()
+
+
+def _send_without_delay(document: Any) -> None:
+    """A Bokeh message is several small writes, which Nagle's algorithm holds up for 40 ms. Bokeh has no setting for it."""
+    for connection in document.session_context.session._subscribed_connections:
+        if connection._socket.ws_connection is not None:
+            connection._socket.set_nodelay(True)
 
 
 class Session:
@@ -83,7 +89,8 @@ class Session:
         if self._hello is not None:
             await self._greet(*self._hello)
         if self.visit is not None and not self.visit.is_idle():
-            frame = await asyncio.wrap_future(_THREADS.submit(self.visit.frame))
+            lane = SLOW if self.visit.may_be_slow() else QUICK
+            frame = await asyncio.wrap_future(lane.submit(self.visit.frame, self.visit.has_news))
             if frame is not None and self.visit is not None:
                 self._send(*frame)
 
@@ -94,11 +101,12 @@ class Session:
             return
         self._hello = None
         self._end()
+        _send_without_delay(self._document)
         if (earlier := _owners.get(str(token))) is not None:
             visit, earlier.visit = earlier.visit, None
         else:
             try:
-                visit = await asyncio.wrap_future(_THREADS.submit(Visit, str(query)))
+                visit = await asyncio.wrap_future(SLOW.submit(lambda: Visit(str(query))))
             except Exception as error:
                 self._send(json.dumps({"notices": [plain_words(error)]}))
                 return
@@ -116,7 +124,7 @@ class Session:
     def _end(self) -> None:
         if self.visit is not None:
             del _owners[self.visit.token]
-            _THREADS.submit(self.visit.close)
+            SLOW.submit(self.visit.close)
             self.visit = None
 
 

@@ -6,6 +6,7 @@ import secrets
 import threading
 from collections import deque
 from collections.abc import Callable
+from time import thread_time
 from typing import Any
 
 from colonysim import storage
@@ -30,6 +31,7 @@ from colonysim.ui.stage import Stage
 from colonysim.ui.uploads import Upload
 
 _MAX_WAITING = 1000
+_QUICK_SECONDS = 0.02
 
 
 class Visit:
@@ -46,7 +48,7 @@ class Visit:
         self._files: deque[tuple[str, bytes]] = deque()
         self._lock = threading.Lock()
         self._screen = Screen()
-        self._handled, self._dragging = 0, False
+        self._handled, self._dragging, self._cost = 0, False, 0.0
         if self.look.tab == "explore":
             self._inbox.append(lambda: self.map.fill(self.player, self.look.safe))
 
@@ -63,6 +65,13 @@ class Visit:
             self._inbox or self._files or self.player.playing or self.player.goal is not None or self.jobs.running
         )
 
+    def has_news(self) -> bool:
+        return bool(self._inbox)
+
+    def may_be_slow(self) -> bool:
+        player = self.player
+        return self._cost > _QUICK_SECONDS or player.goal is not None or (self.has_news() and not player.playing)
+
     def close(self) -> None:
         with self._lock:
             for name in list(self.jobs.running):
@@ -75,7 +84,7 @@ class Visit:
     def frame(self) -> tuple[str, bytes, bytes] | None:
         """Handle what is waiting and grow a little. Returns the changed state as JSON, the cells, and any file."""
         with self._lock:
-            acted = bool(self._inbox)
+            acted, started = self.has_news(), thread_time()
             for _ in range(len(self._inbox)):
                 try:
                     self._inbox.popleft()()
@@ -100,6 +109,7 @@ class Visit:
             name, file = self._files.popleft() if self._files else ("", b"")
             changed |= {key: value for key, value in (("notices", list(self._notices)), ("download", name)) if value}
             self._notices.clear()
+            self._cost = thread_time() - started
             return (json.dumps(changed, separators=(",", ":")), cells, file) if changed or cells else None
 
     # The browser's actions.

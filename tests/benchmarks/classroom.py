@@ -33,6 +33,7 @@ class Student:
         token = re.search(r'name="session" content="([^"]+)"', page)[1]
         request = HTTPRequest(f"ws://{self.server.origin}/app/ws", headers={"Origin": f"http://{self.server.origin}"})
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         await self._read()
         self._write("PULL-DOC-REQ", {})
         self._channel = (await self._read())["doc"]["roots"][0]["id"]
@@ -69,7 +70,8 @@ class Student:
         self.frames += cells is not None
         while self._asked and self._asked[0][0] <= self.state.get("handled", 0):
             self.delays.append(time.perf_counter() - self._asked.popleft()[1])
-        self._up(number, "shown")
+        if number % 2 == 0:
+            self._up(number, "shown")
 
     async def play(self, seconds):
         """Watch the colony, move a slider about once a second, and start again whenever it ends."""

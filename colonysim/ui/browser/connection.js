@@ -36,7 +36,7 @@ function receive(from) {
   update(cells ? { ...changes, cells } : changes);
   if (download) saveFile(download, file);
   // A hidden tab gets no animation frame, so the server stops sending.
-  requestAnimationFrame(() => { if (from === channel) from.up = JSON.stringify([number, "shown"]); });
+  if (number % 2 === 0) requestAnimationFrame(() => { if (from === channel) from.up = JSON.stringify([number, "shown"]); });
 }
 
 async function openSession(token) {
