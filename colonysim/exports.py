@@ -24,6 +24,6 @@ def table_csv(name: str, observer: Observer, state: State) -> str:
 
 def safe_csv(table: pd.DataFrame) -> str:
     """Measurements as CSV, with a user's labels kept from becoming formulas in a spreadsheet."""
-    labels = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    labels = [str(name) for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     defused = {name: table[name].astype(str).str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for name in labels}
     return table.assign(**defused).to_csv(index=False, float_format="%.10g", lineterminator="\n")

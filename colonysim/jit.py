@@ -19,7 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
 # Fused multiply-add only: the other fast-math flags would hide the NaN that rejects a bad step.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INNER: dict[str, Any] = {**_OPTIONS, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cfunc_wrapper": True, "no_cpython_wrapper": True, "_nrt": True}
+_HOT: dict[str, Any] = {**_INNER, "_nrt": False}
 
 
 def _cache_folder() -> Path | None:
@@ -83,9 +84,9 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. Its machine code is cached inside theirs."""
-    return cast(Function, numba.njit(**_INNER, _nrt=True)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
 
 
 def hot(function: Function) -> Function:
     """A helper that makes no array, and so can skip reference counting, which costs more than a short body."""
-    return cast(Function, numba.njit(**_INNER, _nrt=False)(function))
+    return cast(Function, numba.njit(**_HOT)(function))

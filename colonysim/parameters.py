@@ -7,6 +7,7 @@ import difflib
 import json
 import math
 import numbers
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,21 +37,21 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
     return ValueError(f"Unknown {kind} {brief(name)}. {hint}Allowed: {', '.join(by_lower.values())}.")
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 def checked_number(name: str, value: Any, low: float, high: float = math.inf, unit: str = "") -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not (low <= value <= min(high, 1e300) or value == high)
-    ):
+    if not _is_number(value) or not low <= value <= high or (isinstance(value, int) and value > sys.float_info.max):
         span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise ValueError(f"{name} = {brief(value)} is not allowed: give a number {span} {unit}".rstrip() + ".")
     return float(value)
 
 
 def checked_integer(name: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= value <= high or value % 1:  # type: ignore[operator]
+    if not _is_number(value) or not low <= value <= high or value % 1:
         raise ValueError(f"{name} = {brief(value)} is not allowed: give a whole number from {low:,} to {high:,}.")
-    return int(value)  # type: ignore[call-overload,no-any-return]
+    return int(value)
 
 
 class Quantity(param.Number):
@@ -128,7 +129,8 @@ class Parameters(param.Parameterized):
     __hash__ = None  # type: ignore[assignment]
 
     def __repr__(self) -> str:
-        return f"Parameters({', '.join(f'{name}={brief(value)}' for name, value in self.to_dict().items() if value != ())})"
+        values = (f"{name}={brief(value)}" for name, value in self.to_dict().items() if value != ())
+        return f"Parameters({', '.join(values)})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_json, (to_json(self),)
@@ -269,7 +271,7 @@ PRESETS = {
     "ecoli": Preset(
         "E. coli, fitted",
         _species(3.28, 1.12, (4.12, 0.216), (0.0352, 0.09)),
-        (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 12, 1e-5), (0.5, 0.9, 12, 0.1)),
+        (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 12, 1e-5), (0.5, 0.73, 85, 0.14)),
         1,
         default_case=4,
     ),

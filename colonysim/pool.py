@@ -79,7 +79,9 @@ def process_pool(count: int, niceness: int = 0) -> Pool:
 
     @functools.cache
     def executor() -> Any:
-        return loky.ProcessPoolExecutor(count, timeout=120, initializer=_start_worker, initargs=(niceness,), env=_ONE_THREAD)
+        return loky.ProcessPoolExecutor(
+            count, timeout=120, initializer=_start_worker, initargs=(niceness,), env=_ONE_THREAD
+        )
 
     def submit(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         with lock:

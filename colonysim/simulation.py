@@ -32,9 +32,15 @@ class OverlapError(RuntimeError):
 
 def overlap_message(overlap: float, cells: int, modulus: float) -> str:
     if overlap >= CRUSHING_OVERLAP:
-        problem = f"Stopped at {cells:,} cells: they overlap by {CRUSHING_OVERLAP:g} diameters and would pass through each other"
+        problem = (
+            f"Stopped at {cells:,} cells: "
+            f"they overlap by {CRUSHING_OVERLAP:g} diameters and would pass through each other"
+        )
     else:
-        problem = f"At {cells:,} cells they overlap by {overlap:.2f} diameters; a real colony would have formed a second layer"
+        problem = (
+            f"At {cells:,} cells they overlap by {overlap:.2f} diameters; "
+            "a real colony would have formed a second layer"
+        )
     return f"{problem}. Start again with stiffer cells: a larger Y than {modulus:g} MPa."
 
 
@@ -172,7 +178,8 @@ class Simulation:
             if area is None or area > largest:
                 asked = f"until_time = {time:g}" if area is None else f"until_area = {area:g}"
                 raise ValueError(
-                    f"{asked} is not allowed: the limit of {MAX_CELLS:,} cells comes at {last:.0f} min and about {largest:,.0f} µm²."
+                    f"{asked} is not allowed: "
+                    f"the limit of {MAX_CELLS:,} cells comes at {last:.0f} min and about {largest:,.0f} µm²."
                 )
             return min(end, last)
         return end

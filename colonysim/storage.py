@@ -66,7 +66,8 @@ def load(path: Path, max_cells: int = MAX_CELLS) -> tuple[Trajectory, State]:
         raise foreign
     if header["version"] != VERSION:
         raise ValueError(
-            f"{path.name} has format {brief(header['version'])}, newer than this colonysim reads ({VERSION}). Upgrade colonysim."
+            f"{path.name} has format {brief(header['version'])}, newer than this colonysim reads ({VERSION}). "
+            "Upgrade colonysim."
         )
     raise ValueError(f"{path.name} holds {header['states'][-1]['cells']:,} cells; the limit here is {max_cells:,}.")
 

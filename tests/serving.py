@@ -27,12 +27,20 @@ class Server:
         self.port = free_port()
         self.origin = f"127.0.0.1:{self.port}"
         self.url = f"http://{self.origin}/app"
-        self._command = [*command, f"--port={self.port}", "--address=127.0.0.1", f"--allow-websocket-origin={self.origin}", *options]
+        self._command = [
+            *command,
+            f"--port={self.port}",
+            "--address=127.0.0.1",
+            f"--allow-websocket-origin={self.origin}",
+            *options,
+        ]
         self._cwd, self._environment = cwd, os.environ | environment
 
     def __enter__(self):
         self._log = tempfile.NamedTemporaryFile("a+")
-        self.process = subprocess.Popen(self._command, cwd=self._cwd, env=self._environment, stdout=self._log, stderr=self._log)
+        self.process = subprocess.Popen(
+            self._command, cwd=self._cwd, env=self._environment, stdout=self._log, stderr=self._log
+        )
         for _ in range(600):
             try:
                 urllib.request.build_opener(urllib.request.ProxyHandler({})).open(self.url, timeout=20).close()

@@ -1,4 +1,4 @@
-"""Commands for measured colonies: measure, calibrate and fit. Results go to standard output, notes to standard error."""
+"""The commands measure, calibrate and fit. Results go to standard output, notes to standard error."""
 
 import argparse
 import json

@@ -34,7 +34,7 @@ class Colony(NamedTuple):
     pairs: Records
     near: Records  # the pairs that may touch during this step
     block: Floats
-    lanes: np.ndarray  # room for indices into a block
+    lanes: Integers  # room for indices into a block
 
 
 @hot
@@ -139,7 +139,7 @@ def arrange(cells: Records, time: float, family: Family, physics: Physics) -> tu
         pairs,
         np.empty(len(pairs), PAIR),
         block,
-        np.empty(BLOCK, np.uint8),
+        np.empty(BLOCK, np.int64),
     ), pair_count
 
 
@@ -172,7 +172,7 @@ def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tu
             lanes[np.uint64(close)] = k
             close += block[OVERLAP + k] > -margin - step * (bodies[pair.i].speed + bodies[pair.j].speed)
         for n in range(close):
-            k = np.int64(lanes[n])
+            k = lanes[n]
             pair = pairs[np.uint64(start + k)]
             near[np.uint64(kept + n)] = pair
             i, j, overlap = bodies[pair.i], bodies[pair.j], block[OVERLAP + k]

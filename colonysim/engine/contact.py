@@ -88,7 +88,7 @@ def _project(block: Floats, count: int) -> None:
 
 
 @hot
-def _push(block: Floats, count: int, diameter: float, hertz: float, unit: bool) -> None:
+def _push(block: Floats, count: int, diameter: float, hertz: float, unit: np.bool_) -> None:
     for k in range(count):
         s, t, cos, sin, distance = block[_S + k], block[_T + k], block[COS + k], block[SIN + k], block[_DISTANCE + k]
         overlap = diameter - distance
@@ -103,9 +103,12 @@ def _push(block: Floats, count: int, diameter: float, hertz: float, unit: bool) 
 
 
 @hot
-def resolve(block: Floats, rods: Records, pairs: Records, start: int, count: int, physics: Physics, unit: bool) -> None:
+def resolve(
+    block: Floats, rods: Records, pairs: Records, start: int, count: int, physics: Physics, unit: np.bool_
+) -> None:
     """Fill the block for `count` pairs. With `unit`, every pair pushes with force 1, touching or not.
 
+    `unit` is a NumPy bool because Numba compiles a copy for each literal True or False.
     Three short loops overlap their divisions and roots better than one long one.
     """
     _gather(block, rods, pairs, start, count)

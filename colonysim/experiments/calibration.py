@@ -76,7 +76,8 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         estimator = "plain" if cells is None else "general" if len(cycles) >= _CYCLES_FOR_HAZARD else "equal-rates"
         if cells is None:
             notes.append(
-                "The cycles were taken as from a mother machine; if they are from a colony, choose the equal-rates estimator."
+                "The cycles were taken as from a mother machine; if they are from a colony, "
+                "choose the equal-rates estimator."
             )
     increments, durations = cycles["increment"].to_numpy(), cycles["duration"].to_numpy()
     laws = {"plain": kernel_law(increments)}
@@ -110,7 +111,8 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     if scale != 1:
         parameters.growth_rate_mean = float(f"{parameters.growth_rate_mean * scale:.5g}")
         notes.append(
-            f"For that, the measured growth rates were multiplied by {scale:.2f}; as measured they give {unscaled:.1f} min. "
+            f"For that, the measured growth rates were multiplied by {scale:.2f}; "
+            f"as measured they give {unscaled:.1f} min. "
             "The model keeps a steady cell size, and these cells do not, or not in the same way."
         )
     poor = _weaknesses(len(cycles), len(found), parameters, scale)
@@ -135,7 +137,8 @@ def _width(table: pd.DataFrame, notes: list[str]) -> float:
         return float(table["width"].median())
     width = round(float(table["birth_length"].median()) / _BIRTH_LENGTH_IN_WIDTHS, 2)
     notes.append(
-        f"The table gives no width, so {width:g} µm was assumed: E. coli's proportions at this birth length (see --width)."
+        f"The table gives no width, so {width:g} µm was assumed: E. "
+        "coli's proportions at this birth length (see --width)."
     )
     return width
 

@@ -127,7 +127,7 @@ def read_masks(paths: list[Path], track_table: Path | None, reading: Reading) ->
         tracks = read_track_table(track_table).reindex(spots["label"])
         listed = (tracks["first"].to_numpy() <= frame_numbers) & (frame_numbers <= tracks["last"].to_numpy())
         if not listed.all():
-            label, frame = spots.loc[listed.argmin(), ["label", "frame"]]
+            label, frame = (spots[name].iloc[int(listed.argmin())] for name in ("label", "frame"))
             raise ValueError(
                 f"Frame {frame:.0f} has label {label:.0f}, which {track_table.name} does not list for that frame."
             )

@@ -34,11 +34,11 @@ def measure_recording(recording: Recording) -> pd.DataFrame:
     cells = recording.cells
     rods, parents, ids = as_rods(cells), cells["parent"].to_numpy(), cells["cell"].to_numpy()
     times, at_edge, touching = (cells[name].to_numpy() for name in ("time", "at_edge", "touching"))
-    mothers, groups = set(parents.tolist()), sorted(cells.groupby(["colony", "frame"]).indices.items())
+    mothers, colonies = set(parents.tolist()), cells["colony"].to_numpy()
+    groups = [members for _, members in sorted(cells.groupby(["colony", "frame"]).indices.items())]
     rows, with_d2 = [], set()
-    for ((colony, _), members), ((next_colony, _), later) in zip(
-        groups, [*groups[1:], ((None, None), [])], strict=True
-    ):  # type: ignore[misc]
+    for members, later in zip(groups, [*groups[1:], groups[-1]], strict=True):
+        colony, next_colony = colonies[members[0]], colonies[later[0]]
         frame, d2 = Rods(*(column[members] for column in rods)), np.nan
         two_cell_stage_ends = len(members) == 2 and next_colony == colony and len(later) > 2 and colony not in with_d2
         if two_cell_stage_ends and parents[members[0]] == parents[members[1]] and mothers & set(ids[members].tolist()):

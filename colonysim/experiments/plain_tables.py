@@ -63,8 +63,10 @@ def read_cells(table: Table, reading: Reading) -> Recording:
     places = {name: place for name in _CELL if (place := _place(table, reading, name)) is not None}
     if missing := [name for name in CELL_COLUMNS if name not in places and not (name == "width" and "area" in places)]:
         raise NeedsOption(
-            f"{table.name} has no column for {', '.join(missing)}, and is no format that colonysim knows. Say which is which "
-            f"(--columns {missing[0]}=NAME,...). Its columns are: {', '.join(name[:40] for name in table.header[:40])}.",
+            f"{table.name} has no column for {', '.join(missing)}, and is no format that colonysim knows. "
+            "Say which is which "
+            f"(--columns {missing[0]}=NAME,...). Its columns are: "
+            f"{', '.join(name[:40] for name in table.header[:40])}.",
             "columns",
             tuple(table.header),
         )
@@ -125,7 +127,8 @@ def _set_clock(table: Table, rows: pd.DataFrame, places: dict[str, int], reading
     if time_unit(unit) is None and "frame" not in rows:
         if reading.frame_interval is None and ranks.any():
             raise NeedsOption(
-                f"{table.name} does not say what unit its times are in. Give the minutes between frames (--frame-interval).",
+                f"{table.name} does not say what unit its times are in. "
+                "Give the minutes between frames (--frame-interval).",
                 "frame_interval",
             )
         rows["frame"] = times / np.diff(np.unique(times)).min() if ranks.any() else 0

@@ -50,7 +50,8 @@ def read(
         lineage = masks.read_track_table(tracks[0])
         divisions = (lineage.query("parent > 0")["parent"].value_counts() == 2).sum()
         raise ValueError(
-            f"{tracks[0].name} is a Cell Tracking Challenge table of {len(lineage):,} tracks and {divisions:,} divisions. "
+            f"{tracks[0].name} is a Cell Tracking Challenge table of {len(lineage):,} tracks and {divisions:,} "
+            "divisions. "
             "It holds no shapes: give it together with its label masks."
         )
     raise ValueError(

@@ -144,6 +144,7 @@ class Recording:
         sizes = table.groupby("frame").size()
         daughters = table.drop_duplicates("cell").query("parent >= 0")["parent"].value_counts()
         return (
-            f"{self.format}: {len(table):,} detections in {len(sizes):,} frames, {sizes.iloc[0]:,} → {sizes.iloc[-1]:,} cells, "
+            f"{self.format}: {len(table):,} detections in {len(sizes):,} frames, "
+            f"{sizes.iloc[0]:,} → {sizes.iloc[-1]:,} cells, "
             f"{colonies}, {(daughters == 2).sum():,} divisions."
         )

@@ -7,6 +7,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,11 +25,13 @@ _MARKS = (
 )
 DELIMITERS = (",", ";", "\t", "|", " ")
 
-# What is not UTF-8 is read as Windows-1252. That matters only to labels and "µm": numbers are ASCII.
-codecs.register_error(
-    "colonysim-legacy",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    """For bytes that are not UTF-8. The guess matters only to labels and "µm": numbers are ASCII."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("colonysim-legacy", _as_windows_1252)
 
 
 def too_large(name: str) -> ValueError:
@@ -149,5 +152,5 @@ def readings_of(path: Path) -> dict[str, Callable[[], Iterator[Row]]]:
     if start.startswith(b"PK"):
         with path.open("rb") as file:
             sheets = [sheet.title for sheet in _workbook(file, path.name).worksheets]
-        return {f"sheet {sheet}": lambda sheet=sheet: _sheet_rows(path, sheet) for sheet in sheets}  # type: ignore[misc]
-    return {delimiter: lambda delimiter=delimiter: text_rows(path, delimiter) for delimiter in DELIMITERS}  # type: ignore[misc]
+        return {f"sheet {sheet}": partial(_sheet_rows, path, sheet) for sheet in sheets}
+    return {delimiter: partial(text_rows, path, delimiter) for delimiter in DELIMITERS}

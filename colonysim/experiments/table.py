@@ -129,7 +129,7 @@ class Table:
 
     def refuse(self, bad: pd.Series, values: pd.Series, place: int, problem: str) -> None:
         if bad.any():
-            raise self.complain(int(bad.idxmax()), place, f"{brief(values[bad].iloc[0])} {problem}")
+            raise self.complain(bad.index[int(bad.argmax())], place, f"{brief(values[bad].iloc[0])} {problem}")
 
     def _body(self) -> Iterator[Row]:
         first = (self.subheads[-1][0] if self.subheads else self._header_row) + 1

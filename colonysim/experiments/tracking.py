@@ -93,9 +93,8 @@ def _lives(previous: Integers, reading: Reading) -> tuple[Integers, Integers]:
     """A cell is an unbranched chain of links; where a chain branches, its daughters begin."""
     successors = np.bincount(previous[previous >= 0], minlength=len(previous))
     if errors := (successors > 2).sum():
-        reading.note(
-            f"{errors:,} split{'s' * int(errors > 1)} into three or more cells: a tracking error, not counted as a division."
-        )
+        splits = "1 split" if errors == 1 else f"{errors:,} splits"
+        reading.note(f"{splits} into three or more cells: a tracking error, not counted as a division.")
     goes_on = (previous >= 0) & (successors[previous] == 1)
     cell = _components(len(previous), np.flatnonzero(goes_on), previous[goes_on])
     mothers, born = np.full(cell.max() + 1, -1), (previous >= 0) & ~goes_on
@@ -130,7 +129,7 @@ def _colonies(rods: Rods, frames: np.ndarray, previous: Integers) -> tuple[Integ
     earlier; failing that, of the cells that it touches.
     """
     colony, cluster = np.full(len(frames), -1), np.empty(len(frames), int)
-    centres, starts = np.column_stack([rods.x, rods.y]), np.flatnonzero(np.diff(frames, prepend=-np.inf))
+    centres, starts = np.column_stack([rods.x, rods.y]), np.flatnonzero(np.diff(frames, prepend=-np.inf)).tolist()
     before = slice(0, 0)
     for start, end in zip(starts, [*starts[1:], len(frames)], strict=True):
         now = slice(start, end)

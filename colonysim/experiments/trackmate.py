@@ -52,7 +52,7 @@ def read_xml(path: Path, reading: Reading) -> Recording:
     found: dict[str, dict[str, str]] = {}
     try:
         with open_text(path) as file:
-            open_elements = []
+            open_elements: list[Any] = []
             for event, element in ElementTree.iterparse(_WithoutLeadingSpace(file), ("start", "end")):
                 if event == "start":
                     if not open_elements and element.tag != "TrackMate":

@@ -31,10 +31,7 @@ class Colouring(NamedTuple):
 
 COLOURINGS = {
     "orientation": Colouring("Orientation", "wheel", ()),
-    **{
-        f"lineage{n}": Colouring(f"Lineage of {n}", "keys", tuple(str(k + 1) for k in range(n)))
-        for n in (2, 4, 8)
-    },
+    **{f"lineage{n}": Colouring(f"Lineage of {n}", "keys", tuple(str(k + 1) for k in range(n))) for n in (2, 4, 8)},
     "pole_age": Colouring("Pole age, divisions", "ramp", ("1", f"{_OLDEST_POLE}+")),
     "pressure": Colouring("Contact pressure, kPa", "ramp", ("1", "10", "100", "1000")),
     "order": Colouring("Local order", "ramp", ("0.5", "0.75", "1")),

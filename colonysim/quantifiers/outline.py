@@ -34,7 +34,7 @@ def edge_alignment(cells: Any) -> float:
     for ring in rings:
         touching = np.flatnonzero(shapely.distance(axes, ring) < 0.75 * rods.width)
         nearest = shapely.line_locate_point(ring, shapely.points(rods.x[touching], rods.y[touching]))
-        chord = sum(
+        chord: Any = sum(
             np.sign(shift)
             * shapely.get_coordinates(shapely.line_interpolate_point(ring, (nearest + shift) % ring.length))
             for shift in np.linspace(-scale, scale, 16)

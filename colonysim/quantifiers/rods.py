@@ -43,7 +43,7 @@ def as_rods(cells: Any) -> Rods:
     """From a DataFrame or a mapping of columns; a `ValueError` names the first bad entry."""
     if isinstance(cells, Rods):
         return cells
-    columns = []
+    columns: list[Floats] = []
     for name in Rods._fields:
         try:
             column = np.array(cells[name], dtype=float, ndmin=1)

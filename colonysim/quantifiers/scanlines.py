@@ -145,7 +145,7 @@ def _eroded_area(lines: Lines, radius: int) -> float:
                 break
             low, high = max(low, lines.left[first] + reach), min(high, lines.right[last - 1] - reach)
             for k in range(first + 1, last):
-                _add(gaps, np.int64(0), lines.right[k - 1] - reach, lines.left[k] + reach)
+                _add(gaps, 0, lines.right[k - 1] - reach, lines.left[k] + reach)
         if low < high:
             area += high - low
             for k in range(gaps.last[0]):

@@ -39,7 +39,8 @@ class Target:
         high = min(float(np.sort(reached[:, 1])[-min(3, len(colonies) // 2 + 1)]), LARGEST_CELLS * cell_area)
         if high < 1.5 * low:
             raise ValueError(
-                f"These colonies span too little growth to fit: they must pass {1.5 * low:.0f} µm², and reach {high:.0f}."
+                f"These colonies span too little growth to fit: they must pass {1.5 * low:.0f} µm², "
+                f"and reach {high:.0f}."
             )
         self.areas, self.colonies = np.geomspace(low, high, _AREAS), len(colonies)
         self.names = [name for name in CURVES if name in curves]

@@ -64,13 +64,10 @@ class Fit:
 
     def summary(self) -> list[str]:
         lines = []
-        for name, (low, high) in self.ranges.items():
+        for name, ends in self.ranges.items():
             verdict = "the data cannot determine it" if name in self.undetermined else "about as good"
-            lines.append(
-                f"{describe({name: getattr(self.parameters, name)})} ({low:.2g} to {high:.2g}: {verdict})".replace(
-                    "inf", "∞"
-                )
-            )
+            span = " to ".join(f"{float(f'{end:.2g}'):g}" for end in ends).replace("inf", "∞")
+            lines.append(f"{describe({name: getattr(self.parameters, name)})} ({span}: {verdict})")
         parts = ", ".join(f"{name.replace('_', ' ')} {value:.2f}" for name, value in self.distances.items())
         return [*lines, f"Distance {self.distance:.2f} ({parts}), in scatters between colonies.", *self.notes]
 

@@ -54,14 +54,11 @@ def _calibrate(recording: Recording, estimator: str | None) -> tuple[dict[str, A
         calibration.plot(Path(folder) / "plot.png")
         plot = base64.b64encode((Path(folder) / "plot.png").read_bytes()).decode()
     p = calibration.parameters
-    headline = f"Increment {p.increment_mean:.2f} µm (CV {p.increment_cv:.2f}), growth rate {p.growth_rate_mean:.4f} per min, width {p.diameter:.2f} µm."
+    headline = (
+        f"Increment {p.increment_mean:.2f} µm (CV {p.increment_cv:.2f}), "
+        f"growth rate {p.growth_rate_mean:.4f} per min, width {p.diameter:.2f} µm."
+    )
     return calibration.to_dict(), [headline, *calibration.notes], plot
-
-
-def _prepare_fit(recording: Recording, base: Parameters | None, d2: Any) -> Any:
-    from colonysim.studies.fitting import prepare
-
-    return prepare(recording, base, d2)
 
 
 class Data:
@@ -161,13 +158,14 @@ class Data:
         self._jobs.start("data", "Calibrating", work)
 
     def fit(self) -> None:
-        from colonysim.studies.fitting import DEFAULT_RUNS, search
+        from colonysim.studies.fitting import prepare, search
 
         recording = self._recording
         base, d2 = (Parameters.preset("ecoli"), ECOLI_D2) if self._is_example else (None, None)
 
         def work(job: Job) -> None:
-            result = search(*POOL.call(_prepare_fit, recording, base, d2), DEFAULT_RUNS, POOL, job.progress)
+            target, growth, notes = POOL.call(prepare, recording, base, d2)
+            result = search(target, growth, notes, LIMITS.fit_runs, POOL, job.progress)
             job.then(lambda: self._adopt(result.to_dict(), result.summary(), None, {}))
 
         self._jobs.start("data", "Fitting, about a minute", work)

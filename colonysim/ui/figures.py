@@ -44,13 +44,13 @@ def _canvas() -> Any:
         tools=[PanTool(), zoom],
         active_scroll=zoom,
         min_border=0,
-        x_range=Range1d(-10, 10),
-        y_range=Range1d(-10, 10),
+        x_range=Range1d(start=-10, end=10),
+        y_range=Range1d(start=-10, end=10),
     )
     plot.axis.visible = plot.grid.visible = False
     shade = {
         "field": "shade",
-        "transform": LinearColorMapper(["grey"], low=0, high=1, nan_color="#9aa4b1", name="palette"),
+        "transform": LinearColorMapper(palette=["grey"], low=0, high=1, nan_color="#9aa4b1", name="palette"),
     }
     # An oversized radius is clamped, which makes a true capsule at any zoom.
     capsule = {
@@ -72,10 +72,11 @@ def _curves() -> list[Any]:
     lines = _source("lines", *PLOTTED, "colour", "width", "alpha")
     marks, markers = _source("marks", *PLOTTED, "colour", "label"), _source("markers", *PLOTTED, "colour")
     band = _source("band", *PLOTTED, *(f"{name}_{edge}" for name in CURVES for edge in ("low", "high")))
-    area, plots = Range1d(5, 3000, name="area"), []
+    area = Range1d(start=5, end=3000, name="area")
+    plots: list[Any] = []
     for name in CURVES:
         borders = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
-        plot = _figure(name, x_axis_type="log", x_range=area, y_range=Range1d(0, 1), **borders)
+        plot = _figure(name, x_axis_type="log", x_range=area, y_range=Range1d(start=0, end=1), **borders)
         plot.xaxis.formatter = BasicTickFormatter(use_scientific=False)
         plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[10**power for power in range(7)])
         plot.yaxis.ticker.desired_num_ticks = 3
@@ -96,7 +97,12 @@ def _curves() -> list[Any]:
 
 
 def _angles() -> Any:
-    plot = _figure("angles", x_range=Range1d(ANGLE_EDGES[0], ANGLE_EDGES[-1]), y_range=Range1d(0, 1), min_border=2)
+    plot = _figure(
+        "angles",
+        x_range=Range1d(start=ANGLE_EDGES[0], end=ANGLE_EDGES[-1]),
+        y_range=Range1d(start=0, end=1),
+        min_border=2,
+    )
     plot.yaxis.visible = plot.ygrid.visible = False
     plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[-0.5, 0, 0.5])
     centres, none = ((ANGLE_EDGES[1:] + ANGLE_EDGES[:-1]) / 2).tolist(), [0.0] * (len(ANGLE_EDGES) - 1)

@@ -40,7 +40,8 @@ LESSONS = (
     Lesson(
         "Why friction makes colonies long",
         "What if a cell slides more easily lengthwise than sideways?",
-        f"{_sub('ζ', '∥')}<mo>=</mo><mi>A</mi><mi>ζ</mi><mspace width='2em'/>{_sub('ζ', '⊥')}<mo>=</mo><mi>ζ</mi><mo>/</mo><mi>A</mi>",
+        f"{_sub('ζ', '∥')}<mo>=</mo><mi>A</mi><mi>ζ</mi><mspace "
+        f"width='2em'/>{_sub('ζ', '⊥')}<mo>=</mo><mi>ζ</mi><mo>/</mo><mi>A</mi>",
         "At A = 0.2, sliding sideways takes 25 times the force.",
         "With A = 0.2 (bottom), cells escape along their own axis, so they stay aligned and the colony grows long: "
         "at the end its aspect ratio is under half that of the top one. Then drag A.",
@@ -79,7 +80,8 @@ LESSONS = (
         "<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         "Density δ is 1 if there are no gaps.",
         "Once it has grown, its aspect ratio and order lie among the grey curves. But real colonies end up denser, "
-        "and their first two cells slide much further (d2 about 0.75; here over 0.9). Its cells only push; real ones may also stick.",
+        "and their first two cells slide much further (d2 about 0.75; here over 0.9). Its cells only push; "
+        "real ones may also stick.",
         ({"case": 4},),
         60,
     ),

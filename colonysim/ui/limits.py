@@ -15,6 +15,7 @@ class Limits(NamedTuple):
     cells: int  # in all of a visitor's colonies together
     upload_mb: int
     jobs: int
+    fit_runs: int
     workers: int  # processes that all visitors' jobs share
 
 
@@ -27,5 +28,6 @@ LIMITS = Limits(
     cells=_setting("COLONYSIM_MAX_CELLS", 5000, 16, MAX_CELLS),
     upload_mb=_setting("COLONYSIM_MAX_UPLOAD_MB", 500, 0, 100_000),
     jobs=_setting("COLONYSIM_MAX_JOBS", 2, 1, 100),
+    fit_runs=_setting("COLONYSIM_FIT_RUNS", 2000, 100, 20_000),
     workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
 )

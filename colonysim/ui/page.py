@@ -27,8 +27,9 @@ _BROWSER = Path(__file__).with_name("browser")
 _TOKEN = "@SESSION-TOKEN@"
 
 
-def _steps(low: float, high: float, step: float) -> list[float]:
-    return [round(low + k * step, 6) for k in range(round((high - low) / step) + 1)]
+def _hundredths(name: str) -> list[float]:
+    low, high = QUANTITIES[name].bounds
+    return [k / 100 for k in range(round(100 * low), round(100 * high) + 1)]
 
 
 def _round_numbers(low: float, high: float) -> list[float]:
@@ -38,8 +39,8 @@ def _round_numbers(low: float, high: float) -> list[float]:
 
 # The values that each slider stops at, so that a logarithmic one still lands on round numbers.
 _STOPS: dict[str, list[Any]] = {
-    "A": _steps(*QUANTITIES["A"].bounds, 0.01),
-    "alpha": _steps(*QUANTITIES["alpha"].bounds, 0.01),
+    "A": _hundredths("A"),
+    "alpha": _hundredths("alpha"),
     "t_alpha": [*range(1, 21), 25, 30, 35, 40, 50, 60, 80, 100, "inf"],
     "theta": _round_numbers(1e-5, QUANTITIES["theta"].bounds[1]),
     "speed": _round_numbers(1, 200),

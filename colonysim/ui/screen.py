@@ -46,7 +46,11 @@ class Screen:
             panes.append(Pane(table, run.trajectory.lineage.lives))
             d2 = curves.d2_text(run.observer.d2(run.state.time))
             labels.append(
-                {"text": describe({name: run.sliders()[name] for name in differing or SLIDERS}), "more": f"d2 = {d2}" * (d2 != curves.UNKNOWN), "colour": colour}
+                {
+                    "text": describe({name: run.sliders()[name] for name in differing or SLIDERS}),
+                    "more": f"d2 = {d2}" * (d2 != curves.UNKNOWN),
+                    "colour": colour,
+                }
             )
         if look.tab == "data" and (measured := data.pane(float(table["length"] @ table["width"]))):
             panes.append(measured[0])

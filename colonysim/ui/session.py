@@ -50,7 +50,7 @@ def warm_up() -> None:
 
 
 def _send_without_delay(document: Any) -> None:
-    """A Bokeh message is several small writes, which Nagle's algorithm holds up for 40 ms. Bokeh has no setting for it."""
+    """A Bokeh message is several small writes, which Nagle's algorithm holds up for 40 ms; there is no setting."""
     for connection in document.session_context.session._subscribed_connections:
         if connection._socket.ws_connection is not None:
             connection._socket.set_nodelay(True)
@@ -65,7 +65,7 @@ class Session:
         self._sent = self._shown = 0
         self._channel.on_change("up", self._receive)
         document.add_root(self._channel)
-        document.add_periodic_callback(self._tick, _PERIOD_MS)
+        document.add_periodic_callback(self._tick, _PERIOD_MS)  # type: ignore[arg-type]  # Bokeh does take coroutines
         document.on_session_destroyed(lambda context: self._end())
 
     def _receive(self, attr: str, old: str, new: str) -> None:

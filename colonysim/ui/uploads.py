@@ -37,4 +37,7 @@ class Upload:
 
     @staticmethod
     def _too_large() -> str:
-        return f"This server takes up to {LIMITS.upload_mb} MB in {_MAX_FILES:,} files. The colonysim command reads larger ones."
+        return (
+            f"This server takes up to {LIMITS.upload_mb} MB in {_MAX_FILES:,} files. "
+            "The colonysim command reads larger ones."
+        )

@@ -91,7 +91,8 @@ class Visit:
                 except Exception as error:
                     self._notices.append(plain_words(error))
                     self._screen.sent.pop("values", None)  # puts the controls back
-            player, cells, state = self.player, b"", {}
+            player, cells = self.player, b""
+            state: dict[str, Any] = {}
             try:
                 if player.advance() or acted:
                     cells, state = self._screen.picture(player, self.look, self.stage, self.data, acted)
@@ -156,13 +157,14 @@ class Visit:
                 player.regrow([run.parameters() for run in player.runs], value)
             elif name == "speed":
                 player.speed = value
-            elif name in ("preset", "case", "colonies", "tab"):
-                {
-                    "preset": player.set_preset,
-                    "case": player.set_case,
-                    "colonies": player.compare,
-                    "tab": self._open_tab,
-                }[name](value)
+            elif name == "preset":
+                player.set_preset(value)
+            elif name == "case":
+                player.set_case(value)
+            elif name == "colonies":
+                player.compare(value)
+            elif name == "tab":
+                self._open_tab(value)
             elif name in vars(self.look):
                 setattr(self.look, name, value)
         if self.look.tab == "explore" and not dragging:

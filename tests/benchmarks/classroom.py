@@ -121,7 +121,11 @@ async def lesson(server, title, queries, *others):
     delay = np.percentile([delay for student in students for delay in student.delays[1:]], 95) * 1e3
     cores = (sum(process.cpu_times()[:2]) - before) / (time.perf_counter() - start)
     traffic = np.mean([student.bytes for student in students]) / SECONDS / 1e3
-    print(f"| {title} | {min(rates):.1f} to {max(rates):.1f} | {delay:.0f} | {cores:.2f} | {traffic:.0f} | {megabytes(server):.0f} |", flush=True)
+    print(
+        f"| {title} | {min(rates):.1f} to {max(rates):.1f} | {delay:.0f} | {cores:.2f} | {traffic:.0f} | "
+        f"{megabytes(server):.0f} |",
+        flush=True,
+    )
 
 
 async def visits(server, count):
@@ -140,12 +144,20 @@ async def main():
         print("Memory after 20 visits, 200 more, and 200 more: {:.0f}, {:.0f}, {:.0f} MB\n".format(*levels))
     with Server() as server:
         await visits(server, 1)
-        print("| visitors | frames a second | controls, 95th percentile, ms | server cores | kB/s each | MB |\n" + "|---" * 6 + "|")
+        print(
+            "| visitors | frames a second | controls, 95th percentile, ms | server cores | kB/s each | MB |\n"
+            + "|---" * 6
+            + "|"
+        )
         await lesson(server, "1", [""])
         await lesson(server, "30, all starting together", [""] * 30)
         staggered = [f"t={8 * k}" for k in range(30)]
         await lesson(server, "30, at all stages", staggered)
-        heavy = hog(server, "until=5000", ("set", "speed", "200")), hog(server, "t=260", ("download", "movie.mp4")), hog(server, "")
+        heavy = (
+            hog(server, "until=5000", ("set", "speed", "200")),
+            hog(server, "t=260", ("download", "movie.mp4")),
+            hog(server, ""),
+        )
         await lesson(server, "30, beside 5,000 cells, a movie and a hidden tab", staggered, *heavy)
 
 

@@ -27,10 +27,26 @@ def one(solver, cells, seeds, modulus):
         grown = time.process_time()
         simulation.history()
         trajectory, whole = simulation._trajectory, time.process_time() - start
-        rows.append((grown - start, whole, trajectory.evaluations, (grown - start) / trajectory.cell_evaluations * 1e9, simulation.overlap))
+        rows.append(
+            (
+                grown - start,
+                whole,
+                trajectory.evaluations,
+                (grown - start) / trajectory.cell_evaluations * 1e9,
+                simulation.overlap,
+            )
+        )
     table = simulation.cells()
     measuring = min(timeit.repeat(lambda: measure(table), number=1, repeat=5)) * 1e3
-    print(json.dumps([*map(median, zip(*rows, strict=True)), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, measuring]))
+    print(
+        json.dumps(
+            [
+                *map(median, zip(*rows, strict=True)),
+                resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+                measuring,
+            ]
+        )
+    )
 
 
 def first_colony(**environment):
@@ -42,16 +58,34 @@ def first_colony(**environment):
 
 def main():
     with tempfile.TemporaryDirectory() as empty:
-        print(f"Import to first colony: cold {first_colony(NUMBA_CACHE_DIR=empty):.1f} s, warm {first_colony(NUMBA_CACHE_DIR=empty):.2f} s\n")
-    print("| solver | cells | Y | seeds | run, CPU s | with history | force evaluations | ns per cell and evaluation | overlap | peak MB | `measure`, ms |")
+        print(
+            f"Import to first colony: cold {first_colony(NUMBA_CACHE_DIR=empty):.1f} s, "
+            f"warm {first_colony(NUMBA_CACHE_DIR=empty):.2f} s\n"
+        )
+    print(
+        "| solver | cells | Y | seeds | run, CPU s | with history | force evaluations | ns per cell and "
+        "evaluation | overlap | peak MB | `measure`, ms |"
+    )
     print("|---" * 11 + "|")
-    plan = [("chebyshev", 100, 21, 4), ("euler", 100, 5, 4), ("chebyshev", 300, 11, 4), ("chebyshev", 1000, 11, 4), ("euler", 1000, 1, 4), ("chebyshev", 10_000, 3, 4)]
+    plan = [
+        ("chebyshev", 100, 21, 4),
+        ("euler", 100, 5, 4),
+        ("chebyshev", 300, 11, 4),
+        ("chebyshev", 1000, 11, 4),
+        ("euler", 1000, 1, 4),
+        ("chebyshev", 10_000, 3, 4),
+    ]
     if "--quick" not in sys.argv:
         plan += [("euler", 10_000, 1, 4), ("chebyshev", 30_000, 1, 20)]
     for solver, cells, seeds, modulus in plan:
         command = [sys.executable, "-m", __spec__.name, "--one", *map(str, (solver, cells, seeds, modulus))]
-        run, whole, evaluations, each, overlap, memory, measuring = json.loads(subprocess.check_output(command, timeout=3600))
-        figures = f"{run:.3g} | {whole:.3g} | {evaluations:,.0f} | {each:.0f} | {overlap:.2f} | {memory:.0f} | {measuring:.2g}"
+        run, whole, evaluations, each, overlap, memory, measuring = json.loads(
+            subprocess.check_output(command, timeout=3600)
+        )
+        figures = (
+            f"{run:.3g} | {whole:.3g} | {evaluations:,.0f} | {each:.0f} | {overlap:.2f} | {memory:.0f} | "
+            f"{measuring:.2g}"
+        )
         print(f"| {solver} | {cells:,} | {modulus} | {seeds} | {figures} |", flush=True)
 
 

@@ -21,7 +21,8 @@ REGROW = """async (stop) => {
   const before = lines.data, start = performance.now();
   slider.value = stop;
   for (const kind of ["input", "change"]) slider.dispatchEvent(new Event(kind));
-  while (lines.data === before || !document.querySelector("#status").textContent.includes("200 cells")) await new Promise(requestAnimationFrame);
+  const status = document.querySelector("#status");
+  while (lines.data === before || !status.textContent.includes("200 cells")) await new Promise(requestAnimationFrame);
   await new Promise(requestAnimationFrame);
   return performance.now() - start;
 }"""

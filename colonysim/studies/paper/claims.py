@@ -96,17 +96,22 @@ def _parameter_claims(results: Results) -> list[Claim]:
 
 
 def _data_claims(results: Results) -> list[Claim]:
-    def real(dataset: int, name: str) -> Estimate:
-        return Estimate.of(read_at(real_curves(dataset), "colony", name, REAL_AREA))
+    def real(dataset: int, name: str, area: float = REAL_AREA) -> Estimate:
+        curves = real_curves(dataset)
+        reached = curves[curves.groupby("colony")["area"].transform("max") >= area]
+        return Estimate.of(read_at(reached, "colony", name, area))
 
-    def cases(preset: str, name: str) -> list[Estimate]:
-        return [results.at(case(preset, number), name, REAL_AREA) for number in (1, 2, 3, 4)]
+    def cases(preset: str, name: str, area: float = REAL_AREA) -> list[Estimate]:
+        return [results.at(case(preset, number), name, area) for number in (1, 2, 3, 4)]
 
     def listed(values: list[Estimate]) -> str:
         return ", ".join(f"{value.mean:.2f}" for value in values)
 
-    shape, shapes = real(1, "aspect_ratio"), cases("dataset1", "aspect_ratio")
-    misfit = [abs(value.mean - shape.mean) for value in shapes]
+    shapes = {
+        area: (real(1, "aspect_ratio", area), cases("dataset1", "aspect_ratio", area))
+        for area in (REAL_AREA, 3 * REAL_AREA)
+    }
+    misfits = [[abs(value.mean - shape.mean) for value in ours] for shape, ours in shapes.values()]
     densities = [(real(number, "density"), cases(f"dataset{number}", "density")) for number in (1, 2)]
     bends = {name: [results.bend(row.setting).mean for row in study.rows] for name, study in DATASETS.items()}
     real_bends = [1 - study.real_d2[0] for study in DATASETS.values() if study.real_d2]
@@ -116,8 +121,11 @@ def _data_claims(results: Results) -> list[Claim]:
     return [
         Claim(
             "Cases 2 and 4 match the shape of E. coli colonies best",
-            f"aspect ratio at {REAL_AREA:g} µm²: real {shape}, cases {listed(shapes)}",
-            [misfit[k] < min(misfit[0], misfit[2]) for k in (1, 3)],
+            "aspect ratio "
+            + "; ".join(
+                f"at {area:g} µm²: real {shape}, cases {listed(ours)}" for area, (shape, ours) in shapes.items()
+            ),
+            [misfit[k] < min(misfit[0], misfit[2]) for misfit in misfits for k in (1, 3)],
         ),
         Claim(
             "Real colonies are denser than simulated ones",
@@ -140,7 +148,8 @@ def _data_claims(results: Results) -> list[Claim]:
         ),
         Claim(
             "Simulated colonies multiply more slowly than real ones",
-            f"dataset 1 doubles in {simulated:.1f} min, the real colonies in {measured:.1f}; birth length {birth_length:.2f} µm",
+            f"dataset 1 doubles in {simulated:.1f} min, the real colonies in {measured:.1f}; "
+            f"birth length {birth_length:.2f} µm",
             [simulated > 1.1 * measured],
         ),
     ]

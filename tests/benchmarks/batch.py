@@ -1,0 +1,80 @@
+"""Sweeps on one and two cores, and reading large tables: python -m tests.benchmarks.batch"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from colonysim import Parameters, Simulation
+from tests.formats import tracks_of
+
+
+def command(*words):
+    """Wall seconds and peak MB of one call of the command."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "colonysim", *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, words
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def write_spots(folder, tracks, rows):
+    """Copies of one movie across a field, as TrackMate's spots and edges; colonies must be told apart."""
+    frame = (tracks.time / 3).astype(int)
+    spot = {key: row for row, key in enumerate(zip(frame, tracks.id, strict=True))}
+    previous = np.array(
+        [
+            spot.get((f - 1, i), spot.get((f - 1, p), -1))
+            for f, i, p in zip(frame, tracks.id, tracks.parent, strict=True)
+        ]
+    )
+    for copy in range(-(-rows // len(tracks))):
+        ids, options = copy * len(tracks) + np.arange(len(tracks)), {"index": False, "mode": "a", "header": copy == 0}
+        spots = {
+            "ID": ids,
+            "POSITION_X": tracks.x + 150 * (1 + copy % 20),
+            "POSITION_Y": tracks.y + 150 * (1 + copy // 20),
+            "FRAME": frame,
+        }
+        spots |= {"ELLIPSE_MAJOR": tracks.length * 0.54, "ELLIPSE_MINOR": 0.78, "ELLIPSE_THETA": tracks.angle}
+        pd.DataFrame(spots).to_csv(folder / f"{rows}_spots.csv", **options)
+        edges = pd.DataFrame({"SPOT_SOURCE_ID": ids[0] + previous, "SPOT_TARGET_ID": ids})
+        edges[previous >= 0].to_csv(folder / f"{rows}_edges.csv", **options)
+
+
+def main():
+    tracks = tracks_of(Simulation(Parameters.preset("dataset1", 4)).run(300))
+    with tempfile.TemporaryDirectory() as name:
+        folder, sweep = (
+            Path(name),
+            [
+                "sweep",
+                "--case",
+                "4",
+                "--vary",
+                "A=0.2:1:6",
+                "--vary",
+                "alpha=0.5:0.9:6",
+                "--seeds",
+                "20",
+                "--until-cells",
+                "300",
+            ],
+        )
+        one, two = (command(*sweep, "--workers", workers, "--out", folder / str(workers))[0] for workers in (1, 2))
+        print(f"720 runs of 300 cells: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times faster")
+        for rows in (250_000, 500_000, 1_000_000):
+            write_spots(folder, tracks, rows)
+            seconds, memory = command("measure", folder / f"{rows}_spots.csv", "--pixel-size", 1, "--frame-interval", 3)
+            print(f"colonysim measure, {rows:,} spots and their edges: {seconds:.0f} s, {memory:.0f} MB", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.serving import Server, chromium
+
+expect.set_options(timeout=40_000)
+
+
+class Tab:
+    """A page, with what the tests read from it."""
+
+    def __init__(self, page):
+        self.page = page
+        self.status = page.locator("#status")
+
+    def source(self, name):
+        script = (
+            "name => Object.fromEntries(Object.entries(Bokeh.documents[0].get_model_by_name(name).data).map(([k, "
+            "v]) => [k, [...v]]))"
+        )
+        return self.page.evaluate(script, name)
+
+    def until(self, name, condition):
+        self.page.wait_for_function(
+            f"() => {{ const data = Bokeh.documents[0].get_model_by_name('{name}').data; return {condition} }}"
+        )
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def paused_at(self, text):
+        expect(self.status).to_contain_text(text)
+        expect(self.page.locator("#mode")).to_contain_text("Paused")
+
+    def download(self, name):
+        with self.page.expect_download(timeout=90_000) as started:
+            self.page.get_by_text("Export", exact=True).click()
+            self.button(name).click()
+        return started.value.path()
+
+
+@pytest.fixture(scope="package")
+def server():
+    with Server(COLONYSIM_FIT_RUNS="300") as running:
+        yield running
+        assert "Traceback" not in running.log()
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens tabs; afterwards, none may have logged an error or asked another origin for anything."""
+    contexts, problems = [], []
+
+    def open_tab(query="", at=server, offline_errors=False, prepare=lambda page: None, **options):
+        contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options}))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(60_000)
+        page.on("pageerror", lambda error: problems.append(error.stack))
+        page.on(
+            "console",
+            lambda line: line.type in ("error", "warning") and not offline_errors and problems.append(line.text),
+        )
+        page.on(
+            "request",
+            lambda request: at.origin in request.url or request.url.startswith("data:") or problems.append(request.url),
+        )
+        prepare(page)
+        page.goto(at.url + query)
+        expect(page.locator("#status")).to_contain_text("min", timeout=120_000)
+        return Tab(page)
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+    assert problems == []

@@ -1,0 +1,70 @@
+import re
+import time
+
+import psutil
+from playwright.sync_api import expect
+
+from tests.serving import Server
+
+KEEP_SOCKETS = """
+window.sockets = []; window.received = 0;
+window.WebSocket = class extends WebSocket {
+  constructor(...parts) { super(...parts); sockets.push(this); this.addEventListener("message", () => received++); }
+};"""
+
+
+def test_a_dropped_socket_reconnects_and_keeps_everything(visit):
+    tab = visit("?t=150&paused=1", prepare=lambda page: page.add_init_script(KEEP_SOCKETS))
+    tab.paused_at("150 min")
+    tab.page.get_by_role("slider", name="Friction ratio").fill("10")
+    expect(tab.page.locator("#others")).to_contain_text("A 0.5")
+    tab.page.evaluate("sockets[0].close()")
+    tab.page.wait_for_function("sockets.length == 2")
+    tab.button("Step one minute").click()
+    tab.paused_at("151 min")
+    expect(tab.page.locator("#others")).to_contain_text("A 0.5")  # a ghost is in no link
+
+
+def test_frames_wait_for_a_browser_that_draws_nothing(visit):
+    tab = visit(prepare=lambda page: page.add_init_script(KEEP_SOCKETS))
+    tab.page.evaluate(
+        "() => { window.held = []; window.draw = requestAnimationFrame; requestAnimationFrame = (f) => held.push(f) }"
+    )
+    time.sleep(1)
+    count, status = tab.page.evaluate("received"), tab.status.inner_text()
+    time.sleep(1)
+    assert tab.page.evaluate("received") == count
+    tab.page.evaluate("() => { requestAnimationFrame = draw; held.forEach((f) => requestAnimationFrame(f)) }")
+    expect(tab.status).not_to_have_text(status)
+
+
+def test_a_closed_tab_stops_its_jobs(visit, server):
+    tab = visit("?tab=data&paused=1")
+    tab.button("Try real E. coli").click()
+    tab.button("Fit the model").click()
+    tab.page.wait_for_function("document.querySelector('#jobs progress')?.value > 0")
+    tab.page.goto(f"http://{server.origin}/static/js/bokeh.min.js")
+    time.sleep(1.5)
+
+    def used():
+        return sum(sum(worker.cpu_times()[:2]) for worker in psutil.Process(server.process.pid).children())
+
+    before = used()
+    time.sleep(1)
+    assert used() - before < 0.1
+
+
+def test_after_a_restart_the_same_colony_comes_back(visit):
+    server = Server()
+    with server:
+        tab = visit("?t=150&until=60&seed=9", at=server, offline_errors=True)
+        tab.page.get_by_role("slider", name="Noise at division").press("End")
+        tab.paused_at("60 cells")
+        expect(tab.page).to_have_url(re.compile("changes=.*paused=1"))
+        cells = tab.source("cells")
+    expect(tab.page.locator("#waiting")).to_contain_text("Reconnecting")
+    with server:
+        expect(tab.page.locator("#waiting")).to_be_hidden()
+        tab.page.reload()
+        tab.paused_at("60 cells")
+        assert tab.source("cells") == cells

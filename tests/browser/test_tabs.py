@@ -1,0 +1,115 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+from playwright.sync_api import expect
+
+from colonysim import Simulation
+from colonysim.ui.lessons import LESSONS
+from tests import formats
+
+
+def test_compare(visit):
+    tab = visit("?t=150&paused=1")
+    tab.paused_at("150 min")
+    count = len(tab.source("cells")["x"])
+    tab.button("Compare").click()
+    tab.until("cells", f"data.x.length == {2 * count}")
+    first, second = np.split(np.array(tab.source("cells")["angle"]), 2)
+    tab.page.get_by_role("slider", name="Friction ratio").fill("10")
+    expect(tab.page.locator("#panes button").nth(1)).to_contain_text("A 0.2")
+    tab.paused_at("150 min")
+    angles = np.array(tab.source("cells")["angle"])
+    assert np.array_equal(angles[:count], first)
+    assert not np.array_equal(angles[count:], second)
+    tab.button("The paper's four cases").click()
+    expect(tab.page.locator("#panes button")).to_contain_text(["A 1 · α 0.5", "A 0.4", "A 1 · α 0.9", "A 0.5"])
+    tab.until("lines", "data.area.length == 11")
+
+
+def test_explore_fills_a_map_while_another_visitor_plays(visit):
+    tab, other = visit("?paused=1"), visit("?speed=2")
+    before = other.status.inner_text()
+    tab.button("Explore").click()
+    tab.button("Cancel").click()
+    tab.button("Fill the map").click()
+    expect(tab.page.locator("#map img")).to_have_count(36)
+    expect(other.status).not_to_have_text(before)
+    tab.page.locator("#map-show").select_option("aspect_ratio")
+    values = np.array(tab.page.locator("#map button").all_inner_texts(), float).reshape(6, 6)
+    assert (values[:, 0] < values[:, -1]).all()
+    tab.button("A 0.3 · α 0.7").click()
+    tab.paused_at("100 cells")
+    expect(tab.page.locator("[data-text=now_aspect_ratio]")).to_have_text(f"{values[3, 1]:.2f}")
+
+
+def test_every_lesson_runs(visit):
+    tab = visit("?tab=learn")
+    for number, lesson in enumerate(LESSONS, 1):
+        section = tab.page.locator(f"[data-lesson='{number}']")
+        if number > 1:
+            section.locator("summary").click()
+        assert section.locator("math").bounding_box()["height"] > 10
+        section.get_by_role("button").click()
+        expect(tab.page).to_have_url(re.compile(f"lesson={number}"))
+        tab.page.get_by_role("slider", name="Speed").press("End")
+        tab.paused_at(f" {lesson.cells} cells")
+        assert len(tab.source("cells")["x"]) == lesson.cells * len(lesson.colonies)
+
+
+def test_everything_can_be_taken_away_and_a_run_brought_back(visit, tmp_path):
+    tab = visit("?t=130&paused=1&seed=4&changes=60:A:0.3")
+    tab.paused_at("130 min")
+    shown = tab.source("cells")
+    np.testing.assert_allclose(pd.read_csv(tab.download("Cells, CSV")).x, shown["x"], atol=1e-4)
+    assert pd.read_csv(tab.download("History, CSV")).time.iloc[-1] == 130
+    assert Image.open(tab.download("Figure, PNG")).size == (1600, 1200)
+    assert "µm" in tab.download("Figure, SVG").read_text()
+    assert Image.open(tab.download("Movie, GIF")).n_frames >= 100
+    assert tab.download("Movie, MP4").read_bytes()[4:8] == b"ftyp"
+    saved = tab.download("This run, to continue later").rename(tmp_path / "mine.colony")
+    assert Simulation.load(saved).changes == ((60, "A", 0.3),)
+
+    other = visit()
+    other.page.locator("#run-file").set_input_files(saved)
+    other.paused_at("130 min")
+    assert other.source("cells") == shown
+    other.button("Play").click()
+    other.until("cells", f"data.x.length > {len(shown['x'])}")
+
+
+def test_data_asks_for_what_is_missing_then_plays_and_calibrates(visit, case4, tmp_path):
+    formats.write_all(formats.filmed(Simulation(case4, 2).run(20)), tmp_path)
+    tab = visit("?tab=data&speed=200")
+    files, problem = tab.page.locator("#data-files"), tab.page.locator("#data .problem")
+    files.set_input_files(tmp_path / "lab.xlsx")
+    expect(problem).to_contain_text("no column for x")
+    for name, column in {"x": "Centre X", "y": "Centre Y", "angle": "Tilt", "length": "Long", "area": "Pixels"}.items():
+        tab.page.locator(f"[data-column={name}]").select_option(column)
+    tab.button("Read the files").click()
+    expect(problem).to_contain_text("does not say what unit")
+
+    files.set_input_files(tmp_path / "objects.csv")
+    for message, label, value in (("in pixels", "Pixel size", "0.05"), ("no times", "Between frames", "3")):
+        expect(problem).to_contain_text(message)
+        tab.page.get_by_label(label).fill(value)
+        tab.button("Read the files").click()
+    expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"Your colony · \d+ min · 1\d cells"))
+    assert "#D55E00" in tab.source("lines")["colour"]
+    tab.button("Calibrate").click()
+    expect(tab.page.locator("#enlarge img")).to_be_visible()
+    with tab.page.expect_download() as started:
+        tab.button("Save the parameters").click()
+    assert abs(json.loads(started.value.path().read_text())["diameter"] - 1.4) < 0.03
+    expect(tab.page).to_have_url(re.compile("increment_law="))
+
+
+def test_data_demonstrates_a_fit_without_an_upload(visit):
+    tab = visit("?tab=data&paused=1")
+    tab.button("Try real E. coli").click()
+    tab.until("lines", "data.area.length == 15")
+    tab.button("Fit the model").click()
+    expect(tab.page.locator("#result")).to_contain_text("Fitted to 7 of the colonies", timeout=90_000)
+    expect(tab.page).to_have_url(re.compile("diameter=1.12"))

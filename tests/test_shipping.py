@@ -1,0 +1,77 @@
+"""The manual's examples and tables, and the package as installed outside the checkout."""
+
+import os
+import re
+import subprocess
+import sys
+import urllib.request
+import zipfile
+
+import pytest
+from PIL import Image
+
+from colonysim.parameters import PRESETS, QUANTITIES
+from colonysim.ui.link import READERS
+from tests.serving import ROOT, Server
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_example_script(tmp_path):
+    printed = subprocess.check_output([sys.executable, ROOT / "docs" / "ensemble_example.py"], cwd=tmp_path, text=True)
+    assert 0.3 < float(re.search(r"is (\S+) ±", printed)[1]) < 0.5
+    assert Image.open(tmp_path / "ensemble.png").width > 1000
+
+
+def test_the_python_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)), names)
+    assert len(names["table"]) == 12
+
+
+def test_the_manual_lists_what_the_code_declares():
+    page = (ROOT / "docs" / "parameters.md").read_text()
+    for name, q in QUANTITIES.items():
+        assert (
+            f"| `{name}` | {q.symbol} | {q.bounds[0]:g} to {q.bounds[1]:g} {q.unit} | {q.label}. {q.doc} |".replace(
+                "  ", " "
+            )
+            in page
+        )
+    for name, preset in PRESETS.items():
+        assert (
+            f"| `{name}` | " + " | ".join(", ".join(f"{value:g}" for value in case) for case in preset.cases[1:])
+            in page
+        )
+    keys = page + (ROOT / "docs" / "page.md").read_text()
+    assert [key for key in READERS if f"`{key}`" not in keys] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_wheel_runs_and_serves_where_it_cannot_write(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True
+    )
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    for folder in [path for path in site.glob("colonysim/**") if path.is_dir()]:
+        (folder / "__pycache__").touch()  # a file in the cache's place stops even root
+    environment = {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+    command = [sys.executable, "-m", "colonysim"]
+    first = subprocess.run(
+        [*command, "run", "--out", "out"], cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert "Compiling" in first.stderr
+    assert "300 cells" in first.stderr
+    assert sys.platform != "linux" or list((tmp_path / "cache").rglob("*.nbc"))
+    with Server(command=(*command, "serve"), cwd=tmp_path, **environment) as server:
+        assert (
+            "Friction ratio"
+            in urllib.request.build_opener(urllib.request.ProxyHandler({})).open(server.url).read().decode()
+        )
