@@ -216,12 +216,10 @@ def to_json(parameters: Parameters) -> dict[str, Any]:
 def from_json(values: Any) -> Parameters:
     if not isinstance(values, dict):
         raise ValueError("a parameter file holds one JSON object of names and values.")
-    if values.get("format_version", FILE_VERSION) != FILE_VERSION:
+    if str(values.get("format_version", FILE_VERSION)) != str(FILE_VERSION):
         raise ValueError(f"format {brief(values['format_version'])} is newer than this colonysim reads. Upgrade it.")
-    kept = {
-        name: math.inf if value == "inf" else value for name, value in values.items() if name not in _DESCRIPTIVE_KEYS
-    }
-    return Parameters(**{name: checked(name, value) for name, value in kept.items()})
+    kept = {name: value for name, value in values.items() if name not in _DESCRIPTIVE_KEYS}
+    return Parameters(**{name: (parse if isinstance(v, str) else checked)(name, v) for name, v in kept.items()})
 
 
 def describe(values: Mapping[str, float]) -> str:

@@ -52,9 +52,6 @@ class Pool(NamedTuple):
                 yield early.pop(wanted)
                 wanted += 1
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self.submit(function, *arguments).result()
-
 
 def _start_worker(niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle

@@ -8,9 +8,10 @@ import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[1]
@@ -52,7 +53,10 @@ class Server:
         raise TimeoutError(self.log())
 
     def __exit__(self, *_):
-        self.process.kill()
+        children = psutil.Process(self.process.pid).children(recursive=True)  # those of --num-procs would live on
+        for process in (self.process, *children):
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
         self.process.wait()
         self._log.close()
 

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 import subprocess
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colonysim import OverlapError, Parameters, Simulation, measure
+from colonysim.parameters import QUANTITIES
 
 
 def assert_same(a, b):
@@ -133,3 +135,17 @@ def test_ctrl_c_leaves_a_usable_simulation(case4):
 def test_import_loads_no_page():
     code = "import colonysim, sys; print({'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.filterwarnings("ignore::colonysim.OverlapWarning")
+@given(
+    st.fixed_dictionaries(
+        {}, optional={name: st.floats(*q.bounds) for name, q in QUANTITIES.items() if name not in ("Y", "zeta")}
+    )
+)
+def test_any_allowed_parameters_run_or_stop_cleanly(values):
+    simulation = Simulation(Parameters(**values))
+    with contextlib.suppress(OverlapError):
+        simulation.run(24)
+    assert np.isfinite(simulation.cells()).all(axis=None)
+    assert simulation.history().density.between(0, 1).all()

@@ -1,6 +1,7 @@
 """The `colonysim` command."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -24,6 +25,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 stopped or partly failed, 2 bad input, 130 interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # the help has Greek letters, which some consoles lack
     parser = build_parser()
     arguments, unknown = parser.parse_known_args(argv)
     if unknown and arguments.handler is not simulate.serve:

@@ -103,21 +103,26 @@ def _regions(image: np.ndarray, frame: int) -> pd.DataFrame:
     return pd.DataFrame({"frame": frame, "label": labels, **columns})
 
 
+def _pixel_size(scales: dict[str, float | str], source: str, reading: Reading) -> float:
+    if reading.pixel_size is not None:
+        return reading.pixel_size
+    size = reading.micrometres(str(scales.get("unit", "pixels")), source) * float(scales["pixel"])
+    reading.note(f"The TIFF's own calibration was used: {size:.4g} µm a pixel.")
+    return size
+
+
 def read_masks(paths: list[Path], track_table: Path | None, reading: Reading) -> Recording:
     paths = sorted(paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name.lower()))
     scales: dict[str, float | str] = {}
     frames, count, shape, scale = [], 0, (0, 0), 1.0
     for frame, image in enumerate(_images(paths, scales)):
-        scale = reading.micrometres(str(scales.get("unit", "pixels")), paths[0].name)
+        scale = _pixel_size(scales, paths[0].name, reading)
         frames.append(_regions(image, frame))
         count, shape = count + len(frames[-1]), image.shape
         if count > MAX_ROWS:
             raise ValueError(f"The masks hold over {MAX_ROWS:,} cells, which is the limit.")
     if not count:
         raise ValueError(f"{paths[0].name} holds no cells: every pixel is 0.")
-    if reading.pixel_size is None or scale != reading.pixel_size:
-        scale *= float(scales["pixel"])
-        reading.note(f"The TIFF's own calibration was used: {scale:.4g} µm a pixel.")
     spots = pd.concat(frames, ignore_index=True)
     spots[["x", "y", "length", "width"]] *= scale
     frame_numbers = spots["frame"].to_numpy()

@@ -48,10 +48,16 @@ def is_curves(table: Table) -> bool:
     return table.find("area") is not None and table.find("aspect_ratio") is not None and table.find("x") is None
 
 
+def _is_ours(table: Table) -> bool:
+    return {"pole_age", "generation", "mass_share"} <= set(table.keys)
+
+
 def _unit(table: Table, place: int, reading: Reading, name: str, usual: str) -> str | None:
     """A column's stated unit. One that has our own name, and no option against it, has our own unit."""
     if stated := table.unit(place):
         return stated
+    if _is_ours(table):
+        return usual
     if name in reading.columns or (reading.pixel_size if usual == "um" else reading.frame_interval) is not None:
         return None
     what = "lengths were read as µm (see --pixel-size)" if usual == "um" else "times were read as minutes"
@@ -94,8 +100,7 @@ def read_cells(table: Table, reading: Reading) -> Recording:
 
     if "colony" in rows and rows["colony"].str.fullmatch(r"0|[1-9]\d{0,14}").all():
         rows["colony"] = rows["colony"].astype(np.int64)
-    ours = "pole_age" in table.keys and "generation" in table.keys
-    if ours and "colony" not in rows:
+    if _is_ours(table) and "colony" not in rows:
         rows["colony"] = 1
     if "id" in rows:
         prefix = rows["colony"].astype(str) + "/" if "colony" in rows else ""
@@ -106,11 +111,11 @@ def read_cells(table: Table, reading: Reading) -> Recording:
         )
         if parents is not None:  # without them, ids may be mere numbers within each frame
             rows["previous"] = link_by_id(rows["frame"].to_numpy(), ids.to_numpy(), parents)
-    return assemble("colonysim export" if ours else "Table of cells", rows, reading)
+    return assemble("colonysim export" if _is_ours(table) else "Table of cells", rows, reading)
 
 
 def _radians(table: Table, angles: pd.Series, place: int, reading: Reading) -> pd.Series:
-    unit = reading.angle_unit or table.unit(place)
+    unit = "radians" if _is_ours(table) else reading.angle_unit or table.unit(place)
     if unit is None:
         unit = "degrees" if angles.abs().max() > 2 * np.pi + 0.01 else "radians"
         reading.note(f"By their size, the angles were read as {unit} (see --angle-unit).")
@@ -123,16 +128,15 @@ def _set_clock(table: Table, rows: pd.DataFrame, places: dict[str, int], reading
         rows["time"] = reading.minutes(rows["frame"].to_numpy(), table.name)
         return
     times, unit = rows["time"].to_numpy(), _unit(table, places["time"], reading, "time", "min")
-    ranks = np.unique(times, return_inverse=True)[1]
-    if time_unit(unit) is None and "frame" not in rows:
-        if reading.frame_interval is None and ranks.any():
-            raise NeedsOption(
-                f"{table.name} does not say what unit its times are in. "
-                "Give the minutes between frames (--frame-interval).",
-                "frame_interval",
-            )
-        rows["frame"] = times / np.diff(np.unique(times)).min() if ranks.any() else 0
-    rows["time"] = reading.minutes(rows["frame"].to_numpy() if "frame" in rows else ranks, table.name, times, unit)
+    steps = np.diff(np.unique(times))
+    if time_unit(unit) is None and reading.frame_interval is None and len(steps):
+        raise NeedsOption(
+            f"{table.name} does not say what unit its times are in. "
+            "Give the minutes between frames (--frame-interval).",
+            "frame_interval",
+        )
+    frames = rows["frame"].to_numpy() if "frame" in rows else times / (np.median(steps) if len(steps) else 1)
+    rows["time"] = reading.minutes(frames, table.name, times, unit)
     rows["frame"] = np.unique(rows["time"], return_inverse=True)[1]
 
 

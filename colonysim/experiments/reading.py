@@ -36,6 +36,7 @@ def read(
             if (
                 member.suffix.lower() in (".tif", ".tiff", ".txt")
                 and member.name[0] != "."
+                and member.stat().st_size
                 and _kind(member) != "table"
             ):
                 kinds[_kind(member)].append(member)

@@ -80,11 +80,11 @@ class Reading:
     def minutes(
         self, frames: np.ndarray, source: str, times: np.ndarray | None = None, unit: str | None = None
     ) -> np.ndarray:
-        """Each row's time, from the file's own times if their unit is known, and otherwise from its frames."""
+        """Each row's time. The user's frame interval wins, as uncalibrated images claim one second a frame."""
         if times is not None and (known := time_unit(unit)) is not None:
-            if self.frame_interval is not None:
-                self.note(f"{source} states its times in {unit}, so the frame interval was not used.")
-            return times * known
+            if self.frame_interval is None:
+                return times * known
+            self.note(f"The frame interval given was used in place of the times in {source}.")
         if self.frame_interval is None and frames.min() < frames.max():
             raise NeedsOption(
                 f"{source} has frames but no times. Give the minutes between frames (--frame-interval).",

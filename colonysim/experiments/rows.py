@@ -98,7 +98,7 @@ def open_text(path: Path) -> IO[str]:
 def _lines(path: Path) -> Iterator[str]:
     with open_text(path) as file:
         while line := file.readline(_MAX_LINE):
-            if len(line) == _MAX_LINE or "\0" in line:
+            if len(line) == _MAX_LINE or line.count("\0") > 1:
                 raise ValueError(f"{path.name} is not a table of text, a workbook, a TrackMate XML or a TIFF.")
             yield line.rstrip("\x1a")  # the end-of-file mark of DOS
 

@@ -31,6 +31,11 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]+", "_", plain).strip("_")
 
 
+def _bare(name: str) -> str:
+    """Keys match whether or not their words are set apart."""
+    return name.replace("_", "")
+
+
 def split_unit(name: str) -> tuple[str, str | None]:
     """`length_um` is (`length`, `um`)."""
     stem, _, last = name.rpartition("_")
@@ -51,6 +56,7 @@ class Table:
 
     def __init__(self, path: Path, known: Collection[str]) -> None:
         self.name, best, complaint = path.name, (0, 0, False), None
+        known = set(map(_bare, known))
         for way, rows in readings_of(path).items():
             try:
                 start = [row for row in itertools.islice(rows(), 20 * _HEAD_ROWS) if any(map(str.strip, row[1]))]
@@ -59,7 +65,7 @@ class Table:
                 continue
             for place, (number, fields) in enumerate(start[:_HEAD_ROWS]):
                 keys = [key(field) for field in fields]
-                recognised = len({k for k in keys if k in known or split_unit(k)[0] in known})
+                recognised = len({k for k in keys if {_bare(k), _bare(split_unit(k)[0])} & known})
                 words = sum(bool(k) and not looks_numeric(field) for k, field in zip(keys, fields, strict=True))
                 # Splitting at spaces makes words of any title, so it must earn its place.
                 fits = place + 1 < len(start) and len(start[place + 1][1]) == len(fields)
@@ -78,19 +84,18 @@ class Table:
 
     def find(self, *names: str) -> int | None:
         """The place of the first of these columns that the table has, with or without a unit in its name."""
-        stems = [split_unit(k)[0] for k in self.keys]
-        for name in names:
-            for candidates in (self.keys, stems):
+        whole, stems = [_bare(k) for k in self.keys], [_bare(split_unit(k)[0]) for k in self.keys]
+        for name in map(_bare, names):
+            for candidates in (whole, stems):
                 if candidates.count(name) > 1:
-                    raise ValueError(
-                        f"{self.name} has two columns named {self.header[candidates.index(name)]!r}. Remove one."
-                    )
+                    twice = self.header[candidates.index(name)]
+                    raise ValueError(f"{self.name} has two columns named {twice!r}. Remove one.")
                 if name in candidates:
                     return candidates.index(name)
         return None
 
     def starting(self, prefix: str) -> int | None:
-        return next((place for place, k in enumerate(self.keys) if k.startswith(prefix)), None)
+        return next((place for place, k in enumerate(self.keys) if _bare(k).startswith(_bare(prefix))), None)
 
     def require(self, name: str) -> int:
         if (place := self.find(key(name))) is None:
@@ -140,7 +145,7 @@ class Table:
                 continue
             lead = fields[0].strip()
             if (not lead and not any(map(str.strip, fields))) or (
-                lead[:1] == "#" and not any(map(looks_numeric, fields[1:]))
+                lead.startswith(("#", "```")) and not any(map(looks_numeric, fields[1:]))
             ):
                 continue
             if lead in starts and [field.strip() for field in fields] in repeated:  # files pasted together

@@ -100,7 +100,7 @@ class Data:
 
         def work(job: Job) -> None:
             try:
-                recording, table = POOL.call(_read, paths, options)
+                recording, table = job.call(_read, paths, options)
                 job.then(lambda: self._show(recording, table))
             except ValueError as error:
                 problem = error
@@ -152,7 +152,7 @@ class Data:
         recording, estimator = self._recording, "equal-rates" if self._options.get("from_colony") else None
 
         def work(job: Job) -> None:
-            values, notes, plot = POOL.call(_calibrate, recording, estimator)
+            values, notes, plot = job.call(_calibrate, recording, estimator)
             job.then(lambda: self._adopt(values, notes, plot, self._player().run.sliders()))
 
         self._jobs.start("data", "Calibrating", work)
@@ -164,7 +164,7 @@ class Data:
         base, d2 = (Parameters.preset("ecoli"), ECOLI_D2) if self._is_example else (None, None)
 
         def work(job: Job) -> None:
-            target, growth, notes = POOL.call(prepare, recording, base, d2)
+            target, growth, notes = job.call(prepare, recording, base, d2)
             result = search(target, growth, notes, LIMITS.fit_runs, POOL, job.progress)
             job.then(lambda: self._adopt(result.to_dict(), result.summary(), None, {}))
 

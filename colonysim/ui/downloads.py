@@ -52,7 +52,7 @@ def start_download(name: str, run: Run, look: Look, jobs: Jobs, deliver: Callabl
 
                 write_movie(Observer(trajectory), time, path, POOL, colouring, safe, job.progress)
             else:
-                POOL.call(_write, trajectory, time, path, colouring, safe)
+                job.call(_write, trajectory, time, path, colouring, safe)
             content = path.read_bytes()
         job.then(lambda: deliver(title, content))
 

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import wait
 from typing import Any
 
 from colonysim.pool import process_pool
@@ -45,6 +46,14 @@ class Job:
         if self.cancelled:
             raise Cancelled
         self.share = done / total
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Run a function in a worker. A cancelled job gives up its place in their queue."""
+        future = POOL.submit(function, *arguments)
+        while not wait([future], timeout=0.2).done:
+            if self.cancelled and future.cancel():
+                raise Cancelled
+        return future.result()
 
     def then(self, action: Callable[[], Any]) -> None:
         """Have the visitor's own loop do this, unless the job is cancelled first. Jobs touch no state themselves."""

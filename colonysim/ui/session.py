@@ -32,6 +32,7 @@ class Channel(DataModel):
     down = properties.Any()  # to it: [number, JSON of what changed, cells, a file]
 
 
+@functools.cache
 def warm_up() -> None:
     """Compile or load the kernels while the server already answers, so that early visitors get a message."""
 
@@ -129,6 +130,7 @@ class Session:
 
 
 def open_page() -> None:
+    warm_up()
     document = pn.state.curdoc
     assert document is not None
     document.title, document.template = "colonysim", page_template()

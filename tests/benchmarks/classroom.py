@@ -86,9 +86,17 @@ class Student:
                 next_move += random.uniform(0.5, 1.5)
 
 
+def processes(server):
+    parent = psutil.Process(server.process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
 def megabytes(server):
-    process = psutil.Process(server.process.pid)
-    return sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]) / 1e6
+    return sum(each.memory_info().rss for each in processes(server)) / 1e6
+
+
+def cpu_seconds(server):
+    return sum(sum(each.cpu_times()[:2]) for each in processes(server))
 
 
 async def attend(server, query):
@@ -114,12 +122,11 @@ async def hog(server, query, *actions):
 
 
 async def lesson(server, title, queries, *others):
-    process = psutil.Process(server.process.pid)
-    before, start = sum(process.cpu_times()[:2]), time.perf_counter()
+    before, start = cpu_seconds(server), time.perf_counter()
     students = (await asyncio.gather(*(attend(server, query) for query in queries), *others))[: len(queries)]
     rates = [student.frames / SECONDS for student in students]
     delay = np.percentile([delay for student in students for delay in student.delays[1:]], 95) * 1e3
-    cores = (sum(process.cpu_times()[:2]) - before) / (time.perf_counter() - start)
+    cores = (cpu_seconds(server) - before) / (time.perf_counter() - start)
     traffic = np.mean([student.bytes for student in students]) / SECONDS / 1e3
     print(
         f"| {title} | {min(rates):.1f} to {max(rates):.1f} | {delay:.0f} | {cores:.2f} | {traffic:.0f} | "
@@ -159,6 +166,9 @@ async def main():
             hog(server, ""),
         )
         await lesson(server, "30, beside 5,000 cells, a movie and a hidden tab", staggered, *heavy)
+    with Server("--num-procs=2") as server:
+        await visits(server, 6)
+        await lesson(server, "30, at all stages, `--num-procs 2`", staggered)
 
 
 if __name__ == "__main__":

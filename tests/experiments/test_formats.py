@@ -56,6 +56,12 @@ def test_only_what_is_missing_is_asked_for(movie, file, options, message):
         read(movie[1] / file, **options)
 
 
+def test_options_override_a_calibration_but_never_rescale_an_export(movie):
+    recalibrated = read(movie[1] / "imagej.tif", pixel_size=0.1, frame_interval=1).cells
+    assert (recalibrated.time.max(), round(recalibrated.width.median(), 1)) == (45, 2.8)
+    assert set(read(movie[1] / "tracks.csv", pixel_size=0.1).cells.width) == {1.4}
+
+
 def test_width_scale(movie):
     assert read(movie[1] / "tracks.csv", width_scale=0.8).cells.width.to_numpy() == pytest.approx(1.12)
 

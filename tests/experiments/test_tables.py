@@ -2,6 +2,7 @@
 
 import gzip
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -70,6 +71,16 @@ def test_anything_else_is_read_or_refused_in_words(tmp_path, content):
         assert len(read(tmp_path / "file").cells) > 0
     except ValueError as error:
         assert "file" in str(error)
+
+
+def test_comments_fences_and_spaced_names(tmp_path):
+    header = "Image Number,Object Number," + ",".join(
+        f"Area Shape {name}" for name in ("Center X", "Center Y", "Orientation", "Area", "Max Feret Diameter")
+    )
+    (tmp_path / "cells.csv").write_text(f"```csv\n{header}\n1,1,50,60,90,378.54,40\n# the end\n```")
+    assert read(tmp_path / "cells.csv", pixel_size=0.1).cells[
+        ["x", "y", "angle", "length", "width"]
+    ].to_numpy() == pytest.approx(np.array([[5, 6, 0, 4, 1]]), abs=1e-4)
 
 
 def test_units_in_names_are_converted(tmp_path):

@@ -105,10 +105,10 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(case4):
 def test_threads_share_the_workers_and_a_crash_is_survived():
     pool = process_pool(2)
     with ThreadPoolExecutor(6) as threads:
-        assert len(set(threads.map(lambda _: pool.call(os.getpid), range(12)))) <= 2
+        assert len(set(threads.map(lambda _: pool.submit(os.getpid).result(), range(12)))) <= 2
     with pytest.raises(RuntimeError):
-        pool.call(os._exit, 1)
-    assert pool.call(abs, -1) == 1
+        pool.submit(os._exit, 1).result()
+    assert pool.submit(abs, -1).result() == 1
 
 
 def test_ensemble_bands_are_the_mean_and_spread_of_its_runs(case4):
