@@ -8,6 +8,7 @@ import asyncio
 import functools
 import gc
 import json
+import sys
 import threading
 from typing import Any
 
@@ -46,6 +47,7 @@ def warm_up() -> None:
         finally:
             _ready.set()
 
+    sys.setswitchinterval(0.0005)  # or the event loop waits 5 ms for the GIL after each write to a socket
     page_template()
     threading.Thread(target=work, daemon=True).start()
 

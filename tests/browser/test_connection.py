@@ -68,3 +68,10 @@ def test_after_a_restart_the_same_colony_comes_back(visit):
         tab.page.reload()
         tab.paused_at("60 cells")
         assert tab.source("cells") == cells
+
+
+def test_a_refused_origin_is_explained(browser, server):
+    page = browser.new_page()
+    page.goto(f"http://class.localhost:{server.port}/app")  # Chromium keeps *.localhost on loopback
+    expect(page.locator("#waiting")).to_contain_text(f"--allow-websocket-origin=class.localhost:{server.port}")
+    page.close()

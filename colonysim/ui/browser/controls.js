@@ -99,6 +99,7 @@ watch("values handled", (changes) => {
   for (const button of $$("[data-choose]")) button.ariaPressed = String(values[button.dataset.choose]) === button.value;
   for (const slider of $$("[data-slider]")) slider.hidden = values.tab === "explore" && [values.across, values.up].includes(slider.dataset.slider);
   if (values.lesson && values.lesson !== before.lesson) $(`[data-lesson="${values.lesson}"]`).open = true;
+  document.body.classList.remove("starting");
   showLook(values);
 });
 

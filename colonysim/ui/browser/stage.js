@@ -1,6 +1,7 @@
 // The canvas: cells, a camera that follows them until the user takes over, the scale bar, legend and tooltip.
 const canvas = $("#canvas");
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+let size = { width: 0, height: 0 }; // kept, as asking the element forces a layout
 let view = null; // centre x and y, and µm for each pixel
 let following = true;
 let cameraTimer = null;
@@ -22,20 +23,21 @@ watch("dots", () => {
 function applyView() {
   const [x, y, scale] = view;
   const plot = bokeh("canvas");
-  const [halfWidth, halfHeight] = [(canvas.clientWidth * scale) / 2, (canvas.clientHeight * scale) / 2];
+  const [halfWidth, halfHeight] = [(size.width * scale) / 2, (size.height * scale) / 2];
   plot.x_range.setv({ start: x - halfWidth, end: x + halfWidth });
   plot.y_range.setv({ start: y - halfHeight, end: y + halfHeight });
 }
 
 function follow() {
   clearTimeout(cameraTimer);
-  if (!following || !state.camera || !canvas.clientWidth) return;
+  if (!following || !state.camera || !size.width) return;
   const [x, y, width, height] = state.camera;
-  const goal = [x, y, Math.max(width / canvas.clientWidth, height / canvas.clientHeight)];
+  const goal = [x, y, Math.max(width / size.width, height / size.height)];
   const gap = view ? Math.max(Math.abs(x - view[0]) / width, Math.abs(y - view[1]) / height, Math.abs(Math.log(goal[2] / view[2]))) : 0;
   // Side by side, the colonies must stay inside their panes.
   const jump = gap < 0.002 || stillness.matches || state.panes.length > 0;
   view = jump ? goal : view.map((value, k) => value + (goal[k] - value) * 0.3);
+  if (state.playing) view[2] = Math.max(view[2], 0.98 * goal[2]); // a fast colony must not outgrow the picture
   applyView();
   if (!jump) cameraTimer = setTimeout(follow, state.playing ? 80 : 25);
 }
@@ -53,24 +55,26 @@ for (const button of $$("[data-action=lesson], [data-action=restart], [data-acti
 }
 
 function sendCanvasShape() {
-  if (canvas.clientWidth) send("canvas", canvas.clientWidth / canvas.clientHeight);
+  if (size.width) send("canvas", size.width / size.height);
 }
-new ResizeObserver(() => {
+new ResizeObserver(([entry]) => {
+  size = entry.contentRect;
   sendCanvasShape();
-  if (view && canvas.clientWidth) applyView();
+  if (view && size.width) applyView();
   follow();
 }).observe(canvas);
 
 function showScale() {
   const { x_range, y_range } = bokeh("canvas");
-  if (!canvas.clientWidth) return;
-  const scale = (x_range.end - x_range.start) / canvas.clientWidth;
+  if (!size.width) return;
+  const scale = (x_range.end - x_range.start) / size.width;
   if (!following) view = [(x_range.start + x_range.end) / 2, (y_range.start + y_range.end) / 2, scale];
-  const room = Math.min(120, canvas.clientWidth / 5) * scale;
+  const room = Math.min(120, size.width / 5) * scale;
   const power = 10 ** Math.floor(Math.log10(room));
   const length = [5, 2, 1].find((step) => step * power <= room) * power;
-  $("#scale span").textContent = `${format(length)} µm`;
-  $("#scale i").style.width = `${length / scale}px`;
+  const [words, bar] = $("#scale").children;
+  if (words.textContent !== `${format(length)} µm`) words.textContent = `${format(length)} µm`;
+  bar.style.width = `${(length / scale).toFixed(1)}px`;
   // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
   const pixels = (state.values?.diameter ?? 1) / scale;
   bokeh("capsules").glyph.line_width = pixels < 5 ? 0 : pixels < 14 ? 0.6 : 1.2;
@@ -78,6 +82,11 @@ function showScale() {
 figuresReady.then(() => {
   const { x_range, y_range } = bokeh("canvas");
   for (const range of [x_range, y_range]) range.change.connect(showScale);
+});
+
+// The colour-blind-safe wheel passes through black, which needs a light outline on a dark page.
+watch("shade values", () => {
+  bokeh("capsules").glyph.line_color = state.shade === "dark" && state.values?.safe ? "#9daab9" : "#16202b";
 });
 
 watch("legend", () => {
