@@ -38,6 +38,8 @@ class Pool(NamedTuple):
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    if future.cancelled():
+                        raise RuntimeError("The scheduler went away before the work was done.")
                     yield running.pop(future), future
         finally:
             for future in running:

@@ -16,7 +16,8 @@ from colonysim.parameters import brief, checked_integer, checked_number, from_js
 
 FORMAT, VERSION = "colonysim run", 1
 _MAX_HEADER_BYTES = 20_000_000
-_MAX_CELL_BYTES = 100 * MAX_CELLS * CELL.itemsize  # the frames of a run hold at most about 70 times its cells
+_MOST_CELLS = 2 * MAX_CELLS  # cells without noise all divide at once, and overshoot the limit
+_BYTES_PER_CELL = 100 * CELL.itemsize  # the frames of a run hold at most about 70 times its cells
 
 
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
@@ -36,7 +37,7 @@ def save(trajectory: Trajectory, now: State, path: Path) -> None:
         archive.writestr("cells.bin", b"".join(state.cells.tobytes() for state in states))
 
 
-def load(path: Path, max_cells: int = MAX_CELLS) -> tuple[Trajectory, State]:
+def load(path: Path, max_cells: int = _MOST_CELLS) -> tuple[Trajectory, State]:
     foreign = ValueError(f"{path.name} is not a saved colonysim run.")
     with path.open("rb") as file:
         start = file.read(38)
@@ -49,7 +50,7 @@ def load(path: Path, max_cells: int = MAX_CELLS) -> tuple[Trajectory, State]:
                 header = json.loads(_read(archive, "run.json", _MAX_HEADER_BYTES))
                 ours = isinstance(header, dict) and header.get("format") == FORMAT
                 if ours and header["version"] == VERSION and header["states"][-1]["cells"] <= max_cells:
-                    limit = _MAX_CELL_BYTES * max(max_cells, 1000) // MAX_CELLS
+                    limit = _BYTES_PER_CELL * max(max_cells, 1000)
                     return _restore(header, _read(archive, "cells.bin", limit))
         except (
             zipfile.BadZipFile,
@@ -86,7 +87,7 @@ def _restore(header: dict[str, Any], raw: bytes) -> tuple[Trajectory, State]:
     )
     cells, states, start = np.frombuffer(raw, CELL), [], 0
     for entry in header["states"]:
-        count = checked_integer("cells", entry["cells"], 1, MAX_CELLS)
+        count = checked_integer("cells", entry["cells"], 1, _MOST_CELLS)
         time, step = checked_number("time", entry["time"], 0, 1e7), checked_number("step", entry["step"], 1e-15, 1e4)
         states.append(State(time, step, cells[start : start + count].copy()))
         start += count

@@ -71,10 +71,11 @@ def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, in
 def counted_doubling_time(counts: pd.DataFrame) -> float:
     """ln 2 over the rate of a pure birth process: cells gained for each minute lived. NaN if none were gained.
 
-    `counts` has colony, time and cells, in order of time. Only each colony's last three doublings count,
-    as the first ones depend on the founder's size.
+    `counts` has colony, time and cells, in order of time. The first doublings depend on the founder's
+    size, so of a large colony only the last three count. A small one has too few divisions to spare any.
     """
-    counts = counts[counts["cells"] >= counts.groupby("colony")["cells"].transform("max") / 8]
+    final = counts.groupby("colony")["cells"].transform("max")
+    counts = counts[(final < 64) | (counts["cells"] >= final / 8)]
     steps = counts.groupby("colony")[["time", "cells"]].diff()
     gained, lived = steps["cells"].sum(), (steps["time"] * (counts["cells"] - steps["cells"] / 2)).sum()
     return float(np.log(2) * lived / gained) if gained > 0 else np.nan

@@ -1,7 +1,7 @@
 """Charts of ensembles and of distributions, for files and the report."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ from colonysim.pictures.colours import SERIES
 from colonysim.pictures.figure import Scene, draw_cells
 from colonysim.quantifiers.shape import CURVES
 from colonysim.quantifiers.sisters import log_bend
-from colonysim.studies.ensembles import Ensemble
+
+if TYPE_CHECKING:
+    from colonysim.studies.ensembles import Ensemble
 
 _GREY = "#a3a9b0"
 CYCLE_LABELS = {"increment": "Increment (µm)", "length": "Length at birth (µm)", "growth_rate": "Growth rate (1/min)"}
@@ -27,7 +29,7 @@ def _panels(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figure,
     return figure, panels
 
 
-def ensemble_chart(ensembles: Mapping[str, Ensemble], real: pd.DataFrame | None = None) -> Figure:
+def ensemble_chart(ensembles: Mapping[str, "Ensemble"], real: pd.DataFrame | None = None) -> Figure:
     """The three curves with their bands, over any real colonies; the angle at division; d2."""
     figure, (*curves, angles, bends, key) = _panels(2, 3, (11, 6))
     for axes, (name, label) in zip(curves, CURVES.items(), strict=True):

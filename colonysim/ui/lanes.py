@@ -38,6 +38,9 @@ class Lane:
             self._changed.notify()
         return request.future
 
+    def backlog(self) -> int:
+        return len(self._waiting)
+
     def _serve(self) -> None:
         while True:
             self._do(self._next())

@@ -10,6 +10,7 @@ import gc
 import json
 import sys
 import threading
+from time import monotonic
 from typing import Any
 
 import panel as pn
@@ -66,6 +67,7 @@ class Session:
         self._hello: list[Any] | None = None
         self._early: list[list[Any]] = []
         self._sent = self._shown = 0
+        self._rest_until = 0.0
         self._channel.on_change("up", self._receive)
         document.add_root(self._channel)
         document.add_periodic_callback(self._tick, _PERIOD_MS)  # type: ignore[arg-type]  # Bokeh does take coroutines
@@ -91,11 +93,17 @@ class Session:
             return
         if self._hello is not None:
             await self._greet(*self._hello)
-        if self.visit is not None and not self.visit.is_idle():
+        if (
+            self.visit is not None
+            and not self.visit.is_idle()
+            and (self.visit.has_news() or monotonic() > self._rest_until)
+        ):
             lane = SLOW if self.visit.may_be_slow() else QUICK
             frame = await asyncio.wrap_future(lane.submit(self.visit.frame, self.visit.has_news))
             if frame is not None and self.visit is not None:
                 self._send(*frame)
+                # While small colonies queue, a large one gives up most of the core that it would fill.
+                self._rest_until = monotonic() + self.visit.large_colony_cost() * min(QUICK.backlog(), 5)
 
     async def _greet(self, number: int, query: str, token: str | None) -> None:
         if not _ready.is_set():

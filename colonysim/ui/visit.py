@@ -31,7 +31,7 @@ from colonysim.ui.stage import Stage
 from colonysim.ui.uploads import Upload
 
 _MAX_WAITING = 1000
-_QUICK_SECONDS = 0.02
+_QUICK_SECONDS, _LARGE_CELLS = 0.02, 600
 
 
 class Visit:
@@ -71,6 +71,10 @@ class Visit:
     def may_be_slow(self) -> bool:
         player = self.player
         return self._cost > _QUICK_SECONDS or player.goal is not None or (self.has_news() and not player.playing)
+
+    def large_colony_cost(self) -> float:
+        """The CPU seconds of the last frame, if the colonies are large."""
+        return self._cost * (sum(len(run.state.cells) for run in self.player.runs) > _LARGE_CELLS)
 
     def close(self) -> None:
         with self._lock:

@@ -77,8 +77,9 @@ function showScale() {
   bar.style.width = `${(length / scale).toFixed(1)}px`;
   // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
   const pixels = (state.values?.diameter ?? 1) / scale;
-  bokeh("capsules").glyph.line_width = pixels < 5 ? 0 : pixels < 14 ? 0.6 : 1.2;
+  bokeh("capsules").glyph.line_width = pixels < (state.playing ? 8 : 5) ? 0 : pixels < 14 ? 0.6 : 1.2;
 }
+watch("playing", showScale);
 figuresReady.then(() => {
   const { x_range, y_range } = bokeh("canvas");
   for (const range of [x_range, y_range]) range.change.connect(showScale);
