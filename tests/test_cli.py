@@ -63,7 +63,9 @@ def test_measure_calibrate_and_run_again(out, tmp_path, capsys):
     printed = capsys.readouterr()
     assert printed.out.startswith("colony,time,cells,area,aspect_ratio,order,density,")
     assert "d2: mean" in printed.err
-    merged = pd.read_csv(io.StringIO(printed.out)).merge(pd.read_csv(out / "history.csv"), on="time")
+    merged = pd.read_csv(io.StringIO(printed.out), dtype={"time": float}).merge(
+        pd.read_csv(out / "history.csv"), on="time"
+    )
     assert merged.area_x.tolist() == pytest.approx(merged.area_y.tolist(), rel=1e-3)
 
     assert run("calibrate", out / "tracks.csv", "--plot", tmp_path / "c.png") == 0

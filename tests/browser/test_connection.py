@@ -72,6 +72,11 @@ def test_after_a_restart_the_same_colony_comes_back(visit):
 
 def test_a_refused_origin_is_explained(browser, server):
     page = browser.new_page()
+    page.add_init_script(  # as behind a proxy that rewrites the host
+        """window.WebSocket = class extends WebSocket {
+          constructor(url, protocols) { super(url.replace("class.localhost", "127.0.0.1"), protocols); }
+        };"""
+    )
     page.goto(f"http://class.localhost:{server.port}/app")  # Chromium keeps *.localhost on loopback
     expect(page.locator("#waiting")).to_contain_text(f"--allow-websocket-origin=class.localhost:{server.port}")
     page.close()

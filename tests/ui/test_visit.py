@@ -100,6 +100,7 @@ def test_overlap_is_told_and_crushing_stops():
     browser = Browser("Y=0.05&t=275&paused=1")
     assert "second layer" in browser.state["warning"]
     browser.do("set", "Y", "0.01")
+    browser.do("scrub", 400)
     assert "Stopped at" in browser.state["warning"]
     assert not browser.state["keep_growing"]
 
