@@ -40,8 +40,13 @@ class Tab:
 
 
 @pytest.fixture(scope="package")
-def server():
-    with Server(COLONYSIM_FIT_RUNS="300") as running:
+def uploads(tmp_path_factory):
+    return tmp_path_factory.mktemp("uploads")
+
+
+@pytest.fixture(scope="package")
+def server(uploads):
+    with Server(COLONYSIM_FIT_RUNS="300", TMPDIR=str(uploads)) as running:
         yield running
         assert "Traceback" not in running.log()
 

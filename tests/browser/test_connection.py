@@ -1,7 +1,6 @@
 import re
 import time
 
-import psutil
 from playwright.sync_api import expect
 
 from tests.serving import Server
@@ -38,27 +37,27 @@ def test_frames_wait_for_a_browser_that_draws_nothing(visit):
     expect(tab.status).not_to_have_text(status)
 
 
-def test_a_closed_tab_stops_its_jobs(visit, server):
+def test_a_closed_tab_frees_its_visit(visit, uploads):
     tab = visit("?tab=data&paused=1")
-    tab.button("Try real E. coli").click()
-    tab.button("Fit the model").click()
-    tab.page.wait_for_function("document.querySelector('#jobs progress')?.value > 0")
-    tab.page.goto(f"http://{server.origin}/static/js/bokeh.min.js")
-    time.sleep(1.5)
-
-    def used():
-        return sum(sum(worker.cpu_times()[:2]) for worker in psutil.Process(server.process.pid).children())
-
-    before = used()
-    time.sleep(1)
-    assert used() - before < 0.1
+    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"x,y,angle,length,width\n0,0,0,4,1"}
+    tab.page.locator("#data-files").set_input_files(file)
+    expect(tab.page.locator("#data")).to_contain_text("1 detection")
+    (stored,) = uploads.rglob("mine.csv")
+    tab.page.close(run_before_unload=True)
+    deadline = time.monotonic() + 90  # at once if the goodbye arrives, and otherwise when the session expires
+    while stored.exists() and time.monotonic() < deadline:
+        tab.page.context.cookies()  # lets Playwright go on closing the page
+        time.sleep(0.2)
+    assert not stored.exists()
 
 
 def test_after_a_restart_the_same_colony_comes_back(visit):
     server = Server()
     with server:
-        tab = visit("?t=150&until=60&seed=9", at=server, offline_errors=True)
+        tab = visit("?t=150&until=60&seed=9&speed=1", at=server, offline_errors=True)
+        expect(tab.page.locator("#mode")).to_contain_text("steer")
         tab.page.get_by_role("slider", name="Noise at division").press("End")
+        tab.page.get_by_role("slider", name="Speed").press("End")
         tab.paused_at("60 cells")
         expect(tab.page).to_have_url(re.compile("changes=.*paused=1"))
         cells = tab.source("cells")

@@ -16,7 +16,7 @@ def test_a_newcomer_watches_a_colony_grow(visit, case4):
     tab = visit()
     tab.until("cells", "data.x.length >= 2")
     early, picture = tab.source("lines"), tab.page.locator("#canvas").screenshot()
-    tab.until("cells", "data.x.length >= 6")
+    tab.until("cells", f"data.x.length >= {2 * len(tab.source('cells')['x']) + 2}")
     tab.button("Pause").click()
     tab.paused_at("cells")
     for name in ("aspect_ratio", "order", "density"):

@@ -30,7 +30,7 @@ def test_compare(visit):
 
 
 def test_explore_fills_a_map_while_another_visitor_plays(visit):
-    tab, other = visit("?paused=1"), visit("?speed=2")
+    tab, other = visit("?paused=1&Y=300"), visit("?speed=2")  # stiff cells are slow, which leaves time to cancel
     before = other.status.inner_text()
     tab.button("Explore").click()
     tab.button("Cancel").click()

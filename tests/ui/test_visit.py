@@ -2,6 +2,7 @@
 
 import base64
 import json
+import threading
 import time
 
 import numpy as np
@@ -134,6 +135,22 @@ def test_an_upload_stays_in_its_folder_and_goes_with_the_visitor():
     assert "1 detection" in browser.state["data_notes"][0]
     browser.visit.close()
     assert not path.parents[1].exists()
+
+
+def test_leaving_stops_a_job():
+    visit, stopped = Visit("paused=1"), threading.Event()
+
+    def endless(job):
+        try:
+            while True:
+                job.progress(0, 1)
+                time.sleep(0.01)
+        finally:
+            stopped.set()
+
+    visit.jobs.start("endless", "Working", endless)
+    visit.close()
+    assert stopped.wait(30)
 
 
 def test_a_parameter_file_and_a_bad_run_file():
