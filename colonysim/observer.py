@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from colonysim.engine.state import Floats, Records, State
 from colonysim.engine.trajectory import Trajectory
@@ -11,6 +12,11 @@ from colonysim.quantifiers.shape import Shape, measure
 from colonysim.quantifiers.sisters import alignment, angle_between
 
 HISTORY_COLUMNS = ("time", "cells", *Shape._fields)
+
+
+def history_columns(history: ArrayLike) -> dict[str, Floats]:
+    """The rows of `Observer.history`, by column."""
+    return dict(zip(HISTORY_COLUMNS, np.transpose(history), strict=True))
 
 
 class Observer:

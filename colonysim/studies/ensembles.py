@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colonysim.engine.state import Floats
-from colonysim.observer import HISTORY_COLUMNS
+from colonysim.observer import HISTORY_COLUMNS, history_columns
 from colonysim.parameters import Parameters
 from colonysim.pool import open_pool
 from colonysim.quantifiers.shape import CURVES
@@ -43,7 +43,7 @@ class Ensemble:
 
     def bands(self) -> pd.DataFrame:
         """Each quantifier's mean and standard deviation (`_sd`) between seeds, at areas that every run reached."""
-        histories = [dict(zip(HISTORY_COLUMNS, run.history.T, strict=True)) for run in self._runs.values()]
+        histories = [history_columns(run.history) for run in self._runs.values()]
         low, high = max(h["area"].min() for h in histories), min(h["area"].max() for h in histories)
         columns = {"area": np.geomspace(low, high, 48)}
         for name in CURVES:

@@ -20,7 +20,7 @@ from colonysim.experiments.calibration import calibrate
 from colonysim.experiments.cycles import counted_doubling_time
 from colonysim.experiments.measuring import measure_recording
 from colonysim.experiments.recording import Recording
-from colonysim.observer import HISTORY_COLUMNS
+from colonysim.observer import history_columns
 from colonysim.parameters import (
     PRESETS,
     SLIDERS,
@@ -83,8 +83,8 @@ def sliders_at(point: Floats) -> dict[str, float]:
 def _features(job: tuple[Task, Target]) -> Floats:
     task, target = job
     observer, state = grow(task)
-    history = np.array(observer.history(state, target.areas[0] / cell_area(task.parameters) / 2))
-    return target.features(dict(zip(HISTORY_COLUMNS, history.T, strict=True)), observer.d2(state.time) or 0.0)
+    history = history_columns(observer.history(state, target.areas[0] / cell_area(task.parameters) / 2))
+    return target.features(history, observer.d2(state.time) or 0.0)
 
 
 def simulate(target: Target, sets: list[Parameters], first_seed: int, pool: Pool, progress: Progress) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colonysim.engine.state import Floats
-from colonysim.observer import HISTORY_COLUMNS
+from colonysim.observer import history_columns
 from colonysim.parameters import LAWS, PRESETS, QUANTITIES, describe
 from colonysim.pictures.colours import SERIES
 from colonysim.quantifiers.shape import CURVES
@@ -24,10 +24,6 @@ _GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
 
 def _line(table: Any, **style: Any) -> Line:
     return {name: np.asarray(table[name]).round(4).tolist() if name in table else [] for name in PLOTTED} | style
-
-
-def _columns(history: list[tuple[float, ...]]) -> dict[str, Floats]:
-    return dict(zip(HISTORY_COLUMNS, np.array(history).T, strict=True))
 
 
 def colony_lines(curves: pd.DataFrame, **style: Any) -> list[Line]:
@@ -57,7 +53,7 @@ def _ghost_label(ghost: Ghost, player: Player) -> str:
 def ghost_lines(player: Player) -> list[Line]:
     return [
         _line(
-            _columns(ghost.history),
+            history_columns(ghost.history),
             colour=_GHOST_COLOURS[ghost.number % 4],
             width=2,
             alpha=0.55,
@@ -97,7 +93,7 @@ def d2_text(d2: float | None) -> str:
 def live(player: Player) -> dict[str, Any]:
     lines, marks, markers = [], [], []
     for run, colour in zip(player.runs, SERIES, strict=False):
-        history = _columns(run.observer.history(run.front))
+        history = history_columns(run.observer.history(run.front))
         lines.append(_line(history, colour=colour, width=2.5, alpha=1))
         marks += _change_marks(run, history, colour)
         now = (

@@ -4,7 +4,6 @@ import base64
 import json
 import re
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +61,7 @@ def _calibrate(recording: Recording, estimator: str | None) -> tuple[dict[str, A
 
 
 class Data:
-    def __init__(self, jobs: Jobs, player: Callable[[], Player]) -> None:
+    def __init__(self, jobs: Jobs, player: Player) -> None:
         self._jobs, self._player = jobs, player
         self._upload: Upload | None = None
         self._recording: Recording | None = None
@@ -127,7 +126,7 @@ class Data:
     def choose(self, label: str) -> None:
         """Play this colony beside the simulation, from the start."""
         assert self._recording is not None and self._recording.cells is not None and self._table is not None
-        cells, player = self._recording.cells, self._player()
+        cells, player = self._recording.cells, self._player
         colony = cells[cells["colony"].astype(str) == label]
         flipped = (
             colony
@@ -153,7 +152,7 @@ class Data:
 
         def work(job: Job) -> None:
             values, notes, plot = job.call(_calibrate, recording, estimator)
-            job.then(lambda: self._adopt(values, notes, plot, self._player().run.sliders()))
+            job.then(lambda: self._adopt(values, notes, plot, self._player.run.sliders()))
 
         self._jobs.start("data", "Calibrating", work)
 
@@ -215,11 +214,11 @@ class Data:
     def _adopt(self, values: dict[str, Any], notes: list[str], plot: str | None, sliders: dict[str, float]) -> None:
         self._result = values
         self.state.update(result_notes=["The simulation now uses these parameters.", *notes], result_plot=plot)
-        self._player().keep_ghost()
+        self._player.keep_ghost()
         self._replay(from_json(values).replace(**sliders))
 
     def _replay(self, parameters: Parameters) -> None:
-        player = self._player()
+        player = self._player
         if self._frames:  # long enough to cover as much as the measured colony does
             player.stop_cells = min(int(1.3 * self._covered[-1] / cell_area(parameters)) + 3, LIMITS.cells)
         player.start_with([parameters])

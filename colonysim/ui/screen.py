@@ -82,7 +82,6 @@ def controls(player: Player, look: Look, grid: Map) -> dict[str, Any]:
         "regrowing": player.regrowing,
         "time": player.time,
         "end": player.stop_time,
-        "front": max(run.front.time, player.time),
         "status": f"{run.state.time:.0f} min · {count:,} cell{'s' * (count > 1)}",
         "selected": player.selected,
         "comparing": len(player.runs) > 1,

@@ -43,7 +43,7 @@ class Visit:
         self._inbox: deque[Callable[[], Any]] = deque()
         self.jobs = Jobs(self._inbox, self._notices.append)
         self.stage, self.map, self.band = Stage(), Map(self.jobs), Band(self.jobs)
-        self.data = Data(self.jobs, lambda: self.player)
+        self.data = Data(self.jobs, self.player)
         self._upload: Upload | None = None
         self._files: deque[tuple[str, bytes]] = deque()
         self._lock = threading.Lock()
@@ -211,12 +211,8 @@ class Visit:
         player.stop_cells, player.speed = lesson.cells, lesson.speed
         player.start_with(lesson.parameters(), seed=1)
         player.play()
-        self.look.lesson, self.look.colour, self.look.poles, self.stage.tapped = (
-            number,
-            "orientation",
-            lesson.poles,
-            None,
-        )
+        self.look.lesson, self.look.colour, self.look.poles = number, "orientation", lesson.poles
+        self.stage.tapped = None
 
     def on_canvas(self, aspect: float) -> None:
         self.stage.aspect = checked_number("aspect", aspect, 0.05, 20)
