@@ -29,6 +29,7 @@ def _cache_folder() -> Path | None:
     Numba watches only a kernel's own file, and would keep stale copies of inlined helpers.
     """
     sources = [Path(__file__), *sorted(_PACKAGE.glob("engine/*.py")), *sorted(_PACKAGE.glob("quantifiers/*.py"))]
+    sources += sorted(_PACKAGE.glob("player/*.py"))
     digest = hashlib.sha256(numba.__version__.encode())
     for source in sources:
         text = source.read_bytes()
@@ -79,6 +80,7 @@ def kernel(function: Function) -> Function:
             if held:
                 signal.raise_signal(signal.SIGINT)
 
+    call._numba_type_ = numba.typeof(compiled)  # type: ignore[attr-defined]  # so that other kernels can call it too
     return cast(Function, call)
 
 

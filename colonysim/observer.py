@@ -9,9 +9,10 @@ from colonysim.engine.state import Floats, Records, State
 from colonysim.engine.trajectory import Trajectory
 from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import Shape, measure
-from colonysim.quantifiers.sisters import alignment, angle_between
+from colonysim.quantifiers.sisters import alignment, angle_between, new_sisters
 
 HISTORY_COLUMNS = ("time", "cells", *Shape._fields)
+CAMERA_INTERVAL = 3.0  # minutes
 
 
 def history_columns(history: ArrayLike) -> dict[str, Floats]:
@@ -22,6 +23,7 @@ def history_columns(history: ArrayLike) -> dict[str, Floats]:
 class Observer:
     def __init__(self, trajectory: Trajectory) -> None:
         self.trajectory = trajectory
+        self.to_kilopascals = trajectory.parameters.zeta * 60 / 1000  # from the kernels' force over ζ, for each µm²
         self._shapes: dict[float, Shape] = {}  # by the time of a frame
         self._angles: dict[tuple[float, float], Floats] = {}  # by the time of a picture, and the camera's interval
         self._d2: tuple[float, float] | None = None  # its time and value
@@ -42,20 +44,18 @@ class Observer:
         return {"id": cells["id"].copy(), **self._rods(cells, state.time)._asdict()}
 
     def table(self, state: State) -> dict[str, np.ndarray]:
-        cells = _by_id(state)
-        ids, rods, p = cells["id"].copy(), self._rods(cells, state.time), self.trajectory.parameters
-        lives = self.trajectory.lineage.lives[ids]
-        force = self.trajectory.squeeze(state)[0][ids] * p.zeta * 60  # Pa·µm²
+        cells = self.shapes(state)
+        lives, forces = self.trajectory.lineage.lives[cells["id"]], self.trajectory.squeeze(state)[0][cells["id"]]
         return {
-            "id": ids,
+            "id": cells["id"],
             "parent": lives["parent"],
-            **rods._asdict(),
+            **cells,
             "age": state.time - lives["birth"],
             "generation": lives["generation"],
             "pole_age": lives["pole_age"],
             "growth_rate": lives["rate"],
             "mass_share": self._mass_share(state.time, state.time - lives["birth"]),
-            "pressure": force / (rods.length * p.diameter) / 1000,
+            "pressure": self.to_kilopascals * forces / (cells["length"] * cells["width"]),
         }
 
     def shape(self, state: State) -> Shape:
@@ -87,30 +87,34 @@ class Observer:
             self._d2 = last_instant, alignment(x, y, table["angle"])
         return self._d2[1]
 
-    def division_angles(self, now: float, interval: float = 3.0) -> Floats:
-        lineage = self.trajectory.lineage
-        seen_at = np.ceil(lineage.times[: lineage.count_at(now) - 1] / interval) * interval
+    def division_angles(self, now: float, interval: float = CAMERA_INTERVAL) -> Floats:
+        seen_at = self._first_seen(now, interval)
         angles = [np.empty(0)]
         for time in np.unique(seen_at[seen_at <= now]).tolist():
             if (time, interval) not in self._angles:
-                cells = self.trajectory.at(time).cells
-                by_id = np.full(2 * len(seen_at) + 1, np.nan)
-                by_id[cells["id"]] = np.arctan2(cells["py"], cells["px"])
-                first = 2 * np.flatnonzero(seen_at == time) + 1
-                between = angle_between(by_id[first], by_id[first + 1])
-                self._angles[time, interval] = between[np.isfinite(between)]  # one of them may have divided again
+                self._angles[time, interval] = self.new_angles(self.trajectory.at(time), interval)
             angles.append(self._angles[time, interval])
         return np.concatenate(angles)
 
+    def new_angles(self, state: State, interval: float = CAMERA_INTERVAL) -> Floats:
+        """The angles between the sisters that a camera first sees in this state."""
+        self.trajectory.lineage.reach(state.time)
+        return angle_between(*new_sisters(state.cells, self.trajectory.lineage.times, state.time, interval))
+
+    def _first_seen(self, now: float, interval: float) -> Floats:
+        """For each division so far, the time of the camera's next picture."""
+        divisions = self.trajectory.lineage.count_at(now) - 1
+        return np.ceil(self.trajectory.lineage.times[:divisions] / interval) * interval
+
     def _rods(self, cells: Records, time: float) -> Rods:
         diameter, lineage = self.trajectory.parameters.diameter, self.trajectory.lineage
-        lineage.count_at(time)
+        lineage.reach(time)
         length = lineage.centre_lines(cells["id"], time) + diameter
         angle = np.arctan2(cells["py"], cells["px"])
         return Rods(cells["x"].copy(), cells["y"].copy(), angle, length, np.full(len(cells), diameter))
 
     def _mass_share(self, time: float, age: Floats) -> Floats:
-        sliders = self.trajectory.sliders(time)
+        sliders = self.trajectory.experiment.sliders(time)
         return 0.5 + (sliders["alpha"] - 0.5) * np.maximum(0.0, 1 - age / sliders["t_alpha"])
 
 

@@ -199,6 +199,9 @@ def parse(name: str, text: str) -> Any:
 
 
 def frozen(parameters: Parameters) -> Parameters:
+    """The same values, read-only."""
+    if getattr(parameters, "_frozen", False):
+        return parameters
     copy = parameters.replace()
     copy._frozen = True
     return copy
@@ -275,3 +278,21 @@ PRESETS = {
     ),
 }
 CASES = ("No asymmetry", "Friction", "Mass", "Friction and mass")
+
+
+def preset_of(parameters: Parameters) -> str | None:
+    """The preset whose cells these are, whatever the sliders."""
+    for name, preset in PRESETS.items():
+        if all(getattr(parameters, key) == value for key, value in preset.values.items()):
+            return name
+    return None
+
+
+def nearest_preset(parameters: Parameters) -> str:
+    """The preset whose cells are most like these, in size and growth rate."""
+
+    def mismatch(name: str) -> float:
+        keys = ("diameter", "increment_mean", "growth_rate_mean")
+        return sum(math.log(getattr(parameters, key) / PRESETS[name].values[key]) ** 2 for key in keys)
+
+    return min(PRESETS, key=mismatch)

@@ -1,22 +1,27 @@
 """The object that users hold: one colony, grown on request."""
 
+import copy
 import math
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from colonysim import storage
+from colonysim.engine.experiment import DEFAULT_TOLERANCE, Change, Experiment
 from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.lineage import MAX_CELLS
 from colonysim.engine.state import Floats, State
-from colonysim.engine.trajectory import DEFAULT_TOLERANCE, Change, Trajectory
+from colonysim.engine.trajectory import Trajectory
 from colonysim.observer import HISTORY_COLUMNS, Observer
 from colonysim.parameters import Parameters, checked_integer, checked_number, frozen
+
+if TYPE_CHECKING:
+    from colonysim.player.replay import Replay
 
 WARNING_OVERLAP = 0.5
 _AREA_SUBDIVISIONS = 64  # of a frame, where `until_area` may stop
@@ -63,7 +68,7 @@ class Simulation:
         changes: Iterable[tuple[float, str, float]] = (),
     ) -> None:
         self._trajectory = Trajectory(
-            Parameters() if parameters is None else parameters, seed, solver, tolerance, changes
+            Experiment(Parameters() if parameters is None else parameters, seed, solver, tolerance, changes)
         )
         self._observer = Observer(self._trajectory)
         self._state = self._trajectory.frames[0]
@@ -79,12 +84,12 @@ class Simulation:
 
     @property
     def seed(self) -> int:
-        return self._trajectory.seed
+        return self._trajectory.experiment.seed
 
     @property
     def parameters(self) -> Parameters:
         """The values in force now; read-only, see `change`."""
-        return frozen(self._trajectory.parameters.replace(**self._trajectory.sliders(self.time)))
+        return frozen(self._trajectory.experiment.parameters_at(self.time))
 
     @property
     def initial_parameters(self) -> Parameters:
@@ -93,7 +98,7 @@ class Simulation:
     @property
     def changes(self) -> tuple[Change, ...]:
         """Each change of a parameter as (time, name, value)."""
-        return tuple(self._trajectory.changes)
+        return self._trajectory.experiment.changes
 
     @property
     def d2(self) -> float | None:
@@ -145,6 +150,12 @@ class Simulation:
         """The signed angle between each pair of sisters, as a camera with this interval first saw them."""
         interval = checked_number("frame_interval", frame_interval, 0.01, 1000, "min")
         return self._observer.division_angles(self.time, interval)
+
+    def replay(self) -> "Replay":
+        """The run so far as a player, which shows in a notebook or a Panel layout, and has `.save("colony.html")`."""
+        from colonysim.player.replay import replay  # here, so that only those who want it load Bokeh
+
+        return replay([copy.deepcopy(self._trajectory)], self.time)
 
     def save(self, path: str | Path) -> None:
         """Write the run to one file. An existing file is replaced only once the new one is whole."""

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.lineage import MAX_CELLS
 from colonysim.engine.state import CELL, State
 from colonysim.engine.trajectory import Trajectory
@@ -22,14 +23,15 @@ _BYTES_PER_CELL = 100 * CELL.itemsize  # the frames of a run hold at most about 
 
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
     states = [*trajectory.frames[: trajectory.frame_index(now.time) + 1], now]
+    experiment = trajectory.experiment
     header = {
         "format": FORMAT,
         "version": VERSION,
         "parameters": to_json(trajectory.parameters),
-        "seed": trajectory.seed,
-        "solver": trajectory.solver,
-        "tolerance": trajectory.tolerance,
-        "changes": [[time, name, json_number(value)] for time, name, value in trajectory.changes],
+        "seed": experiment.seed,
+        "solver": experiment.solver,
+        "tolerance": experiment.tolerance,
+        "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
         "states": [{"time": state.time, "step": state.step, "cells": len(state.cells)} for state in states],
     }
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
@@ -83,7 +85,7 @@ def _read(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
 def _restore(header: dict[str, Any], raw: bytes) -> tuple[Trajectory, State]:
     changes = [(time, name, np.inf if value == "inf" else value) for time, name, value in header["changes"]]
     trajectory = Trajectory(
-        from_json(header["parameters"]), header["seed"], header["solver"], header["tolerance"], changes
+        Experiment(from_json(header["parameters"]), header["seed"], header["solver"], header["tolerance"], changes)
     )
     cells, states, start = np.frombuffer(raw, CELL), [], 0
     for entry in header["states"]:

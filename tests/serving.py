@@ -1,12 +1,14 @@
 """A real `panel serve app` on loopback, and Chromium, for the browser tests and the benchmarks."""
 
 import os
+import secrets
 import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 import time
+import urllib.error
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -28,23 +30,37 @@ class Server:
         self.port = free_port()
         self.origin = f"127.0.0.1:{self.port}"
         self.url = f"http://{self.origin}/app"
-        self._command = [
-            *command,
-            f"--port={self.port}",
-            "--address=127.0.0.1",
-            f"--allow-websocket-origin={self.origin}",
-            *options,
+        place = [f"--port={self.port}", "--address=127.0.0.1", f"--allow-websocket-origin={self.origin}"]
+        self._command, self._cwd, self._environment = [*command, *place, *options], cwd, os.environ | environment
+
+    @classmethod
+    def jupyter(cls, folder, **environment):
+        server = cls(cwd=folder, **environment)
+        server.token = secrets.token_hex(16)
+        server._command = [
+            *(
+                sys.executable,
+                "-m",
+                "notebook",
+                "--no-browser",
+                "--allow-root",
+                "--ip=127.0.0.1",
+                f"--port={server.port}",
+            ),
+            *(f"--IdentityProvider.token={server.token}", "--ServerApp.port_retries=0"),
         ]
-        self._cwd, self._environment = cwd, os.environ | environment
+        return server
 
     def __enter__(self):
         self._log = tempfile.NamedTemporaryFile("a+")
         self.process = subprocess.Popen(
             self._command, cwd=self._cwd, env=self._environment, stdout=self._log, stderr=self._log
         )
-        for _ in range(600):
+        for _ in range(1200):
             try:
                 urllib.request.build_opener(urllib.request.ProxyHandler({})).open(self.url, timeout=20).close()
+                return self
+            except urllib.error.HTTPError:  # it answers, though not at /app
                 return self
             except OSError:
                 assert self.process.poll() is None, self.log()

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from colonysim.parameters import PRESETS, QUANTITIES
-from colonysim.ui.link import READERS
+from colonysim.ui.visitor.link import READERS
 from tests.serving import ROOT, Server
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

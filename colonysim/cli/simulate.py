@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from colonysim.cli.common import add_command, add_parameter_flags, parameters_from, parameters_given, progress_bar, say
-from colonysim.engine.trajectory import DEFAULT_TOLERANCE, SOLVERS
+from colonysim.engine.experiment import DEFAULT_TOLERANCE, SOLVERS
 from colonysim.exports import table_csv
 from colonysim.files import write_text
 from colonysim.simulation import OverlapError, Simulation
@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
     )
     add_parameter_flags(parser)
 
-    for handler, kinds in ((figure, ".png or .svg"), (movie, ".gif or .mp4")):
+    for handler, kinds in ((figure, ".png or .svg"), (movie, ".gif, .mp4, or .html for a player that needs no server")):
         parser = add_command(commands, handler)
         parser.add_argument("run", type=Path, help="a saved run")
         parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=kinds)
@@ -105,10 +105,21 @@ def figure(arguments: argparse.Namespace) -> None:
 
 def movie(arguments: argparse.Namespace) -> None:
     """Film a saved run from its first cell."""
-    from colonysim.pictures.movie import write_movie
+    from colonysim.pictures.colours import checked_colouring
+    from colonysim.pictures.figure import checked_suffix
+    from colonysim.pictures.movie import MOVIE_SUFFIXES, write_movie
     from colonysim.pool import open_pool
 
+    kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
     simulation = Simulation.load(arguments.run)
+    if kind == "html":
+        from colonysim.player.look import Look
+        from colonysim.player.replay import replay
+
+        look = Look(checked_colouring(arguments.colour), arguments.colour_blind)
+        with progress_bar("frames") as update:
+            replay([simulation._trajectory], simulation.time, look, update).save(arguments.out)
+        return
     with open_pool() as pool, progress_bar("steps") as update:
         write_movie(
             simulation._observer, simulation.time, arguments.out, pool, arguments.colour, arguments.colour_blind, update

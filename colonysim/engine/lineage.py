@@ -5,6 +5,8 @@ cell's draws are a hash of the seed and its path from the founder. Ids follow th
 division k makes cells 2k + 1, which keeps the mother's old pole, and 2k + 2.
 """
 
+import bisect
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincinv
@@ -66,10 +68,14 @@ class Lineage:
         self._extend(np.inf, cells)
         return float(self.times[cells - 2]) if cells > 1 else 0.0
 
+    def reach(self, time: float) -> None:
+        """Draw the lives of all cells that are born by this time."""
+        self._extend(time, MAX_CELLS + 1)
+
     def count_at(self, time: float) -> int:
         """How many cells there are at this time; exact up to `MAX_CELLS`, and above it otherwise."""
-        self._extend(time, MAX_CELLS + 1)
-        return 1 + int(np.searchsorted(self.times, time, side="right"))
+        self.reach(time)
+        return 1 + bisect.bisect_right(self.times, time)  # NumPy's search would give up the GIL
 
     def centre_lines(self, ids: Integers, time: float) -> Floats:
         lives = self.lives[ids]

@@ -38,6 +38,12 @@ COLOURINGS = {
 }
 
 
+def checked_colouring(name: str) -> str:
+    if name not in COLOURINGS:
+        raise unknown("colouring", name, COLOURINGS)
+    return name
+
+
 def palette(colouring: str, safe: bool = False) -> list[str]:
     """Kovesi's perceptually uniform maps; `safe` picks those made for red-green colour blindness."""
     legend, ticks = COLOURINGS[colouring][1:]
@@ -50,9 +56,7 @@ def palette(colouring: str, safe: bool = False) -> list[str]:
 
 def shades(colouring: str, cells: Table, lives: Records | None = None) -> Floats:
     """Each cell's place in the palette. NaN where the table cannot tell, as for measured cells' pressure."""
-    if colouring not in COLOURINGS:
-        raise unknown("colouring", colouring, COLOURINGS)
-    if colouring == "orientation":
+    if checked_colouring(colouring) == "orientation":
         return cells["angle"] / np.pi % 1.0
     if colouring == "order":
         centre_line = np.maximum(cells["length"] - cells["width"], 0.0)

@@ -37,7 +37,8 @@ class Scene(NamedTuple):
 def scene_of(observer: Observer, state: State, colouring: str = "orientation", safe: bool = False) -> Scene:
     trajectory, cells = observer.trajectory, observer.table(state)
     count = f"{len(state.cells):,} cell{'s' * (len(state.cells) > 1)}"
-    caption = f"{state.time:.0f} min · {count}\n{describe(trajectory.sliders(state.time))} · seed {trajectory.seed}"
+    experiment = trajectory.experiment
+    caption = f"{state.time:.0f} min · {count}\n{describe(experiment.sliders(state.time))} · seed {experiment.seed}"
     return Scene(as_rods(cells), shades(colouring, cells, trajectory.lineage.lives), caption, colouring, safe)
 
 

@@ -3,10 +3,14 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from colonysim.engine.state import Floats
+from colonysim.jit import kernel
 from colonysim.quantifiers.hull import hull, moment_ellipse
 from colonysim.quantifiers.order import local_order
 from colonysim.quantifiers.rods import as_rods
-from colonysim.quantifiers.scanlines import areas
+from colonysim.quantifiers.scanlines import Capsules, areas
 
 _MAX_INTERVALS = 30_000_000
 CURVES = {"aspect_ratio": "Aspect ratio", "order": "Order λ", "density": "Density δ"}
@@ -22,13 +26,32 @@ class Shape(NamedTuple):
 def measure(cells: Any) -> Shape:
     """The quantifiers of a table with columns x, y, angle, length (tip to tip) and width."""
     rods = as_rods(cells)
-    count, capsules = len(rods.x), rods.capsules()
-    # Errors arise at the outline, so a small colony needs closer lines.
-    closing = min(max(round(30 / math.sqrt(count)), 2), 7)
-    spacing = float(rods.width.sum()) / count / 4 / closing
-    if rods.length.sum() / spacing > _MAX_INTERVALS:
+    count = len(rods.x)
+    if rods.length.sum() / _scan_lines(count, float(rods.width.sum()))[0] > _MAX_INTERVALS:
         raise ValueError("These cells are too many, or too long for their width, to measure. Check their units.")
+    return Shape(*shape_and_order(*(np.require(column, float, ["C", "W"]) for column in rods))[0])
+
+
+@kernel
+def _scan_lines(count: int, summed_width: float) -> tuple[float, int]:
+    """Their spacing, and how many make a quarter of a width. Errors arise at the outline, so few cells need more."""
+    closing = min(max(round(30 / math.sqrt(count)), 2), 7)
+    return summed_width / count / 4 / closing, closing
+
+
+@kernel
+def shape_and_order(
+    x: Floats, y: Floats, angle: Floats, length: Floats, width: Floats
+) -> tuple[tuple[float, float, float, float], Floats]:
+    """The fields of `Shape`, and each cell's local order. It is one kernel, because each call must wait for the GIL."""
+    count = len(x)
+    centre_line, dx, dy, radius = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    for i in range(count):
+        centre_line[i], radius[i] = max(length[i] - width[i], 0.0), width[i] / 2
+        dx[i], dy[i] = centre_line[i] / 2 * math.cos(angle[i]), centre_line[i] / 2 * math.sin(angle[i])
+    capsules = Capsules(x, y, dx, dy, radius)
+    spacing, closing = _scan_lines(count, width.sum())
     covered, envelope = areas(capsules, spacing, closing)
     _, _, major, minor, _ = moment_ellipse(hull(capsules))
-    order = float(local_order(rods.x, rods.y, rods.angle, rods.centre_line).sum()) / count
-    return Shape(envelope, minor / major, order, min(1.0, covered / envelope))
+    order = local_order(x, y, angle, centre_line)
+    return (envelope, minor / major, order.sum() / count, min(1.0, covered / envelope)), order

@@ -1,8 +1,11 @@
 """How two sisters lie: d2 and the angle at division."""
 
+import math
+
 import numpy as np
 
-from colonysim.engine.state import Floats
+from colonysim.engine.state import Floats, Records
+from colonysim.jit import kernel
 
 
 def alignment(x: Floats, y: Floats, angle: Floats) -> float:
@@ -13,6 +16,23 @@ def alignment(x: Floats, y: Floats, angle: Floats) -> float:
 def angle_between(first: Floats, second: Floats) -> Floats:
     """The signed angle from one axis to another, modulo π, in [-π/2, π/2)."""
     return (second - first + np.pi / 2) % np.pi - np.pi / 2
+
+
+@kernel
+def new_sisters(cells: Records, division_times: Floats, now: float, interval: float) -> tuple[Floats, Floats]:
+    """The directions of the first and second of each pair of sisters that a camera first sees now.
+
+    Division k makes cells 2k + 1 and 2k + 2. A pair is left out if one of them has divided again.
+    """
+    divisions = len(cells) - 1
+    by_id, first, second, found = np.full(2 * divisions + 1, np.nan), np.empty(divisions), np.empty(divisions), 0
+    for cell in cells:
+        by_id[cell.id] = math.atan2(cell.py, cell.px)
+    for k in range(divisions):
+        first[found], second[found] = by_id[2 * k + 1], by_id[2 * k + 2]
+        if math.ceil(division_times[k] / interval) * interval == now and math.isfinite(first[found] + second[found]):
+            found += 1
+    return first[:found], second[:found]
 
 
 def log_bend(d2: Floats) -> Floats:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.state import Floats
 from colonysim.observer import HISTORY_COLUMNS, history_columns
 from colonysim.parameters import Parameters
@@ -68,6 +69,7 @@ def ensemble(
     scheduler: str | None = None,
 ) -> Ensemble:
     """Grow one colony for each seed; a number means seeds 1 to that number."""
-    tasks = [Task(parameters, seed, checked_cells(until_cells)) for seed in checked_seeds(seeds)]
+    tasks = [Task(Experiment(parameters, seed), checked_cells(until_cells)) for seed in checked_seeds(seeds)]
     with open_pool(workers, scheduler) as pool:
-        return Ensemble({task.seed: run for task, run in zip(tasks, pool.in_order(curves, tasks), strict=True)})
+        runs = zip(tasks, pool.in_order(curves, tasks), strict=True)
+        return Ensemble({task.experiment.seed: run for task, run in runs})

@@ -15,6 +15,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.spatial.distance import cdist
 from scipy.stats import qmc
 
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.state import Floats
 from colonysim.experiments.calibration import calibrate
 from colonysim.experiments.cycles import counted_doubling_time
@@ -83,14 +84,14 @@ def sliders_at(point: Floats) -> dict[str, float]:
 def _features(job: tuple[Task, Target]) -> Floats:
     task, target = job
     observer, state = grow(task)
-    history = history_columns(observer.history(state, target.areas[0] / cell_area(task.parameters) / 2))
+    history = history_columns(observer.history(state, target.areas[0] / cell_area(task.experiment.parameters) / 2))
     return target.features(history, observer.d2(state.time) or 0.0)
 
 
 def simulate(target: Target, sets: list[Parameters], first_seed: int, pool: Pool, progress: Progress) -> Floats:
     """The features of one colony for each set, each with a seed of its own. NaN where the run failed."""
     cells = math.ceil(1.15 * target.areas[-1] / cell_area(sets[0])) + 3
-    jobs = [(Task(parameters, seed, cells), target) for seed, parameters in enumerate(sets, first_seed)]
+    jobs = [(Task(Experiment(parameters, seed), cells), target) for seed, parameters in enumerate(sets, first_seed)]
     features, failure = np.full((len(jobs), len(target.mean)), np.nan), None
     for done, (index, future) in enumerate(pool.as_finished(_features, jobs), 1):
         if future.exception() is None:
@@ -215,8 +216,9 @@ def _nearest_preset(table: pd.DataFrame) -> str:
         return np.log([(grown["area"] / grown["cells"]).median(), doubling_time])
 
     def mismatch(preset: str) -> float:
-        tasks = [Task(Parameters.preset(preset, 4), seed, int(min(table["cells"].max(), 100))) for seed in range(4)]
-        simulated = Ensemble({task.seed: curves(task) for task in tasks}).histories().rename(columns={"seed": "colony"})
+        parameters, cells = Parameters.preset(preset, 4), int(min(table["cells"].max(), 100))
+        runs = {seed: curves(Task(Experiment(parameters, seed), cells)) for seed in range(4)}
+        simulated = Ensemble(runs).histories().rename(columns={"seed": "colony"})
         return float(np.nansum((traits(simulated[simulated["cells"] >= 4]) - traits(table)) ** 2))
 
     return min(PRESETS, key=mismatch)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from colonysim.engine.experiment import MAX_SEED, Experiment
 from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.lineage import MAX_CELLS
 from colonysim.engine.state import Floats, State
-from colonysim.engine.trajectory import MAX_SEED, Trajectory
+from colonysim.engine.trajectory import Trajectory
 from colonysim.observer import HISTORY_COLUMNS, Observer
-from colonysim.parameters import Parameters, checked_integer
+from colonysim.parameters import checked_integer
 from colonysim.quantifiers.outline import edge_alignment, oldest_pole_radius
 from colonysim.quantifiers.rods import Rods
 from colonysim.simulation import OverlapError, overlap_message
@@ -20,10 +21,8 @@ SUMMARY_COLUMNS = (*HISTORY_COLUMNS, "d2", "edge_alignment", "oldest_pole_radius
 
 
 class Task(NamedTuple):
-    parameters: Parameters
-    seed: int
+    experiment: Experiment
     cells: int
-    changes: tuple[tuple[float, str, float], ...] = ()
 
 
 class Curves(NamedTuple):
@@ -47,10 +46,10 @@ def checked_cells(cells: int) -> int:
 
 
 def grow(task: Task) -> tuple[Observer, State]:
-    trajectory = Trajectory(task.parameters, task.seed, changes=task.changes)
+    trajectory = Trajectory(task.experiment)
     state = trajectory.at(trajectory.lineage.time_of(task.cells))
     if state is trajectory.end:
-        raise OverlapError(overlap_message(CRUSHING_OVERLAP, len(state.cells), task.parameters.Y))
+        raise OverlapError(overlap_message(CRUSHING_OVERLAP, len(state.cells), trajectory.parameters.Y))
     return Observer(trajectory), state
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from colonysim.engine.experiment import Experiment
 from colonysim.files import write_text
 from colonysim.parameters import QUANTITIES, Parameters, checked, json_number, to_json, unknown
 from colonysim.pool import Progress, ignore_progress, open_pool
@@ -102,7 +103,7 @@ def sweep(
     def tasks() -> Iterator[Task]:
         for run in missing:
             point, seed = divmod(run, len(seed_list))
-            yield Task(parameters.replace(**points[point]), seed_list[seed], cells)
+            yield Task(Experiment(parameters.replace(**points[point]), seed_list[seed]), cells)
 
     progress(len(rows), total)
     with open_pool(workers, scheduler) as pool:

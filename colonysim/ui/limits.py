@@ -8,7 +8,9 @@ import loky
 from colonysim.engine.lineage import MAX_CELLS
 from colonysim.parameters import checked_integer
 
-MAX_CHANGES = 300  # in one run, which keeps its link under the 8 kB that proxies allow
+MAX_CHANGES = 300  # in one colony's run
+MAX_LINK = 7600  # characters; with the host and the browser's own keys, under the 8 kB that proxies allow
+UNDO_STEPS = 200
 
 
 class Limits(NamedTuple):

@@ -1,9 +1,25 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.relay import Relay
 from tests.serving import Server, chromium
 
 expect.set_options(timeout=40_000)
+
+PAINTED_SHARE = """() => {
+  const { ctx, canvas } = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name('canvas')).canvas_view.primary;
+  const { data } = ctx.getImageData(0, 0, canvas.width, canvas.height);
+  return data.filter((value, k) => k % 4 == 3 && value > 0).length / (data.length / 4);
+}"""
+KEEP_SOCKETS = """
+window.sockets = []; window.received = 0;
+window.WebSocket = class extends WebSocket {
+  constructor(...parts) {
+    super(...parts);
+    sockets.push(this);
+    this.addEventListener("message", ({ data }) => { received += data instanceof ArrayBuffer; });
+  }
+};"""
 
 
 class Tab:
@@ -25,6 +41,22 @@ class Tab:
             f"() => {{ const data = Bokeh.documents[0].get_model_by_name('{name}').data; return {condition} }}"
         )
 
+    def place_of(self, row):
+        """Where a cell is in the window."""
+        return self.page.evaluate(
+            """(row) => {
+              const doc = Bokeh.documents[0], plot = doc.get_model_by_name('canvas');
+              const {x, y} = doc.get_model_by_name('cells').data;
+              const { left, bottom, width } = document.querySelector('#canvas').getBoundingClientRect();
+              const scale = width / plot.x_range.span;
+              return [left + (x[row] - plot.x_range.start) * scale, bottom - (y[row] - plot.y_range.start) * scale];
+            }""",
+            row,
+        )
+
+    def painted_share(self):
+        return self.page.evaluate(PAINTED_SHARE)
+
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
 
@@ -45,10 +77,21 @@ def uploads(tmp_path_factory):
 
 
 @pytest.fixture(scope="package")
-def server(uploads):
-    with Server(COLONYSIM_FIT_RUNS="300", TMPDIR=str(uploads)) as running:
+def line():
+    return Relay(bits_a_second=8e6, round_trip=0.4)
+
+
+@pytest.fixture(scope="package")
+def relay(line, server):
+    with line.to(server):
+        yield line
+
+
+@pytest.fixture(scope="package")
+def server(uploads, line):
+    with Server(f"--allow-websocket-origin={line.origin}", COLONYSIM_FIT_RUNS="300", TMPDIR=str(uploads)) as running:
         yield running
-        assert "Traceback" not in running.log()
+        assert "Traceback" not in running.log(), running.log()
 
 
 @pytest.fixture(scope="package")

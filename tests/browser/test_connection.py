@@ -3,13 +3,8 @@ import time
 
 from playwright.sync_api import expect
 
+from tests.browser.conftest import KEEP_SOCKETS
 from tests.serving import Server
-
-KEEP_SOCKETS = """
-window.sockets = []; window.received = 0;
-window.WebSocket = class extends WebSocket {
-  constructor(...parts) { super(...parts); sockets.push(this); this.addEventListener("message", () => received++); }
-};"""
 
 
 def test_a_dropped_socket_reconnects_and_keeps_everything(visit):
@@ -24,14 +19,20 @@ def test_a_dropped_socket_reconnects_and_keeps_everything(visit):
     expect(tab.page.locator("#others")).to_contain_text("A 0.5")  # a ghost is in no link
 
 
-def test_frames_wait_for_a_browser_that_draws_nothing(visit):
+def test_a_browser_that_draws_nothing_is_sent_nothing(visit):
     tab = visit(prepare=lambda page: page.add_init_script(KEEP_SOCKETS))
     tab.page.evaluate(
         "() => { window.held = []; window.draw = requestAnimationFrame; requestAnimationFrame = (f) => held.push(f) }"
     )
-    time.sleep(1)
+    tab.page.evaluate(
+        """async () => {
+          const { server } = await import("ui/browser/state.js");
+          const { connection } = await import("ui/browser/connection.js");
+          while (!held.length || server.now.fed < connection.sent) await new Promise((on) => setTimeout(on, 20));
+        }"""
+    )
     count, status = tab.page.evaluate("received"), tab.status.inner_text()
-    time.sleep(1)
+    time.sleep(2.5)  # longer than its keyframes last
     assert tab.page.evaluate("received") == count
     tab.page.evaluate("() => { requestAnimationFrame = draw; held.forEach((f) => requestAnimationFrame(f)) }")
     expect(tab.status).not_to_have_text(status)

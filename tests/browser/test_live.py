@@ -116,7 +116,7 @@ def test_colours_overlays_hover_and_tap(visit):
         shades = tab.source("cells")["shade"]
         tab.page.get_by_role("combobox", name="Colour by").select_option(colouring)
         expect(tab.page.locator("#legend")).to_have_text(legend)
-        assert tab.source("cells")["shade"] != shades
+        tab.until("cells", f"String([...data.shade]) != String({shades})")
     ramp = tab.page.locator("#legend i").get_attribute("style")
     tab.page.get_by_text("View", exact=True).click()
     for name in ("Hull and ellipse", "Envelope", "Old poles", "Colour-blind"):
@@ -124,17 +124,11 @@ def test_colours_overlays_hover_and_tap(visit):
     tab.page.get_by_label("Theme").select_option("dark")
     expect(tab.page.locator("html")).to_have_attribute("data-shade", "dark")
     assert tab.page.locator("#legend i").get_attribute("style") != ramp
-    assert (len(tab.source("outlines")["x"]) >= 3, len(tab.source("dots")["pole_x"])) == (True, len(shades))
+    tab.until("outlines", "data.x.length >= 3")
+    assert len(tab.source("dots")["pole_x"]) == len(shades)
 
     tab.page.wait_for_timeout(1000)  # the camera settles
-    place = tab.page.evaluate(
-        """() => {
-          const doc = Bokeh.documents[0], plot = doc.get_model_by_name('canvas');
-          const {x, y} = doc.get_model_by_name('cells').data;
-          const box = document.querySelector('#canvas').getBoundingClientRect(), scale = box.width / plot.x_range.span;
-          return [box.left + (x[0] - plot.x_range.start) * scale, box.bottom - (y[0] - plot.y_range.start) * scale];
-        }"""
-    )
+    place = tab.place_of(0)
     tab.page.mouse.move(*place)
     expect(tab.page.locator("#tooltip")).to_contain_text(f"{tab.source('cells')['length'][0]:.2f} × 1.40 µm")
     tab.page.mouse.click(*place)

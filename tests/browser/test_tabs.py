@@ -7,7 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from colonysim import Simulation
-from colonysim.ui.lessons import LESSONS
+from colonysim.ui.tabs.lessons import LESSONS
 from tests import formats
 
 
@@ -40,9 +40,9 @@ def test_explore_fills_a_map_while_another_visitor_plays(visit):
     tab.page.locator("#map-show").select_option("aspect_ratio")
     values = np.array(tab.page.locator("#map button").all_inner_texts(), float).reshape(6, 6)
     assert (values[:, 0] < values[:, -1]).all()
-    tab.button("A 0.3 · α 0.7").click()
+    tab.button(f"A 0.3 · α 0.7: Aspect ratio {values[3, 1]:.2f}").click()
     tab.paused_at("100 cells")
-    expect(tab.page.locator("[data-text=now_aspect_ratio]")).to_have_text(f"{values[3, 1]:.2f}")
+    expect(tab.page.locator("#now-aspect_ratio")).to_have_text(f"{values[3, 1]:.2f}")
 
 
 def test_every_lesson_runs(visit):
@@ -96,7 +96,7 @@ def test_data_asks_for_what_is_missing_then_plays_and_calibrates(visit, case4, t
         expect(problem).to_contain_text(message)
         tab.page.get_by_label(label).fill(value)
         tab.button("Read the files").click()
-    expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"Your colony · \d+ min · 1\d cells"))
+    expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"your colony · \d+ min · 1\d cells"))
     assert "#D55E00" in tab.source("lines")["colour"]
     tab.button("Calibrate").click()
     expect(tab.page.locator("#enlarge img")).to_be_visible()
@@ -112,4 +112,4 @@ def test_data_demonstrates_a_fit_without_an_upload(visit):
     tab.until("lines", "data.area.length == 15")
     tab.button("Fit the model").click()
     expect(tab.page.locator("#result")).to_contain_text("Fitted to 7 of the colonies", timeout=90_000)
-    expect(tab.page).to_have_url(re.compile("diameter=1.12"))
+    expect(tab.page).to_have_url(re.compile("preset=ecoli&.*A="))

@@ -6,7 +6,7 @@ import pytest
 from colonysim import Simulation, measure
 from colonysim.reference import real_curves
 from colonysim.studies.paper.results import read_at
-from colonysim.ui.lessons import LESSONS
+from colonysim.ui.tabs.lessons import LESSONS
 
 seeds = pytest.mark.parametrize("seed", [1, 2, 3])
 

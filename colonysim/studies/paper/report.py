@@ -8,6 +8,7 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.trajectory import Trajectory
 from colonysim.experiments.cycles import model_cycles
 from colonysim.files import replacing, write_text
@@ -44,7 +45,7 @@ def _d2_row(results: Results, study: Study, row: Row) -> dict[str, Any]:
 def _colonies(time: float, rows: list[Row]) -> Figure:
     scenes = []
     for row in rows:
-        trajectory = Trajectory(row.setting.parameters(), 1)
+        trajectory = Trajectory(Experiment(row.setting.parameters()))
         state = trajectory.at(float(time))
         scenes.append(scene_of(Observer(trajectory), state)._replace(caption=f"{row.label}: {len(state.cells)} cells"))
     return gallery(scenes, 3.4 if time > 240 else 2.2 if time > 150 else 1.5)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.lineage import Lineage
 from colonysim.engine.state import Floats
 from colonysim.pool import Pool, Progress
@@ -47,7 +48,7 @@ def read_at(histories: pd.DataFrame, by: str, name: str, area: float) -> Floats:
 def _bends(job: tuple[Setting, float, int]) -> Floats:
     setting, kappa, count = job
     parameters = setting.parameters(kappa)
-    colonies = (grow(Task(parameters, seed, 3)) for seed in range(1, count + 1))
+    colonies = (grow(Task(Experiment(parameters, seed), 3)) for seed in range(1, count + 1))
     return np.array([1 - (observer.d2(state.time) or 0.0) for observer, state in colonies])
 
 
@@ -59,7 +60,9 @@ class Results:
             preset: int(np.median([Lineage(Setting(preset).parameters(), seed).count_at(time) for seed in range(9)]))
             for preset, time in FINAL_TIMES.items()
         }
-        tasks = [Task(s.parameters(), seed, cells[s.preset]) for s in settings for seed in range(1, seeds + 1)]
+        tasks = [
+            Task(Experiment(s.parameters(), seed), cells[s.preset]) for s in settings for seed in range(1, seeds + 1)
+        ]
         jobs = [(setting, kappa, BEND_RUNS_PER_SEED * seeds) for setting in settings for kappa in (1.0, UNIFORM_ROD)]
         runs = []
         for run in pool.in_order(curves, tasks):

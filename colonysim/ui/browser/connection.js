@@ -1,106 +1,125 @@
-// One Bokeh session at a time carries actions up and frames down. A lost one is replaced for as long as it takes.
-const SILENCE_MS = 12000;
-let channel = null;
-let actions = 0;
-let lastHeard = 0;
-let lastAsked = 0;
-let unsent = [];
+// Actions go up and packets come down. A lost connection is replaced for as long as it takes.
 
-function send(action, ...values) {
-  if (channel === null) {
-    if (action !== "point") unsent = [...unsent.slice(-20), [action, ...values]];
+import { $, write } from "../../player/browser/dom.js";
+import { unpack } from "../../player/browser/packets.js";
+import { clock, panes, refresh, view } from "../../player/browser/player.js";
+import { currentQuery, viewQuery } from "./link.js";
+import { connect, freshToken } from "./socket.js";
+import { server } from "./state.js";
+import { notify } from "./toasts.js";
+
+/** @import { Line } from "./socket.js" */
+
+const VIEW_KEYS = ["end", "spacing", "selected", "species", "real", "ghosts", "measured", "band"];
+const MOST_UNSENT = 20;
+
+export const connection = {
+  /** @type {Line | null} */
+  line: null,
+  /** The number of the last action, and of the last that was not a request for keyframes. */
+  sent: 0,
+  acted: 0,
+  /** How many actions had gone when the user last played, paused or scrubbed. */
+  touched: -1,
+  /** Seconds that the server has lately taken to answer. */
+  delay: 0.1,
+};
+
+/** @type {((packet: ServerPacket) => void)[]} */
+const listeners = [];
+/** @type {[string, ...unknown[]][]} */
+let unsent = [];
+let cueName = "";
+let sentAt = 0;
+
+/** Called before the packet is applied. @param {(packet: ServerPacket) => void} listener */
+export const onPacket = (listener) => listeners.push(listener);
+
+/** Seconds of play to keep in hand, at the least. */
+export const lead = () => Math.min(0.7 + 2 * connection.delay, 4);
+
+/**
+ * Every action carries the clock, so that it takes effect at the moment on screen.
+ * @param {string} action the name of a method marked `@action`
+ * @param {unknown[]} values
+ */
+export function send(action, ...values) {
+  if (!connection.line) {
+    unsent = [...unsent.slice(-MOST_UNSENT), [action, ...values]];
     return;
   }
-  channel.up = JSON.stringify([++actions, action, ...values]);
+  const front = panes.films[view.now.selected]?.front?.time ?? 0;
+  const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName };
+  connection.line.send(JSON.stringify([++connection.sent, action, moment, ...values]));
+  sentAt = performance.now();
+  if (action === "want") return;
+  connection.acted = connection.sent;
+  clock.endIsFinal = false;
 }
 
-// The link to what is on show now.
-function currentQuery() {
-  return state.link === undefined ? location.search : `?${state.link}&t=${state.time}`;
-}
-
+/** @param {string} text */
 function waiting(text) {
-  $("#waiting").textContent = text;
+  write($("#waiting"), text);
   $("#waiting").hidden = !text;
 }
 
-function receive(from) {
-  const [number, json, cells, file] = from.down;
-  lastHeard = performance.now();
-  const { notices = [], download, compiling, ...changes } = JSON.parse(json);
-  if (state.token && changes.token && changes.token !== state.token && state.has_files) {
+/** @param {Cue} cue */
+function follow({ name, cause, look, time, playing, speed }) {
+  cueName = name;
+  view.update({ ...look, ...(speed ? { speed } : {}) });
+  // The user's own play or pause since that action is the later word.
+  if (playing !== undefined && (cause === null || connection.touched < cause)) clock.playing = playing;
+  if (time !== undefined) clock.jump(time);
+}
+
+/** @param {ArrayBuffer} bytes */
+function receive(bytes) {
+  /** @type {ServerPacket} */
+  const packet = unpack(bytes);
+  const { state = {}, cue, notices = [], compiling } = packet;
+  if (compiling) waiting("Compiling the engine. This happens once, and takes about 20 seconds.");
+  else if (view.now.status) waiting("");
+  if (state.token && server.now.token && state.token !== server.now.token && server.now.has_files) {
     notify("The connection was lost for too long: the colony is back, but please open your files again.");
   }
-  waiting(compiling ? "Compiling the engine. This happens once, and takes about 20 seconds." : "");
-  notices.forEach(notify);
-  update(cells ? { ...changes, cells } : changes);
-  if (download) saveFile(download, file);
-  // A hidden tab gets no animation frame, so the server stops sending.
-  if (number % 2 === 0) requestAnimationFrame(() => { if (from === channel) from.up = JSON.stringify([number, "shown"]); });
+  if (state.handled === connection.sent && server.now.token) {
+    connection.delay += 0.3 * ((performance.now() - sentAt) / 1000 - connection.delay);
+  }
+  for (const notice of notices) notify(notice);
+  for (const listener of listeners) listener(packet);
+  panes.receive(packet, cue?.time ?? clock.target);
+  view.update(Object.fromEntries(Object.entries(state).filter(([key]) => VIEW_KEYS.includes(key))));
+  if (cue) follow(cue);
+  if (!clock.playing) panes.settle();
+  clock.endIsFinal = (state.handled ?? server.now.handled) >= connection.acted;
+  refresh();
+  server.update(state);
 }
 
-async function openSession(token) {
-  const url = `${location.origin.replace("http", "ws")}${location.pathname.replace(/\/$/, "")}/ws`;
-  const session = await Bokeh.require("client/connection").pull_session(url, token);
-  const opened = session.document.roots()[0];
-  await figuresReady;
-  opened.properties.down.change.connect(() => receive(opened));
-  channel = opened;
-  lastHeard = performance.now();
-  send("hello", currentQuery(), state.token ?? null);
-  sendCanvasShape();
-  unsent.splice(0).forEach((message) => send(...message));
-  await new Promise((lost) => {
-    session.document.on_event("connection_lost", lost);
-    // A network that drops silently closes no socket, so ask for a sign of life.
-    const pulse = setInterval(() => {
-      const now = performance.now();
-      if (opened !== channel) clearInterval(pulse);
-      else if (lastAsked > lastHeard && now - lastAsked > SILENCE_MS && !document.hidden) lost();
-      else if (lastAsked <= lastHeard && now - lastHeard > SILENCE_MS / 3) {
-        lastAsked = now;
-        session.request_server_info().then(() => { lastHeard = performance.now(); }, () => {});
-      }
-    }, 1000);
-  });
-  channel = null;
-  session.close();
+/** @param {string} token */
+async function attend(token) {
+  const line = await connect(token, receive);
+  connection.line = line;
+  send("hello", currentQuery(), server.now.token ?? null);
+  for (const message of unsent.splice(0)) send(...message);
+  await line.lost;
+  connection.line = null;
 }
 
-async function freshToken() {
-  const response = await fetch(location.pathname, { cache: "no-store", signal: AbortSignal.timeout(SILENCE_MS) });
-  return new DOMParser().parseFromString(await response.text(), "text/html").querySelector("meta[name=session]").content;
-}
-
-const figuresReady = new Promise((ready) => {
-  const check = () => (bokeh("cells") ? ready() : setTimeout(check, 5));
-  check();
-});
-
-async function start() {
-  let token = $("meta[name=session]").content;
+export async function start() {
+  let token = $("meta[name=session]").getAttribute("content");
   for (let failures = 0; ; token = null) {
     try {
-      await openSession(token ?? (await freshToken()));
+      await attend(token ?? (await freshToken()));
       failures = 0;
     } catch {
       failures += 1;
     }
-    waiting(
-      state.token
-        ? "The connection dropped. Reconnecting…"
-        : `The server does not accept a connection. If you run it, start it with --allow-websocket-origin=${location.host}`,
-    );
+    const refused = `The server does not accept a connection. If you run it, start it with --allow-websocket-origin=${location.host}`;
+    waiting(server.now.token ? "The connection dropped. Reconnecting…" : refused);
     await new Promise((done) => setTimeout(done, Math.min(failures, 4) * 700 * (0.5 + Math.random())));
   }
 }
 
-// The address bar follows the run, so that a reload brings it back. Browsers limit how often.
-let addressTimer = null;
-watch("link time", () => {
-  addressTimer ??= setTimeout(() => {
-    addressTimer = null;
-    history.replaceState(null, "", currentQuery());
-  }, 400);
-});
-addEventListener("pagehide", (event) => { if (!event.persisted) send("bye"); });
+view.watch(["status"], () => connection.line && waiting(""));
+addEventListener("pagehide", (event) => event.persisted || send("bye"));

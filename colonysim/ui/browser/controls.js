@@ -1,166 +1,147 @@
-// Binds the page to the state, by attribute:
-//   data-text, data-list, data-show   show a key of the state ("!key" negates)
-//   data-set, data-choose, data-value  edit or show one of state.values
-//   data-action                        sends that action, with the button's value
-//   data-tabs                          shows the element on those tabs only
-const isSet = (value) => (Array.isArray(value) ? value.length > 0 : Boolean(value));
-const asNumber = (value) => (value === "inf" ? Infinity : value);
-const format = (value) => (value === "inf" ? "∞" : value > 0 && value < 1e-3 ? Number(value.toPrecision(2)).toExponential() : String(Number(value.toPrecision(3))));
+// The controls that change colonies (`data-set`), the tabs, and what the transport needs of the server.
 
-for (const node of $$("[data-text]")) watch(node.dataset.text, () => node.replaceChildren(...withSubscripts(state[node.dataset.text])));
-for (const node of $$("[data-list]")) {
-  watch(node.dataset.list, () => node.replaceChildren(...(state[node.dataset.list] ?? []).map((line) => element("li", {}, ...withSubscripts(line)))));
-}
-for (const node of $$("[data-show]")) {
-  const key = node.dataset.show.replace("!", "");
-  watch(key, () => { node.hidden = isSet(state[key]) !== (key === node.dataset.show); });
-}
-for (const button of $$("[data-action]")) {
-  button.addEventListener("click", () => {
-    const value = button.getAttribute("value");
-    send(button.dataset.action, ...(value === null ? [] : [isNaN(value) ? value : Number(value)]));
-    if (button.dataset.action === "lesson" && innerWidth <= 940) $("main").scrollIntoView({ behavior: "smooth", block: "end" });
-  });
-}
-for (const button of $$("[data-choose]")) button.addEventListener("click", () => edit("set", button.dataset.choose, button.value));
+import { setFollowing } from "../../player/browser/camera.js";
+import { $, $$inputs, $input, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
+import { clearHighlight } from "../../player/browser/inspect.js";
+import { clock, panes, view } from "../../player/browser/player.js";
+import { onSlide } from "../../player/browser/sliders.js";
+import { hooks, togglePlay } from "../../player/browser/transport.js";
+import { cellCount, format, nearestStop } from "../../player/browser/words.js";
+import { connection, send } from "./connection.js";
+import { noteScrubbing } from "./feeding.js";
+import { server } from "./state.js";
 
-// Until the server has caught up with an edit, its older values must not pull a control back.
-let lastEdit = 0;
-function edit(...message) {
-  send(...message);
-  lastEdit = actions;
-}
+const STEER_MS = 150; // between the changes that a drag records
 
-// During a drag only the latest value matters, so at most one is under way.
+/** @type {[string, string] | null} during a drag only the latest value matters, so at most one is under way */
 let heldBack = null;
-function drag(...message) {
-  if (state.handled < lastEdit) heldBack = message;
-  else edit(...message);
-}
-watch("handled", () => {
-  const message = heldBack;
-  heldBack = null;
-  if (message) drag(...message);
-});
+let lastDrag = 0;
+let dragTimer = 0;
 
-function showValue(name, value) {
-  for (const label of $$(`[data-value="${name}"]`)) label.textContent = format(value);
-  $(`[data-set="${name}"]`).setAttribute("aria-valuetext", value === "inf" ? "infinite" : format(value));
-}
+/** Until the server has caught up with an edit, its older values must not pull a control back. */
+const isEditing = () => heldBack !== null || server.now.handled < connection.acted;
 
-for (const input of $$("[data-set]")) {
-  const name = input.dataset.set;
-  const stops = CONSTANTS.stops[name];
-  const text = () => String(stops ? stops[input.value] : input.type === "checkbox" ? input.checked : input.value);
-  if (stops) {
-    input.addEventListener("input", () => {
-      showValue(name, stops[input.value]);
-      drag("set", name, text(), true);
-    });
+function sendHeldBack() {
+  clearTimeout(dragTimer);
+  if (!heldBack || server.now.handled < connection.acted) return;
+  const early = clock.playing ? lastDrag + STEER_MS - performance.now() : 0;
+  if (early > 0) {
+    dragTimer = setTimeout(sendHeldBack, early);
+    return;
   }
-  input.addEventListener("change", () => {
-    if (heldBack) edit(...heldBack);
-    heldBack = null;
-    edit("set", name, text());
+  send("set", ...heldBack, true);
+  [heldBack, lastDrag] = [null, performance.now()];
+}
+
+/** @type {(name: string, value: Amount) => void} */
+function showValue(name, value) {
+  write($(`[data-value="${name}"]`), format(value));
+  $(`[data-set="${name}"]`).ariaValueText = value === "inf" ? "infinite" : format(value);
+}
+
+for (const input of $$inputs("[data-set]")) {
+  const name = String(input.dataset.set);
+  if (input.type !== "range") {
+    input.addEventListener("change", () => send("set", name, input.value));
+    continue;
+  }
+  onSlide(input, (dragging) => {
+    const value = CONSTANTS.stops[name][input.valueAsNumber];
+    showValue(name, value);
+    heldBack = dragging ? [name, String(value)] : null;
+    if (dragging) sendHeldBack();
+    else send("set", name, String(value));
   });
 }
 
-function nearestStop(stops, value) {
-  const distances = stops.map((stop) => (stop === value ? 0 : Math.abs(Math.min(asNumber(stop), 1e3) - Math.min(asNumber(value), 1e3))));
-  return distances.indexOf(Math.min(...distances));
+function showSliders() {
+  const { sliders } = view.now;
+  if (isEditing() || !server.now.cases) return;
+  for (const [name, value] of Object.entries(sliders)) {
+    $input(`[data-set="${name}"]`).valueAsNumber = nearestStop(CONSTANTS.stops[name], value);
+    showValue(name, value);
+  }
+  const index = server.now.cases.findIndex((values) => String(values) === String(Object.values(sliders)));
+  $input("[data-set=case]").value = index < 0 ? "" : String(index + 1);
 }
 
-const darkSystem = matchMedia("(prefers-color-scheme: dark)");
-function showLook({ tab, theme, bare }) {
-  const shade = theme === "dark" || (theme !== "light" && darkSystem.matches) ? "dark" : "light";
-  document.documentElement.dataset.shade = shade;
-  if (shade !== state.shade) figuresReady.then(() => update({ shade }));
+/** @param {string} tab */
+function showTab(tab) {
   document.body.dataset.tab = tab;
-  document.body.classList.toggle("bare", bare);
-  for (const node of $$("[data-tabs]")) node.hidden = !node.dataset.tabs.split(" ").includes(tab);
+  for (const button of $$inputs("nav button")) button.ariaPressed = String(button.value === tab);
 }
-const asked = new URLSearchParams(location.search);
-showLook({ tab: "live", theme: asked.get("theme"), bare: asked.get("bare") === "1" });
-darkSystem.addEventListener("change", () => showLook(state.values));
 
-let shownValues = null;
-watch("values handled", (changes) => {
-  if (state.handled < lastEdit || heldBack || (shownValues === state.values && !changes.values)) return;
-  const before = shownValues ?? {};
-  const values = (shownValues = state.values);
-  for (const input of $$("[data-set]")) {
-    const name = input.dataset.set;
-    if (input.type === "checkbox") input.checked = values[name];
-    else if (input.type === "range") {
-      input.value = nearestStop(CONSTANTS.stops[name], values[name]);
-      showValue(name, values[name]);
-    } else input.value = values[name];
+let isStale = true; // the controls may differ from the server's values
+function showValues() {
+  if (isEditing() || !isStale) return;
+  isStale = false;
+  const { values, stops } = server.now;
+  const stopPicker = $("[data-set=until]");
+  if (stopPicker.dataset.stops !== String(stops)) {
+    stopPicker.dataset.stops = String(stops);
+    stopPicker.replaceChildren(...stops.map((size) => new Option(cellCount(size), String(size))));
   }
-  for (const button of $$("[data-choose]")) button.ariaPressed = String(values[button.dataset.choose]) === button.value;
-  for (const slider of $$("[data-slider]")) slider.hidden = values.tab === "explore" && [values.across, values.up].includes(slider.dataset.slider);
-  if (values.lesson && values.lesson !== before.lesson) $(`[data-lesson="${values.lesson}"]`).open = true;
-  document.body.classList.remove("starting");
-  showLook(values);
-});
-
-// Transport.
-function togglePlay() {
-  send(state.playing ? "pause" : "play");
+  for (const input of $$inputs("[data-set]")) {
+    const value = values[String(input.dataset.set)];
+    if (value !== undefined) input.value = String(value);
+  }
+  for (const button of $$inputs("[data-action=colonies]"))
+    button.ariaPressed = String(button.value === String(values.colonies));
+  showTab(String(values.tab));
+  showSliders();
 }
-$("#play").addEventListener("click", togglePlay);
-watch("playing regrowing panes selected", () => {
-  $("#play").ariaLabel = state.playing ? "Pause" : "Play";
-  const chosen = state.comparing ? state.panes[state.selected] : null;
-  const which = chosen ? `colony ${state.selected + 1}` : "the colony";
-  $("#mode-text").textContent = state.regrowing ? "Regrowing…" : state.playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
-  $("#mode-dot").style.background = chosen?.colour ?? (state.playing ? "var(--steer)" : "");
-});
-const timeline = $("#timeline");
-timeline.addEventListener("input", () => drag("scrub", timeline.value * state.end));
-timeline.addEventListener("keydown", (event) => {
-  const minutes = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (!minutes) return;
-  event.preventDefault();
-  edit("scrub", Math.max(0, state.time + minutes));
-});
-watch("time end handled", () => {
-  if (state.handled >= lastEdit && !heldBack) timeline.value = state.time / state.end;
-});
-watch("status", () => {
-  timeline.ariaValueText = state.status;
-  $("#canvas").ariaLabel = `The colony at ${state.status}`;
-});
 
-// A button that was clicked with the mouse keeps no focus, so that space still means play.
-addEventListener("click", (event) => {
-  if (event.detail > 0) event.target.closest("button, summary")?.blur();
-  for (const menu of $$(".menu[open]")) {
-    if (!menu.contains(event.target) || event.target.closest("button")) menu.open = false;
-  }
+server.watch(["values", "handled"], (changes) => {
+  sendHeldBack();
+  isStale ||= Boolean(changes.values) || isEditing() || server.now.handled === connection.acted;
+  showValues();
 });
-addEventListener("keydown", (event) => {
-  if (event.key === "Escape") $$(".menu[open]").forEach((menu) => { menu.open = false; });
-  if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("dialog, select, input:not([type=range])")) return;
-  const key = event.key.toLowerCase();
-  if (key === " " && !event.target.closest("button, summary")) togglePlay();
-  else if (key === "arrowright" && !event.target.closest("input")) send("step");
-  else if (key === "r") send("restart");
-  else return;
-  event.preventDefault();
-});
+view.watch(["sliders"], showSliders);
 
-watch("jobs", () => {
-  const wanted = new Map(state.jobs.map((job) => [job.name, job]));
-  for (const toast of $$("#jobs .toast")) if (!wanted.has(toast.dataset.job)) toast.remove();
-  for (const [name, job] of wanted) {
-    let toast = $(`[data-job="${name}"]`);
-    if (!toast) {
-      const cancel = element("button", { onclick: () => send("cancel", name) }, "Cancel");
-      toast = element("div", { className: "toast" }, element("span"), element("progress", { ariaLabel: job.label }), cancel);
-      toast.dataset.job = name;
-      $("#jobs").append(toast);
-    }
-    toast.firstChild.textContent = job.label;
-    toast.querySelector("progress").value = job.share;
-  }
+showTab(String(document.body.dataset.tab));
+for (const button of $$inputs("nav button")) {
+  button.addEventListener("click", () => {
+    showTab(button.value);
+    send("tab", button.value);
+    setFollowing(true);
+  });
+}
+
+function showMode() {
+  const { playing, seeking, selected, finished, warning } = view.now;
+  const comparing = Number(server.now.values?.colonies) > 1;
+  const which = comparing ? `model ${selected + 1}` : "the colony";
+  const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
+  write(
+    $("#mode-text"),
+    seeking && !(playing && panes.films.some((film) => film.frames.length > 1)) ? "Growing…" : mode,
+  );
+  $("#mode-dot").style.background = comparing ? CONSTANTS.series[selected] : playing ? "var(--steer)" : "";
+  const limit = finished && server.now.can_grow === false ? "This is as many cells as this server grows." : "";
+  write($("#warning"), warning || limit);
+  $("#warning").hidden = !(warning || limit);
+  $("#keep-growing").hidden = !(finished && !playing && server.now.can_grow);
+}
+view.watch(["playing", "seeking", "selected", "finished", "warning"], showMode);
+server.watch(["values", "can_grow"], showMode);
+
+hooks.atEnd = () => server.now.can_grow && send("grow_on");
+hooks.restart = () => {
+  clearHighlight();
+  send("restart");
+};
+hooks.touched = (scrubbed) => {
+  connection.touched = connection.sent;
+  if (scrubbed) noteScrubbing();
+};
+$("#keep-growing").addEventListener("click", togglePlay);
+$("#panes").addEventListener("choose", (event) => {
+  if (Number(server.now.values.colonies) > 1) send("select", /** @type {CustomEvent} */ (event).detail);
 });
+$("#reset").addEventListener("click", () => {
+  clearHighlight();
+  setFollowing(true);
+  send("reset_all", !reducedMotion.matches);
+});
+view.watch(["safe"], () => server.now.values?.tab === "explore" && send("restyled"));
+view.watch(["bare"], () => document.body.classList.toggle("bare", view.now.bare));

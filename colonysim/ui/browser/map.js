@@ -1,48 +1,90 @@
 // The Explore tab: a grid of small colonies, or a heat map of one of their quantifiers.
-const TILES = Array.from({ length: 36 }, (_, k) => `tile${k}`);
 
-watch("map", () => {
-  if (!state.map) return;
-  const { across, up, labels } = state.map;
-  const tile = (k) => element("button", { ariaLabel: labels[k], title: labels[k], onclick: () => send("tile", k) });
-  const rows = up.flatMap((label, row) => [element("span", {}, ...withSubscripts(label)), ...across.map((_, column) => tile(row * across.length + column))]);
-  $("#map").replaceChildren(...rows, element("span"), ...across.map((label) => element("span", {}, ...withSubscripts(label))));
+import { $, $$, $$inputs, $input, CONSTANTS, element, withSubscripts, write } from "../../player/browser/dom.js";
+import { send } from "./connection.js";
+import { server } from "./state.js";
+
+const TILES = Array.from({ length: 36 }, (_, k) => `tile${k}`);
+const shows = /** @type {HTMLSelectElement} */ ($("#map-show"));
+/** @type {WeakMap<Element, Tile>} what each picture was made from */
+const pictured = new WeakMap();
+
+/** @param {string} label */
+const heading = (label) => element("span", {}, ...withSubscripts(label));
+
+server.watch(["map"], () => {
+  if (!server.now.map) return;
+  const { across, up, caption } = server.now.map;
+  const tile = (/** @type {number} */ index) => element("button", { onclick: () => send("tile", index) });
+  const rows = up.flatMap((label, row) => [
+    heading(label),
+    ...across.map((_, column) => tile(row * across.length + column)),
+  ]);
+  $("#map").replaceChildren(...rows, element("span"), ...across.map(heading));
+  write($("#map-caption"), caption);
 });
 
-function showTiles() {
-  const name = $("#map-show").value;
-  const tiles = TILES.map((key) => state[key]);
-  const grown = tiles.filter((tile) => tile?.svg);
-  const values = name === "pictures" ? [] : grown.map((tile) => tile.values[name]);
-  const [low, high] = [Math.min(...values), Math.max(...values)];
-  // One scale for all. The very longest colonies are cropped, or the rest would be specks.
-  const { clientWidth, clientHeight } = $("#map button") ?? {};
+/** One scale for all, in µm for a tile. The very longest colonies are cropped, or the rest would be specks. @param {Tile[]} grown */
+function commonSpan(grown) {
+  const { clientWidth, clientHeight } = $("#map button");
   const long = grown.map((tile) => tile.size).sort((a, b) => a - b)[Math.floor(0.9 * grown.length)];
-  const span = Math.max((long * Math.min(clientWidth, clientHeight)) / clientWidth, ...grown.map((tile) => tile.height));
-  $$("#map button").forEach((button, k) => {
-    const tile = tiles[k];
-    button.style.cssText = "";
-    if (!tile?.svg) {
-      button.replaceChildren(tile ? "failed" : "");
-      if (tile) button.title = tile.error;
-    } else if (name === "pictures") {
-      if (button.firstChild?.tile !== tile) {
-        button.replaceChildren(element("img", { tile, alt: "", src: `data:image/svg+xml,${encodeURIComponent(tile.svg)}` }));
-      }
-      button.firstChild.style.scale = tile.size / span;
-    } else {
-      const share = (tile.values[name] - low) / (high - low || 1);
-      button.replaceChildren(tile.values[name].toFixed(name === "d2" ? 3 : 2));
-      button.style.background = CONSTANTS.heat[Math.round(share * (CONSTANTS.heat.length - 1))];
-      button.style.color = share < 0.42 ? "#fff" : "#000";
-    }
-  });
-  const [from, ramp, to] = $("#heat").children;
-  $("#heat").hidden = !values.length;
-  [from.textContent, to.textContent] = [low.toFixed(2), high.toFixed(2)];
-  ramp.style.background = `linear-gradient(90deg, ${CONSTANTS.heat})`;
-  $("#map-again").hidden = tiles.every(Boolean) || state.jobs?.some((job) => job.name === "map");
+  return Math.max((long * Math.min(clientWidth, clientHeight)) / clientWidth, ...grown.map((tile) => tile.height));
 }
-watch(`map jobs ${TILES.join(" ")}`, showTiles);
-$("#map-show").addEventListener("change", showTiles);
+
+/** @type {(button: HTMLElement, tile: Tile, span: number) => void} */
+function showPicture(button, tile, span) {
+  if (!button.firstElementChild || pictured.get(button.firstElementChild) !== tile) {
+    const image = element("img", { alt: "", src: `data:image/svg+xml,${encodeURIComponent(tile.svg ?? "")}` });
+    pictured.set(image, tile);
+    button.replaceChildren(image);
+  }
+  /** @type {HTMLElement} */ (button.firstElementChild).style.scale = String(tile.size / span);
+}
+
+/** @type {(button: HTMLElement, text: string, share: number) => void} */
+function showHeat(button, text, share) {
+  const colour = CONSTANTS.heat[Math.round(share * (CONSTANTS.heat.length - 1))];
+  const [red, green, blue] = [1, 3, 5].map(
+    (place) => (Number.parseInt(colour.slice(place, place + 2), 16) / 255) ** 2.2,
+  );
+  button.replaceChildren(text);
+  button.style.background = colour;
+  button.style.color = 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.18 ? "#fff" : "#000"; // whichever contrasts more
+}
+
+function showTiles() {
+  if (!server.now.map) return;
+  const [name, { labels }] = [shows.value, server.now.map];
+  /** @type {(Tile | null)[]} */
+  const tiles = TILES.map((key) => server.now[key]);
+  const grown = tiles.flatMap((tile) => (tile?.svg ? [tile] : []));
+  const values = grown.flatMap((tile) => tile.values[name] ?? []);
+  const [low, high, span] = [Math.min(...values), Math.max(...values), commonSpan(grown)];
+  for (const [k, button] of $$("#map button").entries()) {
+    const [tile, value] = [tiles[k], tiles[k]?.values?.[name]];
+    const text = typeof value === "number" ? value.toFixed(name === "d2" ? 3 : 2) : "";
+    button.style.cssText = "";
+    if (tile?.svg && name === "pictures") showPicture(button, tile, span);
+    else if (typeof value === "number") showHeat(button, text, (value - low) / (high - low || 1));
+    else button.replaceChildren(tile?.error ? "failed" : tile ? "–" : "");
+    const detail = tile?.error ?? (text && `${shows.selectedOptions[0].text} ${text}`);
+    button.title = button.ariaLabel = detail ? `${labels[k]}: ${detail}` : labels[k];
+  }
+  $("#heat").hidden = !values.length;
+  write($("#heat-low"), low.toFixed(2));
+  write($("#heat-high"), high.toFixed(2));
+  $("#heat i").style.background = `linear-gradient(90deg, ${CONSTANTS.heat})`;
+  $("#map-again").hidden = tiles.every(Boolean) || server.now.jobs.some((job) => job.name === "map");
+}
+server.watch(["map", "jobs", ...TILES], showTiles);
+shows.addEventListener("change", showTiles);
 new ResizeObserver(showTiles).observe($("#map"));
+
+for (const select of $$inputs("[data-axis]"))
+  select.addEventListener("change", () => send("axis", select.dataset.axis, select.value));
+server.watch(["across", "up"], () => {
+  const { across, up } = server.now;
+  [$input("[data-axis=across]").value, $input("[data-axis=up]").value] = [across, up];
+  for (const slider of $$("[data-slider]"))
+    slider.classList.toggle("mapped", [across, up].includes(String(slider.dataset.slider)));
+});

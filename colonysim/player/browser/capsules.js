@@ -1,0 +1,47 @@
+// The cells, painted straight onto the Bokeh canvas as strokes with round caps.
+// Bokeh's own `rect` would index, map and colour five copies of them for each picture, at twice the cost.
+
+import { bokeh, figuresReady } from "./figures.js";
+
+const UNKNOWN = "#9aa4b1";
+
+export const brush = { palette: [UNKNOWN], outline: "#16202b", outlinePixels: 0 };
+
+/** They show when the canvas is next painted. @param {Record<string, Float32Array>} data */
+export function setCells(data) {
+  bokeh("cells").setv({ data }, { silent: true, check_eq: false });
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {any} frame of the Bokeh plot, which maps µm to pixels
+ */
+function paint(context, frame) {
+  const { x, y, angle, length, width, shade, alpha } = bokeh("cells").data;
+  const [left, top] = [frame.x_scale.compute(0), frame.y_scale.compute(0)];
+  const [across, down] = [frame.x_scale.compute(1) - left, frame.y_scale.compute(1) - top];
+  const { palette, outline, outlinePixels } = brush;
+  context.lineCap = "round";
+  for (let row = 0; row < x.length; row++) {
+    const half = Math.max(length[row] - width[row], 0.001) / 2;
+    const [dx, dy] = [half * Math.cos(angle[row]), half * Math.sin(angle[row])];
+    const rim = alpha[row] === 1 ? outlinePixels : 0; // it would show through a faded cell
+    context.globalAlpha = alpha[row];
+    context.beginPath();
+    context.moveTo(left + across * (x[row] - dx), top + down * (y[row] - dy));
+    context.lineTo(left + across * (x[row] + dx), top + down * (y[row] + dy));
+    if (rim) {
+      context.lineWidth = across * width[row] + rim;
+      context.strokeStyle = outline;
+      context.stroke();
+    }
+    context.lineWidth = across * width[row] - rim;
+    context.strokeStyle = palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
+    context.stroke();
+  }
+}
+
+figuresReady.then(() => {
+  const renderer = Bokeh.index.find_one(bokeh("capsules"));
+  renderer.paint = (/** @type {CanvasRenderingContext2D} */ context) => paint(context, renderer.plot_view.frame);
+});

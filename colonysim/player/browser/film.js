@@ -1,0 +1,109 @@
+// The keyframes and curves of one colony that have arrived so far.
+
+import { exactPicture, Tween } from "./tween.js";
+
+/** @import { Family } from "./family.js" */
+
+export class Film {
+  /** @type {Keyframe[]} in order of time */
+  frames = [];
+  /** @type {Reading[]} in order of time, from the first cell on */
+  readings = [];
+  /** @type {Keyframe | null} */
+  preview = null;
+  /** @type {{ time: number, shape: Shape } | null} the furthest moment shown, where the curves end */
+  front = null;
+  /** @type {Tween | null} */
+  #tween = null;
+
+  /**
+   * @param {FilmInfo} info
+   * @param {Family} family
+   * @param {Film} [base] the same as this one until `info.since`
+   */
+  constructor(info, family, base) {
+    this.info = info;
+    this.family = family;
+    this.diameter = info.diameter ?? 1;
+    this.isMeasured = info.family === undefined;
+    const since = info.since ?? -1;
+    this.frames = base?.frames.filter((frame) => frame.time <= since) ?? [];
+    this.readings = base?.readings.filter(([time]) => time <= since) ?? [];
+  }
+
+  /** @param {Keyframe} frame */
+  add(frame) {
+    const index = this.#indexAt(frame.time);
+    if (this.frames[index]?.time === frame.time) this.frames[index] = frame;
+    else this.frames.splice(index + 1, 0, frame);
+    if (frame.preview) this.preview = frame;
+  }
+
+  /** @param {Reading[]} readings */
+  read(readings) {
+    const known = this.readings.at(-1)?.[0] ?? -1;
+    this.readings.push(...readings.filter(([time]) => time > known));
+  }
+
+  /** @param {number} time */
+  exact(time) {
+    const frame = this.frames[this.#indexAt(time)];
+    return frame?.time === time ? frame : null;
+  }
+
+  /** The last keyframe at or before this time, or else the first. @param {number} time */
+  nearest(time) {
+    return this.frames.at(Math.max(this.#indexAt(time), 0));
+  }
+
+  /**
+   * How far it can play on from this time without a gap; -Infinity if it cannot even show this time.
+   * @param {number} time
+   * @param {number} spacing the widest gap that is interpolated
+   */
+  reach(time, spacing) {
+    let index = this.#indexAt(time);
+    if (index < 0) return -Infinity;
+    while (this.frames[index + 1]?.time - this.frames[index].time <= spacing) index++;
+    return this.frames[index].time >= time ? this.frames[index].time : -Infinity;
+  }
+
+  /**
+   * The time must be within its `reach`.
+   * @param {number} time
+   * @returns {Picture}
+   */
+  pictureAt(time) {
+    const index = this.#indexAt(time);
+    const [first, last] = [this.frames[index], this.frames[index + 1]];
+    if (first.time === time || this.isMeasured) return exactPicture(first, this.family, this.diameter);
+    if (this.#tween?.first !== first || this.#tween.last !== last) {
+      this.#tween = new Tween(first, last, this.family, this.diameter);
+    }
+    return this.#tween.at(time);
+  }
+
+  /**
+   * @param {number} time
+   * @returns {Sliders}
+   */
+  slidersAt(time) {
+    const sliders = { ...this.info.sliders };
+    for (const [when, name, value] of this.info.changes ?? []) if (when <= time) sliders[name] = value;
+    return sliders;
+  }
+
+  /**
+   * The last keyframe at or before this time, or -1.
+   * @param {number} time
+   */
+  #indexAt(time) {
+    let [low, high] = [0, this.frames.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.frames[middle].time <= time) low = middle + 1;
+      else high = middle;
+    }
+    return low - 1;
+  }
+}

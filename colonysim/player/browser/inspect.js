@@ -1,0 +1,180 @@
+// Asking about one cell: the tooltip under the pointer or the keyboard's cursor, and the highlight of its relatives.
+
+import { camera, onTap, pan, placeOf, setFollowing, toMicrons, toPixels, zoom } from "./camera.js";
+import { $, write } from "./dom.js";
+import { cellAt } from "./geometry.js";
+import { refresh } from "./player.js";
+import { cellCount } from "./words.js";
+
+/** @import { Shot } from "./player.js" */
+/** @import { Family } from "./family.js" */
+/** @typedef {{ pane: number, row: number }} Cell */
+
+const FAMILY_DEPTH = 3; // generations up to the ancestor whose descendants light up
+const FADED = 0.15;
+const TOUCH_TIP_MS = 3000;
+/** @type {Record<string, Point>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+
+const [canvas, tooltip, caption] = [$("#canvas"), $("#tooltip"), $("#family")];
+/** @type {Shot[]} */
+let shots = [];
+/** @type {Point[]} */
+let offsets = [];
+/** @type {Point | null} in pixels */
+let pointer = null;
+/** @type {{ pane: number, row: number, id: number | undefined } | null} the keyboard's cell */
+let cursor = null;
+/** @type {{ family: Family, id: number, ancestor: number } | null} */
+let tapped = null;
+let leaveTimer = 0;
+
+/**
+ * Follow a new picture. Returns the cell that the keyboard is on.
+ * @param {Shot[]} shown
+ * @param {Point[]} moved
+ */
+export function inspect(shown, moved) {
+  [shots, offsets] = [shown, moved];
+  const chosen = cursorCell();
+  const cell = chosen ?? (pointer && cellUnder(pointer));
+  tooltip.hidden = !cell;
+  if (cell) {
+    const [left, top] = chosen || !pointer ? toPixels(...centreOf(cell)) : pointer;
+    write(tooltip, inWords(cell));
+    tooltip.style.left = `${Math.max(0, Math.min(left + 14, camera.width - 215))}px`;
+    tooltip.style.top = `${top > camera.height - 110 ? top - 96 : top + 16}px`;
+  }
+  return chosen;
+}
+
+/**
+ * Each pane's opacities: the tapped cell's line and its closest relatives stay bright, and the others fade.
+ * @param {Shot[]} shown
+ */
+export function highlight(shown) {
+  let related = 0;
+  const opacities = shown.map(({ film, picture }) => {
+    if (tapped?.family !== film.family || !picture.id) return picture.x.map(() => 1);
+    const { ancestor } = tapped;
+    const alpha = Float32Array.from(picture.id, (id) => (film.family.ancestor(id, ancestor) === ancestor ? 1 : FADED));
+    related = alpha.filter((value) => value === 1).length;
+    return related ? alpha : alpha.fill(1);
+  });
+  if (!shown.some(({ film }) => film.family === tapped?.family)) tapped = null;
+  caption.hidden = !related;
+  if (tapped && related)
+    write($("#family span"), `Cell ${tapped.id}'s family: ${cellCount(related)}, all from cell ${tapped.ancestor}`);
+  return opacities;
+}
+
+export function clearHighlight() {
+  tapped = null;
+  refresh();
+}
+
+/** @param {Cell | null} cell */
+function tap(cell) {
+  const id = cell && shots[cell.pane].picture.id?.[cell.row];
+  if (!cell || typeof id !== "number" || id === tapped?.id) return clearHighlight();
+  const { family } = shots[cell.pane].film;
+  let ancestor = id;
+  for (let up = 0; up < FAMILY_DEPTH && family.lives[ancestor].generation > 1; up++)
+    ancestor = family.lives[ancestor].parent;
+  tapped = { family, id, ancestor };
+  refresh();
+}
+
+/** @type {(cell: Cell) => Point} */
+const centreOf = ({ pane, row }) => [
+  shots[pane].picture.x[row] + offsets[pane][0],
+  shots[pane].picture.y[row] + offsets[pane][1],
+];
+
+/** @type {(place: Point) => Cell | null} */
+function cellUnder(place) {
+  const [x, y] = toMicrons(...place);
+  const rows = shots.map(({ picture }, pane) => cellAt(picture, [x - offsets[pane][0], y - offsets[pane][1]]));
+  const pane = rows.findIndex((row) => row >= 0);
+  return pane < 0 ? null : { pane, row: rows[pane] };
+}
+
+/** The keyboard stays on its cell, and passes to a daughter when that divides. @type {() => Cell | null} */
+function cursorCell() {
+  if (!cursor || !shots[cursor.pane]) return null;
+  const { film, picture } = shots[cursor.pane];
+  const { pane, id } = cursor;
+  const row =
+    id === undefined ? cursor.row : (picture.id?.findIndex((other) => film.family.ancestor(other, id) === id) ?? 0);
+  return { pane, row: Math.min(Math.max(row, 0), picture.x.length - 1) };
+}
+
+/** @param {Cell} cell */
+function inWords({ pane, row }) {
+  const { film, picture } = shots[pane];
+  const degrees = ((((picture.angle[row] * 180) / Math.PI) % 180) + 180) % 180;
+  const size = `${picture.length[row].toFixed(2)} × ${picture.width[row].toFixed(2)} µm, at ${degrees.toFixed(0)}°`;
+  if (!picture.id || !picture.pressure) return `Measured cell\n${size}`;
+  const { generation, birth, poleAge } = film.family.lives[picture.id[row]];
+  return [
+    `Cell ${picture.id[row]}, generation ${generation}`,
+    size,
+    `${(picture.time - birth).toFixed(0)} min old, pole age ${poleAge}`,
+    `Contact pressure ${picture.pressure[row].toFixed(1)} kPa`,
+  ].join("\n");
+}
+
+/** To the nearest cell in this direction; at first, to the one in the middle. @param {Point} direction */
+function moveCursor([right, up]) {
+  const from = cursorCell();
+  const [x, y] = from ? centreOf(from) : [camera.x, camera.y];
+  let [best, shortest] = [from, Infinity];
+  for (const [pane, { picture }] of shots.entries()) {
+    for (const row of picture.x.keys()) {
+      const [dx, dy] = centreOf({ pane, row }).map((value, axis) => value - [x, y][axis]);
+      const along = dx * right + dy * up;
+      const distance = from ? along + 2 * Math.abs(dx * up - dy * right) : Math.hypot(dx, dy);
+      if ((along > 0.01 || !from) && distance < shortest) [best, shortest] = [{ pane, row }, distance];
+    }
+  }
+  if (!best) return;
+  cursor = { ...best, id: shots[best.pane].picture.id?.[best.row] };
+  const [left, top] = toPixels(...centreOf(best));
+  if (left < 0 || top < 0 || left > camera.width || top > camera.height)
+    pan(camera.width / 2 - left, camera.height / 2 - top);
+  refresh();
+}
+
+/** @param {Point | null} place */
+function point(place) {
+  clearTimeout(leaveTimer);
+  pointer = place;
+  if (shots.length) inspect(shots, offsets);
+}
+
+onTap((place) => {
+  point(place);
+  tap(cellUnder(place));
+});
+canvas.addEventListener("pointermove", (event) => point(event.buttons ? null : placeOf(event)));
+canvas.addEventListener("pointerleave", (event) => {
+  leaveTimer = setTimeout(() => point(null), event.pointerType === "touch" ? TOUCH_TIP_MS : 0);
+});
+canvas.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const cell = cursorCell();
+  if (event.key in ARROWS) moveCursor(ARROWS[event.key]);
+  else if ("+=-".includes(event.key))
+    zoom(event.key === "-" ? 1 / 1.4 : 1.4, cell ? toPixels(...centreOf(cell)) : undefined);
+  else if (event.key === "0") setFollowing(true);
+  else if (event.key === "Enter") tap(cell);
+  else return;
+  event.preventDefault();
+  event.stopPropagation();
+});
+canvas.addEventListener("blur", () => {
+  cursor = null;
+  refresh();
+});
+addEventListener("keydown", (event) => event.key === "Escape" && tapped && clearHighlight());
+$("#family button").addEventListener("click", clearHighlight);

@@ -1,0 +1,80 @@
+// What each pane is. A label stays in the visible corner of its pane, however the camera moves.
+
+import { camera, toPixels } from "./camera.js";
+import { $, CONSTANTS, element, write } from "./dom.js";
+import { view } from "./player.js";
+import { describe } from "./words.js";
+
+/** @import { Shot } from "./player.js" */
+/** @import { Box } from "./geometry.js" */
+
+const SMALLEST_PANE = 40; // pixels: less of a pane in view needs no label
+
+const container = $("#panes");
+
+/** @type {(shot: Shot, pane: number) => string} */
+export const colourOf = ({ film }, pane) => film.info.colour ?? CONSTANTS.series[pane];
+
+/**
+ * @param {Shot[]} shots
+ * @param {Box[]} boxes
+ */
+export function showLabels(shots, boxes) {
+  const count = shots.length > 1 ? shots.length : 0;
+  if (container.children.length !== count) {
+    container.dataset.count = String(count);
+    container.replaceChildren(...shots.slice(0, count).map((_, pane) => element("div", {}, labelButton(pane))));
+  }
+  const comparing = shots.filter(({ film }) => !film.isMeasured).length > 1;
+  for (const [pane, text] of texts(shots, comparing).slice(0, count).entries()) {
+    const frame = /** @type {HTMLElement} */ (container.children[pane]);
+    const button = /** @type {HTMLButtonElement} */ (frame.firstChild);
+    const d2 = shots[pane].picture.from.d2;
+    write(button.children[0], text);
+    write(button.children[1], d2 ? `d2 = ${d2}` : "");
+    const [colour, pressed] = [colourOf(shots[pane], pane), String(comparing && pane === view.now.selected)];
+    if (button.style.getPropertyValue("--series") !== colour) button.style.setProperty("--series", colour);
+    if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
+    place(frame, boxes[pane]);
+  }
+}
+
+/** @param {number} pane */
+function labelButton(pane) {
+  const onclick = () => container.dispatchEvent(new CustomEvent("choose", { detail: pane }));
+  return element("button", { onclick }, element("span"), element("small"));
+}
+
+/**
+ * Only what tells the colonies apart is named.
+ * @param {Shot[]} shots
+ * @param {boolean} comparing
+ */
+function texts(shots, comparing) {
+  const sliders = shots.map(({ film, picture }) => film.slidersAt(picture.time));
+  const all = Object.keys(sliders[0]);
+  const differing = comparing ? all.filter((name) => sliders.some((other) => other[name] !== sliders[0][name])) : all;
+  return shots.map(({ film, picture }, pane) => {
+    if (film.isMeasured) return picture.from.label ?? "";
+    const species = view.now.species[pane];
+    const names = differing.length || species ? differing : all;
+    const parts = [species, describe(names.map((name) => [name, sliders[pane][name]]))].filter(Boolean).join(" · ");
+    return comparing ? `Model ${pane + 1}: ${parts}` : `Model · ${parts}`;
+  });
+}
+
+/**
+ * @param {HTMLElement} frame
+ * @param {Box} box
+ */
+function place(frame, { x, y, width, height }) {
+  const [left, top] = toPixels(x - width / 2, y + height / 2).map((pixels) => Math.max(Math.round(pixels), 0));
+  const [right, bottom] = toPixels(x + width / 2, y - height / 2).map(Math.round);
+  const [wide, tall] = [
+    Math.min(right, Math.round(camera.width)) - left,
+    Math.min(bottom, Math.round(camera.height)) - top,
+  ];
+  const style = `left: ${left}px; top: ${top}px; width: ${wide}px; height: ${tall}px;`;
+  if (frame.style.cssText !== style) frame.style.cssText = style;
+  frame.hidden = Math.min(wide, tall) < SMALLEST_PANE;
+}

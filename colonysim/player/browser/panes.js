@@ -1,0 +1,168 @@
+// The films on show, one for each pane, and their pictures at one time.
+
+import { Family } from "./family.js";
+import { Film } from "./film.js";
+import { turn } from "./tween.js";
+
+const MOST_CELLS = 1_000_000; // in all keyframes held, about 17 MB
+const GLIDE_MS = 400;
+
+/** @typedef {{ started: number, offsets: Map<number, number[]> }} Glide */
+
+export class Panes {
+  /** @type {Film[]} */
+  films = [];
+  /** Minutes between kept frames, which is the widest gap that is interpolated. */
+  spacing = 3;
+  /** @type {Map<string, Family>} */
+  #families = new Map();
+  /** @type {(Film | null)[]} after steering, the earlier film plays on until the new one has caught up */
+  #standIns = [];
+  /** @type {(Glide | null)[]} and the cells then glide from where that one had them */
+  #glides = [];
+
+  constructor(mostCells = MOST_CELLS) {
+    this.mostCells = mostCells;
+  }
+
+  /**
+   * @param {Packet} packet
+   * @param {number} time on show: the keyframes nearest to it are kept longest
+   */
+  receive({ films, lives = [], frames = [], readings = [] }, time) {
+    if (films) this.#replaceFilms(films);
+    for (const columns of lives) this.#families.get(columns.family)?.add(columns);
+    for (const frame of frames) this.#film(frame.film)?.add(frame);
+    for (const news of readings) this.#film(news.film)?.read(news.readings);
+    if (frames.length) this.#trim(time);
+  }
+
+  /** Whether every pane has the exact state at this time. @param {number} time */
+  has(time) {
+    return this.films.length > 0 && this.films.every((film) => film.exact(time));
+  }
+
+  /** How far all panes can play on from this time; -Infinity if one cannot show it. @param {number} time */
+  reach(time) {
+    const reaches = this.films.map((film, pane) =>
+      Math.max(film.reach(time, this.spacing), this.#standIns[pane]?.reach(time, this.spacing) ?? -Infinity),
+    );
+    return reaches.length ? Math.min(...reaches) : -Infinity;
+  }
+
+  /** The times at which every pane has the exact state. */
+  exactTimes() {
+    return (this.films[0]?.frames ?? []).map((frame) => frame.time).filter((time) => this.has(time));
+  }
+
+  /** After a jump or a pause, only the true films may show. */
+  settle() {
+    this.#standIns = [];
+    this.#glides = [];
+  }
+
+  /**
+   * The time must be within `reach`.
+   * @param {number} time
+   * @param {number} now in milliseconds
+   */
+  picturesAt(time, now) {
+    return this.films.map((film, pane) => {
+      const standIn = this.#standIns[pane];
+      const hasFresh = film.reach(time, this.spacing) > Math.max(film.info.since ?? -1, -1) || !standIn;
+      const covers = standIn && standIn.reach(time, this.spacing) >= time;
+      if (!hasFresh && covers) return this.#glided(pane, standIn.pictureAt(time), now);
+      const picture = film.pictureAt(time);
+      if (covers) this.#glides[pane] = glideFrom(this.#glided(pane, standIn.pictureAt(time), now), picture, now);
+      this.#standIns[pane] = null;
+      return this.#glided(pane, picture, now);
+    });
+  }
+
+  /** While a time is on its way: how far each pane has got, if all have something to show. @param {number} time */
+  previews(time) {
+    const times = this.films.map((film) => (film.exact(time) ?? film.preview)?.time ?? Infinity);
+    if (!times.length || !this.films.every((film, pane) => times[pane] <= time && film.exact(times[pane]))) return null;
+    return this.films.map((film, pane) => film.pictureAt(times[pane]));
+  }
+
+  /** @param {string | undefined} key */
+  #film(key) {
+    return this.films.find((film) => film.info.key === key);
+  }
+
+  /** @param {FilmInfo[]} infos */
+  #replaceFilms(infos) {
+    const families = new Map(infos.map(({ family = "" }) => [family, this.#families.get(family) ?? new Family()]));
+    /** @type {Map<string, Film>} equal colonies share one */
+    const made = new Map();
+    const films = infos.map((info) => {
+      const family = /** @type {Family} */ (families.get(info.family ?? ""));
+      const film = made.get(info.key) ?? this.#film(info.key) ?? new Film(info, family, this.#film(info.base));
+      made.set(info.key, film);
+      return film;
+    });
+    this.#standIns = films.map((film, pane) => {
+      const before = this.films[pane];
+      if (film === before) return this.#standIns[pane];
+      const isSteered = before && film.info.base === before.info.key && (film.info.since ?? 0) > 0;
+      return isSteered ? (this.#standIns[pane] ?? before) : null;
+    });
+    this.films = films;
+    this.#families = families;
+  }
+
+  /** @param {number} time */
+  #trim(time) {
+    const held = [...new Set(this.films)].flatMap((film) => film.frames.map((frame) => ({ film, frame })));
+    let cells = held.reduce((sum, { frame }) => sum + frame.x.length, 0);
+    if (cells <= this.mostCells) return;
+    held.sort((a, b) => Math.abs(b.frame.time - time) - Math.abs(a.frame.time - time));
+    for (const { film, frame } of held) {
+      if (cells <= this.mostCells || Math.abs(frame.time - time) <= this.spacing) break;
+      film.frames.splice(film.frames.indexOf(frame), 1);
+      cells -= frame.x.length;
+    }
+  }
+
+  /**
+   * @param {number} pane
+   * @param {Picture} picture
+   * @param {number} now
+   * @returns {Picture}
+   */
+  #glided(pane, picture, now) {
+    const glide = this.#glides[pane];
+    const left = glide ? 1 - (now - glide.started) / GLIDE_MS : 0;
+    if (!glide || left <= 0) return picture;
+    const [x, y, angle] = [picture.x.slice(), picture.y.slice(), picture.angle.slice()];
+    const { lives } = this.films[pane].family;
+    for (const [row, id] of (picture.id ?? []).entries()) {
+      const [dx, dy, swing] = glide.offsets.get(id) ?? glide.offsets.get(lives[id].parent) ?? [0, 0, 0];
+      x[row] += left * dx;
+      y[row] += left * dy;
+      angle[row] += left * swing;
+    }
+    return { ...picture, x, y, angle };
+  }
+}
+
+/**
+ * Steering changes no division, so both pictures have the same cells in the same order.
+ * @param {Picture} shown
+ * @param {Picture} truth
+ * @param {number} started
+ * @returns {Glide}
+ */
+function glideFrom(shown, truth, started) {
+  const offsets = new Map();
+  for (const [row, id] of (truth.id ?? []).entries()) {
+    if (shown.id?.[row] !== id) continue;
+    offsets.set(id, [
+      shown.x[row] - truth.x[row],
+      shown.y[row] - truth.y[row],
+      turn(truth.angle[row], shown.angle[row]),
+    ]);
+  }
+  return { started, offsets };
+}

@@ -1,0 +1,126 @@
+// The player's state, and the loop that turns it into pictures. The loop runs only while something moves.
+
+import { Clock } from "./clock.js";
+import { CONSTANTS } from "./dom.js";
+import { figuresReady, paintCanvas } from "./figures.js";
+import { Panes } from "./panes.js";
+import { Store } from "./store.js";
+import { cellCount } from "./words.js";
+
+/** @import { Film } from "./film.js" */
+/** @typedef {{ film: Film, picture: Picture }} Shot what one pane shows */
+
+const LONGEST_FRAME = 0.25; // seconds: a busy browser slows the colony, and never makes it jump
+
+export const panes = new Panes();
+export const clock = new Clock(panes);
+export const view = new Store(
+  /** @type {View} */ ({
+    ...CONSTANTS.look,
+    shade: "light",
+    playing: false,
+    speed: CONSTANTS.speed,
+    end: Infinity,
+    finished: false,
+    seeking: true,
+    spacing: 3,
+    selected: 0,
+    species: [],
+    sliders: {},
+    status: "",
+    warning: "",
+    real: { name: "", lines: [] },
+    ghosts: [],
+    measured: [],
+    band: null,
+  }),
+);
+
+/** @type {((shots: Shot[], seconds: number) => boolean | undefined | void)[]} */
+const painters = [];
+/** @type {(() => void)[]} */
+const tickers = [];
+/** @type {Shot[]} */
+let shots = [];
+let canDraw = false;
+let mustDraw = false;
+let isScheduled = false;
+let lastFrame = 0;
+
+/** Draw with each new picture. A painter returns true to be called again, as when it animates. @param {(typeof painters)[0]} painter */
+export const onPicture = (painter) => painters.push(painter);
+
+/** Called at each turn of the loop, also while it waits for keyframes. @param {() => void} ticker */
+export const onTick = (ticker) => tickers.push(ticker);
+
+/** Tell the watchers of `view` where the clock stands, and draw again. */
+export function refresh() {
+  clock.advance(0);
+  publishClock();
+  mustDraw = true;
+  schedule();
+}
+
+function schedule() {
+  if (isScheduled || !canDraw) return;
+  isScheduled = true;
+  requestAnimationFrame(turn);
+}
+
+function publishClock() {
+  const sliders = panes.films[view.now.selected]?.slidersAt(clock.target + 0.005); // a change's time is rounded
+  const isNew = sliders && Object.keys(sliders).some((name) => sliders[name] !== view.now.sliders[name]);
+  const seeking = clock.goal !== null || !clock.ready;
+  view.update({ playing: clock.playing, finished: clock.finished, seeking, ...(isNew ? { sliders } : {}) });
+}
+
+/** A hidden tab gets no animation frame, so it neither plays nor asks for keyframes. @param {number} now */
+function turn(now) {
+  isScheduled = false;
+  paintCanvas(); // the last turn's picture: Bokeh has since taken in its overlays, which it does asynchronously
+  const seconds = lastFrame ? Math.min((now - lastFrame) / 1000, LONGEST_FRAME) : 0;
+  const before = clock.time;
+  clock.advance(seconds);
+  const draws = mustDraw || clock.time !== before;
+  mustDraw = false;
+  if (draws) draw(now, seconds);
+  publishClock();
+  for (const ticker of tickers) ticker();
+  const goesOn = draws || (clock.playing && panes.films.length > 0);
+  lastFrame = goesOn ? now : 0;
+  if (goesOn) schedule();
+}
+
+/**
+ * Until new colonies can be shown, the last picture stays.
+ * @param {number} now
+ * @param {number} seconds
+ */
+function draw(now, seconds) {
+  const pictures = clock.ready ? panes.picturesAt(clock.time, now) : panes.previews(clock.target);
+  if (pictures) shots = pictures.map((picture, pane) => ({ picture, film: panes.films[pane] }));
+  if (!shots.length) return;
+  for (const { film, picture } of shots) {
+    const { time, shape } = picture;
+    if (shape && time >= (film.front?.time ?? 0)) film.front = { time, shape };
+  }
+  for (const painter of painters) if (painter(shots, seconds)) mustDraw = true;
+  const { picture } = shots[view.now.selected] ?? shots[0];
+  view.update({
+    status: `${picture.time.toFixed(0)} min · ${cellCount(picture.x.length)}`,
+    warning: shots.map((shot) => shot.picture.from.warning).find(Boolean) ?? "",
+  });
+}
+
+view.follow(["speed", "end", "spacing"], () => {
+  Object.assign(clock, { speed: view.now.speed, end: view.now.end });
+  panes.spacing = view.now.spacing;
+});
+view.watch(["colour", "safe", "hull", "envelope", "poles", "shade", "selected", "species", "speed"], () => {
+  mustDraw = true;
+  schedule();
+});
+figuresReady.then(() => {
+  canDraw = true;
+  refresh();
+});

@@ -1,0 +1,138 @@
+// The canvas: the cells of all panes, their overlays and their legend.
+
+import { aim, camera, setFollowing } from "./camera.js";
+import { brush, setCells } from "./capsules.js";
+import { $, CONSTANTS, element } from "./dom.js";
+import { bokeh, holdCanvas } from "./figures.js";
+import { halfAxes, halo, hull, momentEllipse } from "./geometry.js";
+import { highlight, inspect } from "./inspect.js";
+import { showLabels } from "./labels.js";
+import { layOut } from "./layout.js";
+import { clock, onPicture, view } from "./player.js";
+import { shades } from "./shades.js";
+
+/** @import { Shot } from "./player.js" */
+/** @typedef {{ points: Point[], colour: string }} Outline */
+
+const [HULL, ELLIPSE, ENVELOPE] = [7, 1, 0].map((place) => CONSTANTS.series[place]);
+let paneCount = 0;
+
+onPicture((shots, seconds) => {
+  if (!camera.width) return false;
+  if (shots.length !== paneCount) setFollowing(true);
+  paneCount = shots.length;
+  const pictures = shots.map((shot) => shot.picture);
+  const { whole, boxes, offsets } = layOut(pictures, camera.width / camera.height, view.now.hull ? 1.12 : 1);
+  holdCanvas();
+  const moving = aim(whole, seconds, shots.length > 1); // side by side, the colonies must stay inside their panes
+  drawCells(shots, offsets);
+  const outlines = pictures.map(outlinesOf);
+  const cursor = inspect(shots, offsets);
+  const ink = view.now.shade === "dark" ? "#fff" : "#000";
+  if (cursor) outlines[cursor.pane].push({ points: halo(pictures[cursor.pane], cursor.row), colour: ink });
+  drawOutlines(outlines, offsets);
+  drawPoles(shots, offsets);
+  showLabels(shots, boxes);
+  return moving;
+});
+
+/** @param {Float32Array[]} parts */
+function joined(parts) {
+  const whole = new Float32Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let start = 0;
+  for (const part of parts) {
+    whole.set(part, start);
+    start += part.length;
+  }
+  return whole;
+}
+
+/**
+ * @param {Shot[]} shots
+ * @param {Point[]} offsets
+ */
+function drawCells(shots, offsets) {
+  setCells({
+    x: joined(shots.map(({ picture }, pane) => picture.x.map((x) => x + offsets[pane][0]))),
+    y: joined(shots.map(({ picture }, pane) => picture.y.map((y) => y + offsets[pane][1]))),
+    angle: joined(shots.map(({ picture }) => picture.angle)),
+    length: joined(shots.map(({ picture }) => picture.length)),
+    width: joined(shots.map(({ picture }) => picture.width)),
+    shade: joined(shots.map(({ picture, film }) => shades(view.now.colour, picture, film.family))),
+    alpha: joined(highlight(shots)),
+  });
+  // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
+  const pixels = shots[0].picture.width[0] / camera.scale;
+  brush.outlinePixels = pixels < (clock.playing ? 8 : 5) ? 0 : pixels < 14 ? 0.6 : 1.2;
+}
+
+/**
+ * @param {Picture} picture
+ * @returns {Outline[]}
+ */
+function outlinesOf(picture) {
+  const rings = view.now.envelope ? picture.envelope.map((points) => ({ points, colour: ENVELOPE })) : [];
+  if (!view.now.hull) return rings;
+  const corners = hull(picture);
+  return [{ points: corners, colour: HULL }, { points: momentEllipse(corners), colour: ELLIPSE }, ...rings];
+}
+
+/**
+ * @param {Outline[][]} byPane
+ * @param {Point[]} offsets
+ */
+function drawOutlines(byPane, offsets) {
+  const along = (/** @type {0 | 1} */ axis) =>
+    byPane.flatMap((outlines, pane) =>
+      outlines.map(({ points }) => points.map((point) => point[axis] + offsets[pane][axis])),
+    );
+  const colour = byPane.flat().map((outline) => outline.colour);
+  if (colour.length || bokeh("outlines").data.x.length) bokeh("outlines").data = { x: along(0), y: along(1), colour };
+}
+
+/**
+ * Each old pole, and the centre of mass, which lies (a - 1/2) l from the cell's middle.
+ * @param {Shot[]} shots
+ * @param {Point[]} offsets
+ */
+function drawPoles(shots, offsets) {
+  /** @type {Record<string, number[]>} */
+  const dots = { pole_x: [], pole_y: [], mass_x: [], mass_y: [] };
+  for (const [pane, { film, picture }] of view.now.poles ? shots.entries() : []) {
+    const { alpha, t_alpha } = film.slidersAt(picture.time);
+    const [dx, dy] = halfAxes(picture);
+    for (const [row, id] of (picture.id ?? []).entries()) {
+      const relaxed = t_alpha === "inf" ? 0 : (picture.time - film.family.lives[id].birth) / t_alpha;
+      const excess = (Number(alpha) - 0.5) * Math.max(0, 1 - relaxed);
+      const [x, y] = [picture.x[row] + offsets[pane][0], picture.y[row] + offsets[pane][1]];
+      dots.pole_x.push(x + dx[row]);
+      dots.pole_y.push(y + dy[row]);
+      dots.mass_x.push(x + 2 * excess * dx[row]);
+      dots.mass_y.push(y + 2 * excess * dy[row]);
+    }
+  }
+  if (dots.pole_x.length || bokeh("dots").data.pole_x.length) bokeh("dots").data = dots;
+}
+
+function palette() {
+  const colouring = CONSTANTS.colourings[view.now.colour];
+  return view.now.safe ? colouring.safePalette : colouring.palette;
+}
+
+view.follow(["colour", "safe"], () => {
+  const [{ legend, ticks }, colours] = [CONSTANTS.colourings[view.now.colour], palette()];
+  const blocks = colours.map(
+    (colour, k) => `${colour} ${(100 * k) / colours.length}% ${(100 * (k + 1)) / colours.length}%`,
+  );
+  const wheel = [...colours, ...colours, colours[0]].reverse(); // angles run anticlockwise, and a rod repeats after half a turn
+  $("#legend").className = legend;
+  $("#legend i").style.background =
+    legend === "wheel" ? `conic-gradient(from 90deg, ${wheel})` : `linear-gradient(90deg, ${blocks})`;
+  $("#legend span").replaceChildren(...ticks.map((tick) => element("small", {}, tick)));
+});
+
+view.follow(["colour", "safe", "shade"], () => {
+  brush.palette = palette();
+  // The colour-blind-safe wheel passes through black, which needs a light outline on a dark page.
+  brush.outline = view.now.shade === "dark" && view.now.safe ? "#9daab9" : "#16202b";
+});

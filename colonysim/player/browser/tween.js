@@ -1,0 +1,174 @@
+// The cells between two keyframes. Each moves straight, grows by its law, and splits at its true time.
+
+/** @import { Family } from "./family.js" */
+/** @typedef {{ x: number, y: number, angle: number, order: number, pressure: number }} Pose */
+/** @typedef {{ id: number, from: number, until: number, start: Pose, finish: Pose }} Track */
+
+/** The shortest turn from one angle to another. @type {(from: number, to: number) => number} */
+export const turn = (from, to) => to - from - 2 * Math.PI * Math.round((to - from) / (2 * Math.PI));
+
+/** @type {(frame: Keyframe, row: number) => Pose} */
+const poseIn = ({ x, y, angle, order, pressure }, row) => ({
+  x: x[row],
+  y: y[row],
+  angle: angle[row],
+  order: order[row],
+  pressure: pressure?.[row] ?? 0,
+});
+
+/** @type {(a: Pose, b: Pose, share: number) => Pose} */
+const mix = (a, b, share) => ({
+  x: a.x + share * (b.x - a.x),
+  y: a.y + share * (b.y - a.y),
+  angle: a.angle + share * turn(a.angle, b.angle),
+  order: a.order + share * (b.order - a.order),
+  pressure: a.pressure + share * (b.pressure - a.pressure),
+});
+
+/**
+ * A keyframe as it is.
+ * @param {Keyframe} frame
+ * @param {Family} family
+ * @param {number} diameter
+ * @returns {Picture}
+ */
+export function exactPicture(frame, family, diameter) {
+  const { time, id = null, x, y, angle, order, pressure = null, shape = null } = frame;
+  const length = frame.length ?? Float32Array.from(id ?? [], (cell) => family.centreLine(cell, time) + diameter);
+  const width = frame.width ?? new Float32Array(x.length).fill(diameter);
+  const envelope = (frame.envelope ?? []).map((ring) =>
+    Array.from(ring.x, (at, k) => /** @type {Point} */ ([at, ring.y[k]])),
+  );
+  return { time, id, x, y, angle, length, width, order, pressure, shape, envelope, from: frame };
+}
+
+export class Tween {
+  /** @type {Map<number, Track>} by id */
+  #tracks = new Map();
+  /** @type {Track[]} in order of id, as a keyframe's cells are */
+  #ordered;
+  /** @type {Map<number, number>} the row of each id in the later keyframe */
+  #lastRows;
+
+  /**
+   * @param {Keyframe} first
+   * @param {Keyframe} last
+   * @param {Family} family
+   * @param {number} diameter
+   */
+  constructor(first, last, family, diameter) {
+    this.first = first;
+    this.last = last;
+    this.family = family;
+    this.diameter = diameter;
+    this.#lastRows = new Map(Array.from(last.id ?? [], (id, row) => [id, row]));
+    for (const [row, id] of (first.id ?? []).entries()) this.#follow(id, first.time, poseIn(first, row));
+    for (const [id, row] of this.#lastRows) {
+      // A cell from nowhere stands where it is next seen.
+      if (!this.#tracks.has(id)) this.#follow(id, family.lives[id].birth, poseIn(last, row));
+    }
+    this.#ordered = [...this.#tracks.values()].sort((a, b) => a.id - b.id);
+  }
+
+  /**
+   * @param {number} time
+   * @returns {Picture}
+   */
+  at(time) {
+    const { first, last } = this;
+    const alive = this.#ordered.filter((track) => track.from <= time && time < track.until);
+    const [x, y, angle, length, width, order, pressure] = Array.from(
+      { length: 7 },
+      () => new Float32Array(alive.length),
+    );
+    for (const [row, track] of alive.entries()) {
+      const pose = this.#poseOn(track, time);
+      x[row] = pose.x;
+      y[row] = pose.y;
+      angle[row] = pose.angle;
+      order[row] = pose.order;
+      pressure[row] = pose.pressure;
+      length[row] = this.family.centreLine(track.id, time) + this.diameter;
+    }
+    width.fill(this.diameter);
+    const share = (time - first.time) / (last.time - first.time);
+    const shape = first.shape?.map((value, k) => value + share * ((last.shape?.[k] ?? value) - value)) ?? null;
+    const id = Uint32Array.from(alive, (track) => track.id);
+    return {
+      time,
+      id,
+      x,
+      y,
+      angle,
+      length,
+      width,
+      order,
+      pressure,
+      shape,
+      envelope: this.#envelope(time),
+      from: first,
+    };
+  }
+
+  /**
+   * Lay the track of a cell, and of all that it divides into before the later keyframe.
+   * @param {number} id
+   * @param {number} from
+   * @param {Pose} start
+   */
+  #follow(id, from, start) {
+    const until = this.#lastRows.has(id) ? Infinity : this.family.lives[id].end;
+    const track = { id, from, until, start, finish: this.#finish(id) ?? start };
+    this.#tracks.set(id, track);
+    if (until > this.last.time) return;
+    // Daughters fill their mother's outline, with their old poles outwards.
+    const mother = this.#poseOn(track, until);
+    const shift = (this.family.centreLine(id, until) + this.diameter) / 4;
+    for (const [sister, daughter] of this.family.lives[id].daughters.entries()) {
+      const angle = mother.angle + sister * Math.PI;
+      const [x, y] = [mother.x + shift * Math.cos(angle), mother.y + shift * Math.sin(angle)];
+      this.#follow(daughter, until, { ...mother, x, y, angle });
+    }
+  }
+
+  /**
+   * Where a cell is in the later keyframe. A mother would be between her daughters; null if nothing of her is left.
+   * @param {number} id
+   * @returns {Pose | null}
+   */
+  #finish(id) {
+    const row = this.#lastRows.get(id);
+    if (row !== undefined) return poseIn(this.last, row);
+    const { end, daughters } = this.family.lives[id];
+    const [old, young] = end <= this.last.time ? daughters.map((daughter) => this.#finish(daughter)) : [];
+    return old && young ? mix(old, { ...young, angle: young.angle + Math.PI }, 0.5) : null;
+  }
+
+  /**
+   * @param {Track} track
+   * @param {number} time
+   */
+  #poseOn({ from, start, finish }, time) {
+    return mix(start, finish, (time - from) / (this.last.time - from || 1));
+  }
+
+  /**
+   * The earlier keyframe's envelope, each corner carried and stretched by its nearest cell.
+   * @param {number} time
+   * @returns {Point[][]}
+   */
+  #envelope(time) {
+    return (this.first.envelope ?? []).map((ring) =>
+      Array.from(ring.row, (row, k) => {
+        const track = /** @type {Track} */ (this.#tracks.get(this.first.id?.[row] ?? 0));
+        const [was, is] = [track.start, this.#poseOn(track, time)];
+        const [before, now] = [track.from, time].map((when) => this.family.centreLine(track.id, when) + this.diameter);
+        const [dx, dy] = [ring.x[k] - was.x, ring.y[k] - was.y];
+        const along = ((dx * Math.cos(was.angle) + dy * Math.sin(was.angle)) * now) / before;
+        const across = dy * Math.cos(was.angle) - dx * Math.sin(was.angle);
+        const [cos, sin] = [Math.cos(is.angle), Math.sin(is.angle)];
+        return [is.x + along * cos - across * sin, is.y + along * sin + across * cos];
+      }),
+    );
+  }
+}

@@ -1,0 +1,29 @@
+// Numbers as the page writes them.
+
+import { CONSTANTS } from "./dom.js";
+
+/** @param {Amount} value */
+export function format(value) {
+  if (value === "inf") return "∞";
+  return value > 0 && value < 1e-3
+    ? Number(value.toPrecision(2)).toExponential()
+    : String(Number(value.toPrecision(3)));
+}
+
+/** "A 0.5 · T_α ∞". @param {[string, Amount][]} values */
+export const describe = (values) =>
+  values.map(([name, value]) => `${CONSTANTS.symbols[name]} ${format(value)}`).join(" · ");
+
+/** @param {number} count */
+export const cellCount = (count) => `${count.toLocaleString("en")} cell${count === 1 ? "" : "s"}`;
+
+/**
+ * The place of the stop that is nearest to a value.
+ * @param {Amount[]} stops
+ * @param {Amount} value
+ */
+export function nearestStop(stops, value) {
+  const finite = (/** @type {Amount} */ amount) => (amount === "inf" ? 1e3 : Math.min(amount, 999));
+  const distances = stops.map((stop) => Math.abs(finite(stop) - finite(value)));
+  return distances.indexOf(Math.min(...distances));
+}

@@ -1,0 +1,156 @@
+"""One browser's supply of keyframes: what it wants, what it has been told, and the next packet."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any, Protocol
+
+from colonysim.engine.trajectory import Cursor
+from colonysim.player.keyframes import Keyframe
+from colonysim.player.packets import Packet
+from colonysim.player.reel import Reel
+
+_PACKET_CELLS = 3000  # about 50 kB, so that on a slow line the first keyframes need not wait for the last
+_PREVIEW_SECONDS = 0.3
+
+
+class Source(Protocol):
+    """What a pane shows: a `Reel`, or measured cells."""
+
+    key: str
+
+    def describe(self) -> dict[str, Any]: ...
+
+    def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None: ...
+
+
+@dataclass
+class _Told:
+    """How much of one source the browser knows."""
+
+    source: Source
+    since: float = -1.0  # until then, it took this source's frames from an earlier one
+    furthest: float = -1.0  # the latest keyframe sent
+    readings: int = 0
+    frames_cursor: Cursor = field(default_factory=Cursor)
+    readings_cursor: Cursor = field(default_factory=Cursor)
+
+
+class Feed:
+    """The browser asks for each keyframe, so a hidden tab costs nothing, and this end keeps no buffer."""
+
+    def __init__(self) -> None:
+        self._told: dict[str, _Told] = {}
+        self.keys: list[str] = []  # by pane; equal colonies share one
+        self._lives: dict[str, int] = {}  # by family, how many the browser has
+        self._wanted: deque[tuple[float, _Told]] = deque()
+        self._envelope = False
+        self._readings_due = False
+        self._preview_due = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._wanted) or self._readings_due
+
+    def show(self, sources: Sequence[Source]) -> Packet:
+        """Announce these panes, if they are news. A new colony names an old one that it agrees with until some time."""
+        if [source.key for source in sources] == self.keys:
+            return {}
+        before, films = self._told, []
+        self._told, self.keys = {}, [source.key for source in sources]
+        for source in sources:
+            told, film = before.get(source.key) or self._told.get(source.key), source.describe()
+            if told is None:
+                told = _Told(source)
+                if isinstance(source, Reel) and before:
+                    base = max(before.values(), key=lambda old: source.agrees_until(old.source))
+                    if (since := source.agrees_until(base.source)) >= 0:
+                        assert isinstance(base.source, Reel)
+                        told.since, told.furthest = since, min(since, base.furthest)
+                        told.readings = sum(r.time <= since for r in base.source.readings[: base.readings])
+                        film |= {"base": base.source.key, "since": since}
+            self._told[source.key] = told
+            films.append(film)
+        self._lives = {film["family"]: self._lives.get(film["family"], 0) for film in films if "family" in film}
+        self._wanted = deque(entry for entry in self._wanted if entry[1].source.key in self._told)
+        self._readings_due = True
+        return {"films": films}
+
+    def since(self, key: str) -> float:
+        return self._told[key].since
+
+    def want(self, times: Mapping[str, Iterable[float]], envelope: bool = False) -> None:
+        """These keyframes, by source and most urgent first, in place of any that were wanted before."""
+        lists = [[(time, self._told[key]) for time in each] for key, each in times.items() if key in self._told]
+        self._wanted = deque(entry for turn in itertools.zip_longest(*lists) for entry in turn if entry)
+        self._envelope, self._preview_due = envelope, monotonic() + _PREVIEW_SECONDS
+
+    def halt(self) -> None:
+        self._wanted.clear()
+        self._readings_due = False
+
+    def packet(self, deadline: float) -> Packet:
+        """Compute until the deadline, and return what is ready."""
+        frames = self._frames(deadline)
+        parts = {"lives": self._new_lives(frames), "frames": frames, "readings": self._new_readings(deadline)}
+        return {name: part for name, part in parts.items() if part}
+
+    def _frames(self, deadline: float) -> list[Keyframe]:
+        frames: list[Keyframe] = []
+        cells = 0
+        while self._wanted and cells < _PACKET_CELLS:
+            time, told = self._wanted[0]
+            frame = told.source.keyframe(time, deadline, told.frames_cursor, self._envelope)
+            if frame is None:
+                self._give_way()
+                return frames or self._previews()
+            self._wanted.popleft()
+            told.furthest, self._readings_due = max(told.furthest, frame["time"]), True
+            self._preview_due = monotonic() + _PREVIEW_SECONDS
+            frames.append({"film": told.source.key, **frame})
+            cells += len(frame["x"])
+            if monotonic() > deadline:
+                break
+        return frames
+
+    def _give_way(self) -> None:
+        """To the other panes that want the same time, so that they grow in step."""
+        entry = self._wanted.popleft()
+        self._wanted.insert(
+            sum(1 for _ in itertools.takewhile(lambda other: other[0] == entry[0], self._wanted)), entry
+        )
+
+    def _previews(self) -> list[Keyframe]:
+        """While a keyframe is far off, the browser is shown how far the colonies have got."""
+        if monotonic() < self._preview_due:
+            return []
+        self._preview_due, time, previews = monotonic() + _PREVIEW_SECONDS, self._wanted[0][0], []
+        for key, told in self._told.items():
+            if isinstance(reel := told.source, Reel) and (latest := reel.latest_before(time)) > told.furthest:
+                told.furthest, self._readings_due = latest, True
+                previews.append({"film": key, "preview": True, **(reel.keyframe(latest, 0, Cursor()) or {})})
+        return previews
+
+    def _new_lives(self, frames: list[Keyframe]) -> list[dict[str, Any]]:
+        """Ids follow the order of birth, and a keyframe lists them in order: its last is the newest life."""
+        news = []
+        for frame in reversed(frames):  # mostly the largest first, which then covers the others
+            if isinstance(reel := self._told[frame["film"]].source, Reel):
+                family, newest = reel.experiment.family_key, int(frame["id"][-1])
+                if newest >= (first := self._lives[family]):
+                    news.append({"family": family, "first": first, **reel.lives(first, newest)})
+                    self._lives[family] = newest + 1
+        return news
+
+    def _new_readings(self, deadline: float) -> list[dict[str, Any]]:
+        news, complete = [], True
+        for key, told in self._told.items() if self._readings_due else ():
+            if isinstance(reel := told.source, Reel):
+                complete &= reel.read(told.furthest, deadline, told.readings_cursor)
+                fresh = [reading for reading in reel.readings[told.readings :] if reading.time <= told.furthest]
+                told.readings += len(fresh)
+                news += [{"film": key, "readings": fresh}] if fresh else []
+        self._readings_due = not complete
+        return news

@@ -1,0 +1,112 @@
+"""The Bokeh figures. They are built once, empty; the browser fills their named sources as it plays."""
+
+from typing import Any
+
+from bokeh.core.properties import value
+from bokeh.models import (
+    BasicTickFormatter,
+    ColumnDataSource,
+    FixedTicker,
+    Range1d,
+)
+from bokeh.plotting import figure
+
+from colonysim.player.curves import ANGLE_EDGES, PLOTTED
+from colonysim.quantifiers.rods import Rods
+from colonysim.quantifiers.shape import CURVES
+
+_FONT = "system-ui, sans-serif"
+
+
+def _source(name: str, *columns: str) -> ColumnDataSource:
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def _figure(name: str, **options: Any) -> Any:
+    plot: Any = figure(name=name, sizing_mode="stretch_both", toolbar_location=None, tools="", **options)
+    plot.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
+    for axis in plot.axis:
+        axis.update(
+            axis_line_color=None, major_tick_line_color=None, minor_tick_line_color=None, major_label_standoff=0
+        )
+        axis.update(major_label_text_font=_FONT, major_label_text_font_size="12px")
+    plot.grid.grid_line_color, plot.grid.grid_line_alpha = "#8b949e", 0.2
+    return plot
+
+
+def _canvas() -> Any:
+    """It has no tools: `browser/camera.js` moves its ranges."""
+    plot = _figure(
+        "canvas",
+        min_border=0,
+        x_range=Range1d(start=-10, end=10),
+        y_range=Range1d(start=-10, end=10),
+    )
+    plot.axis.visible = plot.grid.visible = False
+    cells = _source("cells", *Rods._fields, "shade", "alpha")
+    plot.rect("x", "y", "length", "width", "angle", source=cells, name="capsules")  # `browser/capsules.js` paints it
+    plot.multi_line("x", "y", line_color="colour", line_width=2.5, source=_source("outlines", "x", "y", "colour"))
+    dots = _source("dots", "pole_x", "pole_y", "mass_x", "mass_y")
+    plot.circle("pole_x", "pole_y", radius=0.27, color="#16202b", source=dots)
+    plot.circle("mass_x", "mass_y", radius=0.2, fill_color="white", line_color="#16202b", source=dots)
+    return plot
+
+
+def _curves() -> list[Any]:
+    lines = _source("lines", *PLOTTED, "colour", "width", "alpha")
+    marks, markers = _source("marks", *PLOTTED, "colour", "label"), _source("markers", *PLOTTED, "colour")
+    band = _source("band", *PLOTTED, *(f"{name}_{edge}" for name in CURVES for edge in ("low", "high")))
+    area = Range1d(start=5, end=3000, name="area")
+    plots: list[Any] = []
+    for name in CURVES:
+        borders = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
+        plot = _figure(name, x_axis_type="log", x_range=area, y_range=Range1d(start=0, end=1), **borders)
+        plot.xaxis.formatter = BasicTickFormatter(use_scientific=False)
+        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[10**power for power in range(7)])
+        plot.yaxis.ticker.desired_num_ticks = 3
+        plot.varea("area", f"{name}_low", f"{name}_high", source=band, color="#0072B2", alpha=0.2)
+        plot.line("area", name, source=band, color="#0072B2", alpha=0.7, line_dash="dotted", line_width=1.5)
+        plot.multi_line(
+            "area", name, source=lines, line_color="colour", line_width="width", line_alpha="alpha", line_join="round"
+        )
+        plot.scatter(
+            "area", name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
+        )
+        if not plots:
+            words = {"text_font": value(_FONT), "text_font_size": "11px", "text_align": "center", "y_offset": -9}
+            plot.text("area", name, "label", source=marks, text_color="colour", **words)
+        plot.scatter("area", name, source=markers, size=9, fill_color="colour", line_color="white")
+        plots.append(plot)
+    return plots
+
+
+def _angles() -> Any:
+    plot = _figure(
+        "angles",
+        x_range=Range1d(start=ANGLE_EDGES[0], end=ANGLE_EDGES[-1]),
+        y_range=Range1d(start=0, end=1),
+        min_border=2,
+    )
+    plot.yaxis.visible = plot.ygrid.visible = False
+    plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[-0.5, 0, 0.5])
+    centres, none = ((ANGLE_EDGES[1:] + ANGLE_EDGES[:-1]) / 2).tolist(), [0.0] * (len(ANGLE_EDGES) - 1)
+    source = ColumnDataSource({"angle": centres, "share": none, "band": none}, name="histogram")
+    plot.vbar("angle", 0.05, "band", source=source, color="#0072B2", alpha=0.2, line_color=None)
+    plot.vbar("angle", 0.032, "share", source=source, color="#0072B2", line_color=None, name="bars")
+    return plot
+
+
+def _growth() -> Any:
+    borders = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
+    ranges = {"x_range": Range1d(start=0, end=300), "y_range": Range1d(start=0.8, end=400)}
+    plot = _figure("growth", y_axis_type="log", **ranges, **borders)
+    plot.yaxis.formatter = BasicTickFormatter(use_scientific=False)
+    plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker(ticks=[10**power for power in range(6)])
+    plot.xaxis.ticker.desired_num_ticks = 4
+    source = _source("counts", "time", "cells", "colour")
+    plot.multi_line("time", "cells", source=source, line_color="colour", line_width=2.5, line_join="round")
+    return plot
+
+
+def build_figures() -> dict[str, Any]:
+    return {plot.name: plot for plot in (_canvas(), *_curves(), _angles(), _growth())}

@@ -1,0 +1,109 @@
+"""What the browser is told of a colony. `browser/types.d.ts` has the same layouts.
+
+A keyframe is an exact state. What never changes in a cell's life travels once, in `lives`: from those the browser
+knows each cell's length at any time, and when it appears, divides or goes.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from colonysim.engine.colony import Family, half_length
+from colonysim.engine.integrator import CRUSHING_OVERLAP, squeeze
+from colonysim.engine.state import Physics, Records, State
+from colonysim.jit import kernel
+from colonysim.observer import Observer
+from colonysim.quantifiers.outline import envelope
+from colonysim.quantifiers.rods import Rods
+from colonysim.quantifiers.shape import shape_and_order
+from colonysim.simulation import WARNING_OVERLAP, overlap_message
+
+Keyframe = dict[str, Any]
+_FEWEST_A_SECOND = 2.5
+_D2_RESOLUTION = 1e-13
+
+
+def keyframe_step(spacing: float, speed: float) -> float:
+    """Minutes between keyframes. Slow play gets more of them, so that a pause has an exact state close by."""
+    longest = speed / _FEWEST_A_SECOND
+    return spacing if spacing <= longest else min(spacing / 3, 2.0 ** math.floor(math.log2(longest)))
+
+
+@kernel
+def _snapshot(state: State, family: Family, physics: Physics, to_kilopascals: float) -> tuple[Any, ...]:
+    """Ids in order; rows of x, y, angle and pressure; the local order's shade; the shape; the worst overlap.
+
+    These are `Observer.table` and `measure` in a single call, as a class needs some 700 keyframes a second.
+    """
+    cells, count = state.cells, len(state.cells)
+    rows = np.full(2 * count, -1)  # by id
+    for row in range(count):
+        rows[cells[row].id] = row
+    forces, overlap = squeeze(state, family, physics)
+    ids, drawn, shade = np.empty(count, np.uint32), np.empty((4, count), np.float32), np.empty(count, np.uint8)
+    x, y, angle, length = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    k = 0
+    for row in rows:
+        if row >= 0:
+            cell = cells[row]
+            ids[k], x[k], y[k], angle[k] = cell.id, cell.x, cell.y, math.atan2(cell.py, cell.px)
+            length[k] = 2 * half_length(family.lives, cell.id, state.time) + physics.diameter
+            drawn[0, k], drawn[1, k], drawn[2, k] = x[k], y[k], angle[k]
+            drawn[3, k] = to_kilopascals * forces[cell.id] / (length[k] * physics.diameter)
+            k += 1
+    shape, order = shape_and_order(x, y, angle, length, np.full(count, physics.diameter))
+    for k in range(count):
+        shade[k] = int(255 * (2 * order[k] - 1) + 0.5)
+    return ids, drawn, shade, shape, overlap
+
+
+def keyframe(observer: Observer, state: State) -> Keyframe:
+    trajectory = observer.trajectory
+    ids, drawn, order, shape, overlap = _snapshot(*trajectory.contact_arguments(state), observer.to_kilopascals)
+    frame = {
+        "time": state.time,
+        "id": ids,
+        **dict(zip(("x", "y", "angle", "pressure"), drawn, strict=True)),
+        "order": order,
+        "shape": [round(value, 4) for value in shape],
+        "d2": d2_text(observer.d2(state.time)),
+    }
+    overlap = CRUSHING_OVERLAP if state is trajectory.end else overlap
+    if overlap > WARNING_OVERLAP:
+        frame["warning"] = overlap_message(overlap, len(ids), trajectory.parameters.Y)
+    return frame
+
+
+def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
+    """The envelope's outline. Each corner names the row of its nearest cell, which carries it between keyframes."""
+    cells = shapely.STRtree(shapely.linestrings(rods.poles()))
+    rings = []
+    for ring in shapely.get_rings(shapely.get_parts(envelope(rods, segments=3).simplify(0.03))):
+        corners = shapely.get_coordinates(ring)
+        x, y = corners.T.astype("<f4")
+        rings.append({"x": x, "y": y, "row": cells.nearest(shapely.points(corners)).astype("<u4")})
+    return rings
+
+
+def life_columns(lives: Records) -> dict[str, np.ndarray]:
+    return {
+        "parent": lives["parent"].astype("<i4"),
+        "birth": lives["birth"].astype("<f8"),
+        "end": lives["division"].astype("<f8"),
+        "length": lives["length"].astype("<f4"),
+        "rate": lives["rate"].astype("<f4"),
+        "generation": lives["generation"].astype("<u2"),
+        "poleAge": lives["pole_age"].astype("<u2"),
+        "strain": np.zeros(len(lives), "u1"),
+    }
+
+
+def d2_text(d2: float | None) -> str:
+    """With enough digits to show how far it is from 1; empty until it is known."""
+    if d2 is None or math.isnan(d2):
+        return ""
+    if 1 - d2 < _D2_RESOLUTION:
+        return "1"
+    return f"{d2:.{max(3, math.ceil(-math.log10(1 - d2)))}f}"

@@ -1,0 +1,106 @@
+"""The HTML that the page and the offline file share: templates, figures, constants and script modules."""
+
+import dataclasses
+import functools
+import html
+import posixpath
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+from bokeh.embed import components
+from markupsafe import Markup
+
+from colonysim.parameters import QUANTITIES, SLIDERS
+from colonysim.pictures.colours import COLOURINGS, SERIES, palette
+from colonysim.player.curves import ANGLE_EDGES
+from colonysim.player.figures import build_figures
+from colonysim.player.look import DEFAULT_SPEED, Look
+from colonysim.quantifiers.shape import CURVES
+from colonysim.reference import CREDIT
+
+PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r'^((?:import|import .* from|\} from) )"(\.[^"]+)";$', re.MULTILINE)
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    numbers = (float(f"{digits}e{power}") for power in range(-5, 3) for digits in (1, 1.5, 2, 3, 5, 7))
+    return [number for number in numbers if low <= number <= high]
+
+
+def source(path: str) -> Markup:
+    """A file of the package, as it is."""
+    return Markup((PACKAGE / path).read_text("utf-8"))
+
+
+def script_address(code: str) -> str:
+    """Script as an address of its own. Little is escaped, so that it still compresses well."""
+    return "data:text/javascript;charset=utf-8," + quote(code, safe=" !$()*+,-./:;=?@[]^_`{|}~")
+
+
+def import_map(entry: str) -> dict[str, dict[str, str]]:
+    """This ES module and all that it imports, so that a page holds them itself and asks for none.
+
+    A module without a folder can have no relative imports, so each becomes a path from the package's root.
+    """
+    modules: dict[str, str] = {}
+
+    def add(name: str) -> str:
+        def absolute(match: re.Match[str]) -> str:
+            return f'{match[1]}"{add(posixpath.normpath(posixpath.join(posixpath.dirname(name), match[2])))}";'
+
+        if name not in modules:
+            modules[name] = ""  # ends any circle of imports
+            modules[name] = script_address(f"{_IMPORT.sub(absolute, str(source(name)))}//# sourceURL={name}")
+        return name
+
+    add(entry)
+    return {"imports": modules}
+
+
+def _symbol(text: str) -> Markup:
+    base, _, index = html.escape(text).partition("_")
+    return Markup(f"{base}<sub>{index}</sub>" if index else base)
+
+
+def _subscripts(text: str) -> Markup:
+    return Markup(html.escape(text).replace("T_α", "T<sub>α</sub>"))
+
+
+def player_constants() -> dict[str, Any]:
+    """As `Constants` in `browser/types.d.ts`."""
+    return {
+        "colourings": {
+            name: {**colouring._asdict(), "palette": palette(name), "safePalette": palette(name, safe=True)}
+            for name, colouring in COLOURINGS.items()
+        },
+        "series": SERIES,
+        "symbols": {name: QUANTITIES[name].symbol for name in SLIDERS},
+        "curves": list(CURVES),
+        "angleEdges": ANGLE_EDGES.tolist(),
+        "speeds": round_numbers(1, 200),
+        "speed": DEFAULT_SPEED,
+        "look": dataclasses.asdict(Look()),
+    }
+
+
+@functools.cache
+def templates() -> jinja2.Environment:
+    """Templates are named by their path in the package."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PACKAGE), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    script, plots = components(build_figures(), wrap_script=False)
+    environment.filters.update(symbol=_symbol, subscripts=_subscripts)
+    environment.globals.update(
+        source=source,
+        import_map=import_map,
+        figures_script=script_address(f'Bokeh.set_log_level("warn");{script}'),
+        plots={name: Markup(div) for name, div in plots.items()},
+        colourings=COLOURINGS,
+        curves=CURVES,
+        credit=CREDIT,
+    )
+    return environment

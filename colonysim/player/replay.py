@@ -1,0 +1,102 @@
+"""The player with all its keyframes, as one HTML file that needs no server."""
+
+import base64
+import dataclasses
+import html
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bokeh.settings import settings
+from markupsafe import Markup
+
+from colonysim.engine.experiment import Experiment
+from colonysim.engine.trajectory import Trajectory
+from colonysim.files import write_text
+from colonysim.parameters import PRESETS, nearest_preset
+from colonysim.pictures.captions import run_caption, species_labels
+from colonysim.player.curves import real_colonies
+from colonysim.player.feed import Feed
+from colonysim.player.look import DEFAULT_SPEED, Look
+from colonysim.player.markup import player_constants, templates
+from colonysim.player.packets import Packet, pack
+from colonysim.player.reel import Reel
+from colonysim.pool import Progress, ignore_progress
+
+_FINE_CELLS = 30_000  # in all keyframes together, about 0.9 MB: under this, a keyframe every minute
+_FRAME_HEIGHT = 620  # pixels, in a notebook
+
+
+class Replay:
+    """A run that plays in any browser. It shows itself in Jupyter and in a Panel layout."""
+
+    def __init__(self, page: str) -> None:
+        self._page = page
+
+    def __repr__(self) -> str:
+        return f"<Replay of {len(self._page) / 1e6:.1f} MB: show it in a notebook, or .save('colony.html')>"
+
+    def save(self, path: str | Path) -> None:
+        """Write one HTML file, which plays without a server or a network."""
+        write_text(Path(path), self._page)
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the player's BokehJS and styles apart from the host's.
+        style = f"width: 100%; height: {_FRAME_HEIGHT}px; border: 0"
+        return f'<iframe title="A growing colony" style="{style}" srcdoc="{html.escape(self._page)}"></iframe>'
+
+    def __panel__(self) -> Any:
+        import panel as pn
+
+        return pn.pane.HTML(self._repr_html_(), sizing_mode="stretch_width", height=_FRAME_HEIGHT + 10)
+
+
+def replay(
+    trajectories: Sequence[Trajectory], until: float, look: Look | None = None, progress: Progress = ignore_progress
+) -> Replay:
+    """These colonies side by side, from their first cell to `until`. It uses the trajectories up: give it copies."""
+    reels = [Reel(trajectory) for trajectory in trajectories]
+    experiments = [reel.experiment for reel in reels]
+    spacing = min(reel.spacing for reel in reels)
+    cells = sum(reel.count_at(time) for reel in reels for time in _times(until, spacing))
+    times = _times(until, spacing / 3 if 3 * cells <= _FINE_CELLS else spacing)
+    feed = Feed()
+    packet: Packet = {**feed.show(reels), "lives": [], "frames": [], "readings": []}
+    feed.want({reel.key: times for reel in reels})
+    while feed.busy:
+        for name, part in feed.packet(math.inf).items():
+            packet[name] += part
+        progress(len(packet["frames"]), len(times) * len(reels))
+    # Only what the file can show: the envelope is computed by a server.
+    look = dataclasses.replace(look or Look(), envelope=False, bare=False, theme="auto")
+    packet["view"] = {
+        "end": min(until, *(reel.last_time for reel in reels)),
+        "spacing": spacing,
+        "species": species_labels(experiments),
+        "real": real_colonies(PRESETS[nearest_preset(experiments[0].parameters)].real_dataset),
+        "speed": DEFAULT_SPEED * spacing / 3,
+        **dataclasses.asdict(look),
+    }
+    page = (
+        templates()
+        .get_template("player/browser/offline.html")
+        .render(
+            caption=_caption(experiments, until),
+            constants=player_constants(),
+            packet=base64.b64encode(pack(packet)).decode(),
+            bokeh=Markup((Path(settings.bokehjs_path()) / "js" / "bokeh.min.js").read_text("utf-8")),
+        )
+    )
+    return Replay(page)
+
+
+def _times(until: float, step: float) -> list[float]:
+    return [*np.arange(0, until, step).tolist(), until]
+
+
+def _caption(experiments: list[Experiment], until: float) -> str:
+    if len(experiments) == 1:
+        return run_caption(experiments[0], until)
+    return f"{len(experiments)} colonies · seed {experiments[0].seed}"

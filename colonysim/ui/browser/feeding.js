@@ -1,0 +1,87 @@
+// Asking for keyframes, a little ahead of the clock and about once a second.
+
+import { keyframeStep } from "../../player/browser/clock.js";
+import { clock, onTick, panes, refresh, view } from "../../player/browser/player.js";
+import { connection, lead, onPacket, send } from "./connection.js";
+import { server } from "./state.js";
+
+const BATCH_SECONDS = 1;
+const [MOST_TIMES, MOST_CELLS] = [200, 150_000]; // in one request
+const ENVELOPE_CELLS = 600; // beyond this, the outline is too slow to follow a playing colony
+const REST_MS = 500; // a paused colony fetches ahead only once the user's hand is still
+
+/** The time that the server is hurrying to. */
+let askedFor = -1;
+let restingSince = 0;
+let restTimer = 0;
+let hasScrubbed = false;
+
+/** Someone who scrubs will want the whole past. */
+export function noteScrubbing() {
+  hasScrubbed = true;
+}
+
+onPacket(({ cue, films }) => {
+  if (!cue && !films) return;
+  askedFor = cue?.time ?? clock.target;
+  hasScrubbed = false;
+  restingSince = performance.now();
+  clearTimeout(restTimer);
+  restTimer = setTimeout(refresh, REST_MS + 20);
+});
+
+/** The keyframes' times from just before the clock to some seconds ahead. @param {number} seconds */
+function timesAhead(seconds) {
+  const [from, step] = [clock.target, keyframeStep(panes.spacing, clock.speed)];
+  const first = Math.floor(from / step) + (panes.has(from) ? 1 : 0);
+  const last = Math.ceil(Math.min(from + seconds * clock.speed, clock.end) / step);
+  return Array.from({ length: Math.max(last - first + 1, 0) }, (_, k) => Math.min((first + k) * step, clock.end));
+}
+
+function timesBehind() {
+  const last = Math.floor(clock.target / panes.spacing);
+  return Array.from({ length: Math.min(last + 1, MOST_TIMES) }, (_, k) => (last - k) * panes.spacing);
+}
+
+/**
+ * By film, those of these times that it lacks.
+ * @param {number[]} times
+ * @param {boolean} envelope
+ */
+function missing(times, envelope) {
+  const lacking = panes.films.map((film) => [
+    film.info.key,
+    times.filter((time) => !film.exact(time) || (envelope && !film.exact(time)?.envelope)),
+  ]);
+  return Object.fromEntries(lacking.filter(([, each]) => each.length));
+}
+
+onTick(() => {
+  const { handled, fed, halted } = server.now;
+  if (!connection.line || halted || handled < connection.sent || !panes.films.length) return;
+  const from = clock.target;
+  const mustBeExact = !clock.playing || clock.goal !== null;
+  if (fed < connection.sent && !(mustBeExact && from !== askedFor && !panes.has(from))) return;
+
+  const cells = panes.films.reduce((sum, film) => sum + (film.nearest(from)?.x.length ?? 1), 0);
+  const envelope = view.now.envelope && (cells <= ENVELOPE_CELLS * panes.films.length || !clock.playing);
+  const room = Math.min(Math.max(Math.floor(MOST_CELLS / cells), 3), MOST_TIMES);
+  /** @type {(times: number[], envelope: boolean) => boolean} */
+  const lacks = (times, withEnvelope) => Object.keys(missing(times.slice(0, room), withEnvelope)).length > 0;
+  /** @type {(times: number[], envelope: boolean) => void} */
+  const ask = (times, withEnvelope) => {
+    askedFor = from;
+    send("want", missing([...new Set(times)].slice(0, room), withEnvelope), withEnvelope);
+  };
+
+  const exact = mustBeExact ? [from] : [];
+  if (clock.playing) {
+    if (lacks([...exact, ...timesAhead(lead())], envelope))
+      ask([...exact, ...timesAhead(lead() + BATCH_SECONDS)], envelope);
+  } else if (lacks(exact, envelope)) {
+    ask(exact, envelope);
+  } else if (hasScrubbed || performance.now() - restingSince > REST_MS) {
+    const around = [...timesAhead(lead()).slice(0, room / 2), ...(hasScrubbed ? timesBehind() : [])];
+    if (lacks(around, false)) ask(around, false);
+  }
+});

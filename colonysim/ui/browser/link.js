@@ -1,0 +1,28 @@
+// The link to what is on show. The server writes the colonies' keys; those of the clock and the look are added here.
+
+import { CONSTANTS, reducedMotion } from "../../player/browser/dom.js";
+import { clock, view } from "../../player/browser/player.js";
+import { server } from "./state.js";
+
+export const LOOK = /** @type {(keyof Look)[]} */ (Object.keys(CONSTANTS.look));
+
+/** Any time is exact on the server, so a playing colony's is rounded to keep links short. */
+export function viewQuery() {
+  const keys = new URLSearchParams();
+  if (view.now.speed !== CONSTANTS.speed) keys.set("speed", String(view.now.speed));
+  if (!clock.playing) keys.set("paused", "1");
+  for (const name of LOOK) {
+    const value = view.now[name];
+    if (value !== CONSTANTS.look[name]) keys.set(name, value === true ? "1" : String(value));
+  }
+  const isBetween = clock.playing && clock.goal === null && !clock.finished;
+  keys.set("t", String(isBetween ? Math.min(Number(clock.time.toFixed(2)), clock.end) : clock.target));
+  return String(keys);
+}
+
+export function currentQuery() {
+  return server.now.link === undefined ? withoutAutoplay(location.search) : `?${server.now.link}&${viewQuery()}`;
+}
+
+/** Someone who has asked for less motion starts the colony themselves. @param {string} query */
+export const withoutAutoplay = (query) => (reducedMotion.matches ? `${query}&paused=1` : query);

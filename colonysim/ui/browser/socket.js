@@ -1,0 +1,58 @@
+// One socket to the page's session: see `transport/socket.py`. It needs no BokehJS, so it connects while that loads.
+
+const SILENCE_MS = 12000;
+
+/** @typedef {{ send: (text: string) => void, lost: Promise<void> }} Line */
+
+/**
+ * Resolves once the session is ready, and rejects if it is refused.
+ * @param {string} token
+ * @param {(packet: ArrayBuffer) => void} receive
+ * @returns {Promise<Line>}
+ */
+export function connect(token, receive) {
+  const url = `${location.origin.replace("http", "ws")}${location.pathname.replace(/\/$/, "")}/ws`;
+  const socket = new WebSocket(url, ["bokeh", token]);
+  socket.binaryType = "arraybuffer";
+  let [lastHeard, lastAsked] = [performance.now(), performance.now() + 1];
+
+  /** @param {string} text */
+  const send = (text) => socket.readyState === WebSocket.OPEN && socket.send(text);
+
+  /** @type {Promise<void>} */
+  const lost = new Promise((resolve) => {
+    const end = () => {
+      clearInterval(pulse);
+      socket.onmessage = null;
+      socket.close();
+      resolve();
+    };
+    // A network that drops silently closes no socket, so ask for a sign of life.
+    const pulse = setInterval(() => {
+      const now = performance.now();
+      if (document.hidden) return;
+      if (lastAsked > lastHeard && now - lastAsked > SILENCE_MS) end();
+      else if (lastAsked <= lastHeard && now - lastHeard > SILENCE_MS / 3) {
+        lastAsked = now;
+        send("?");
+      }
+    }, 1000);
+    socket.onclose = end;
+  });
+
+  return new Promise((resolve, reject) => {
+    lost.then(() => reject(new Error("The socket closed")));
+    socket.onmessage = ({ data }) => {
+      lastHeard = performance.now();
+      if (data instanceof ArrayBuffer) receive(data);
+      else if (data.includes('"ACK"')) resolve({ send, lost });
+    };
+  });
+}
+
+/** A token opens one session; the page holds a new one each time it is fetched. */
+export async function freshToken() {
+  const response = await fetch(location.pathname, { cache: "no-store", signal: AbortSignal.timeout(SILENCE_MS) });
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  return page.querySelector("meta[name=session]")?.getAttribute("content") ?? "";
+}

@@ -1,0 +1,1 @@
+"""What each tab and menu adds to a visit."""

@@ -1,0 +1,113 @@
+"""Files in both directions, in pieces, so that a large one on a slow line holds nothing else up."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from colonysim import storage
+from colonysim.engine.state import State
+from colonysim.engine.trajectory import Trajectory
+from colonysim.parameters import Parameters
+from colonysim.player.packets import Packet
+from colonysim.player.reel import Reel
+from colonysim.ui.limits import LIMITS
+from colonysim.ui.tabs.data import Data
+from colonysim.ui.tabs.downloads import start_download
+from colonysim.ui.tabs.uploads import Upload
+from colonysim.ui.transport.jobs import Job, Jobs, wake_workers
+from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.setup import Colony, Moment, Setup
+
+_PIECE_BYTES = 128 * 1024
+
+
+class Files:
+    def __init__(self, desk: Desk, jobs: Jobs, data: Data) -> None:
+        self._desk, self._jobs, self._data = desk, jobs, data
+        self._upload: Upload | None = None
+        self._outgoing: deque[Packet] = deque()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._outgoing)
+
+    def next_piece(self) -> Packet:
+        return {"file": self._outgoing.popleft()} if self._outgoing else {}
+
+    def state(self) -> dict[str, Any]:
+        return {"uploading": self._upload is not None}
+
+    def close(self) -> None:
+        if self._upload:
+            self._upload.discard()
+        self._upload = None
+
+    @action
+    def prepare(self) -> None:
+        """The Export menu is open, so a job is likely."""
+        wake_workers()
+
+    @action
+    def download(self, name: str) -> None:
+        if name in ("measurements.csv", "parameters.json"):
+            self._send(name, self._data.file(name))
+        else:
+            start_download(name, self._desk, self._jobs, self._send)
+
+    @action
+    def cancel(self, name: str) -> None:
+        self._jobs.cancel(name)
+
+    @action
+    def upload_start(self, files: list[tuple[str, int]]) -> None:
+        self.close()
+        self._upload = Upload(files)
+
+    @action
+    def upload_piece(self, index: int, encoded: str) -> None:
+        upload, self._upload = self._upload, None  # stays None if the piece is refused
+        if upload is not None:
+            upload.add(index, encoded)
+            self._upload = upload
+
+    @action
+    def upload_end(self, purpose: str) -> None:
+        upload, self._upload = self._upload, None
+        if upload is None:
+            return
+        suffix = upload.paths[0].suffix.lower()
+        if suffix == ".json":
+            self._open_parameters(upload)
+        elif suffix == ".colony" or purpose == "run":
+            self._open_run(upload)
+        else:
+            self._data.receive(upload)
+
+    def _send(self, name: str, content: bytes) -> None:
+        for start in range(0, max(len(content), 1), _PIECE_BYTES):
+            piece = np.frombuffer(content[start : start + _PIECE_BYTES], "u1")
+            self._outgoing.append({"name": name, "size": len(content), "start": start, "bytes": piece})
+
+    def _open_parameters(self, upload: Upload) -> None:
+        try:
+            parameters = Parameters.load(upload.paths[0])
+        finally:
+            upload.discard()
+        experiment = self._desk.live.setup.experiment.replace(parameters=parameters, changes=())
+        self._desk.to_live(Setup((Colony.like_a_preset(experiment),)), Moment(speed=self._desk.live.moment.speed))
+
+    def _open_run(self, upload: Upload) -> None:
+        def show(trajectory: Trajectory, state: State) -> None:
+            moment = Moment(state.time, playing=False, speed=self._desk.live.moment.speed)
+            self._desk.to_live(Setup((Colony.like_a_preset(trajectory.experiment),)), moment, [Reel(trajectory)])
+
+        def work(job: Job) -> None:
+            try:
+                trajectory, state = job.call(storage.load, upload.paths[0], LIMITS.cells)
+            finally:
+                upload.discard()
+            job.then(lambda: show(trajectory, state))
+
+        self._jobs.start("run", "Opening the run", work)

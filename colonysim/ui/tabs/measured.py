@@ -1,0 +1,49 @@
+"""A visitor's own colony, as a pane beside the model's."""
+
+import secrets
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from colonysim.engine.trajectory import Cursor
+from colonysim.pictures.colours import shades
+from colonysim.player.keyframes import Keyframe, envelope_rings
+from colonysim.player.reel import Reel
+from colonysim.quantifiers.rods import Rods, as_rods
+from colonysim.ui.limits import LIMITS
+
+MEASURED_COLOUR = "#D55E00"
+
+
+class MeasuredColony:
+    def __init__(self, cells: pd.DataFrame, file_format: str) -> None:
+        if file_format != "colonysim export":  # an image's y axis points down
+            cells = cells.assign(y=-cells["y"], angle=-cells["angle"])
+        self.key = secrets.token_hex(6)
+        self.frames = [frame for _, frame in cells.groupby("frame") if len(frame) <= LIMITS.cells]
+        self.covered = np.maximum.accumulate([(frame["length"] * frame["width"]).sum() for frame in self.frames])
+
+    def like(self, covered: float) -> tuple[Rods, str]:
+        """The first frame whose cells cover this much, and its label."""
+        frame = self.frames[min(int(np.searchsorted(self.covered, covered)), len(self.frames) - 1)]
+        count = f"{len(frame):,} cell{'s' * (len(frame) > 1)}"
+        return as_rods(frame), f"Measured · your colony · {frame['time'].iloc[0]:.0f} min · {count}"
+
+
+class MeasuredPane:
+    """At each time it covers as much as the model's colony does, so that both grow in step."""
+
+    def __init__(self, colony: MeasuredColony, model: Reel) -> None:
+        self._colony, self._model = colony, model
+        self.key = colony.key + model.experiment.family_key
+
+    def describe(self) -> dict[str, Any]:
+        return {"key": self.key, "colour": MEASURED_COLOUR}
+
+    def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe:
+        rods, label = self._colony.like(self._model.covered(time))
+        columns = {name: column.astype("<f4") for name, column in rods._asdict().items()}
+        order = (255 * shades("order", rods._asdict()) + 0.5).astype("u1")
+        frame = {"time": time, "label": label, **columns, "order": order}
+        return frame | {"envelope": envelope_rings(rods)} if envelope else frame

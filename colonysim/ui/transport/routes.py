@@ -1,0 +1,67 @@
+"""What `panel serve` has no option for, or none that is on by default: compression, and a redirect with its query."""
+
+import functools
+import gc
+import gzip
+from pathlib import Path
+from typing import Any
+
+from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
+from panel.io.server import RootHandler, WSHandler
+from tornado.web import GZipContentEncoding, RequestHandler
+
+from colonysim.ui.transport.socket import Socket
+
+BOKEH_SCRIPT = "static/js/bokeh.min.js"
+_YEAR = 365 * 24 * 3600
+
+
+@functools.cache
+def _script(compressed: bool) -> bytes:
+    return (
+        gzip.compress(_script(False))
+        if compressed
+        else (Path(settings.bokehjs_path()) / "js/bokeh.min.js").read_bytes()
+    )
+
+
+class _Script(RequestHandler):
+    """BokehJS, compressed once: for each student anew, it would hold the event loop for 40 ms."""
+
+    def get(self) -> None:
+        compressed = "gzip" in self.request.headers.get("Accept-Encoding", "")
+        self.set_header("Content-Type", "text/javascript; charset=utf-8")
+        if "v" in self.request.arguments:
+            self.set_header("Cache-Control", f"max-age={_YEAR}, immutable")
+        if compressed:
+            self.set_header("Content-Encoding", "gzip")
+        self.write(_script(compressed))
+
+    head = get
+
+
+class _Root(RootHandler):
+    def redirect(self, url: str, *arguments: Any, **options: Any) -> None:
+        query = self.request.query
+        super().redirect(f"{url}?{query}" if query and "?" not in url else url, *arguments, **options)
+
+
+@functools.cache
+def improve_routes(server_context: Any) -> None:
+    """Bokeh gives its hooks no way to the Tornado application, so it is searched for."""
+    ours = server_context.application_context
+    for application in [found for found in gc.get_objects() if type(found) is BokehTornado]:
+        if ours not in application.applications.values():
+            continue
+        rules: list[Any] = [(f"{application.prefix}/{BOKEH_SCRIPT}", _Script)]
+        for rule in application.wildcard_router.rules:
+            options = rule.target_kwargs
+            if rule.target is RootHandler:
+                rules.append((rule.matcher, _Root, options))
+            elif rule.target is WSHandler and options["application_context"] is ours:
+                rules.append((rule.matcher, Socket, options))
+        application.add_handlers(".*", rules)
+        if GZipContentEncoding not in application.transforms:
+            application.add_transform(GZipContentEncoding)
+    _script(True)

@@ -1,0 +1,144 @@
+"""The loop between a visitor and their browser, on a Panel session.
+
+The session's document stays empty: the figures are the same for everyone, and come with the page.
+A visit outlives its socket for a while, so that a new one can take it over.
+"""
+
+import asyncio
+import functools
+import gc
+import json
+import sys
+import threading
+from time import monotonic
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document, without_document_lock
+
+from colonysim.player.packets import Packet, pack
+from colonysim.ui.page import page_template
+from colonysim.ui.transport.jobs import plain_words
+from colonysim.ui.transport.lanes import QUICK, SLOW
+from colonysim.ui.transport.routes import improve_routes
+from colonysim.ui.transport.socket import Socket, listeners
+from colonysim.ui.visitor.visit import Visit
+
+_PERIOD_MS = 5
+_MAX_EARLY = 100  # actions that wait for their visit to be made
+_ready = threading.Event()
+_owners: dict[str, "Session"] = {}  # by the token of their visit
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile or load the kernels while the server already answers, so that early visitors get a message."""
+
+    def work() -> None:
+        try:
+            visit = Visit("t=100")
+            while visit.turn():
+                pass
+            gc.collect()
+            gc.freeze()  # Panel collects garbage after each visit; the libraries need not be searched again
+        finally:
+            _ready.set()
+
+    sys.setswitchinterval(0.0005)  # or the event loop waits 5 ms for the GIL after each write to a socket
+    page_template()
+    threading.Thread(target=work, daemon=True).start()
+
+
+class Session:
+    def __init__(self, document: Document) -> None:
+        self.visit: Visit | None = None
+        self._socket: Socket | None = None
+        self._news, self._loop = asyncio.Event(), asyncio.get_running_loop()
+        self._early: list[list[Any]] = []  # the first is the greeting
+        self._urgent = self._has_ended = False
+        listeners[id(document)] = self
+        document.add_periodic_callback(self._tick, _PERIOD_MS)  # type: ignore[arg-type]  # Bokeh does take coroutines
+        document.on_session_destroyed(lambda context: self._end())
+
+    def receive(self, text: str, socket: Socket) -> None:
+        message = json.loads(text)  # [number, action, clock, ...arguments]
+        self._socket = socket
+        self._urgent |= message[1] != "want"
+        if message[1] == "bye":
+            self._end()
+        elif self.visit is not None:
+            self.visit.post(*message)
+        elif len(self._early) < _MAX_EARLY and (self._early or message[1] == "hello"):
+            self._early.append(message)
+            self._news.set()
+
+    def disconnect(self) -> None:
+        self._socket = None
+
+    @without_document_lock
+    async def _tick(self) -> None:
+        """One turn of the visit. Bokeh starts a tick only when the last has ended, so an idle one just sleeps here."""
+        await self._news.wait()
+        self._news.clear()
+        if self._early and self._socket is not None:
+            await self._greet()
+        if (visit := self.visit) is None or self._socket is None:
+            return
+        heavy, started = visit.is_heavy(), monotonic()
+        urgent, self._urgent = self._urgent, False
+        turn = (SLOW if heavy else QUICK).submit(lambda: _packed_turn(visit), lambda: urgent or self._urgent)
+        await self._send(await asyncio.wrap_future(turn))
+        if heavy and not self._urgent:  # while small colonies queue, a large one gives up most of its core
+            await asyncio.sleep(min((monotonic() - started) * min(QUICK.backlog(), 4), 1))
+        if visit.is_busy():
+            self._news.set()
+
+    async def _greet(self) -> None:
+        if not _ready.is_set():
+            await self._send(pack({"compiling": True}))
+        while not _ready.is_set():
+            await asyncio.sleep(0.05)
+        number, _, clock, query, token = self._early[0]
+        if (earlier := _owners.get(str(token))) is not None:
+            visit, earlier.visit = earlier.visit, None
+        else:
+            try:
+                visit = await asyncio.wrap_future(QUICK.submit(lambda: Visit(str(query)), lambda: True))
+            except Exception as error:
+                self._early = []
+                await self._send(pack({"notices": [plain_words(error)]}))
+                return
+        assert visit is not None
+        self.visit, _owners[visit.token] = visit, self
+        visit.wake = lambda: self._loop.call_soon_threadsafe(self._news.set)
+        for message in ([number, "hello", clock, clock["cue"]], *self._early[1:]):
+            visit.post(*message)
+        self._early = []
+        if self._has_ended:  # meanwhile
+            self._end()
+
+    async def _send(self, packet: bytes) -> None:
+        if packet and self._socket is not None:
+            await self._socket.deliver(packet)
+
+    def _end(self) -> None:
+        self._socket, self._has_ended = None, True
+        self._news.set()  # lets the last tick finish
+        if self.visit is not None:
+            del _owners[self.visit.token]
+            QUICK.submit(self.visit.close)
+            self.visit = None
+
+
+def _packed_turn(visit: Visit) -> bytes:
+    packet: Packet = visit.turn()
+    return pack(packet) if packet else b""
+
+
+def open_page() -> None:
+    warm_up()
+    document = pn.state.curdoc
+    assert document is not None
+    improve_routes(document.session_context.server_context)  # type: ignore[union-attr]  # if served without its hooks
+    document.title, document.template = "colonysim", page_template()
+    Session(document)

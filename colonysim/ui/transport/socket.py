@@ -1,0 +1,68 @@
+"""A session's websocket, which carries each action and each packet as one compressed frame.
+
+As a Bokeh message, each would be up to five frames and a reply. With a hundred students, waiting for the GIL
+between those writes is what held the event loop up.
+"""
+
+from contextlib import suppress
+from typing import Any, Protocol
+from weakref import WeakValueDictionary
+
+from panel.io.server import WSHandler
+from tornado.websocket import WebSocketClosedError
+
+_SIGN_OF_LIFE = "?"  # a browser cannot send pings
+
+
+class Listener(Protocol):
+    def receive(self, text: str, socket: "Socket") -> None: ...
+
+    def disconnect(self) -> None: ...
+
+
+listeners: WeakValueDictionary[int, Listener] = WeakValueDictionary()  # by the id of their session's document
+
+
+class Socket(WSHandler):
+    _listener: Listener | None = None
+    _has_closed = False
+
+    def get_compression_options(self) -> dict[str, Any]:
+        return {"compression_level": 1}
+
+    def open(self, *arguments: Any, **options: Any) -> Any:
+        self.set_nodelay(True)  # or a small packet may wait 40 ms for the next
+        return super().open(*arguments, **options)
+
+    async def on_message(self, message: str | bytes) -> None:
+        """Our actions are JSON lists; all else is Bokeh's."""
+        if message == _SIGN_OF_LIFE:
+            await self.deliver(message)
+        elif isinstance(message, str) and message.startswith("[") and self.connection is not None:
+            self._listener = self._listener or listeners[id(self.connection.session.document)]
+            self._listener.receive(message, self)
+        else:
+            await super().on_message(message)
+
+    async def deliver(self, message: str | bytes) -> None:
+        """Returns once the network has taken it, so a slow line holds back its own visit and nothing piles up."""
+        with suppress(WebSocketClosedError):
+            await self.write_message(message, binary=isinstance(message, bytes))
+
+    def on_close(self) -> None:
+        self._has_closed = True
+        if self._listener is not None:
+            self._listener.disconnect()
+        super().on_close()
+
+    def ping(self, data: str | bytes = b"") -> None:
+        """When its keep-alive ping fails, Bokeh takes the socket's session away at once.
+
+        On a busy server a closing socket may still have messages to handle, and then `on_close`, and these fail
+        without their session. So a ping fails only once `on_close` is over.
+        """
+        try:
+            super().ping(data)
+        except WebSocketClosedError:
+            if self._has_closed:
+                raise

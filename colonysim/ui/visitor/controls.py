@@ -1,0 +1,129 @@
+"""The controls that all tabs share: sliders, pickers, Restart and the stopping size."""
+
+import random
+from typing import Any
+
+from colonysim.engine.experiment import Experiment
+from colonysim.parameters import PRESETS, QUANTITIES, SLIDERS, Parameters, describe, json_number, preset_of, unknown
+from colonysim.pictures.captions import species_labels
+from colonysim.pictures.colours import SERIES
+from colonysim.player.curves import Line, real_colonies
+from colonysim.ui.limits import MAX_CHANGES, MAX_LINK
+from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.link import READERS, make_link
+from colonysim.ui.visitor.setup import STOPS, Ghost, Setup
+
+_GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
+_SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until")
+
+
+class Controls:
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self.dragging = False  # the last action left a slider in the visitor's hand
+        self._described: tuple[Setup, str] | None = None
+        self._state: dict[str, Any] = {}
+
+    @action
+    def set(self, name: str, text: str, dragging: bool = False) -> None:
+        if name not in _SETTABLE:
+            raise unknown("control", name, _SETTABLE)
+        bench, value = self._desk.bench, READERS[name](name, text)
+        setup, time, before = bench.setup, bench.moment.time, bench.setup
+        if name in SLIDERS:
+            self._slide({name: value})
+        elif name == "case":
+            self._slide(Parameters.preset(setup.colony.preset, value).sliders())
+            bench.show(bench.setup.replace(case=value))
+        elif name == "preset":
+            chosen = Parameters.preset(value, setup.case)
+            if len(setup.colonies) > 1:  # so that only the species differs
+                chosen = chosen.replace(**setup.experiment.sliders(time))
+            bench.regrow(setup.with_selected(setup.experiment.replace(parameters=chosen, changes=()), value))
+        elif name == "seed":
+            bench.regrow(bench.regrown(value))
+        elif name == "until":
+            bench.show(setup.replace(stop_cells=value))
+        else:
+            bench.regrow(setup.with_selected(setup.experiment.regrown(time, **{name: value})))
+        self.dragging = dragging and (self.dragging or bench.setup is not before)
+
+    @action
+    def restart(self) -> None:
+        self._desk.bench.restart()
+
+    @action
+    def new_seed(self) -> None:
+        bench = self._desk.bench
+        bench.restart(random.choice([seed for seed in range(1, 1000) if seed != bench.setup.experiment.seed]))
+
+    @action
+    def grow_on(self) -> None:
+        if self._desk.bench.can_grow:
+            self._desk.bench.grow_on()
+
+    @action
+    def clear_ghosts(self) -> None:
+        self._desk.bench.show(self._desk.bench.setup.replace(ghosts=()))
+
+    @action
+    def take_to_live(self) -> None:
+        bench = self._desk.bench
+        self._desk.to_live(bench.setup.alone(), bench.moment)
+
+    def state(self) -> dict[str, Any]:
+        bench, tab = self._desk.bench, self._desk.tab
+        if self._described is None or self._described[0] is not bench.setup or self._described[1] != tab:
+            self._described, self._state = (bench.setup, tab), _describe(bench.setup, tab, bench.cell_limit)
+        return self._state | {"end": bench.end, "can_grow": bench.can_grow}
+
+    def _slide(self, values: dict[str, float]) -> None:
+        """Steer a playing colony; regrow a paused one. A whole drag leaves one ghost."""
+        bench = self._desk.bench
+        setup, time = bench.setup, bench.moment.time
+        if all(setup.experiment.sliders(time)[name] == value for name, value in values.items()):
+            return
+        if not bench.moment.playing or time == 0:
+            bench.regrow(setup.with_selected(setup.experiment.regrown(time, **values)), ghost=not self.dragging)
+            return
+        steered = setup.with_selected(setup.experiment.steered(time, values))
+        if len(steered.experiment.changes) > MAX_CHANGES or len(make_link(steered, "live")) > MAX_LINK:
+            raise ValueError("This run has as many changes as its link can hold. Pause to regrow it, or restart.")
+        bench.show(steered)
+
+
+def _describe(setup: Setup, tab: str, cell_limit: int) -> dict[str, Any]:
+    experiment, preset = setup.experiment, PRESETS[setup.colony.preset]
+    stop = min(setup.stop_cells, cell_limit)
+    values = {name: getattr(experiment.parameters, name) for name in QUANTITIES if name not in SLIDERS}
+    values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
+    return {
+        "link": make_link(setup, tab),
+        "values": values | {"tab": tab, "colonies": len(setup.colonies)},
+        "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
+        "cases": [[json_number(value) for value in case] for case in preset.cases],
+        "selected": setup.selected,
+        "species": species_labels([colony.experiment for colony in setup.colonies]),
+        "real": real_colonies(preset.real_dataset),
+        "ghosts": [_ghost_line(ghost, experiment) for ghost in setup.ghosts],
+    }
+
+
+def _ghost_line(ghost: Ghost, now: Experiment) -> Line:
+    style = {"colour": _GHOST_COLOURS[ghost.number % len(_GHOST_COLOURS)], "width": 2, "alpha": 0.55}
+    return ghost.line | style | {"label": _ghost_label(ghost, now)}
+
+
+def _ghost_label(ghost: Ghost, now: Experiment) -> str:
+    """What was different then."""
+    then, present = ghost.experiment.parameters.to_dict(), now.parameters.to_dict()
+    steered = {change.name: change.value for change in ghost.experiment.changes if change.time <= ghost.until}
+    changed = [name for name in QUANTITIES if then[name] != present[name] and name not in steered]
+    parts = [describe({name: then[name] for name in changed[:3]}) + "…" * (len(changed) > 3)] if changed else []
+    if (species := preset_of(ghost.experiment.parameters)) not in (None, preset_of(now.parameters)):
+        parts = [PRESETS[species].label]
+    parts += [f"{describe({name: then[name]})} → {value:.3g}".replace("inf", "∞") for name, value in steered.items()]
+    if ghost.experiment.seed != now.seed:
+        parts.append(f"seed {ghost.experiment.seed}")
+    return " · ".join(parts) or ("other laws" if then != present else "unsteered" if now.changes else "as now")

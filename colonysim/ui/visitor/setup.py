@@ -1,0 +1,79 @@
+"""What a tab shows, and where the browser's clock stands, as immutable values."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from colonysim.engine.experiment import Experiment
+from colonysim.parameters import Parameters, nearest_preset
+from colonysim.player.curves import Line
+from colonysim.player.look import DEFAULT_SPEED
+
+FIRST_STOP = 300  # cells
+STOPS = (4, 16, 50, 100, FIRST_STOP, 1000, 2000, 5000, 10_000, 30_000, 100_000)
+DEFAULT_PRESET, DEFAULT_CASE = "dataset1", 4
+
+
+class Colony(NamedTuple):
+    experiment: Experiment
+    preset: str  # its link lists what differs from this, and its cases and real colonies are this one's
+
+    @classmethod
+    def like_a_preset(cls, experiment: Experiment) -> "Colony":
+        return cls(experiment, nearest_preset(experiment.parameters))
+
+
+class Ghost(NamedTuple):
+    """The curves of an earlier run."""
+
+    number: int
+    experiment: Experiment
+    until: float
+    line: Line
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The colonies share a seed, a solver and one clock."""
+
+    colonies: tuple[Colony, ...]
+    selected: int = 0  # it has the sliders
+    case: int = DEFAULT_CASE
+    stop_cells: int = FIRST_STOP
+    ghosts: tuple[Ghost, ...] = ()
+    lesson: int = 0
+    copied_from: str | None = None  # the key of the Live experiment that this began as
+
+    @classmethod
+    def first(cls) -> "Setup":
+        """What a newcomer sees."""
+        return cls((Colony(Experiment(Parameters.preset(DEFAULT_PRESET, DEFAULT_CASE)), DEFAULT_PRESET),))
+
+    @property
+    def colony(self) -> Colony:
+        return self.colonies[self.selected]
+
+    @property
+    def experiment(self) -> Experiment:
+        return self.colony.experiment
+
+    def replace(self, **fields: Any) -> "Setup":
+        return replace(self, **fields)
+
+    def with_selected(self, experiment: Experiment, preset: str | None = None) -> "Setup":
+        colonies = list(self.colonies)
+        colonies[self.selected] = Colony(experiment, preset or self.colony.preset)
+        return self.replace(colonies=tuple(colonies))
+
+    def alone(self) -> "Setup":
+        """The selected colony, without the others and without a past."""
+        return Setup((self.colony,), case=self.case, stop_cells=self.stop_cells)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The browser owns the clock, and sends this with each action."""
+
+    time: float = 0.0
+    playing: bool = True
+    speed: float = DEFAULT_SPEED
+    front: float = 0.0  # the furthest time shown so far, where the curves end

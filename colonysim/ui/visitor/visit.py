@@ -1,0 +1,198 @@
+"""One visitor: their actions come in, and packets go out that hold whatever has changed."""
+
+import dataclasses
+import functools
+import secrets
+import threading
+from collections import deque
+from collections.abc import Callable
+from time import monotonic, thread_time
+from typing import Any
+
+import numpy as np
+
+from colonysim.parameters import checked_number
+from colonysim.player.feed import Feed, Source
+from colonysim.player.keyframes import keyframe_step
+from colonysim.player.packets import Packet
+from colonysim.ui.tabs.band import Band
+from colonysim.ui.tabs.compare import Compare
+from colonysim.ui.tabs.data import Data
+from colonysim.ui.tabs.explore import Map
+from colonysim.ui.tabs.files import Files
+from colonysim.ui.tabs.learn import Learn
+from colonysim.ui.transport.jobs import Jobs, plain_words
+from colonysim.ui.visitor.actions import Actions, action
+from colonysim.ui.visitor.controls import Controls
+from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.link import read_view
+from colonysim.ui.visitor.navigation import Navigation
+
+_MAX_WAITING = 1000  # actions
+_MAX_WANTED = 200  # keyframes of one pane at a time
+_SLICE = 0.06  # seconds of computing in one turn
+_LIGHT_SECONDS = 0.25  # a request that has cost more than this is heavy work
+_LIGHT_CELLS = 1500
+
+
+class Visit:
+    """`post` may be called from any thread. All else happens in `turn`, one call at a time."""
+
+    def __init__(self, query: str) -> None:
+        self.token = secrets.token_urlsafe(16)
+        self.wake: Callable[[], Any] = lambda: None  # the session's, called from any thread when there is news
+        self._inbox: deque[Callable[[], Any]] = deque()
+        self._notices: list[str] = []
+        self._lock = threading.Lock()
+        self._feed = Feed()
+        self._sent: dict[str, Any] = {}  # the state as the browser has it
+        self._handled = 0  # the number of the last action
+        self._cue = ""  # the name of the last one sent
+        self._ahead = 1.0  # seconds of play that the browser wants in hand
+        self._halted = False
+        self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the feed last rested; on these colonies
+
+        self.desk = desk = Desk()
+        self.jobs = Jobs(self._enqueue, self._notices.append)
+        self._controls, self.data = Controls(desk), Data(desk, self.jobs)
+        self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._notices.append)
+        self._map = Map(desk, self.jobs)
+        self._parts = (self._controls, self._map, Band(desk, self.jobs), Learn(desk), self.data, self._files)
+        self._actions = Actions(self, navigation, Compare(desk), *self._parts)
+        navigation.open(query)
+        desk.remember()
+
+    def post(self, number: int, name: str, clock: dict[str, Any], *arguments: Any) -> None:
+        """An action, with the browser's `clock` as it was taken: see `browser/connection.js`."""
+        if len(self._inbox) < _MAX_WAITING:
+            self._enqueue(functools.partial(self._act, number, name, clock, list(arguments)))
+
+    def is_busy(self) -> bool:
+        return bool(self._inbox) or self._feed.busy or self._files.busy
+
+    def is_heavy(self) -> bool:
+        """Whether its next turn is likely to be long."""
+        return self._spent > _LIGHT_SECONDS or self._longest_turn > _LIGHT_SECONDS
+
+    def close(self) -> None:
+        with self._lock:
+            self.jobs.cancel_all()
+            self._inbox.clear()
+            self._feed.halt()
+            self.data.close()
+            self._files.close()
+
+    def turn(self) -> Packet:
+        """Handle what is waiting, and compute for a slice of time. The packet is empty if there is no news."""
+        with self._lock:
+            started, acted = thread_time(), self._handled
+            for _ in range(len(self._inbox)):
+                self._guarded(self._inbox.popleft())
+            if not self._controls.dragging:
+                self._guarded(self._map.follow)
+            self.desk.remember()  # a job may have changed a colony
+            packet = self._announce(self._handled if self._handled > acted else None)
+            try:
+                packet |= self._feed.packet(monotonic() + _SLICE)
+            except Exception as error:
+                self._notices.append(plain_words(error))
+                self._feed.halt()
+                self._halted = True
+            packet |= self._files.next_piece() | self._changed_state()
+            if self._notices:
+                packet["notices"] = list(self._notices)
+                self._notices.clear()
+            cost = thread_time() - started
+            self._spent = self._spent + cost if self._feed.busy else 0.0
+            self._longest_turn = max(cost, 0.0 if "films" in packet else self._longest_turn)
+            return packet
+
+    @action
+    def hello(self, cue: str) -> None:
+        """A new connection: whatever was under way on the last one may be lost."""
+        self._feed, self._sent = Feed(), {}
+        if cue != self._cue:
+            self.desk.cue_clock()
+
+    @action
+    def want(self, times: dict[str, list[float]], envelope: bool) -> None:
+        end = self.desk.bench.end
+        wanted = {
+            key: list(dict.fromkeys(min(checked_number("time", time, 0), end) for time in each[:_MAX_WANTED]))
+            for key, each in times.items()
+        }
+        self._feed.want(wanted, envelope)
+
+    @action
+    def restyled(self) -> None:
+        """Nothing but the news of the look, which comes with any action."""
+
+    def _enqueue(self, work: Callable[[], Any]) -> None:
+        self._inbox.append(work)
+        self.wake()
+
+    def _act(self, number: int, name: str, clock: dict[str, Any], arguments: list[Any]) -> None:
+        desk, self._handled = self.desk, number
+        self._ahead = checked_number("ahead", clock["ahead"], 0, 10)
+        # A clock that has not yet heard of the last cue tells the time of colonies that are gone.
+        if clock["cue"] == self._cue and not desk.bench.cue:
+            moment, desk.look = read_view(clock["view"])
+            front = checked_number("front", clock["front"], 0)
+            desk.bench.moment = dataclasses.replace(moment, time=min(moment.time, desk.bench.end), front=front)
+        continues_drag = self._controls.dragging and name == "set"
+        if name != "want":
+            self._halted, self._controls.dragging = False, continues_drag
+        self._actions.run(name, arguments)
+        desk.remember(continued=continues_drag)
+
+    def _guarded(self, work: Callable[[], Any]) -> None:
+        try:
+            work()
+        except Exception as error:
+            self._notices.append(plain_words(error))
+            self._sent.pop("values", None)  # puts the controls back
+
+    def _announce(self, cause: int | None) -> Packet:
+        """New colonies and a new time, with their first keyframes unasked, which saves a round trip."""
+        desk, bench = self.desk, self.desk.bench
+        sources: list[Source] = [*bench.reels, *self.data.panes()]
+        known, packet = self._feed.keys, self._feed.show(sources)
+        moved = "time" in bench.cue
+        if bench.cue or desk.look_cue:
+            self._cue = secrets.token_urlsafe(4)
+            packet["cue"] = {"name": self._cue, "cause": cause, "look": desk.look_cue, **bench.cue}
+            bench.cue, desk.look_cue = {}, {}
+        if moved or "films" in packet:
+            news = [source.key for source in sources if moved or source.key not in known]
+            self._feed.want({key: self._first_times(steered=not moved and self._feed.since(key) >= 0) for key in news})
+            if sum(reel.count_at(bench.moment.time) for reel in bench.reels) > _LIGHT_CELLS:
+                self._spent += _LIGHT_SECONDS
+        return packet
+
+    def _first_times(self, steered: bool) -> list[float]:
+        bench = self.desk.bench
+        moment, step = bench.moment, keyframe_step(self._spacing(), bench.moment.speed)
+        if not moment.playing:
+            return [moment.time]
+        ahead = np.arange(moment.time // step + 1, (moment.time + self._ahead * moment.speed) // step + 2) * step
+        times = [moment.time] * (not steered) + np.minimum(ahead[:_MAX_WANTED], bench.end).tolist()
+        return list(dict.fromkeys(times))
+
+    def _spacing(self) -> float:
+        return min(reel.spacing for reel in self.desk.bench.reels)
+
+    def _changed_state(self) -> Packet:
+        state = {
+            "token": self.token,
+            "handled": self._handled,
+            "fed": self._sent.get("fed", 0) if self._feed.busy else self._handled,
+            "halted": self._halted,
+            "step": self.desk.step,
+            "spacing": self._spacing(),
+            "jobs": self.jobs.state(),
+        }
+        for part in self._parts:
+            state |= part.state()
+        changed = {key: value for key, value in state.items() if key not in self._sent or self._sent[key] != value}
+        self._sent |= changed
+        return {"state": changed} if changed else {}

@@ -1,0 +1,102 @@
+import gc
+import math
+import pickle
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from colonysim import Parameters, Simulation, measure
+from colonysim.engine.experiment import Experiment
+from colonysim.engine.trajectory import Cursor
+from colonysim.pictures.colours import shades
+from colonysim.player import reel as reels
+from colonysim.player.feed import Feed
+from colonysim.player.keyframes import d2_text
+from colonysim.player.reel import reel_of
+
+CASE4 = Parameters.preset("dataset1", 4)
+changes = st.lists(
+    st.tuples(
+        st.sampled_from([0, 30, 31.5, 60, 77.7, 90]), st.sampled_from(["A", "alpha"]), st.sampled_from([0.6, 0.9])
+    ),
+    max_size=3,
+)
+
+
+def whole(reel, time):
+    return reel.keyframe(time, math.inf, Cursor())
+
+
+def test_an_experiment_is_a_value():
+    parameters = CASE4.replace()
+    experiment = Experiment(parameters, 3, changes=[(9, "A", 0.2), (4, "theta", 0)])
+    parameters.A = 1
+    twin = pickle.loads(pickle.dumps(Experiment(CASE4, 3.0, changes=[(4.0, "theta", 0.0), (9, "A", 0.2)])))
+    assert len({experiment, twin}) == 1
+    others = [
+        experiment.replace(**{name: value}) for name, value in (("seed", 4), ("solver", "euler"), ("tolerance", 0.002))
+    ]
+    assert len({experiment.key, experiment.steered(9, {"A": 0.3}).key, *(other.key for other in others)}) == 5
+    for target, name in ((experiment, "seed"), (experiment.parameters, "A"), (twin.parameters, "A")):
+        with pytest.raises(AttributeError):
+            setattr(target, name, 1)
+
+
+def test_a_keyframe_holds_what_the_simulation_reports(colony):
+    frame, cells = whole(reel_of(Experiment(CASE4)), colony.time), colony.cells()
+    for name in ("id", "x", "y", "angle", "pressure"):
+        np.testing.assert_allclose(frame[name], cells[name], rtol=1e-6)
+    np.testing.assert_allclose(frame["order"] / 255, shades("order", colony._observer.table(colony._state)), atol=0.002)
+    assert frame["shape"] == pytest.approx(measure(cells), abs=1e-4)
+
+
+@given(changes, changes)
+def test_a_branch_is_the_colony_grown_from_scratch(first, second):
+    base = reel_of(Experiment(CASE4, 2, changes=first))
+    base.read(100, math.inf, Cursor())
+    branch = reel_of(Experiment(CASE4, 2, changes=second), [base])
+    branch.read(100, math.inf, Cursor())
+    alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
+    assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
+    np.testing.assert_allclose([r.shape for r in branch.readings if r.shape], alone.history().iloc[:-1, 2:], atol=1e-4)
+
+
+def test_watchers_who_take_turns_in_one_interval_all_arrive():
+    stiff = CASE4.replace(Y=1000)
+    reel, times = reel_of(Experiment(stiff)), (232.9, 231.4, 232.1)
+
+    def watch(time):
+        cursor = Cursor()
+        for _ in range(2000):
+            if frame := reel.keyframe(time, 0, cursor):  # the shortest slices
+                return frame["x"]
+
+    alone = Simulation(stiff).run(until_time=233)
+    with ThreadPoolExecutor(3) as threads:
+        for time, x in zip(times, threads.map(watch, times), strict=True):
+            assert np.array_equal(x, alone.cells(time).x.to_numpy("f4"))
+
+
+def test_the_servers_buffers_are_bounded(monkeypatch):
+    monkeypatch.setattr(reels, "_CACHED_CELLS", 1000)
+    reel, feed = reel_of(Experiment(CASE4, 55)), Feed()
+    feed.show([reel])
+    feed.want({reel.key: np.arange(200, 260, 0.5).tolist()})
+    sizes = []
+    while feed.busy:
+        sizes.append(sum(len(frame["id"]) for frame in feed.packet(math.inf).get("frames", [])))
+    assert sum(sizes) > 12_000 and max(sizes) < 3500
+    assert sum(len(frame["id"]) for frame in reel._keyframes.values()) < 1500
+    unwatched = weakref.ref(reel)
+    del reel, feed
+    gc.collect()
+    assert unwatched() is None
+
+
+def test_d2_is_written_in_plain_digits():
+    values = (None, 0.75, 0.9993, 1 - 3e-7, 1.0)
+    assert [d2_text(d2) for d2 in values] == ["", "0.750", "0.9993", "0.9999997", "1"]

@@ -1,0 +1,191 @@
+"""The player's arithmetic, run in Node on real packets and held against the engine."""
+
+import json
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+
+from colonysim import Parameters, Simulation, measure
+from colonysim.engine.experiment import Experiment
+from colonysim.pictures.colours import COLOURINGS, shades
+from colonysim.player.feed import Feed
+from colonysim.player.keyframes import keyframe_step
+from colonysim.player.packets import pack
+from colonysim.player.reel import reel_of
+from colonysim.quantifiers.outline import envelope
+from colonysim.quantifiers.rods import as_rods
+from tests.serving import ROOT
+
+MODULES = {
+    "packets": "unpack",
+    "panes": "Panes",
+    "clock": "Clock, keyframeStep",
+    "shades": "shades",
+    "geometry": "hull, momentEllipse",
+}
+START = """
+const panes = new Panes(), clock = new Clock(panes);
+const give = (batch) => batches[batch].forEach((text) =>
+  panes.receive(unpack(new Uint8Array(Buffer.from(text, "hex")).buffer), clock.time));
+const at = (time, now = 0) => panes.picturesAt(time, now)[0];
+give(0);
+"""
+
+
+def batch(feed, reel, times, envelope=False):
+    packets = [feed.show([reel])]
+    feed.want({reel.key: [float(time) for time in times]}, envelope)
+    while feed.busy:
+        packets.append(feed.packet(math.inf))
+    return packets
+
+
+def run(batches, code):
+    folder = (ROOT / "colonysim/player/browser").as_uri()
+    imports = "".join(f'import {{ {names} }} from "{folder}/{module}.js";' for module, names in MODULES.items())
+    data = json.dumps([[pack(packet).hex() for packet in packets] for packets in batches])
+    plain = "(key, value) => key === 'from' ? undefined : ArrayBuffer.isView(value) ? [...value] : value"
+    script = f"{imports} const batches = {data}; {START} console.log(JSON.stringify((() => {{ {code} }})(), {plain}))"
+    node = [Path(sys.executable).with_name("node"), "--input-type=module", "--no-warnings"]
+    return json.loads(subprocess.check_output(node, input=script, text=True))
+
+
+def filmed(parameters, until, step=3, **options):
+    return batch(Feed(), reel_of(Experiment(parameters)), np.arange(0, until + step, step), **options)
+
+
+def poles(cells):
+    return as_rods(cells).poles()
+
+
+def test_pictures_between_keyframes_have_the_true_cells_nearly_in_place(case4):
+    times, simulation = np.arange(1.4, 240, 3).tolist(), Simulation(case4).run(until_time=240)
+    errors = []
+    for time, picture in zip(times, run([filmed(case4, 240)], f"return {times}.map((time) => at(time))"), strict=True):
+        cells = simulation.cells(time)
+        assert picture["id"] == cells.id.tolist()
+        np.testing.assert_allclose(picture["length"], cells.length, rtol=1e-5)
+        errors += np.linalg.norm(poles(picture) - poles(cells), axis=2).ravel().tolist()
+    assert np.median(errors) < 0.03 * 1.4
+    assert np.quantile(errors, 0.99) < 0.2 * 1.4
+
+
+@pytest.mark.parametrize("values", [{}, {"l_ini": 30, "increment_mean": 0.2}], ids=["usual", "several-in-a-frame"])
+def test_a_cell_splits_where_it_is(case4, values):
+    parameters = case4.replace(**values)
+    simulation = Simulation(parameters).run(20)
+    times = simulation._trajectory.lineage.times[:19].tolist()
+    pairs = run([filmed(parameters, simulation.time)], f"return {times}.map((time) => [at(time - 1e-7), at(time)])")
+    for before, after in pairs:
+        (mother,), daughters = set(before["id"]) - set(after["id"]), sorted(set(after["id"]) - set(before["id"]))
+        ends = poles(before)[before["id"].index(mother)]
+        old_poles = [poles(after)[after["id"].index(daughter)][1] for daughter in daughters]
+        np.testing.assert_allclose(old_poles, ends[::-1], atol=1e-3)
+
+
+def test_cells_may_vanish_and_appear():
+    def frame(time, ids):
+        columns = {name: np.array(ids, "<f4") for name in ("x", "y", "angle", "pressure")}
+        return {"film": "f", "time": time, "id": np.array(ids, "<u4"), "order": np.zeros(2, "u1"), **columns}
+
+    lives = {name: np.ones(3, "<f4") for name in ("length", "rate", "generation", "poleAge", "strain")}
+    lives |= {"parent": np.full(3, -1, "<i4"), "birth": np.array([0, 0, 2.0]), "end": np.array([9, 1, 9.0])}
+    packet = {
+        "films": [{"key": "f", "family": "a"}],
+        "lives": [{"family": "a", "first": 0, **lives}],
+        "frames": [frame(0, [0, 1]), frame(3, [0, 2])],
+    }
+    assert run([[packet]], "return [0.5, 1.5, 2.5].map((time) => at(time).x)") == [[0, 1], [0], [0, 2]]
+
+
+def test_colours_and_overlays_are_pythons(case4):
+    simulation = Simulation(case4).run(until_time=180)
+    code = f"""const picture = at(180), corners = hull(picture);
+      const colours = {list(COLOURINGS)}.map((name) => shades(name, picture, panes.films[0].family));
+      return [colours, momentEllipse(corners), at(178.5).envelope]"""
+    colours, ellipse, rings = run([filmed(case4, 180, envelope=True)], code)
+    table, lives = simulation._observer.table(simulation._state), simulation._trajectory.lineage.lives
+    for name, drawn in zip(COLOURINGS, colours, strict=True):
+        np.testing.assert_allclose(drawn, shades(name, table, lives), atol=0.002, err_msg=name)
+    radii = np.linalg.norm(ellipse - np.mean(ellipse[:-1], axis=0), axis=1)
+    assert radii.min() / radii.max() == pytest.approx(measure(table).aspect_ratio, abs=0.003)
+    drawn, true = (
+        shapely.union_all([shapely.make_valid(shapely.Polygon(ring)) for ring in rings]),
+        envelope(as_rods(simulation.cells(178.5))),
+    )
+    assert drawn.symmetric_difference(true).area < 0.05 * true.area
+
+
+def test_lineage_colours_follow_the_first_cells(colony):
+    lives, table = colony._trajectory.lineage.lives, colony._observer.table(colony._state)
+    first_four = set(Simulation(colony.parameters).run(4).cells().id)
+    founders = {}
+    for cell, shade in zip(table["id"], shades("lineage4", table, lives), strict=True):
+        while cell not in first_four:
+            cell = lives["parent"][cell]
+        assert founders.setdefault(cell, shade) == shade
+    assert sorted(founders.values()) == [0.125, 0.375, 0.625, 0.875]
+
+
+def test_the_clock_waits_for_keyframes_and_rests_only_on_them(case4):
+    code = """const seen = [], note = () => seen.push([clock.time, clock.goal, clock.playing]);
+      clock.end = 50; clock.play();
+      clock.advance(0.5); note(); clock.advance(0.04); clock.pause(); note();
+      clock.scrub(13.4); note(); clock.step(1); note(); clock.scrub(44); note();
+      clock.jump(27); clock.play(); clock.advance(1); note();
+      return [seen, clock.waited]"""
+    seen, waited = run([filmed(case4, 30)], code)
+    assert seen == [
+        [7.5, None, True],
+        [9, None, False],
+        [12, None, False],
+        [12, 13, False],
+        [12, 45, False],
+        [30, None, True],
+    ]
+    assert waited == pytest.approx(0.8)
+
+
+def test_late_steering_neither_stalls_nor_jumps(case4):
+    feed, plain = Feed(), Experiment(case4)
+    steered = plain.steered(201, {"A": 0.1, "theta": 0.3})
+    early = batch(feed, reel_of(plain), range(198, 240, 3))
+    late = batch(feed, reel_of(steered), range(204, 240, 3))
+    code = """const before = at(213.5);
+      panes.receive(unpack(new Uint8Array(Buffer.from(batches[1].shift(), "hex")).buffer), 213.5);
+      const waiting = [panes.reach(213.5), at(213.5)];
+      give(1);
+      return [before, ...waiting, at(213.5, 1000), at(213.5, 1200), at(216, 1500)]"""
+    before, reach, waiting, arrived, halfway, after = run([early, late], code)
+    assert (reach, waiting) == (237, before)
+    np.testing.assert_allclose(poles(arrived), poles(before), atol=1e-4)
+    assert np.abs(poles(halfway) - poles(before)).max() > 0.3
+    truth = Simulation(case4, changes=steered.changes).run(until_time=216).cells()
+    np.testing.assert_allclose(after["x"], truth.x, atol=1e-5)
+
+
+def test_the_browsers_buffer_is_bounded_and_keeps_what_is_near(case4):
+    code = """panes.mostCells = 1000; clock.time = 200; give(1);
+      return panes.films[0].frames.map((frame) => [frame.time, frame.x.length])"""
+    times, counts = np.transpose(run([[], filmed(case4, 258)], code))
+    assert 800 < counts.sum() <= 1000
+    assert {198, 201} <= set(times)
+
+
+def test_both_ends_space_keyframes_alike():
+    cases = [[spacing, speed] for spacing in (0.375, 3, 96) for speed in (1, 2, 7, 7.5, 15, 200)]
+    steps = run([[]], f"return {cases}.map((each) => keyframeStep(...each))")
+    assert steps == [keyframe_step(*each) for each in cases]
+    assert all(spacing % step == 0 and speed / step >= 2.5 for (spacing, speed), step in zip(cases, steps, strict=True))
+
+
+def test_presets_keep_their_own_family():
+    keys = {
+        Experiment(Parameters.preset(name, case)).family_key for name in ("dataset1", "dataset2") for case in (1, 4)
+    }
+    assert len(keys) == 2

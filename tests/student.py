@@ -1,0 +1,101 @@
+"""A simulated student: a socket with the browser's clock, and its rule for asking for keyframes."""
+
+import asyncio
+import math
+import random
+from time import perf_counter
+
+from tests.wire import Socket, clock
+
+SPEED, SPACING, TICK = 15, 3, 0.05
+
+
+class Student(Socket):
+    def __init__(self, server, query=""):
+        super().__init__(server)
+        self.query, self.state, self.notices = query, {"handled": 0, "fed": 0}, []
+        self.time, self.cue, self.film = None, "", None
+        self.held, self.stand_in = set(), set()  # the times of keyframes: of the colony, and of the one before steering
+        self.played = self.waited = self.unsteered = 0.0  # seconds: in all; without a picture; on the stand-in
+        self.first_colony, self.delays = None, []  # seconds from a slider's move to its keyframes on screen
+        self._moved, self._delay, self._sent_at = None, 0.1, 0.0
+
+    async def __aenter__(self):
+        self._opened = perf_counter()
+        await super().__aenter__()
+        self.act("hello", self.query, None)
+        self._listening = asyncio.ensure_future(self._listen())
+        return self
+
+    async def __aexit__(self, *_):
+        self.act("bye")
+        self._listening.cancel()
+        await super().__aexit__()
+
+    @property
+    def lead(self):
+        return min(0.7 + 2 * self._delay, 4)
+
+    def act(self, action, *arguments):
+        time, self._sent_at = round(self.time or 0, 2), perf_counter()
+        self.send(action, clock(time, cue=self.cue, front=time, ahead=self.lead + 0.5), *arguments)
+
+    async def play(self, seconds, move_every=math.inf):
+        """Watch, move a slider now and then, and take a new seed whenever the colony has grown."""
+        last = perf_counter()
+        end, next_move = last + seconds, last + random.random() * move_every
+        while last < end:
+            await asyncio.sleep(TICK)
+            passed, last = perf_counter() - last, perf_counter()
+            if self.first_colony is None:
+                continue
+            self._advance(passed)
+            if self.state["handled"] < self.sent:
+                continue
+            if self.time >= self.state["end"]:
+                self.act("new_seed")
+            elif last > next_move:
+                self._moved, next_move = (last, self.film), next_move + move_every
+                self.act("set", "A", f"{random.uniform(0.3, 0.7):.3f}")
+            elif self.state["fed"] >= self.sent and self._missing(self.lead):
+                self.act("want", {self.film: self._missing(self.lead + 1)}, False)
+
+    def _reach(self, held):
+        """The last keyframe that it can play on to."""
+        reach = max((time for time in held if time <= self.time), default=-math.inf)
+        for time in sorted(time for time in held if time > self.time):
+            reach = time if time - reach <= SPACING else reach
+        return reach
+
+    def _advance(self, seconds):
+        wish = min(self.time + SPEED * seconds, self.state["end"])
+        if self._reach(self.held) > self.time:
+            self.stand_in = set()
+        self.unsteered += seconds * bool(self.stand_in)
+        self.time = max(self.time, min(wish, self._reach(self.stand_in or self.held)))
+        self.played += seconds
+        self.waited += (wish - self.time) / SPEED
+
+    def _missing(self, seconds):
+        end = self.state["end"]
+        last = math.ceil(min(self.time + seconds * SPEED, end) / SPACING)
+        times = (min(k * SPACING, end) for k in range(int(self.time // SPACING), last + 1))
+        return [time for time in times if time not in self.held]
+
+    async def _listen(self):
+        while packet := await self.packet():
+            self.state |= packet.get("state", {})
+            self.notices += packet.get("notices", [])
+            if packet.get("state", {}).get("handled") == self.sent and self.first_colony:
+                self._delay += 0.3 * (perf_counter() - self._sent_at - self._delay)
+            for film in packet.get("films", [])[:1]:
+                self.film, self.stand_in = film["key"], (self.stand_in or self.held) if film.get("since") else set()
+                self.held = {time for time in self.held if time <= film.get("since", -1)}
+            self.held |= {frame["time"] for frame in packet.get("frames", []) if frame["film"] == self.film}
+            if cue := packet.get("cue"):
+                self.cue, self.time = cue["name"], cue.get("time", self.time)
+            if self.time is not None and self._reach(self.held) >= self.time:
+                self.first_colony = self.first_colony or perf_counter() - self._opened
+                if self._moved and self._moved[1] != self.film:
+                    self.delays.append(perf_counter() - self._moved[0])
+                    self._moved = None

@@ -1,0 +1,96 @@
+"""A visit, driven as the page drives it, without a socket or a browser."""
+
+import base64
+import time
+
+import numpy as np
+
+from colonysim.player.packets import pack
+from colonysim.ui.visitor.visit import Visit
+from tests.wire import clock, unpack
+
+
+class Browser:
+    def __init__(self, query="paused=1"):
+        self.visit, self.state, self.notices, self.files = Visit(query), {}, [], {}
+        self.time, self.playing, self.speed, self.cue, self.look, self.sent = 0, False, 15, "", {}, 0
+        self.keys, self.frames, self.readings, self.packets = [], {}, {}, []
+        self.do("hello", "")
+
+    @property
+    def look_query(self):
+        return "&".join(
+            f"{name}={int(value) if isinstance(value, bool) else value}" for name, value in self.look.items()
+        )
+
+    @property
+    def link(self):
+        paused = "" if self.playing else "&paused=1"
+        return f"{self.state['link']}&speed={self.speed}{paused}&t={self.time}&{self.look_query}"
+
+    def post(self, action, *arguments):
+        self.sent += 1
+        moment = clock(self.time, self.playing, self.speed, self.cue, front=self.time, look=self.look_query)
+        self.visit.post(self.sent, action, moment, *arguments)
+
+    def turn(self):
+        self.packets.append(packet := unpack(pack(self.visit.turn())))
+        self.state |= packet.get("state", {})
+        self.notices += packet.get("notices", [])
+        if films := packet.get("films"):
+            self.keys = [film["key"] for film in films]
+            for held, time_of in ((self.frames, lambda frame: frame["time"]), (self.readings, lambda row: row[0])):
+                before = dict(held)
+                held.clear()
+                for film in films:
+                    inherited = [item for item in before.get(film.get("base"), []) if time_of(item) <= film["since"]]
+                    held[film["key"]] = before.get(film["key"], inherited)
+        for frame in packet.get("frames", []):
+            self.frames[frame["film"]].append(frame)
+        for news in packet.get("readings", []):
+            self.readings[news["film"]] += news["readings"]
+        if cue := packet.get("cue"):
+            self.cue, self.look = cue["name"], self.look | cue["look"]
+            for name in ("time", "playing", "speed"):
+                setattr(self, name, cue.get(name, getattr(self, name)))
+        self.time = min(self.time, self.state["end"])
+        if file := packet.get("file"):
+            self.files[file["name"]] = self.files.get(file["name"], b"")[: file["start"]] + file["bytes"].tobytes()
+
+    def settle(self, jobs=True):
+        deadline = time.monotonic() + 120
+        self.turn()
+        while self.visit.is_busy() or (jobs and self.visit.jobs.running):
+            assert time.monotonic() < deadline
+            self.turn() if self.visit.is_busy() else time.sleep(0.005)
+
+    def do(self, action, *arguments, jobs=True):
+        self.post(action, *arguments)
+        self.settle(jobs)
+
+    def upload(self, name, content, purpose="data"):
+        self.do("upload_start", [[name, len(content)]])
+        self.do("upload_piece", 0, base64.b64encode(content).decode())
+        self.do("upload_end", purpose)
+
+    def download(self, name):
+        self.files.clear()
+        self.do("download", name)
+        (content,) = self.files.values()
+        return content
+
+    def on_show(self, jobs=True):
+        """Each pane's keyframe at the clock's time."""
+        for _ in range(3):  # the end may come closer, if the cells are crushed on the way
+            found = [[frame for frame in self.frames[key] if frame["time"] == self.time] for key in self.keys]
+            if all(found):
+                return [frames[-1] for frames in found]
+            self.do("want", {key: [self.time] for key in self.keys}, False, jobs=jobs)
+        raise AssertionError(self.notices)
+
+    def angles(self, jobs=True):
+        return [frame["angle"].tolist() for frame in self.on_show(jobs)]
+
+    def shows(self, simulation, pane=0):
+        frame, cells = self.on_show()[pane], simulation.cells()
+        return all(np.array_equal(frame[name], cells[name].to_numpy("<f4")) for name in ("x", "y", "angle"))

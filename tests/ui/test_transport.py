@@ -1,0 +1,86 @@
+"""A real server, without a browser."""
+
+import asyncio
+import gzip
+import http.client
+import random
+import re
+import time
+
+import pytest
+
+from colonysim.ui.transport.lanes import Lane
+from tests.serving import Server
+from tests.student import Student
+
+
+@pytest.fixture(scope="module")
+def server():
+    with Server("--keep-alive=3") as running:  # milliseconds between pings, in place of 37,000
+        yield running
+
+
+def get(server, path, **headers):
+    connection = http.client.HTTPConnection(server.origin, timeout=60)
+    connection.request("GET", path, headers=headers)
+    response = connection.getresponse()
+    return response, response.read()
+
+
+def test_a_first_visit_is_compressed_to_under_500_kb(server):
+    page = gzip.decompress(zipped := get(server, "/app", **{"Accept-Encoding": "gzip"})[1]).decode()
+    (script,) = re.findall(r'src="(static[^"]+)"', page)
+    response, code = get(server, "/" + script, **{"Accept-Encoding": "gzip, deflate"})
+    assert gzip.decompress(code) == get(server, "/" + script)[1]
+    assert "max-age" in response.headers["Cache-Control"]
+    assert len(zipped) + len(code) < 470_000
+
+
+def test_the_root_keeps_its_query(server):
+    assert get(server, "/?seed=5&A=0.3")[0].headers["Location"].endswith("/app?seed=5&A=0.3")
+    assert get(server, "/")[0].headers["Location"].endswith("/app")
+
+
+def test_a_long_link_makes_no_long_header(server):
+    page = get(server, "/app?packed=" + random.Random(0).randbytes(3800).hex())[1].decode()
+    assert len(re.search(r'name="session" content="([^"]+)"', page)[1]) < 1000
+
+
+def test_packets_are_compressed(server):
+    async def watch():
+        async with Student(server, "t=200") as student:
+            while not student.first_colony:
+                await student.play(0.2)
+            protocol = student.connection.protocol
+            return protocol._wire_bytes_in / protocol._message_bytes_in
+
+    assert asyncio.run(asyncio.wait_for(watch(), 120)) < 0.7
+
+
+def test_a_ping_that_meets_a_closing_socket_leaves_no_traceback(server):
+    async def come_and_go():
+        for _ in range(6):
+            async with Student(server, "t=100") as student:
+                for _ in range(20):  # still to be handled when the socket closes
+                    for part in ('{"msgid": "1", "msgtype": "PULL-DOC-REQ"}', "{}", "{}"):
+                        student.connection.write_message(part)
+                student.connection.protocol.stream.close()
+                student.act = lambda *_: None
+
+    async def crowd():
+        await asyncio.gather(*(come_and_go() for _ in range(6)))
+
+    asyncio.run(crowd())
+    get(server, "/app")
+    assert "Traceback" not in server.log(), server.log()
+
+
+def test_a_lane_serves_whoever_acted_first_and_then_in_order():
+    lane, served = Lane(1), []
+    lane.submit(lambda: time.sleep(0.2), lambda: True)
+    futures = [
+        lane.submit(lambda name=name: served.append(name), lambda name=name: name == "acted")
+        for name in ("a", "b", "acted")
+    ]
+    futures[1].result(10)
+    assert served == ["acted", "a", "b"]

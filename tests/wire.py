@@ -1,0 +1,57 @@
+"""The page's protocol, written a second time: for tests without a browser, and for a class of simulated students."""
+
+import json
+import re
+import struct
+
+import numpy as np
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+
+def unpack(raw, arrays=True):
+    (size,) = struct.unpack_from("<I", raw)
+
+    def array(value):
+        if "$" not in value:
+            return value
+        kind, offset, length = value["$"]
+        return np.frombuffer(raw, "<" + kind, length, 4 + size + offset)
+
+    return json.loads(raw[4 : 4 + size], object_hook=array if arrays else None)
+
+
+def clock(time=0, playing=True, speed=15, cue="", front=0, ahead=1.4, look=""):
+    view = f"t={time}&speed={speed}{'' if playing else '&paused=1'}&{look}"
+    return {"view": view, "front": front, "ahead": ahead, "cue": cue}
+
+
+class Socket:
+    """Fetches the page for a token, and opens its session."""
+
+    def __init__(self, server):
+        self.server, self.sent = server, 0
+
+    async def __aenter__(self):
+        page = (await AsyncHTTPClient().fetch(self.server.url, request_timeout=120)).body.decode()
+        token = re.search(r'name="session" content="([^"]+)"', page)[1]
+        origin = {"Origin": f"http://{self.server.origin}"}
+        request = HTTPRequest(f"ws://{self.server.origin}/app/ws", headers=origin, request_timeout=120)
+        self.connection = await websocket_connect(request, subprotocols=["bokeh", token], compression_options={})
+        self.connection.protocol.set_nodelay(True)  # as browsers do
+        for _ in range(3):  # the server's ACK
+            await self.connection.read_message()
+        return self
+
+    async def __aexit__(self, *_):
+        self.connection.close()
+
+    def send(self, action, clock, *arguments):
+        self.sent += 1
+        self.connection.write_message(json.dumps([self.sent, action, clock, *arguments]))
+
+    async def packet(self):
+        """The next one, with references in place of its arrays; None once the socket has closed."""
+        while isinstance(part := await self.connection.read_message(), str):
+            pass
+        return part and unpack(part, arrays=False)
