@@ -1,89 +1,22 @@
 """A class on one `panel serve app`, over loopback: python -m tests.benchmarks.classroom
 
-Thirty real browsers would not fit beside the server, so the students are sockets that speak the page's
-protocol. Every loop is bounded; the whole takes about three minutes.
+A hundred real browsers would not fit beside the server, so the students are sockets with the page's clock
+(tests/student.py). They share the two cores with the server. It takes about six minutes; `--soak` instead
+keeps a class going for ten, with students who come and go, and prints the memory.
 """
 
 import asyncio
-import itertools
-import json
 import random
-import re
-import time
-from collections import deque
+import sys
+from time import perf_counter
 
 import numpy as np
 import psutil
-from tornado.httpclient import AsyncHTTPClient, HTTPRequest
-from tornado.websocket import websocket_connect
 
 from tests.serving import Server
+from tests.student import Student
 
-SECONDS = 20
-
-
-class Student:
-    def __init__(self, server, query=""):
-        self.server, self.query = server, query
-        self.state, self.frames, self.bytes, self.delays = {}, 0, 0, []
-        self._numbers, self._asked = itertools.count(1), deque()
-
-    async def __aenter__(self):
-        page = (await AsyncHTTPClient().fetch(self.server.url)).body.decode()
-        token = re.search(r'name="session" content="([^"]+)"', page)[1]
-        request = HTTPRequest(f"ws://{self.server.origin}/app/ws", headers={"Origin": f"http://{self.server.origin}"})
-        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
-        self._socket.protocol.set_nodelay(True)  # as browsers do
-        await self._read()
-        self._write("PULL-DOC-REQ", {})
-        self._channel = (await self._read())["doc"]["roots"][0]["id"]
-        self.send("hello", self.query, None)
-        return self
-
-    async def __aexit__(self, *_):
-        self._socket.close()
-
-    def _write(self, kind, content):
-        for part in ({"msgid": str(random.random()), "msgtype": kind}, {}, content):
-            self._socket.write_message(json.dumps(part))
-
-    async def _read(self):
-        parts = [await self._socket.read_message() for _ in range(3)]
-        parts += [await self._socket.read_message() for _ in range(2 * json.loads(parts[0]).get("num_buffers", 0))]
-        self.bytes += sum(map(len, parts))
-        return json.loads(parts[2])
-
-    def _up(self, *message):
-        event = {"kind": "ModelChanged", "model": {"id": self._channel}, "attr": "up", "new": json.dumps(message)}
-        self._write("PATCH-DOC", {"events": [event]})
-
-    def send(self, action, *arguments):
-        number = next(self._numbers)
-        self._asked.append((number, time.perf_counter()))
-        self._up(number, action, *arguments)
-
-    async def next_frame(self):
-        while not (events := (await self._read()).get("events")):
-            pass
-        number, state, cells, _ = events[0]["new"]
-        self.state |= json.loads(state)
-        self.frames += cells is not None
-        while self._asked and self._asked[0][0] <= self.state.get("handled", 0):
-            self.delays.append(time.perf_counter() - self._asked.popleft()[1])
-        if number % 2 == 0:
-            self._up(number, "shown")
-
-    async def play(self, seconds):
-        """Watch the colony, move a slider about once a second, and start again whenever it ends."""
-        end = time.perf_counter() + seconds
-        next_move = time.perf_counter() + random.random()
-        while time.perf_counter() < end:
-            await self.next_frame()
-            if self.state.get("playing") is False and not self._asked:
-                self.send("restart")
-            elif time.perf_counter() > next_move:
-                self.send("set", "A", f"{random.uniform(0.4, 0.6):.2f}")
-                next_move += random.uniform(0.5, 1.5)
+SECONDS, RUN_SECONDS = 52, 17.4  # three default colonies, and one
 
 
 def processes(server):
@@ -99,76 +32,82 @@ def cpu_seconds(server):
     return sum(sum(each.cpu_times()[:2]) for each in processes(server))
 
 
-async def attend(server, query):
+async def attend(server, query, after=0.0, seconds=SECONDS, move_every=5.0):
+    await asyncio.sleep(after)
     async with Student(server, query) as student:
-        await asyncio.wait_for(student.play(SECONDS), SECONDS + 60)
+        await student.play(seconds, move_every)
         return student
 
 
 async def hog(server, query, *actions):
-    """Ask for heavy work. With no actions, stop answering, as a hidden tab does."""
+    """Ask for heavy work, and wait."""
     async with Student(server, query) as student:
+        await asyncio.sleep(RUN_SECONDS)
         for action in actions:
-            while not student.state.get("status") or student.state["regrowing"]:
-                await student.next_frame()
-            student.send(*action)
-        try:
-            async with asyncio.timeout(SECONDS):
-                while actions:
-                    await student.next_frame()
-                await asyncio.sleep(SECONDS)
-        except TimeoutError:
-            student.send("bye")
+            student.act(*action)
+        await asyncio.sleep(SECONDS - RUN_SECONDS)
 
 
-async def lesson(server, title, queries, *others):
-    before, start = cpu_seconds(server), time.perf_counter()
-    students = (await asyncio.gather(*(attend(server, query) for query in queries), *others))[: len(queries)]
-    rates = [student.frames / SECONDS for student in students]
-    delay = np.percentile([delay for student in students for delay in student.delays[1:]], 95) * 1e3
-    cores = (cpu_seconds(server) - before) / (time.perf_counter() - start)
-    traffic = np.mean([student.bytes for student in students]) / SECONDS / 1e3
-    print(
-        f"| {title} | {min(rates):.1f} to {max(rates):.1f} | {delay:.0f} | {cores:.2f} | {traffic:.0f} | "
-        f"{megabytes(server):.0f} |",
-        flush=True,
+async def lesson(server, title, queries, *others, arriving=RUN_SECONDS, move_every=5.0):
+    before, peak = cpu_seconds(server), 0
+    places = [arriving * k / len(queries) for k in range(len(queries))]
+    visits = (attend(server, query, after, move_every=move_every) for query, after in zip(queries, places, strict=True))
+    everyone = asyncio.gather(*visits, *others)
+    while not (await asyncio.wait([everyone], timeout=1))[0]:
+        peak = max(peak, megabytes(server))
+    students = everyone.result()[: len(queries)]
+    played = sum(student.played for student in students)
+    delays = [delay for student in students for delay in student.delays]
+    cells = (
+        title,
+        f"{100 * sum(student.waited for student in students) / played:.2f} %",
+        f"{100 * max(student.waited / student.played for student in students):.1f} %",
+        "{:.0f} and {:.0f} ms".format(*1e3 * np.percentile(delays, [50, 95])) if delays else "–",
+        f"{np.percentile([student.first_colony for student in students], 95):.2f} s",
+        f"{100 * (cpu_seconds(server) - before) / played:.2f} %",
+        f"{peak:.0f} MB",
     )
+    print("| " + " | ".join(cells) + " |", flush=True)
 
 
-async def visits(server, count):
-    for _ in range(count):
-        async with Student(server, "t=200") as student:
-            while student.frames < 3:
-                await student.next_frame()
-    await asyncio.sleep(12)  # sessions expire, and Panel collects their garbage
-    return megabytes(server)
+async def table(server, chosen):
+    print("| visitors | waiting | worst visitor | controls, median and 95th percentile | first colony, 95th ", end="")
+    print("| server time for each | memory |\n" + "|---" * 7 + "|")
+    seeds = [f"seed={seed}" for seed in range(1000, 1100)]
+    heavy = (("until=5000&t=400", ("set", "Y", "5")), ("t=260&paused=1", ("download", "movie.mp4")))
+    rows = (
+        lambda: lesson(server, "1, only watching", seeds[:1], move_every=np.inf),
+        lambda: lesson(server, "30", seeds[:30]),
+        lambda: lesson(server, "100", seeds),
+        lambda: lesson(server, "100, arriving within 3 s", seeds, arriving=3),
+        lambda: lesson(server, "30, beside 5,000 cells and a movie", seeds[:30], *(hog(server, *h) for h in heavy)),
+    )
+    for number, row in enumerate(rows):
+        if not chosen or str(number) in chosen:
+            await row()
+
+
+async def soak(server, minutes=10):
+    end = perf_counter() + 60 * minutes
+
+    async def seat(number):
+        await asyncio.sleep(number * RUN_SECONDS / 100)
+        while (left := end - perf_counter()) > 1:  # a few stay to the end, and the others reload now and then
+            await attend(server, f"seed={random.randrange(10**6)}", seconds=min(left, random.uniform(60, 600)))
+
+    everyone = asyncio.gather(*map(seat, range(100)))
+    for minute in range(1, minutes + 1):
+        await asyncio.sleep(59.5)
+        print(f"After {minute} min: {megabytes(server):.0f} MB", flush=True)
+    await everyone
 
 
 async def main():
     random.seed(0)
-    with Server("--check-unused-sessions=1000", "--unused-session-lifetime=2000") as server:
-        levels = [await visits(server, count) for count in (20, 200, 200)]
-        print("Memory after 20 visits, 200 more, and 200 more: {:.0f}, {:.0f}, {:.0f} MB\n".format(*levels))
     with Server() as server:
-        await visits(server, 1)
-        print(
-            "| visitors | frames a second | controls, 95th percentile, ms | server cores | kB/s each | MB |\n"
-            + "|---" * 6
-            + "|"
-        )
-        await lesson(server, "1", [""])
-        await lesson(server, "30, all starting together", [""] * 30)
-        staggered = [f"t={8 * k}" for k in range(30)]
-        await lesson(server, "30, at all stages", staggered)
-        heavy = (
-            hog(server, "until=5000", ("set", "speed", "200")),
-            hog(server, "t=260", ("download", "movie.mp4")),
-            hog(server, ""),
-        )
-        await lesson(server, "30, beside 5,000 cells, a movie and a hidden tab", staggered, *heavy)
-    with Server("--num-procs=2") as server:
-        await visits(server, 6)
-        await lesson(server, "30, at all stages, `--num-procs 2`", staggered)
+        await attend(server, "", seconds=8)  # waits for the kernels
+        await (soak(server) if "--soak" in sys.argv else table(server, sys.argv[1:]))
+        assert "Traceback" not in server.log(), server.log()
 
 
 if __name__ == "__main__":

@@ -4,26 +4,32 @@ import time
 from statistics import median
 
 from colonysim import Parameters, Simulation
+from tests.relay import Relay
 from tests.serving import Server, chromium
 
-FRAME_RATE = """async () => {
-  const cells = Bokeh.documents[0].get_model_by_name("cells"), start = performance.now();
-  let shown = cells.data, frames = 0;
-  while (performance.now() - start < 5000) {
-    await new Promise(requestAnimationFrame);
-    frames += cells.data !== shown;
-    shown = cells.data;
-  }
-  return frames / 5;
+# Counts only the paints that show new cells, and reads the waiting off the player's own clock.
+WATCH = """async (seconds) => {
+  const { clock } = await import("player/browser/player.js");
+  const named = (name) => Bokeh.documents[0].get_model_by_name(name);
+  const [start, { played, waited }] = [performance.now(), clock];
+  let shown = null, pictures = 0;
+  Bokeh.index.find_one(named("canvas")).repainted.connect(() => {
+    pictures += named("cells").data !== shown;
+    shown = named("cells").data;
+  });
+  while (performance.now() - start < 1000 * seconds && clock.playing) await new Promise((on) => setTimeout(on, 50));
+  return [1000 * pictures / (performance.now() - start), 100 * (clock.waited - waited) / (clock.played - played)];
 }"""
 REGROW = """async (stop) => {
-  const lines = Bokeh.documents[0].get_model_by_name("lines"), slider = document.querySelector("#set-A");
-  const before = lines.data, start = performance.now();
+  const named = (name) => Bokeh.documents[0].get_model_by_name(name), slider = document.querySelector("#set-A");
+  const state = () => `${named("cells").data.x[0]} ${named("lines").data.order.at(-1).slice(-3)}`.split(" ");
+  const [before, start] = [state(), performance.now()];
   slider.value = stop;
   for (const kind of ["input", "change"]) slider.dispatchEvent(new Event(kind));
-  const status = document.querySelector("#status");
-  while (lines.data === before || !status.textContent.includes("200 cells")) await new Promise(requestAnimationFrame);
-  await new Promise(requestAnimationFrame);
+  const isWhole = () => named("lines").data.order.at(-1).length > 40;
+  await new Promise((painted) => Bokeh.index.find_one(named("canvas")).repainted.connect(() => {
+    if (state().every((now, k) => now !== before[k]) && isWhole()) painted();
+  }));
   return performance.now() - start;
 }"""
 
@@ -36,25 +42,35 @@ def timed(action):
 
 def main():
     time_of = {cells: Simulation(Parameters.preset("dataset1", 4)).run(cells).time for cells in (200, 1000)}
-    with Server() as server, chromium() as browser:
+    relay = Relay()
+    with Server(f"--allow-websocket-origin={relay.origin}") as server, relay.to(server), chromium() as browser:
         pages = []
 
-        def visit(query=""):
+        def visit(query="", at=server):
             while pages:
                 pages.pop().close()
             pages.append(page := browser.new_page(viewport={"width": 1366, "height": 768}))
             start = time.perf_counter()
-            page.goto(server.url + query)
-            page.wait_for_function("document.querySelector('#status').textContent && Bokeh.documents[0].is_idle")
+            page.goto(at.url + query, wait_until="commit")
+            page.wait_for_function("document.querySelector('#status')?.textContent")
             return page, time.perf_counter() - start
+
+        def watch(title, page, seconds):
+            print("{}: {:.0f} pictures a second, {:.1f} % waiting".format(title, *page.evaluate(WATCH, seconds)))
 
         visit()
         print(f"First colony on screen, empty browser cache: {median(visit()[1] for _ in range(5)):.2f} s")
-        page = visit(f"?t={time_of[1000]}&until=2000&speed=1")[0]
-        page.wait_for_timeout(2000)
-        print(f"Frames a second at 1,000 cells: {page.evaluate(FRAME_RATE):.0f}")
+        watch("From 1 to 300 cells", visit()[0], 30)
+        watch("From 240 to 300 cells", visit("?t=250&speed=2")[0], 30)
+        watch("At 1,000 cells", visit(f"?t={time_of[1000]}&until=2000&speed=1")[0], 5)
+        watch("From 300 to 1,000 cells", visit("?t=260&until=1000")[0], 30)
+
+        page, seconds = visit(at=relay)
+        print(f"At 1 Mbit/s and 400 ms, first colony: {seconds:.1f} s and {relay.bytes['down'] / 1e3:.0f} kB")
+        watch("  then from 1 to 300 cells", page, 40)
+
         page = visit(f"?t={time_of[200]}&paused=1")[0]
-        delays = [page.wait_for_timeout(700) or page.evaluate(REGROW, stop) for stop in range(5, 90, 10)]
+        delays = [page.wait_for_timeout(1000) or page.evaluate(REGROW, stop) for stop in range(5, 90, 10)]
         print(f"Slider to picture and curves at 200 cells: median {median(delays):.0f} ms, worst {max(delays):.0f} ms")
 
         def fill(start):
@@ -63,7 +79,7 @@ def main():
                 page.wait_for_function(f"document.querySelectorAll('#map img').length {count}")
 
         cold = timed(lambda: fill(lambda: page.click("nav >> text=Explore")))
-        warm = timed(lambda: fill(lambda: page.select_option("[data-set=up]", "theta")))
+        warm = timed(lambda: fill(lambda: page.select_option("[data-axis=up]", "theta")))
         print(f"A 6 × 6 map: {warm:.1f} s, or {cold:.1f} s if the workers must start")
 
 
