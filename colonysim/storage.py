@@ -19,6 +19,7 @@ FORMAT, VERSION = "colonysim run", 1
 _MAX_HEADER_BYTES = 20_000_000
 _MOST_CELLS = 2 * MAX_CELLS  # cells without noise all divide at once, and overshoot the limit
 _BYTES_PER_CELL = 100 * CELL.itemsize  # the frames of a run hold at most about 70 times its cells
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
 
 
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
@@ -54,16 +55,7 @@ def load(path: Path, max_cells: int = _MOST_CELLS) -> tuple[Trajectory, State]:
                 if ours and header["version"] == VERSION and header["states"][-1]["cells"] <= max_cells:
                     limit = _BYTES_PER_CELL * max(max_cells, 1000)
                     return _restore(header, _read(archive, "cells.bin", limit))
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            OSError,
-            RuntimeError,
-            LookupError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except _DAMAGE as error:
             raise ValueError(f"{path.name} is truncated or damaged: {str(error).rstrip('.')}.") from None
     if not ours:
         raise foreign
@@ -82,11 +74,24 @@ def _read(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
         return member.read(limit + 1)
 
 
-def _restore(header: dict[str, Any], raw: bytes) -> tuple[Trajectory, State]:
+def peek(path: Path) -> tuple[Experiment, float] | None:
+    """A saved run's experiment and time, without its cells; None if the file is no run that can be read."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(_read(archive, "run.json", _MAX_HEADER_BYTES))
+        return _experiment_of(header), float(header["states"][-1]["time"])
+    except _DAMAGE:
+        return None
+
+
+def _experiment_of(header: dict[str, Any]) -> Experiment:
     changes = [(time, name, np.inf if value == "inf" else value) for time, name, value in header["changes"]]
-    trajectory = Trajectory(
-        Experiment(from_json(header["parameters"]), header["seed"], header["solver"], header["tolerance"], changes)
-    )
+    return Experiment(from_json(header["parameters"]), header["seed"], header["solver"], header["tolerance"], changes)
+
+
+def _restore(header: dict[str, Any], raw: bytes) -> tuple[Trajectory, State]:
+    """Each check costs at most what the file's own size allows, whatever times it claims."""
+    trajectory = Trajectory(_experiment_of(header))
     cells, states, start = np.frombuffer(raw, CELL), [], 0
     for entry in header["states"]:
         count = checked_integer("cells", entry["cells"], 1, _MOST_CELLS)
@@ -94,9 +99,9 @@ def _restore(header: dict[str, Any], raw: bytes) -> tuple[Trajectory, State]:
         states.append(State(time, step, cells[start : start + count].copy()))
         start += count
     *frames, now = states
-    on_time = [frame.time for frame in frames] == [
-        k * trajectory.spacing for k in range(int(now.time / trajectory.spacing) + 1)
-    ]
+    on_time = len(frames) == int(now.time / trajectory.spacing) + 1 and all(
+        frame.time == k * trajectory.spacing for k, frame in enumerate(frames)
+    )
     if start != len(cells) or not on_time or not all(_is_sound(trajectory, state) for state in states):
         raise ValueError("its cells do not match its seed and parameters")
     trajectory.resume(frames, now)

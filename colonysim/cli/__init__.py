@@ -3,12 +3,16 @@
 import argparse
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from colonysim.cli import data, simulate, studies
-from colonysim.cli.common import say
+from colonysim.cli.common import INTERRUPTED, say
+from colonysim.files import FULL_DISK
 from colonysim.version import __version__
 
 
@@ -24,7 +28,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 stopped or partly failed, 2 bad input, 130 interrupted."""
+    """Exit status: 0 done, 1 stopped or partly failed, 2 bad input, 130 after Ctrl-C, 143 after SIGTERM."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # the help has Greek letters, which some consoles lack
     parser = build_parser()
@@ -32,17 +36,54 @@ def main(argv: Sequence[str] | None = None) -> int:
     if unknown and arguments.handler is not simulate.serve:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     arguments.passed_on = unknown
+    received: list[int] = []
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _interruptible(received, arguments.handler is not simulate.serve):
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-            return arguments.handler(arguments) or 0
+            status = arguments.handler(arguments) or 0
+            sys.stdout.flush()
     except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 0
     except (ValueError, OSError, RuntimeError) as error:
-        cause = f"{error.filename}: {error.strerror}." if isinstance(error, OSError) and error.filename else error
-        say(f"colonysim: {cause}")
-        return 1 if isinstance(error, RuntimeError) else 2
+        return _explain(error)
     except KeyboardInterrupt:
         say("Interrupted.")
-        return 130
+        status = INTERRUPTED
+    return 128 + received[0] if received and status == INTERRUPTED else status
+
+
+@contextmanager
+def _interruptible(received: list[int], wanted: bool) -> Iterator[None]:
+    """SIGTERM, as a queue or a shutdown sends it, does what Ctrl-C does."""
+    if not wanted or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def terminate(number: int, frame: object) -> None:
+        received.append(number)
+        signal.raise_signal(signal.SIGINT)  # which a running kernel knows how to hold back
+
+    before = {signal.SIGINT: signal.signal(signal.SIGINT, signal.default_int_handler)}
+    before[signal.SIGTERM] = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _drop_output() -> None:
+    """Or Python would try to write it again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _explain(error: Exception) -> int:
+    if isinstance(error, OSError) and error.errno in FULL_DISK:
+        say(f"colonysim: there is no room to write {error.filename or 'the output'}: {error.strerror}.")
+        if not error.filename:
+            _drop_output()
+        return 1
+    cause = f"{error.filename}: {error.strerror}." if isinstance(error, OSError) and error.filename else error
+    say(f"colonysim: {cause}")
+    return 1 if isinstance(error, RuntimeError) else 2

@@ -12,6 +12,8 @@ from tqdm import tqdm
 from colonysim.jit import is_compiled
 from colonysim.parameters import PRESETS, QUANTITIES, Parameters, parse
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 
 def say(*lines: str) -> None:
     for line in lines:

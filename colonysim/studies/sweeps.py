@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from colonysim.engine.experiment import Experiment
-from colonysim.files import write_text
+from colonysim.files import naming, write_text
 from colonysim.parameters import QUANTITIES, Parameters, checked, json_number, to_json, unknown
 from colonysim.pool import Progress, ignore_progress, open_pool
 from colonysim.studies.runs import MAX_RUNS, SUMMARY_COLUMNS, Task, checked_cells, checked_seeds, summary
@@ -66,7 +66,7 @@ class Journal:
         return rows
 
     def add(self, run: int, row: dict[str, Any]) -> None:
-        with self._path.open("a") as file:
+        with naming(self._path), self._path.open("a") as file:
             file.write("\n" + json.dumps({"run": run, **row}))  # the newline first ends any broken line
 
 

@@ -12,17 +12,19 @@ import pandas as pd
 
 from colonysim import Parameters, Simulation
 from tests.formats import tracks_of
+from tests.interrupting import SLOW, assert_all_end, busy_children, interrupt_busy, start
+from tests.serving import ROOT, Server
 
 
 def command(*words):
     """Wall seconds and peak MB of one call of the command."""
-    start = time.perf_counter()
+    began = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, "-m", "colonysim", *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, words
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
 def write_spots(folder, tracks, rows):
@@ -49,6 +51,27 @@ def write_spots(folder, tracks, rows):
         edges[previous >= 0].to_csv(folder / f"{rows}_edges.csv", **options)
 
 
+def seconds_to_end(*words):
+    """From Ctrl-C, with the workers busy, until the command and all its processes are gone."""
+    process = start(*words)
+    children = busy_children(process)
+    began = time.perf_counter()
+    assert_all_end(process, children)
+    return time.perf_counter() - began
+
+
+def interruptions(folder):
+    studies = (
+        ["sweep", "--vary", "A=0.2:1:50", "--until-cells", "5000", *SLOW, "--out", folder / "slow"],
+        ["fit", ROOT / "colonysim/reference/experiment_curves.csv", *SLOW],
+        ["paper", "--out", folder / "paper"],
+    )
+    for words in studies:
+        print(f"Ctrl-C ends {words[0]} in {seconds_to_end(*words):.1f} s", flush=True)
+    with Server(command=(sys.executable, "-m", "colonysim", "serve")) as server:
+        print(f"Ctrl-C ends serve in {interrupt_busy(server):.1f} s", flush=True)
+
+
 def main():
     tracks = tracks_of(Simulation(Parameters.preset("dataset1", 4)).run(300))
     with tempfile.TemporaryDirectory() as name:
@@ -68,6 +91,7 @@ def main():
                 "300",
             ],
         )
+        interruptions(folder)
         one, two = (command(*sweep, "--workers", workers, "--out", folder / str(workers))[0] for workers in (1, 2))
         print(f"720 runs of 300 cells: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times faster")
         for rows in (250_000, 500_000, 1_000_000):
