@@ -16,7 +16,9 @@ PIXEL, INTERVAL = 0.05, 3.0
 
 
 def tracks_of(simulation):
-    return pd.read_csv(io.StringIO(table_csv("tracks", simulation._observer, simulation._state)))
+    """As a camera records them: without the last state, which lies between two of its frames."""
+    tracks = pd.read_csv(io.StringIO(table_csv("tracks", simulation._observer, simulation._state)))
+    return tracks[tracks.time % simulation._trajectory.spacing == 0]
 
 
 def filmed(simulation):

@@ -12,6 +12,7 @@ from colonysim.experiments.estimators import Law, general_law, kernel_law
 from colonysim.experiments.recording import Recording
 from colonysim.parameters import Parameters, checked_number, to_json, unknown
 
+POOR = "The data is poor"
 ESTIMATORS = ("general", "equal-rates", "plain")
 _FEWEST_CYCLES, _FEW_CYCLES, _CYCLES_FOR_HAZARD = 5, 30, 200
 _DOUBLING_SLACK = 0.03
@@ -77,7 +78,7 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         if cells is None:
             notes.append(
                 "The cycles were taken as from a mother machine; if they are from a colony, "
-                "choose the equal-rates estimator."
+                "choose the equal-rates estimator (--estimator)."
             )
     increments, durations = cycles["increment"].to_numpy(), cycles["duration"].to_numpy()
     laws = {"plain": kernel_law(increments)}
@@ -117,7 +118,7 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         )
     poor = _weaknesses(len(cycles), len(found), parameters, scale)
     if poor:
-        notes.append(f"The data is poor: {'; '.join(poor)}. Treat these parameters as rough.")
+        notes.insert(0, f"{POOR}: {'; '.join(poor)}. Treat these parameters as rough.")
     details = {
         "estimator": estimator,
         "increment_mean_by_estimator": {name: round(law.mean, 4) for name, law in laws.items()},
@@ -174,3 +175,8 @@ def _weaknesses(kept: int, found: int, parameters: Parameters, doubling_ratio: f
         "its cycles do not account for the growth of its cell count": not 0.75 < doubling_ratio < 1.33,
     }
     return [text for text, applies in checks.items() if applies]
+
+
+def poor_first(notes: list[str]) -> list[str]:
+    """A warning that the data is poor goes before the figures that it is about."""
+    return sorted(notes, key=lambda note: not note.startswith(POOR))

@@ -106,7 +106,7 @@ def _regions(image: np.ndarray, frame: int) -> pd.DataFrame:
 def _pixel_size(scales: dict[str, float | str], source: str, reading: Reading) -> float:
     if reading.pixel_size is not None:
         return reading.pixel_size
-    size = reading.micrometres(str(scales.get("unit", "pixels")), source) * float(scales["pixel"])
+    size = reading.micrometres(str(scales.get("unit", "pixels")), source) * float(scales.get("pixel", 1))
     reading.note(f"The TIFF's own calibration was used: {size:.4g} µm a pixel.")
     return size
 

@@ -71,9 +71,11 @@ def read_cells(table: Table, reading: Reading) -> Recording:
         raise NeedsOption(
             f"{table.name} has no column for {', '.join(missing)}, and is no format that colonysim knows. "
             "Say which is which "
-            f"(--columns {missing[0]}=NAME,...). Its columns are: "
+            f"(--columns {missing[0]}=NAME,...). Unless they state their units, "
+            "also give the pixel size in µm (--pixel-size) and the minutes between frames (--frame-interval). "
+            "Its columns are: "
             f"{', '.join(name[:40] for name in table.header[:40])}.",
-            "columns",
+            ("columns", "pixel_size", "frame_interval"),
             tuple(table.header),
         )
     if "width" in places:
@@ -130,11 +132,8 @@ def _set_clock(table: Table, rows: pd.DataFrame, places: dict[str, int], reading
     times, unit = rows["time"].to_numpy(), _unit(table, places["time"], reading, "time", "min")
     steps = np.diff(np.unique(times))
     if time_unit(unit) is None and reading.frame_interval is None and len(steps):
-        raise NeedsOption(
-            f"{table.name} does not say what unit its times are in. "
-            "Give the minutes between frames (--frame-interval).",
-            "frame_interval",
-        )
+        request = "Give the minutes between frames (--frame-interval)."
+        reading.need("frame_interval", f"{table.name} does not say what unit its times are in. {request}")
     frames = rows["frame"].to_numpy() if "frame" in rows else times / (np.median(steps) if len(steps) else 1)
     rows["time"] = reading.minutes(frames, table.name, times, unit)
     rows["frame"] = np.unique(rows["time"], return_inverse=True)[1]
@@ -146,7 +145,7 @@ def read_cycles(table: Table, reading: Reading) -> Recording:
     }
     if "duration" not in places:
         message = f"{table.name} has no column for the duration of a cycle. Say which it is (--columns duration=NAME)."
-        raise NeedsOption(message, "columns", tuple(table.header))
+        raise NeedsOption(message, ("columns",), tuple(table.header))
     rate = table.find(*_RATES)
     cycles = table.read(places | {"rate": rate}, optional=[*places, "rate"]).reset_index(drop=True)
     for name, place in places.items():

@@ -27,6 +27,16 @@ def read(
     `columns` maps our names to the file's. Whatever was assumed or left out is in the result's `notes`.
     """
     reading = Reading(pixel_size, frame_interval, width_scale, angle_unit, dict(columns or {}))
+    try:
+        recording = _read_files(paths, reading)
+    except ValueError:
+        reading.ask()  # the stand-in for an option may be what went wrong
+        raise
+    reading.ask()
+    return recording
+
+
+def _read_files(paths: tuple[str | Path, ...], reading: Reading) -> Recording:
     kinds: dict[str, list[Path]] = {"mask": [], "tracks": [], "xml": [], "table": []}
     for path in map(Path, paths):
         if not path.is_dir():

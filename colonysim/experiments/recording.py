@@ -8,6 +8,7 @@ import pandas as pd
 
 from colonysim.parameters import checked_number, unknown
 
+_STAND_IN_PIXEL = 0.1  # µm
 MAX_ROWS = 5_000_000
 MAX_BYTES = 2 * 1024**3  # of one file, unpacked
 MAX_PIXELS = 8 * 1024**3  # of a stack of masks
@@ -29,14 +30,14 @@ MAPPABLE = (
 
 
 class NeedsOption(ValueError):
-    """The file lacks something that only the user knows. `option` names it; `columns` lists the file's header."""
+    """The file lacks what only the user knows. `options` name it; `columns` lists the file's header."""
 
-    def __init__(self, message: str, option: str, columns: tuple[str, ...] = ()) -> None:
+    def __init__(self, message: str, options: tuple[str, ...], columns: tuple[str, ...] = ()) -> None:
         super().__init__(message)
-        self.option, self.columns = option, columns
+        self.options, self.columns = options, columns
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return NeedsOption, (str(self), self.option, self.columns)
+        return NeedsOption, (str(self), self.options, self.columns)
 
 
 @dataclass
@@ -49,6 +50,7 @@ class Reading:
     angle_unit: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    lacks: dict[str, str] = field(default_factory=dict)  # by option, the request for it
 
     def __post_init__(self) -> None:
         for name, low, high in (("pixel_size", 1e-4, 1e3), ("frame_interval", 1e-4, 1e4), ("width_scale", 0.1, 10)):
@@ -64,6 +66,16 @@ class Reading:
         if text not in self.notes:
             self.notes.append(text)
 
+    def need(self, option: str, request: str) -> None:
+        """Reading goes on with a stand-in, so that the user is asked for everything at once."""
+        self.lacks.setdefault(option, request)
+        if len(self.lacks) == 2:  # there is no more to find
+            self.ask()
+
+    def ask(self) -> None:
+        if self.lacks:
+            raise NeedsOption(" ".join(self.lacks.values()), tuple(self.lacks)) from None
+
     def micrometres(self, unit: str | None, source: str) -> float:
         """How many µm one of the file's lengths is."""
         known = _LENGTH_UNITS.get(_plain(unit))
@@ -74,7 +86,8 @@ class Reading:
         if self.pixel_size is None:
             lack = "is in pixels" if _plain(unit) in _PIXELS else "does not say what unit its lengths are in"
             hint = "" if _plain(unit) in _PIXELS else "; 1 if they are in µm already"
-            raise NeedsOption(f"{source} {lack}. Give the pixel size in µm (--pixel-size{hint}).", "pixel_size")
+            self.need("pixel_size", f"{source} {lack}. Give the pixel size in µm (--pixel-size{hint}).")
+            return _STAND_IN_PIXEL
         return self.pixel_size
 
     def minutes(
@@ -86,10 +99,9 @@ class Reading:
                 return times * known
             self.note(f"The frame interval given was used in place of the times in {source}.")
         if self.frame_interval is None and frames.min() < frames.max():
-            raise NeedsOption(
-                f"{source} has frames but no times. Give the minutes between frames (--frame-interval).",
-                "frame_interval",
-            )
+            request = f"{source} has frames but no times. Give the minutes between frames (--frame-interval)."
+            self.need("frame_interval", request)
+            return frames * 1.0
         return frames * (self.frame_interval or 0.0)
 
 

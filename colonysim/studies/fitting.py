@@ -17,7 +17,7 @@ from scipy.stats import qmc
 
 from colonysim.engine.experiment import Experiment
 from colonysim.engine.state import Floats
-from colonysim.experiments.calibration import calibrate
+from colonysim.experiments.calibration import calibrate, poor_first
 from colonysim.experiments.cycles import counted_doubling_time
 from colonysim.experiments.measuring import measure_recording
 from colonysim.experiments.recording import Recording
@@ -70,7 +70,15 @@ class Fit:
             span = " to ".join(f"{float(f'{end:.2g}'):g}" for end in ends).replace("inf", "∞")
             lines.append(f"{describe({name: getattr(self.parameters, name)})} ({span}: {verdict})")
         parts = ", ".join(f"{name.replace('_', ' ')} {value:.2f}" for name, value in self.distances.items())
-        return [*lines, f"Distance {self.distance:.2f} ({parts}), in scatters between colonies.", *self.notes]
+        distance = f"Distance {self.distance:.2f} ({parts}), in scatters between colonies. {_meaning(self.distance)}"
+        return poor_first([*lines, distance, *self.notes])
+
+
+def _meaning(distance: float) -> str:
+    if distance <= 1:
+        return "The model's average colony is as close to these colonies as they are to each other: a good fit."
+    verdict = "a fair fit, with differences that can be seen" if distance <= 2 else "the model misses something"
+    return f"The model's average colony lies {distance:.1f} times as far from these as they scatter: {verdict}."
 
 
 def sliders_at(point: Floats) -> dict[str, float]:
