@@ -3,6 +3,7 @@
 Controls, link keys, command-line flags, validation and the table in the manual derive from here.
 """
 
+import decimal
 import difflib
 import json
 import math
@@ -227,10 +228,12 @@ def from_json(values: Any) -> Parameters:
 
 def describe(values: Mapping[str, float]) -> str:
     """Values as a caption: `A 0.5 · T_α ∞`."""
-    return " · ".join(
-        f"{QUANTITIES[name].symbol} {value:.3g}".replace("inf", "∞").replace("e-0", "e-")
-        for name, value in values.items()
-    )
+    return " · ".join(f"{QUANTITIES[name].symbol} {plain_number(value)}" for name, value in values.items())
+
+
+def plain_number(value: float) -> str:
+    """To three digits, without an exponent."""
+    return "∞" if value == math.inf else f"{decimal.Decimal(f'{value:.3g}'):f}"
 
 
 class Preset(NamedTuple):

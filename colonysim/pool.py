@@ -1,4 +1,4 @@
-"""Running many tasks on threads, processes or a Dask cluster, through one interface."""
+"""Running many tasks here, on processes or a Dask cluster, through one interface."""
 
 import functools
 import itertools
@@ -7,8 +7,8 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import loky
@@ -41,6 +41,9 @@ class Pool(NamedTuple):
                     if future.cancelled():
                         raise RuntimeError("The scheduler went away before the work was done.")
                     yield running.pop(future), future
+        except KeyboardInterrupt:
+            running.clear()  # the workers are killed, and loky cannot then fail a future that is cancelled
+            raise
         finally:
             for future in running:
                 future.cancel()
@@ -55,7 +58,7 @@ class Pool(NamedTuple):
                 wanted += 1
 
 
-def _start_worker(niceness: int) -> None:
+def start_worker(niceness: int = 0) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     if hasattr(os, "nice"):
         os.nice(niceness)
@@ -68,29 +71,40 @@ def _end_with_parent(parent: int) -> None:
     os._exit(0)
 
 
-@functools.cache
-def process_pool(count: int, niceness: int = 0) -> Pool:
-    """Worker processes that all threads share: started on demand, replaced if one crashes, and ended when idle.
+class _Processes:
+    """Workers that outlive one study, so that the next need not start its own. They end when idle."""
 
-    loky's own reusable executor is per thread, so each of the page's jobs would start processes of its own.
-    """
-    lock = threading.Lock()
+    def __init__(self, count: int) -> None:
+        self._count, self._lock = count, threading.Lock()
+        self._executor: Any = None
 
-    @functools.cache
-    def executor() -> Any:
-        return loky.ProcessPoolExecutor(
-            count, timeout=120, initializer=_start_worker, initargs=(niceness,), env=_ONE_THREAD
-        )
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        with self._lock:
+            if self._executor is not None:
+                with suppress(loky.BrokenProcessPool):  # a crashed worker's pool is replaced
+                    return self._executor.submit(function, *arguments)
+            self._executor = loky.ProcessPoolExecutor(
+                self._count, timeout=120, initializer=start_worker, env=_ONE_THREAD
+            )
+            return self._executor.submit(function, *arguments)
 
-    def submit(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        with lock:
-            try:
-                return executor().submit(function, *arguments)
-            except loky.BrokenProcessPool:
-                executor.cache_clear()
-                return executor().submit(function, *arguments)
+    def kill(self) -> None:
+        executor, self._executor = self._executor, None
+        if executor is not None:
+            executor.shutdown(kill_workers=True)
 
-    return Pool(submit, 2 * count)
+
+_processes = functools.cache(_Processes)  # by their number
+
+
+def _here(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    """In the caller's own thread, where Ctrl-C reaches it."""
+    future: Future[Any] = Future()
+    try:
+        future.set_result(function(*arguments))
+    except Exception as error:
+        future.set_exception(error)
+    return future
 
 
 @contextmanager
@@ -109,11 +123,11 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
             yield Pool(client.get_executor(pure=False).submit, max(64, 4 * sum(client.nthreads().values())))
         return
     count = loky.cpu_count() if workers is None else checked_integer("workers", workers, 1, 1024)
-    if count > 1:
-        yield process_pool(count)
+    if count == 1:
+        yield Pool(_here, 1)
         return
-    thread = ThreadPoolExecutor(1)
     try:
-        yield Pool(thread.submit, 2)
-    finally:
-        thread.shutdown(wait=False, cancel_futures=True)
+        yield Pool(_processes(count).submit, 2 * count)
+    except KeyboardInterrupt:
+        _processes(count).kill()
+        raise

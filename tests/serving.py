@@ -69,7 +69,8 @@ class Server:
         raise TimeoutError(self.log())
 
     def __exit__(self, *_):
-        children = psutil.Process(self.process.pid).children(recursive=True)  # those of --num-procs would live on
+        is_running = self.process.poll() is None  # the children of --num-procs would live on
+        children = psutil.Process(self.process.pid).children(recursive=True) if is_running else []
         for process in (self.process, *children):
             with suppress(psutil.NoSuchProcess):
                 process.kill()

@@ -3,7 +3,10 @@
 import asyncio
 import math
 import random
+from contextlib import suppress
 from time import perf_counter
+
+from tornado.websocket import WebSocketClosedError
 
 from tests.wire import Socket, clock
 
@@ -17,6 +20,7 @@ class Student(Socket):
         self.time, self.cue, self.film = None, "", None
         self.held, self.stand_in = set(), set()  # the times of keyframes: of the colony, and of the one before steering
         self.played = self.waited = self.unsteered = 0.0  # seconds: in all; without a picture; on the stand-in
+        self.most_cells, self.read_until = 0, 0.0  # in a keyframe; where the curves end
         self.first_colony, self.delays = None, []  # seconds from a slider's move to its keyframes on screen
         self._moved, self._delay, self._sent_at = None, 0.1, 0.0
 
@@ -28,7 +32,8 @@ class Student(Socket):
         return self
 
     async def __aexit__(self, *_):
-        self.act("bye")
+        with suppress(WebSocketClosedError):
+            self.act("bye")
         self._listening.cancel()
         await super().__aexit__()
 
@@ -92,6 +97,9 @@ class Student(Socket):
                 self.film, self.stand_in = film["key"], (self.stand_in or self.held) if film.get("since") else set()
                 self.held = {time for time in self.held if time <= film.get("since", -1)}
             self.held |= {frame["time"] for frame in packet.get("frames", []) if frame["film"] == self.film}
+            self.most_cells = max([self.most_cells, *(frame["x"]["$"][2] for frame in packet.get("frames", []))])
+            for news in packet.get("readings", []):
+                self.read_until = news["readings"][-1][0]
             if cue := packet.get("cue"):
                 self.cue, self.time = cue["name"], cue.get("time", self.time)
             if self.time is not None and self._reach(self.held) >= self.time:

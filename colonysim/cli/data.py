@@ -17,7 +17,8 @@ from colonysim.cli.common import (
     say,
 )
 from colonysim.experiments.recording import MAPPABLE, Recording
-from colonysim.exports import safe_csv
+from colonysim.exports import for_spreadsheets, safe_csv
+from colonysim.files import write_text
 
 
 def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
@@ -40,7 +41,8 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
 
 
 def add_commands(commands: Any) -> None:
-    _add_reader(commands, measure)
+    parser = _add_reader(commands, measure)
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write the table there, in a form that Excel opens")
 
     parser = _add_reader(commands, calibrate)
     parser.add_argument(
@@ -75,7 +77,10 @@ def measure(arguments: argparse.Namespace) -> None:
     recording = _read(arguments)
     table = measure_recording(recording)
     say(*remarks(recording, table))
-    sys.stdout.buffer.write(safe_csv(table).encode())
+    if arguments.out:
+        write_text(arguments.out, for_spreadsheets(safe_csv(table)))
+    else:
+        sys.stdout.buffer.write(safe_csv(table).encode())
 
 
 def calibrate(arguments: argparse.Namespace) -> None:

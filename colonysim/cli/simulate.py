@@ -5,10 +5,20 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from colonysim.cli.common import add_command, add_parameter_flags, parameters_from, parameters_given, progress_bar, say
+from colonysim.cli.common import (
+    INTERRUPTED,
+    add_command,
+    add_parameter_flags,
+    parameters_from,
+    parameters_given,
+    progress_bar,
+    say,
+)
+from colonysim.cli.keeping import RunFile
 from colonysim.engine.experiment import DEFAULT_TOLERANCE, SOLVERS
 from colonysim.exports import table_csv
 from colonysim.files import write_text
+from colonysim.pictures.look import Look
 from colonysim.simulation import OverlapError, Simulation
 
 
@@ -75,16 +85,22 @@ def run(arguments: argparse.Namespace) -> int:
     end = simulation._end_time(cells, time, area)
     out.mkdir(parents=True, exist_ok=True)
     total = simulation._trajectory.lineage.count_at(end) if area is None else 0
+    run_file = RunFile(out / "run.colony")
+
+    def progress(_: Simulation) -> None:
+        update(len(simulation._state.cells), total)
+        run_file.checkpoint(simulation)
+
     try:
         with progress_bar("cells") as update:
-            simulation.run(cells, time, area, progress=lambda _: update(len(simulation._state.cells), total))
+            simulation.run(cells, time, area, progress=progress)
     except OverlapError as error:
         say(str(error))
         status = 1
     except KeyboardInterrupt:
-        say(f"Interrupted; saving the colony as it is. Go on with --resume {out / 'run.colony'}.")
-        status = 130
-    simulation.save(out / "run.colony")
+        say(f"Interrupted; saving the colony as it is. Go on with --resume {run_file.path}.")
+        status = INTERRUPTED
+    run_file.save(simulation)
     observer, state = simulation._observer, simulation._state
     for name in ("cells", "history", "tracks"):
         write_text(out / f"{name}.csv", table_csv(name, observer, state))
@@ -93,34 +109,33 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
+def _look(arguments: argparse.Namespace) -> Look:
+    from colonysim.pictures.colours import checked_colouring
+
+    return Look(checked_colouring(arguments.colour), arguments.colour_blind)
+
+
 def figure(arguments: argparse.Namespace) -> None:
     """Draw a saved run's last state, with a scale bar."""
     from colonysim.pictures.figure import scene_of, write_figure
 
     simulation = Simulation.load(arguments.run)
-    write_figure(
-        scene_of(simulation._observer, simulation._state, arguments.colour, arguments.colour_blind), arguments.out
-    )
+    write_figure(scene_of(simulation._observer, simulation._state, _look(arguments)), arguments.out)
 
 
 def movie(arguments: argparse.Namespace) -> None:
     """Film a saved run from its first cell."""
-    from colonysim.pictures.colours import checked_colouring
     from colonysim.pictures.figure import checked_suffix
-    from colonysim.pictures.movie import MOVIE_SUFFIXES, write_movie
+    from colonysim.pictures.movie import MOVIE_SUFFIXES, movie_scenes, write_movie
     from colonysim.pool import open_pool
 
     kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
-    simulation = Simulation.load(arguments.run)
+    look, simulation = _look(arguments), Simulation.load(arguments.run)
     if kind == "html":
-        from colonysim.player.look import Look
         from colonysim.player.replay import replay
 
-        look = Look(checked_colouring(arguments.colour), arguments.colour_blind)
         with progress_bar("frames") as update:
             replay([simulation._trajectory], simulation.time, look, update).save(arguments.out)
         return
     with open_pool() as pool, progress_bar("steps") as update:
-        write_movie(
-            simulation._observer, simulation.time, arguments.out, pool, arguments.colour, arguments.colour_blind, update
-        )
+        write_movie(movie_scenes(simulation._trajectory, simulation.time, look), arguments.out, pool, update)

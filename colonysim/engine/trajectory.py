@@ -94,7 +94,7 @@ class Trajectory:
         frame = self.frames[self.frame_index(time)]
         if frame.time == time:
             return frame
-        if not frame.time <= cursor.checkpoint.time <= cursor.serves_from <= time:
+        if not frame.time < cursor.checkpoint.time <= cursor.serves_from <= time:
             cursor.checkpoint, cursor.serves_from = frame, frame.time
         state = cursor.checkpoint
         while state.time < time:

@@ -11,6 +11,7 @@ from matplotlib.ticker import ScalarFormatter
 from colonysim.engine.state import Floats
 from colonysim.pictures.colours import SERIES
 from colonysim.pictures.figure import Scene, draw_cells
+from colonysim.pictures.sheets import common_bounds
 from colonysim.quantifiers.shape import CURVES
 from colonysim.quantifiers.sisters import log_bend
 
@@ -85,10 +86,8 @@ def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapp
 def gallery(scenes: list[Scene], height: float = 2.6) -> Figure:
     """Colonies side by side at one scale, under their captions."""
     figure = Figure(figsize=(11, height), dpi=110)
-    boxes = np.array([scene.rods.bounds() for scene in scenes])
-    centres, half = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(axis=0) / 2
-    for place, (scene, centre) in enumerate(zip(scenes, centres, strict=True)):
+    for place, (scene, bounds) in enumerate(zip(scenes, common_bounds([s.rods for s in scenes]), strict=True)):
         axes = figure.add_axes((place / len(scenes), 0.02, 1 / len(scenes), 0.86))
-        draw_cells(axes, scene, (*(centre - half), *(centre + half)))
+        draw_cells(axes, scene, bounds)
         axes.set_title(scene.caption, fontsize=10)
     return figure

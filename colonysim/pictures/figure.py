@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,50 +14,54 @@ from matplotlib.figure import Figure
 from colonysim.engine.state import Floats, State
 from colonysim.files import replacing
 from colonysim.observer import Observer
-from colonysim.parameters import describe
+from colonysim.pictures.captions import run_caption
 from colonysim.pictures.colours import COLOURINGS, paint, palette, shades
+from colonysim.pictures.look import Look
+from colonysim.pictures.overlays import draw_overlays
 from colonysim.quantifiers.rods import Rods, as_rods
 
 Bounds = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
-_INK = "#26313d"
+INK = "#26313d"
 _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
 
 
 class Scene(NamedTuple):
-    """All that a picture needs, as plain data that can go to another process."""
+    """All that a picture of one colony needs, as plain data that can go to another process."""
 
     rods: Rods
     shades: Floats
     caption: str
-    colouring: str = "orientation"
-    safe: bool = False
+    look: Look = Look()
+    mass_share: Floats | None = None  # of the old pole; measured cells have none
 
 
-def scene_of(observer: Observer, state: State, colouring: str = "orientation", safe: bool = False) -> Scene:
-    trajectory, cells = observer.trajectory, observer.table(state)
+def scene_of(observer: Observer, state: State, look: Look | None = None) -> Scene:
+    trajectory, cells, look = observer.trajectory, observer.table(state), look or Look()
     count = f"{len(state.cells):,} cell{'s' * (len(state.cells) > 1)}"
-    experiment = trajectory.experiment
-    caption = f"{state.time:.0f} min · {count}\n{describe(experiment.sliders(state.time))} · seed {experiment.seed}"
-    return Scene(as_rods(cells), shades(colouring, cells, trajectory.lineage.lives), caption, colouring, safe)
+    caption = f"Model · {state.time:.0f} min · {count}\n" + run_caption(trajectory.experiment, state.time, "\n")
+    return Scene(
+        as_rods(cells), shades(look.colour, cells, trajectory.lineage.lives), caption, look, cells["mass_share"]
+    )
 
 
-def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None) -> None:
+def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None, scale_bar: bool = True) -> None:
     """Fill the axes with the cells, at equal scale in x and y, above a scale bar."""
     rods = scene.rods
     cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
     outline = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
     left, bottom, right, top = bounds or rods.bounds()
     box = axes.get_window_extent()
-    width = 1.12 * max(right - left, (top - bottom) * box.width / box.height, 16 * rods.width.mean())
+    slack = 1.25 if scene.look.hull else 1.12  # the ellipse reaches beyond the cells
+    width = slack * max(right - left, (top - bottom) * box.width / box.height, 16 * rods.width.mean())
     height = width * box.height / box.width
     cell_points = rods.width.mean() / width * box.width * 72 / axes.figure.dpi
     axes.add_collection(
         PolyCollection(
             list(np.stack([outline.real, outline.imag], axis=-1)),
-            facecolors=paint(scene.shades, palette(scene.colouring, scene.safe)),
-            edgecolors=_INK,
+            facecolors=paint(scene.shades, palette(scene.look.colour, scene.look.safe)),
+            edgecolors=INK,
             linewidths=min(0.8, 0.07 * cell_points),
         ),
         autolim=False,
@@ -64,18 +69,21 @@ def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None) -> None:
     x, y = (left + right - width) / 2, (bottom + top - height) / 2
     axes.set(xlim=(x, x + width), ylim=(y, y + height))
     axes.set_axis_off()
+    draw_overlays(axes, rods, scene.look, scene.mass_share)
+    if not scale_bar:
+        return
     power = 10 ** math.floor(math.log10(width / 5))
     bar = max(step * power for step in (1, 2, 5) if step * power <= width / 5 * (1 + 1e-9))
     axes.plot(
-        [x + 0.03 * width, x + 0.03 * width + bar], [y + 0.01 * height] * 2, color=_INK, lw=3, solid_capstyle="butt"
+        [x + 0.03 * width, x + 0.03 * width + bar], [y + 0.01 * height] * 2, color=INK, lw=3, solid_capstyle="butt"
     )
-    axes.text(x + 0.03 * width, y + 0.025 * height, f"{bar:g} µm", color=_INK, va="bottom")
+    axes.text(x + 0.03 * width, y + 0.025 * height, f"{bar:g} µm", color=INK, va="bottom")
 
 
-def _draw_legend(figure: Figure, scene: Scene) -> None:
-    label, legend, ticks = COLOURINGS[scene.colouring]
-    colours = palette(scene.colouring, scene.safe)
-    figure.text(0.97, 0.965, label, color=_INK, ha="right", va="top")
+def draw_legend(figure: Any, scene: Scene) -> None:
+    label, legend, ticks = COLOURINGS[scene.look.colour]
+    colours = palette(scene.look.colour, scene.look.safe)
+    figure.text(0.97, 0.965, label, color=INK, ha="right", va="top")
     if legend == "wheel":
         wheel = figure.add_axes((0.89, 0.83, 0.075, 0.1), aspect="equal")
         rim = np.exp(1j * np.linspace(0, 2 * np.pi, 2 * len(colours) + 1))
@@ -91,16 +99,20 @@ def _draw_legend(figure: Figure, scene: Scene) -> None:
             np.linspace(0, 1, len(colours) + 1), [0, 1], [np.arange(len(colours))], cmap=ListedColormap(colours)
         )
         places = (np.arange(len(ticks)) + 0.5) / len(ticks) if legend == "keys" else np.linspace(0, 1, len(ticks))
-        ramp.set_xticks(places, ticks, color=_INK)
+        ramp.set_xticks(places, ticks, color=INK)
 
 
 def render(scene: Scene, kind: str, dpi: int = 200, bounds: Bounds | None = None) -> bytes:
     """The figure as `png`, `svg` or raw `rgba` bytes."""
     figure = Figure(figsize=_SIZE, dpi=dpi)
     draw_cells(figure.add_axes((0, 0.03, 1, 0.82)), scene, bounds)
-    figure.text(0.03, 0.965, scene.caption, color=_INK, va="top", linespacing=1.5)
-    _draw_legend(figure, scene)
+    figure.text(0.03, 0.965, wrapped(scene.caption, 75), color=INK, va="top", linespacing=1.4)
+    draw_legend(figure, scene)
     return to_bytes(figure, kind)
+
+
+def wrapped(caption: str, width: int) -> str:
+    return "\n".join(textwrap.fill(line, width) for line in caption.replace("T_α", "Tα").splitlines())
 
 
 def to_bytes(figure: Figure, kind: str) -> bytes:

@@ -1,5 +1,7 @@
 """A run as a GIF or an MP4."""
 
+import errno
+import os
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -7,9 +9,11 @@ from pathlib import Path
 import imageio_ffmpeg
 import numpy as np
 
+from colonysim.engine.trajectory import Trajectory
 from colonysim.files import replacing
 from colonysim.observer import Observer
 from colonysim.pictures.figure import Bounds, Scene, checked_suffix, render, scene_of
+from colonysim.pictures.look import Look
 from colonysim.pool import Pool, Progress, ignore_progress
 
 MOVIE_SUFFIXES = (".gif", ".mp4")
@@ -25,21 +29,15 @@ def _frame(task: tuple[Scene, int, Bounds]) -> bytes:
     return render(scene, "png", dpi, bounds)
 
 
-def write_movie(
-    observer: Observer,
-    until: float,
-    path: Path,
-    pool: Pool,
-    colouring: str = "orientation",
-    safe: bool = False,
-    progress: Progress = ignore_progress,
-) -> None:
-    """Replay the run from its first cell to `until`, with a camera that only ever draws back."""
+def movie_scenes(trajectory: Trajectory, until: float, look: Look) -> list[Scene]:
+    """The run from its first cell to `until`."""
+    observer = Observer(trajectory)
+    return [scene_of(observer, trajectory.at(time), look) for time in np.linspace(0, until, _FRAMES).tolist()]
+
+
+def write_movie(scenes: list[Scene], path: Path, pool: Pool, progress: Progress = ignore_progress) -> None:
+    """With a camera that only ever draws back."""
     dpi, filters, codec = _ENCODING[checked_suffix(path, MOVIE_SUFFIXES)]
-    scenes = []
-    for done, time in enumerate(np.linspace(0, until, _FRAMES).tolist()):
-        scenes.append(scene_of(observer, observer.trajectory.at(time), colouring, safe))
-        progress(done // 4, _FRAMES + _FRAMES // 4)
     outward = np.array([-1, -1, 1, 1])
     reach = np.maximum.accumulate(np.array([scene.rods.bounds() for scene in scenes]) * outward)
     ahead = np.minimum(np.arange(_FRAMES)[:, None] + np.arange(8), _FRAMES - 1)  # averaging ahead never crops
@@ -67,7 +65,9 @@ def write_movie(
             with suppress(BrokenPipeError):  # its own message, below, says why
                 for done, frame in enumerate(pool.in_order(_frame, tasks), 1):
                     encoder.stdin.write(frame)
-                    progress(done + _FRAMES // 4, _FRAMES + _FRAMES // 4)
+                    progress(done, _FRAMES)
             complaint = encoder.communicate()[1].decode(errors="replace").strip()
+        if os.strerror(errno.ENOSPC) in complaint:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         if encoder.returncode:
             raise OSError(f"ffmpeg could not write {path.name}: {complaint}")

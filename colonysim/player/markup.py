@@ -15,9 +15,9 @@ from markupsafe import Markup
 
 from colonysim.parameters import QUANTITIES, SLIDERS
 from colonysim.pictures.colours import COLOURINGS, SERIES, palette
+from colonysim.pictures.look import DEFAULT_SPEED, Look
 from colonysim.player.curves import ANGLE_EDGES
 from colonysim.player.figures import build_figures
-from colonysim.player.look import DEFAULT_SPEED, Look
 from colonysim.quantifiers.shape import CURVES
 from colonysim.reference import CREDIT
 
@@ -78,6 +78,7 @@ def player_constants() -> dict[str, Any]:
         },
         "series": SERIES,
         "symbols": {name: QUANTITIES[name].symbol for name in SLIDERS},
+        "labels": {name: QUANTITIES[name].label for name in SLIDERS},
         "curves": list(CURVES),
         "angleEdges": ANGLE_EDGES.tolist(),
         "speeds": round_numbers(1, 200),
@@ -94,11 +95,11 @@ def templates() -> jinja2.Environment:
     )
     script, plots = components(build_figures(), wrap_script=False)
     environment.filters.update(symbol=_symbol, subscripts=_subscripts)
-    environment.globals.update(
+    environment.globals.update(  # the plots are inert, or the keyboard would stop at unseen parts of them
         source=source,
         import_map=import_map,
         figures_script=script_address(f'Bokeh.set_log_level("warn");{script}'),
-        plots={name: Markup(div) for name, div in plots.items()},
+        plots={name: Markup(div.replace("<div ", "<div inert ")) for name, div in plots.items()},
         colourings=COLOURINGS,
         curves=CURVES,
         credit=CREDIT,

@@ -17,6 +17,7 @@ from colonysim.engine.trajectory import Cursor, Trajectory
 from colonysim.observer import CAMERA_INTERVAL, Observer
 from colonysim.parameters import json_number
 from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, life_columns
+from colonysim.quantifiers.rods import Rods
 
 _CACHED_CELLS = 40_000  # in one reel's keyframes; the oldest go first
 
@@ -90,15 +91,19 @@ class Reel:
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
-        frame = self._keyframes.get(time)
-        if frame is not None and (not envelope or "envelope" in frame):
-            return frame
-        with self._lock:
-            if (state := self._reach(time, deadline, cursor)) is None:
-                return None
-            frame = self._keyframe_of(state)
-            rods = self._observer.rods(state) if envelope else None
-        return frame if rods is None else frame | {"envelope": envelope_rings(rods)}
+        if (frame := self._keyframes.get(time)) is None:
+            with self._lock:
+                if (state := self._reach(time, deadline, cursor)) is None:
+                    return None
+                frame = self._keyframe_of(state)
+        return frame | {"envelope": envelope_rings(self.rods(frame))} if envelope else frame
+
+    def rods(self, frame: Keyframe) -> Rods:
+        """The cells of one of its keyframes."""
+        width = np.full(len(frame["id"]), self.experiment.parameters.diameter)
+        length = self._trajectory.lineage.centre_lines(frame["id"], frame["time"]) + width
+        x, y, angle = (frame[name].astype(float) for name in ("x", "y", "angle"))
+        return Rods(x, y, angle, length, width)
 
     def latest_before(self, time: float) -> float:
         """The time of the last frame that is computed already."""

@@ -17,9 +17,9 @@ from colonysim.engine.trajectory import Trajectory
 from colonysim.files import write_text
 from colonysim.parameters import PRESETS, nearest_preset
 from colonysim.pictures.captions import run_caption, species_labels
+from colonysim.pictures.look import DEFAULT_SPEED, Look
 from colonysim.player.curves import real_colonies
 from colonysim.player.feed import Feed
-from colonysim.player.look import DEFAULT_SPEED, Look
 from colonysim.player.markup import player_constants, templates
 from colonysim.player.packets import Packet, pack
 from colonysim.player.reel import Reel

@@ -19,7 +19,7 @@ CURVES = {"aspect_ratio": "Aspect ratio", "order": "Order λ", "density": "Densi
 class Shape(NamedTuple):
     area: float  # of the envelope, µm²
     aspect_ratio: float  # 1 is round, near 0 is a line
-    order: float  # 1 where neighbours are parallel, near 0.5 where they are not
+    order: float  # 1 where neighbours are parallel, about 0.65 at random angles
     density: float  # the share of the envelope that cells cover
 
 

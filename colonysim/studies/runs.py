@@ -11,7 +11,7 @@ from colonysim.engine.lineage import MAX_CELLS
 from colonysim.engine.state import Floats, State
 from colonysim.engine.trajectory import Trajectory
 from colonysim.observer import HISTORY_COLUMNS, Observer
-from colonysim.parameters import checked_integer
+from colonysim.parameters import Parameters, checked_integer
 from colonysim.quantifiers.outline import edge_alignment, oldest_pole_radius
 from colonysim.quantifiers.rods import Rods
 from colonysim.simulation import OverlapError, overlap_message
@@ -65,6 +65,11 @@ def summary(task: Task) -> tuple[dict[str, float], Rods]:
     values = state.time, len(state.cells), *observer.shape(state), _d2(observer, state)
     further = edge_alignment(cells), oldest_pole_radius(cells), overlap
     return dict(zip(SUMMARY_COLUMNS, (*values, *further), strict=True)), observer.rods(state)
+
+
+def load_kernels() -> None:
+    """For a new worker, so that its first task is as quick as the others."""
+    summary(Task(Experiment(Parameters()), 3))
 
 
 def _d2(observer: Observer, state: State) -> float:

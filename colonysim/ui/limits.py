@@ -17,6 +17,8 @@ class Limits(NamedTuple):
     cells: int  # in all of a visitor's colonies together
     upload_mb: int
     jobs: int
+    job_seconds: int  # of the workers' time, for one job
+    task_seconds: int  # and for each colony of a map, a band or a fit
     fit_runs: int
     workers: int  # processes that all visitors' jobs share
 
@@ -30,6 +32,8 @@ LIMITS = Limits(
     cells=_setting("COLONYSIM_MAX_CELLS", 5000, 16, MAX_CELLS),
     upload_mb=_setting("COLONYSIM_MAX_UPLOAD_MB", 500, 0, 100_000),
     jobs=_setting("COLONYSIM_MAX_JOBS", 2, 1, 100),
+    job_seconds=_setting("COLONYSIM_JOB_SECONDS", 400, 1, 100_000),
+    task_seconds=_setting("COLONYSIM_TASK_SECONDS", 20, 1, 100_000),
     fit_runs=_setting("COLONYSIM_FIT_RUNS", 2000, 100, 20_000),
     workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
 )

@@ -9,7 +9,7 @@ from bokeh import __version__ as bokeh_version
 from colonysim.experiments.recording import MAPPABLE
 from colonysim.parameters import CASES, PRESETS, QUANTITIES, SLIDERS
 from colonysim.pictures.colours import palette
-from colonysim.player.look import OVERLAYS
+from colonysim.pictures.look import OVERLAYS
 from colonysim.player.markup import player_constants, round_numbers, templates
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.band import BAND_SEEDS

@@ -85,7 +85,7 @@ def test_pickers_and_more_parameters(visit):
     diameter = tab.page.get_by_label("Diameter")
     diameter.fill("-1")
     diameter.press("Enter")
-    expect(tab.page.locator("#notices")).to_contain_text("diameter = -1.0 is not allowed")
+    expect(tab.page.locator("#notices")).to_contain_text("Diameter = -1.0 is not allowed")
     expect(diameter).to_have_value("0.89")
     tab.button("New seed").click()
     expect(tab.page).not_to_have_url(re.compile("seed=1&"))

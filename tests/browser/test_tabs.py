@@ -45,18 +45,28 @@ def test_explore_fills_a_map_while_another_visitor_plays(visit):
     expect(tab.page.locator("#now-aspect_ratio")).to_have_text(f"{values[3, 1]:.2f}")
 
 
-def test_every_lesson_runs(visit):
-    tab = visit("?tab=learn")
+def test_every_lesson_asks_runs_explains_and_judges(visit):
+    tab = visit("?tab=learn&lesson=1")
     for number, lesson in enumerate(LESSONS, 1):
         section = tab.page.locator(f"[data-lesson='{number}']")
-        if number > 1:
-            section.locator("summary").click()
-        assert section.locator("math").bounding_box()["height"] > 10
+        expect(section.get_by_text(lesson.question)).to_be_visible()
+        tab.until("cells", f"data.x.length == {len(lesson.colonies)}")
+        expect(section.locator(".explanation")).to_be_empty()
+        expect(tab.page.get_by_role("combobox", name="Colour by")).to_have_value(lesson.colour)
+        section.get_by_label(lesson.choices[1], exact=True).check()
         section.get_by_role("button").click()
-        expect(tab.page).to_have_url(re.compile(f"lesson={number}"))
+        expect(tab.status).not_to_contain_text("0 min · 1 cell")
         tab.page.get_by_role("slider", name="Speed").press("End")
-        tab.paused_at(f" {lesson.cells} cells")
+        expect(section.locator(".verdict")).to_contain_text("You were right" if lesson.answer == 1 else "but it is")
         assert len(tab.source("cells")["x"]) == lesson.cells * len(lesson.colonies)
+        sliders = tab.page.locator(".slider:visible")
+        assert [slider.get_attribute("data-slider") for slider in sliders.all()] == list(lesson.sliders)
+        expect(sliders.last).to_be_in_viewport(ratio=1)
+        if number == 1:
+            tab.page.get_by_role("slider", name="Noise at division").press("End")
+            expect(section.locator(".challenge")).to_contain_text("You did it!")
+        if number < len(LESSONS):
+            tab.button("Next lesson").click()
 
 
 def test_everything_can_be_taken_away_and_a_run_brought_back(visit, tmp_path):
@@ -92,10 +102,10 @@ def test_data_asks_for_what_is_missing_then_plays_and_calibrates(visit, case4, t
     expect(problem).to_contain_text("does not say what unit")
 
     files.set_input_files(tmp_path / "objects.csv")
-    for message, label, value in (("in pixels", "Pixel size", "0.05"), ("no times", "Between frames", "3")):
-        expect(problem).to_contain_text(message)
-        tab.page.get_by_label(label).fill(value)
-        tab.button("Read the files").click()
+    expect(problem).to_contain_text(re.compile("in pixels.*no times"))
+    tab.page.get_by_label("Pixel size").fill("0.05")
+    tab.page.get_by_label("Between frames").fill("3")
+    tab.button("Read the files").click()
     expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"your colony · \d+ min · 1\d cells"))
     assert "#D55E00" in tab.source("lines")["colour"]
     tab.button("Calibrate").click()
@@ -110,6 +120,7 @@ def test_data_demonstrates_a_fit_without_an_upload(visit):
     tab = visit("?tab=data&paused=1")
     tab.button("Try real E. coli").click()
     tab.until("lines", "data.area.length == 15")
+    expect(tab.page.get_by_text("The picture is the model;")).to_be_visible()
     tab.button("Fit the model").click()
     expect(tab.page.locator("#result")).to_contain_text("Fitted to 7 of the colonies", timeout=90_000)
     expect(tab.page).to_have_url(re.compile("preset=ecoli&.*A="))

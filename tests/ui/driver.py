@@ -11,11 +11,11 @@ from tests.wire import clock, unpack
 
 
 class Browser:
-    def __init__(self, query="paused=1"):
+    def __init__(self, query="paused=1", jobs=True):
         self.visit, self.state, self.notices, self.files = Visit(query), {}, [], {}
         self.time, self.playing, self.speed, self.cue, self.look, self.sent = 0, False, 15, "", {}, 0
         self.keys, self.frames, self.readings, self.packets = [], {}, {}, []
-        self.do("hello", "")
+        self.do("hello", "", jobs=jobs)
 
     @property
     def look_query(self):
@@ -73,9 +73,9 @@ class Browser:
         self.do("upload_piece", 0, base64.b64encode(content).decode())
         self.do("upload_end", purpose)
 
-    def download(self, name):
+    def download(self, *request, action="download"):
         self.files.clear()
-        self.do("download", name)
+        self.do(action, *request)
         (content,) = self.files.values()
         return content
 

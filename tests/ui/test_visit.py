@@ -115,7 +115,7 @@ def test_only_declared_actions_run(message):
 
 def test_the_page_sends_only_actions_that_exist_and_uses_all():
     page = "".join(path.read_text() for path in (ROOT / "colonysim/ui/browser").iterdir())
-    sent = set(re.findall(r'(?:send\(|ask\(\s*|data-action=)"(\w+)"', page))
+    sent = set(re.findall(r'(?:send\(\s*|ask\(\s*|data-action=)"(\w+)"', page))
     assert sent - {"bye"} == set(Browser().visit._actions._methods)
 
 
@@ -136,7 +136,7 @@ def test_limits(monkeypatch):
 def test_an_upload_stays_in_its_folder_and_goes_with_the_visitor():
     browser = Browser()
     browser.upload("../../cells.csv", b"x,y,angle,length,width\n0,0,0,4,1\n")
-    path = browser.visit.data._upload.paths[0]
+    path = browser.visit.data._form.upload.paths[0]
     assert path.resolve().parents[1].name.startswith("colonysim-")
     assert "1 detection" in browser.state["data_notes"][0]
     browser.visit.close()

@@ -149,7 +149,7 @@ canvas.addEventListener(
 );
 recentre.addEventListener("click", () => setFollowing(true));
 new ResizeObserver(([{ contentRect }]) => {
-  if (!contentRect.width) return;
+  if (!contentRect.width || !contentRect.height) return;
   Object.assign(camera, { width: contentRect.width, height: contentRect.height });
   if (camera.following) camera.scale = 0;
   refresh();

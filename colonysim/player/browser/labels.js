@@ -3,12 +3,17 @@
 import { camera, toPixels } from "./camera.js";
 import { $, CONSTANTS, element, write } from "./dom.js";
 import { view } from "./player.js";
-import { describe } from "./words.js";
+import { describe, spellOut } from "./words.js";
 
 /** @import { Shot } from "./player.js" */
 /** @import { Box } from "./geometry.js" */
 
 const SMALLEST_PANE = 40; // pixels: less of a pane in view needs no label
+
+const SYMBOLS = Object.entries(CONSTANTS.symbols).map(
+  ([name, symbol]) => `${symbol.replace("_", "")}: ${CONSTANTS.labels[name]}`,
+);
+const KEY = [...SYMBOLS, "d2: 1 if the first two sisters lie in line, 0 if side by side"].join("\n");
 
 const container = $("#panes");
 
@@ -31,7 +36,7 @@ export function showLabels(shots, boxes) {
     const button = /** @type {HTMLButtonElement} */ (frame.firstChild);
     const d2 = shots[pane].picture.from.d2;
     write(button.children[0], text);
-    write(button.children[1], d2 ? `d2 = ${d2}` : "");
+    write(button.children[1], d2 ? `first sisters: d2 ${d2}` : "");
     const [colour, pressed] = [colourOf(shots[pane], pane), String(comparing && pane === view.now.selected)];
     if (button.style.getPropertyValue("--series") !== colour) button.style.setProperty("--series", colour);
     if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
@@ -42,7 +47,7 @@ export function showLabels(shots, boxes) {
 /** @param {number} pane */
 function labelButton(pane) {
   const onclick = () => container.dispatchEvent(new CustomEvent("choose", { detail: pane }));
-  return element("button", { onclick }, element("span"), element("small"));
+  return element("button", { onclick, title: KEY }, element("span"), element("small"));
 }
 
 /**
@@ -58,7 +63,12 @@ function texts(shots, comparing) {
     if (film.isMeasured) return picture.from.label ?? "";
     const species = view.now.species[pane];
     const names = differing.length || species ? differing : all;
-    const parts = [species, describe(names.map((name) => [name, sliders[pane][name]]))].filter(Boolean).join(" · ");
+    const parts = [
+      species,
+      (names.length === 1 ? spellOut : describe)(names.map((name) => [name, sliders[pane][name]])),
+    ]
+      .filter(Boolean)
+      .join(" · ");
     return comparing ? `Model ${pane + 1}: ${parts}` : `Model · ${parts}`;
   });
 }

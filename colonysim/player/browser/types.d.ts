@@ -129,6 +129,7 @@ interface Constants {
   colourings: Record<string, { legend: string; ticks: string[]; palette: string[]; safePalette: string[] }>;
   series: string[];
   symbols: Record<string, string>;
+  labels: Record<string, string>;
   curves: string[];
   angleEdges: number[];
   speeds: number[];

@@ -4,15 +4,16 @@ import { CONSTANTS } from "./dom.js";
 
 /** @param {Amount} value */
 export function format(value) {
-  if (value === "inf") return "∞";
-  return value > 0 && value < 1e-3
-    ? Number(value.toPrecision(2)).toExponential()
-    : String(Number(value.toPrecision(3)));
+  return value === "inf" ? "∞" : String(Number(value.toPrecision(3)));
 }
 
 /** "A 0.5 · T_α ∞". @param {[string, Amount][]} values */
 export const describe = (values) =>
   values.map(([name, value]) => `${CONSTANTS.symbols[name]} ${format(value)}`).join(" · ");
+
+/** "Friction ratio A 0.5". @param {[string, Amount][]} values */
+export const spellOut = (values) =>
+  values.map((value) => `${CONSTANTS.labels[value[0]]} ${describe([value])}`).join(" · ");
 
 /** @param {number} count */
 export const cellCount = (count) => `${count.toLocaleString("en")} cell${count === 1 ? "" : "s"}`;

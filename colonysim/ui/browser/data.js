@@ -10,17 +10,18 @@ form.addEventListener("submit", (event) => {
   event.preventDefault();
   send("read", Object.fromEntries([...new FormData(form)].filter(([name]) => !form[name].closest("[hidden]"))));
 });
-form.addEventListener("change", () => server.now.data_notes.length && !server.now.data_error && form.requestSubmit());
-server.watch(["data_reset"], () => form.reset());
-server.watch(["needs"], () => {
-  for (const node of $$("[data-need]")) node.hidden = !server.now.needs[String(node.dataset.need)];
-});
-server.watch(["data_columns"], () => {
+form.addEventListener("change", () => server.now.is_unread || form.requestSubmit());
+server.watch(["data_form"], () => {
+  /** @type {{ values: Record<string, string>, fields: string[], columns: string[] }} */
+  const { values, fields, columns } = server.now.data_form ?? { values: {}, fields: [], columns: [] };
+  for (const node of $$("[data-need]")) node.hidden = !fields.includes(String(node.dataset.need));
   for (const select of $$("[data-column]")) {
-    const option = (/** @type {string} */ name) =>
-      new Option(name, name, false, name.toLowerCase() === select.dataset.column);
-    select.replaceChildren(new Option("–", ""), ...(server.now.data_columns ?? []).map(option));
+    const option = (/** @type {string} */ name) => new Option(name, name, name.toLowerCase() === select.dataset.column);
+    select.replaceChildren(new Option("–", ""), ...columns.map(option));
   }
+  form.reset();
+  for (const [name, value] of Object.entries(values))
+    form[name][form[name].type === "checkbox" ? "checked" : "value"] = value;
 });
 
 server.watch(["data_colonies", "data_colony"], () => {

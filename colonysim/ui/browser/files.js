@@ -1,6 +1,6 @@
 // Downloads and uploads, piece by piece.
 
-import { $, $$, $$inputs, element } from "../../player/browser/dom.js";
+import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
 import { connection, onPacket, send } from "./connection.js";
 import { server } from "./state.js";
 import { notify, progressToast } from "./toasts.js";
@@ -30,6 +30,11 @@ onPacket(({ file }) => {
   download?.toast.remove();
   download = null;
 });
+for (const button of $$inputs("[data-download]")) {
+  button.addEventListener("click", () =>
+    send("download", button.value, $input("#with-plots").checked, $input("#map-show").value),
+  );
+}
 $("#export").addEventListener(
   "toggle",
   (event) => /** @type {ToggleEvent} */ (event).newState === "open" && send("prepare"),

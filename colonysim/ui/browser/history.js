@@ -11,6 +11,8 @@ const isEmbedded = self !== top; // the history is then the host's
 
 /** @type {() => { step?: string, depth?: number }} */
 const entry = () => history.state ?? {};
+/** A reload may lose an entry's state; newer browsers can tell without it. */
+const canUndo = () => !isEmbedded && Boolean(entry().depth || Reflect.get(window, "navigation")?.canGoBack);
 let lastRevisit = 0;
 let addressTimer = 0;
 
@@ -41,7 +43,7 @@ server.watch(["step", "handled"], (changes) => {
     if (changes.token || isEmbedded) history.replaceState({ step, depth }, "", currentQuery());
     else history.pushState({ step, depth: depth + 1 }, "", currentQuery());
   }
-  $input("#undo").disabled = !entry().depth;
+  $input("#undo").disabled = !canUndo();
 });
 
 addEventListener("popstate", () => {
@@ -49,7 +51,7 @@ addEventListener("popstate", () => {
   lastRevisit = connection.sent;
 });
 
-const undo = () => entry().depth && history.back();
+const undo = () => canUndo() && history.back();
 $("#undo").addEventListener("click", undo);
 addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();

@@ -25,6 +25,9 @@ interface ServerState extends Partial<View> {
   jobs: { name: string; label: string; share: number }[];
   uploading: boolean;
   lesson: number;
+  explanation: string;
+  challenge: { is_met: boolean; reading: string } | null;
+  qr: { link: string; rows: string[] } | null;
   across: string;
   up: string;
   map: { across: string[]; up: string[]; labels: string[]; caption: string } | null;

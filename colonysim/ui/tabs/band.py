@@ -44,11 +44,11 @@ class Band:
         tasks = [runs.Task(setup.experiment.replace(seed=seed), cells) for seed in range(101, 101 + BAND_SEEDS)]
 
         def work(job: Job) -> None:
-            finished = {}
+            finished: dict[int, runs.Curves] = {}
             for index, future in job.pool.as_finished(runs.curves, tasks):
+                job.progress(len(finished), len(tasks))
                 finished[index] = future.result()
                 job.then(functools.partial(setattr, self, "_band", _band_of(Ensemble(finished))))
-                job.progress(len(finished), len(tasks))
 
         self._jobs.start("band", f"Growing {BAND_SEEDS} more seeds", work)
         self._subject, self._band = setup.experiment, None

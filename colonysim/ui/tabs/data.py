@@ -2,34 +2,34 @@
 
 import base64
 import json
-import re
 import tempfile
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import colonysim
+from colonysim.experiments.calibration import poor_first
 from colonysim.experiments.measuring import measure_recording, remarks
-from colonysim.experiments.recording import MAPPABLE, NeedsOption, Recording
-from colonysim.exports import safe_csv
+from colonysim.experiments.recording import NeedsOption, Recording
+from colonysim.exports import for_spreadsheets, safe_csv
 from colonysim.parameters import Parameters, from_json
-from colonysim.player.curves import colony_lines
+from colonysim.player.curves import Line, colony_lines
 from colonysim.reference import CREDIT, ECOLI_D2, real_curves
 from colonysim.studies.distance import cell_area
 from colonysim.ui.limits import LIMITS
+from colonysim.ui.tabs.data_form import DataForm, in_page_words
 from colonysim.ui.tabs.measured import MEASURED_COLOUR, MeasuredColony, MeasuredPane
 from colonysim.ui.tabs.uploads import Upload
-from colonysim.ui.transport.jobs import Job, Jobs, wake_workers
+from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony
 
 _LISTED_COLONIES, _PLOTTED_COLONIES = 200, 12
-_EMPTY: dict[str, Any] = {
+_NOTHING_LOADED: dict[str, Any] = {
     "data_notes": [],
-    "data_error": "",
-    "data_columns": None,
     "data_colonies": None,
     "can_calibrate": False,
     "can_fit": False,
@@ -46,8 +46,8 @@ def _read(paths: list[Path], options: dict[str, Any]) -> tuple[Recording, pd.Dat
     return recording, table
 
 
-def _calibrate(recording: Recording, estimator: str | None) -> tuple[dict[str, Any], list[str], str]:
-    calibration = colonysim.calibrate(recording, estimator=estimator)
+def _calibrate(recording: Recording, options: dict[str, Any]) -> tuple[dict[str, Any], list[str], str]:
+    calibration = colonysim.calibrate(recording, **options)
     with tempfile.TemporaryDirectory(prefix="colonysim-") as folder:
         calibration.plot(Path(folder) / "plot.png")
         plot = base64.b64encode((Path(folder) / "plot.png").read_bytes()).decode()
@@ -59,164 +59,179 @@ def _calibrate(recording: Recording, estimator: str | None) -> tuple[dict[str, A
     return calibration.to_dict(), [headline, *calibration.notes], plot
 
 
+@dataclass
+class _Loaded:
+    recording: Recording
+    table: pd.DataFrame | None
+    form: DataForm | None  # None for the example
+    colony: MeasuredColony | None = None  # on show
+    result: dict[str, Any] = field(default_factory=dict)
+
+
 class Data:
+    """What is loaded stays until other files have been read whole."""
+
     def __init__(self, desk: Desk, jobs: Jobs) -> None:
         self._desk, self._jobs = desk, jobs
-        desk.on_entering["data"] = wake_workers
-        self._upload: Upload | None = None
-        self._recording: Recording | None = None
-        self._table: pd.DataFrame | None = None
-        self._shown: MeasuredColony | None = None
-        self._result: dict[str, Any] = {}
-        self._is_example = False
-        self._options: dict[str, Any] = {}
-        self._state: dict[str, Any] = {**_EMPTY, "needs": {}, "has_files": False}
+        desk.on_entering["data"] = WORKERS.wake
+        self._loaded: _Loaded | None = None
+        self._form: DataForm | None = None  # of the files that are being read, or else of those that are loaded
+        self._state: dict[str, Any] = {**_NOTHING_LOADED, "data_error": ""}
 
     def state(self) -> dict[str, Any]:
-        return self._state | {"measured": self._state["measured"] if self._desk.tab == "data" else []}
+        form = {
+            "data_form": self._form and self._form.state(),
+            "is_unread": self._form is not None and self._form is not self._loaded_form,
+        }
+        return self._state | form | {"measured": self._state["measured"] if self._desk.tab == "data" else []}
 
     def receive(self, upload: Upload) -> None:
-        self.close()
-        self._upload, self._options = upload, {}
-        self._state.update(needs={}, has_files=True, data_columns=None, data_reset=id(upload))
+        self._use_form(DataForm(upload))
         self.read({})
 
     def close(self) -> None:
-        if self._upload:
-            self._upload.discard()
-        self._upload = None
+        self._use_form(None)
+        if self._loaded_form:
+            self._loaded_form.upload.discard()
+
+    def panes(self) -> list[MeasuredPane]:
+        """The measured colony, if one is on show beside the model's."""
+        colony = self._loaded and self._loaded.colony
+        return [MeasuredPane(colony, self._desk.bench.reel)] if self._desk.tab == "data" and colony else []
+
+    def file(self, name: str) -> tuple[str, bytes]:
+        loaded = self._require()
+        if name == "measurements.csv" and loaded.table is not None:
+            return name, for_spreadsheets(safe_csv(loaded.table)).encode()
+        return "parameters.json", json.dumps(loaded.result, indent=1).encode()
 
     @action
-    def read(self, form: dict[str, str]) -> None:
+    def read(self, values: dict[str, str]) -> None:
         """Read the uploaded files with the options that the visitor has filled in so far."""
-        if self._upload is None:
+        if (form := self._form) is None:
             return
-        options: dict[str, Any] = {
-            "columns": {name: form[f"column_{name}"] for name in MAPPABLE if form.get(f"column_{name}")}
-        }
-        for name in ("pixel_size", "frame_interval", "width_scale"):
-            if form.get(name):
-                options[name] = float(form[name])
-        options["angle_unit"] = form.get("angle_unit") or None
-        paths, self._options = self._upload.paths, dict(form)
+        form.values, self._state["data_error"] = values, ""
+        options = form.reading_options()
 
         def work(job: Job) -> None:
             try:
-                recording, table = job.call(_read, paths, options)
-                job.then(lambda: self._show(recording, table))
+                recording, table = job.call(_read, form.upload.paths, options)
+                job.then(lambda: self._load(_Loaded(recording, table, form)))
             except ValueError as error:
                 problem = error
-                job.then(lambda: self._ask(problem))
+                job.then(lambda: self._refuse(form, problem))
 
-        self._forget()
-        self._jobs.start("data", "Reading and measuring", work)
+        self._jobs.start("read", "Reading and measuring", work)
 
     @action
     def example(self) -> None:
-        self.close()
-        self._forget()
-        self._state.update(needs={}, has_files=False, data_columns=None)
-        curves = real_curves(1)
-        self._show(
-            Recording(
-                "Table of curves",
-                [f"Seven real E. coli colonies ({CREDIT}).", "Their d2 is taken from the paper."],
-                curves=curves,
-            ),
-            curves,
-        )
-        self._is_example = True
+        notes = [
+            f"The orange curves are seven real E. coli colonies ({CREDIT}).",
+            "Only their curves come with colonysim: the picture is the model. Their d2 is taken from the paper.",
+        ]
+        self._jobs.cancel("read")
+        self._load(_Loaded(Recording("Table of curves", notes, curves=real_curves(1)), real_curves(1), None))
 
     @action
     def choose(self, label: str) -> None:
         """Play this colony beside the simulation, from the start."""
-        assert self._recording is not None and self._recording.cells is not None and self._table is not None
-        cells = self._recording.cells
-        self._shown = MeasuredColony(cells[cells["colony"].astype(str) == label], self._recording.format)
-        self._state["data_colony"] = label
-        self._plot(label)
+        loaded = self._require()
+        if (cells := loaded.recording.cells) is None:
+            return
+        colony = MeasuredColony(cells[cells["colony"].astype(str) == label], loaded.recording.format)
+        loaded.colony = colony if colony.frames else None
+        self._state |= {"data_colony": label, "measured": self._lines(label)}
         self._replay(None)
-
-    def panes(self) -> list[MeasuredPane]:
-        """The measured colony, if one is on show beside the model's."""
-        if self._desk.tab != "data" or self._shown is None or not self._shown.frames:
-            return []
-        return [MeasuredPane(self._shown, self._desk.bench.reel)]
 
     @action
     def calibrate(self) -> None:
-        recording, estimator = self._recording, "equal-rates" if self._options.get("from_colony") else None
+        loaded = self._require()
+        options = loaded.form.calibration_options() if loaded.form else {}
 
         def work(job: Job) -> None:
-            values, notes, plot = job.call(_calibrate, recording, estimator)
+            values, notes, plot = job.call(_calibrate, loaded.recording, options)
             job.then(lambda: self._adopt(values, notes, plot, keep_sliders=True))
 
         self._jobs.start("data", "Calibrating", work)
 
     @action
     def fit(self) -> None:
-        from colonysim.studies.fitting import prepare, search
-
-        recording = self._recording
-        base, d2 = (Parameters.preset("ecoli"), ECOLI_D2) if self._is_example else (None, None)
+        loaded = self._require()
+        base, d2 = (None, None) if loaded.form else (Parameters.preset("ecoli"), ECOLI_D2)
 
         def work(job: Job) -> None:
-            target, growth, notes = job.call(prepare, recording, base, d2)
+            from colonysim.studies.fitting import prepare, search
+
+            target, growth, notes = job.call(prepare, loaded.recording, base, d2)
             result = search(target, growth, notes, LIMITS.fit_runs, job.pool, job.progress)
             job.then(lambda: self._adopt(result.to_dict(), result.summary(), None, keep_sliders=False))
 
-        self._jobs.start("data", "Fitting, about a minute", work)
+        self._jobs.start("data", "Fitting the model", work)
 
-    def file(self, name: str) -> bytes:
-        if name == "measurements.csv" and self._table is not None:
-            return safe_csv(self._table).encode()
-        return json.dumps(self._result, indent=1).encode()
+    @property
+    def _loaded_form(self) -> DataForm | None:
+        return self._loaded.form if self._loaded else None
 
-    def _forget(self) -> None:
-        self._jobs.cancel("data")
-        self._recording, self._table, self._shown, self._is_example = None, None, None, False
-        self._state.update(_EMPTY, data_columns=self._state["data_columns"])
+    def _require(self) -> _Loaded:
+        if self._loaded is None:
+            raise ValueError("No data is loaded. Click Open your files.")
+        return self._loaded
 
-    def _ask(self, error: ValueError) -> None:
-        self._state["data_error"] = re.sub(r" \(--[^)]*\)", "", str(error))  # flags mean nothing on the page
+    def _use_form(self, form: DataForm | None) -> None:
+        """Files that were never read whole go with their form."""
+        if self._form is not None and self._form not in (form, self._loaded_form):
+            self._form.upload.discard()
+        self._form = form
+
+    def _refuse(self, form: DataForm, error: ValueError) -> None:
+        kept = " The data from before is still loaded." * (self._loaded is not None)
+        self._state["data_error"] = in_page_words(str(error)) + kept
         if isinstance(error, NeedsOption):
-            self._state["needs"] = {**self._state["needs"], error.option: True}
-            if error.columns:
-                self._state["data_columns"] = list(error.columns)[:500]
+            form.ask(error)
+        elif not form.values:  # no option can mend these files
+            self._use_form(self._loaded_form)
 
-    def _show(self, recording: Recording, table: pd.DataFrame | None) -> None:
-        self._recording, self._table = recording, table
-        self._state.update(
-            data_notes=[re.sub(r" \(see --[^)]*\)", "", note) for note in recording.notes],
-            can_calibrate=recording.curves is None,
-            can_fit=table is not None,
-            needs={**self._state["needs"], "from_colony": recording.cycles is not None},
-        )
+    def _load(self, loaded: _Loaded) -> None:
+        self._jobs.cancel("data")
+        self._use_form(loaded.form)
+        if self._loaded_form and self._loaded_form is not loaded.form:
+            self._loaded_form.upload.discard()
+        self._loaded, recording, table = loaded, loaded.recording, loaded.table
+        if loaded.form:
+            loaded.form.offer(recording)
+        self._state |= _NOTHING_LOADED | {
+            "data_error": "",
+            "data_notes": [in_page_words(note) for note in recording.notes],
+            "can_calibrate": recording.curves is None,
+            "can_fit": table is not None,
+        }
         if recording.cells is not None and table is not None:
             sizes = table.groupby("colony")["cells"].max().nlargest(_LISTED_COLONIES)
-            self._state["data_colonies"] = [
-                [str(name), f"Colony {name}, up to {size:,} cells"] for name, size in sizes.items()
-            ]
-            self.choose(str(sizes.index[0]))
+            labels = [[str(name), f"Colony {name}, up to {size:,} cells"] for name, size in sizes.items()]
+            self._state["data_colonies"] = labels
+            self.choose(labels[0][0])
         elif table is not None:
-            self._plot(None)
+            self._state["measured"] = self._lines(None)
 
-    def _plot(self, chosen: str | None) -> None:
-        table = self._table
+    def _lines(self, chosen: str | None) -> list[Line]:
+        loaded = self._require()
+        table = loaded.table
         assert table is not None
         largest = table[table["colony"].isin(table.groupby("colony")["area"].max().nlargest(_PLOTTED_COLONIES).index)]
-        self._state["measured"] = colony_lines(largest, colour=MEASURED_COLOUR, width=1.2, alpha=0.55) + colony_lines(
-            table[table["colony"].astype(str) == chosen], colour=MEASURED_COLOUR, width=2.5, alpha=1
-        )
+        lines = colony_lines(largest, colour=MEASURED_COLOUR, width=1.2, alpha=0.55)
+        lines[0]["label"] = "Your colonies, measured" if loaded.form else "The colonies to fit, measured"
+        own = table[table["colony"].astype(str) == chosen]
+        return lines + colony_lines(own, colour=MEASURED_COLOUR, width=2.5, alpha=1)
 
     def _adopt(self, values: dict[str, Any], notes: list[str], plot: str | None, keep_sliders: bool) -> None:
-        self._result = values
-        self._state.update(result_notes=["The simulation now uses these parameters.", *notes], result_plot=plot)
+        self._require().result = values
+        notes = poor_first(["The model on this tab now uses these parameters.", *map(in_page_words, notes)])
+        self._state.update(result_notes=notes, result_plot=plot)
         self._replay(from_json(values), keep_sliders)
 
     def _replay(self, parameters: Parameters | None, keep_sliders: bool = True) -> None:
         """Play this tab's colony from its first cell. A job may end while the visitor is on another tab."""
-        desk = self._desk
+        desk, measured = self._desk, self._require().colony
         if "data" not in desk.benches:
             desk.put("data", desk.live.setup.alone(), desk.live.moment)
         bench = desk.benches["data"]
@@ -225,8 +240,8 @@ class Data:
             sliders = setup.experiment.sliders(0) if keep_sliders else {}
             experiment = setup.experiment.replace(parameters=parameters.replace(**sliders))
             setup = bench.haunted(setup.replace(colonies=(Colony.like_a_preset(experiment),)))
-        if self._shown is not None and self._shown.frames:  # long enough to cover as much as the measured colony does
-            cells = int(1.3 * self._shown.covered[-1] / cell_area(setup.experiment.parameters)) + 3
+        if measured is not None:  # long enough to cover as much as the measured colony does
+            cells = int(1.3 * measured.covered[-1] / cell_area(setup.experiment.parameters)) + 3
             setup = setup.replace(stop_cells=min(cells, LIMITS.cells))
         bench.start(setup)
         bench.move(playing=True)

@@ -1,17 +1,20 @@
-"""What a visitor can take away, made from a copy of the run so that the colony can play on."""
+"""What a visitor can take away, made in a worker from a copy of what is on screen, so that the colony can play on."""
 
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from colonysim import storage
 from colonysim.engine.trajectory import Trajectory
 from colonysim.exports import table_csv
-from colonysim.observer import Observer
-from colonysim.parameters import unknown
-from colonysim.player.look import Look
-from colonysim.ui.transport.jobs import Job, Jobs
-from colonysim.ui.visitor.desk import Desk
+from colonysim.observer import Observer, history_columns
+from colonysim.pictures.captions import species_labels
+from colonysim.pictures.colours import SERIES, shades
+from colonysim.pictures.look import Look
+from colonysim.player.curves import Line, line
+from colonysim.quantifiers.rods import Rods
+from colonysim.ui.transport.jobs import Job
 
 DOWNLOADS = {
     "figure.png": "Figure, PNG",
@@ -26,42 +29,75 @@ DOWNLOADS = {
 }
 
 
-def _write(trajectories: list[Trajectory], selected: int, time: float, look: Look, path: Path) -> None:
-    from colonysim.pictures.figure import scene_of, write_figure
-    from colonysim.player.replay import replay
+class Screen(NamedTuple):
+    """A copy of what is on show."""
 
-    trajectory = trajectories[selected]
-    observer, state = Observer(trajectory), trajectory.at(time)
-    if path.stem == "player":
-        replay(trajectories, time, look).save(path)
-    elif path.stem == "figure":
-        write_figure(scene_of(observer, state, look.colour, look.safe), path)
+    trajectories: list[Trajectory]
+    selected: int
+    time: float
+    front: float  # where the curves end
+    look: Look
+    measured: list[tuple[Rods, str]]  # a visitor's own colony, and its label
+    lines: list[Line]  # behind the colonies' own curves; none if the plots are not wanted
+    band: dict[str, list[float]] | None
+
+
+def _figure(screen: Screen, path: Path) -> None:
+    from colonysim.pictures.figure import Scene, scene_of, write_figure
+    from colonysim.pictures.sheets import colony_sheet
+
+    scenes, lines, several = [], list(screen.lines), len(screen.trajectories) > 1
+    species = species_labels([trajectory.experiment for trajectory in screen.trajectories])
+    for index, trajectory in enumerate(screen.trajectories):
+        observer, name = Observer(trajectory), f"Model {index + 1}" if several else "Model"
+        scene = scene_of(observer, trajectory.at(screen.time), screen.look)
+        scenes.append(
+            scene._replace(caption=scene.caption.replace("Model", " · ".join(filter(None, [name, species[index]]))))
+        )
+        if screen.lines:
+            history = history_columns(observer.history(trajectory.at(screen.front)))
+            lines.append(line(history, colour=SERIES[index], width=2.5, alpha=1, label=name))
+    for rods, label in screen.measured:
+        scenes.append(Scene(rods, shades(screen.look.colour, rods._asdict()), label, screen.look))
+    write_figure(colony_sheet(scenes, lines, screen.band), path)
+
+
+def _write(screen: Screen, path: Path) -> None:
+    trajectory = screen.trajectories[screen.selected]
+    if path.stem == "figure":
+        _figure(screen, path)
+    elif path.stem == "player":
+        from colonysim.player.replay import replay
+
+        replay(screen.trajectories, screen.time, screen.look).save(path)
     elif path.stem == "run":
-        storage.save(trajectory, state, path)
+        storage.save(trajectory, trajectory.at(screen.time), path)
     else:
-        path.write_text(table_csv(path.stem, observer, state))
+        path.write_text(table_csv(path.stem, Observer(trajectory), trajectory.at(screen.time)))
 
 
-def start_download(name: str, desk: Desk, jobs: Jobs, deliver: Callable[[str, bytes], None]) -> None:
-    if name not in DOWNLOADS:
-        raise unknown("download", name, DOWNLOADS)
-    bench, look = desk.bench, desk.look
-    time = bench.end if name == "player.html" else bench.moment.time  # a player has the timeline of the page
-    trajectories, selected = [reel.trajectory(time) for reel in bench.reels], bench.setup.selected
-    title = f"colony-seed{bench.setup.experiment.seed}-{time:.0f}min-{name}"
+def write_screen(screen: Screen, job: Job, path: Path) -> None:
+    if path.stem == "movie":
+        from colonysim.pictures.movie import movie_scenes, write_movie
 
-    def work(job: Job) -> None:
-        with tempfile.TemporaryDirectory(prefix="colonysim-") as folder:
-            path = Path(folder) / name
-            if path.stem == "movie":
-                from colonysim.pictures.movie import write_movie
+        scenes = job.call(movie_scenes, screen.trajectories[screen.selected], screen.time, screen.look)
+        write_movie(scenes, path, job.pool, job.progress)
+    else:
+        job.call(_write, screen, path)
 
-                write_movie(
-                    Observer(trajectories[selected]), time, path, job.pool, look.colour, look.safe, job.progress
-                )
-            else:
-                job.call(_write, trajectories, selected, time, look, path)
-            content = path.read_bytes()
-        job.then(lambda: deliver(title, content))
 
-    jobs.start(name, f"Making {name}", work)
+def _write_map(arguments: tuple[Any, ...], path: Path) -> None:
+    from colonysim.pictures.figure import write_figure
+    from colonysim.pictures.sheets import map_sheet
+
+    write_figure(map_sheet(*arguments), path)
+
+
+def write_map(arguments: tuple[Any, ...], job: Job, path: Path) -> None:
+    job.call(_write_map, arguments, path)
+
+
+def file_content(write: Callable[[Job, Path], None], job: Job, name: str) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="colonysim-", ignore_cleanup_errors=True) as folder:
+        write(job, Path(folder) / name)
+        return (Path(folder) / name).read_bytes()

@@ -36,6 +36,7 @@ def _tile(job: tuple[runs.Task, bool]) -> dict[str, Any]:
     size = 1.04 * max(right - left, top - bottom)
     return {
         "svg": thumbnail(rods, size, job[1]),
+        "rods": rods,
         "size": size,
         "height": 1.04 * (top - bottom),
         "values": {name: values[name] if math.isfinite(values[name]) else None for name in SHOWS if name in values},
@@ -51,6 +52,7 @@ class Map:
         self._across, self._up = "A", "alpha"
         self._subject: Any = None  # all that the map on show depends on
         self._tasks: list[runs.Task] = []
+        self._grown: dict[int, dict[str, Any]] = {}  # by tile, for an exported figure
         self._state: dict[str, Any] = {"map": None}
 
     @action
@@ -89,6 +91,20 @@ class Map:
     def state(self) -> dict[str, Any]:
         return self._state | {"across": self._across, "up": self._up}
 
+    def contents(self, shows: str) -> tuple[Any, ...]:
+        """As `map_sheet` takes them."""
+        if shows not in SHOWS:
+            raise unknown("view of the map", shows, SHOWS)
+        if not self._grown:
+            raise ValueError("The map has no colony yet. Wait for it, or click Fill the map.")
+        tiles = [self._grown.get(index) for index in range(len(self._tasks))]
+        return self._state["map"], tiles, None if shows == "pictures" else (shows, SHOWS[shows])
+
+    def _show(self, index: int, tile: dict[str, Any]) -> None:
+        if "rods" in tile:
+            self._grown[index] = {"rods": tile.pop("rods"), "values": tile["values"]}
+        self._state[f"tile{index}"] = tile
+
     def _fill(self, safe: bool) -> None:
         bench, across, up = self._desk.bench, self._across, self._up
         experiment, time, rows = bench.setup.experiment, bench.moment.time, AXES[up][::-1]
@@ -98,10 +114,11 @@ class Map:
         def work(job: Job) -> None:
             for done, (index, future) in enumerate(job.pool.as_finished(_tile, [(task, safe) for task in tasks]), 1):
                 tile = {"error": str(future.exception())} if future.exception() else future.result()
-                job.then(functools.partial(self._state.__setitem__, f"tile{index}", tile))
                 job.progress(done, len(tasks))
+                job.then(functools.partial(self._show, index, tile))
 
         fixed = {name: value for name, value in experiment.sliders(time).items() if name not in points[0]}
+        self._grown = {}
         self._state |= {f"tile{index}": None for index in range(len(tasks))}
         self._state["map"] = {
             "across": [describe({across: value}) for value in AXES[across]],

@@ -13,9 +13,8 @@ from colonysim.player.packets import Packet
 from colonysim.player.reel import Reel
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.data import Data
-from colonysim.ui.tabs.downloads import start_download
 from colonysim.ui.tabs.uploads import Upload
-from colonysim.ui.transport.jobs import Job, Jobs, wake_workers
+from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony, Moment, Setup
@@ -43,18 +42,6 @@ class Files:
         if self._upload:
             self._upload.discard()
         self._upload = None
-
-    @action
-    def prepare(self) -> None:
-        """The Export menu is open, so a job is likely."""
-        wake_workers()
-
-    @action
-    def download(self, name: str) -> None:
-        if name in ("measurements.csv", "parameters.json"):
-            self._send(name, self._data.file(name))
-        else:
-            start_download(name, self._desk, self._jobs, self._send)
 
     @action
     def cancel(self, name: str) -> None:
@@ -85,7 +72,7 @@ class Files:
         else:
             self._data.receive(upload)
 
-    def _send(self, name: str, content: bytes) -> None:
+    def send(self, name: str, content: bytes) -> None:
         for start in range(0, max(len(content), 1), _PIECE_BYTES):
             piece = np.frombuffer(content[start : start + _PIECE_BYTES], "u1")
             self._outgoing.append({"name": name, "size": len(content), "start": start, "bytes": piece})

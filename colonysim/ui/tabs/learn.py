@@ -1,33 +1,77 @@
-"""The Learn tab: it sets a lesson's experiment up."""
+"""The Learn tab: it sets a lesson's experiment up, and says what came of it."""
 
 from typing import Any
 
 from colonysim.engine.experiment import Experiment
+from colonysim.engine.trajectory import Cursor
 from colonysim.parameters import checked_integer
-from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.player.reel import Reel
+from colonysim.quantifiers.shape import Shape
+from colonysim.ui.tabs.lessons import LESSONS, Outcome
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony, Setup
+
+
+def _setup(number: int) -> Setup:
+    lesson = LESSONS[number - 1]
+    colonies = tuple(Colony(Experiment(parameters), "dataset1") for parameters in lesson.parameters())
+    return Setup(colonies, selected=len(colonies) - 1, stop_cells=lesson.cells, lesson=number)
+
+
+def _outcome(reel: Reel, time: float) -> Outcome | None:
+    """None if that would take computing."""
+    if (frame := reel.keyframe(time, 0, Cursor())) is None:
+        return None
+    return Outcome(reel.rods(frame), Shape(*frame["shape"]), float(frame["d2"] or "nan"), frame["pressure"])
 
 
 class Learn:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         desk.on_entering["learn"] = self._enter
+        self._explanations: dict[int, str] = {}  # by lesson, once it has been run as it is set up
+        self._verdict: tuple[Setup, dict[str, Any]] | None = None
 
     @action
-    def lesson(self, number: int) -> None:
-        lesson = LESSONS[checked_integer("lesson", number, 1, len(LESSONS)) - 1]
-        self._desk.enter("learn")
-        colonies = tuple(Colony(Experiment(parameters), "dataset1") for parameters in lesson.parameters())
-        self._desk.bench.start(Setup(colonies, selected=len(colonies) - 1, stop_cells=lesson.cells, lesson=number))
-        self._desk.bench.move(playing=True, speed=lesson.speed)
-        self._desk.restyle(colour="orientation", poles=lesson.poles)
+    def lesson(self, number: int, playing: bool = False) -> None:
+        """Set it up. It waits for a prediction, unless it is to start `playing`."""
+        desk, lesson = self._desk, LESSONS[checked_integer("lesson", number, 1, len(LESSONS)) - 1]
+        desk.enter("learn")
+        desk.bench.start(_setup(number))
+        desk.bench.move(playing=playing, speed=lesson.speed)
+        desk.restyle(colour=lesson.colour, poles=lesson.poles)
+
+    @action
+    def judge(self) -> None:
+        """The colonies have grown."""
+        bench = self._desk.bench
+        setup = bench.setup
+        if not setup.lesson or setup.stop_cells != (lesson := LESSONS[setup.lesson - 1]).cells:
+            return
+        outcomes = [outcome for reel in bench.reels if (outcome := _outcome(reel, bench.end))]
+        if len(outcomes) < len(bench.reels):
+            return
+        if setup.colonies == _setup(setup.lesson).colonies:
+            self._explanations[setup.lesson] = lesson.explain(*outcomes)
+        challenge, last = lesson.challenge, outcomes[-1]
+        self._verdict = setup, {"is_met": bool(challenge.is_met(last)), "reading": challenge.reading(last)}
 
     def state(self) -> dict[str, Any]:
-        return {"lesson": self._desk.bench.setup.lesson}
+        setup = self._desk.bench.setup
+        judged, verdict = self._verdict or (None, None)
+        return {
+            "lesson": setup.lesson,
+            "explanation": self._explanations.get(setup.lesson, ""),
+            "challenge": verdict
+            if judged and (judged.colonies, judged.lesson) == (setup.colonies, setup.lesson)
+            else None,
+        }
 
     def _enter(self) -> None:
-        setup = self._desk.bench.setup
-        if setup.copied_from is not None:
-            self.lesson(setup.lesson or 1)
+        """A link that names its own colonies keeps them."""
+        bench = self._desk.bench
+        if bench.setup.copied_from is not None:
+            self.lesson(bench.setup.lesson or 1)
+        elif not bench.setup.lesson:
+            bench.show(bench.setup.replace(lesson=1))

@@ -41,8 +41,11 @@ class MeasuredPane:
     def describe(self) -> dict[str, Any]:
         return {"key": self.key, "colour": MEASURED_COLOUR}
 
+    def at(self, time: float) -> tuple[Rods, str]:
+        return self._colony.like(self._model.covered(time))
+
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe:
-        rods, label = self._colony.like(self._model.covered(time))
+        rods, label = self.at(time)
         columns = {name: column.astype("<f4") for name, column in rods._asdict().items()}
         order = (255 * shades("order", rods._asdict()) + 0.5).astype("u1")
         frame = {"time": time, "label": label, **columns, "order": order}

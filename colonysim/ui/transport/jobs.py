@@ -1,21 +1,24 @@
-"""A visitor's background jobs. Their heavy parts run in low-priority processes that all visitors share."""
+"""A visitor's background jobs. A job is a thread that hands its heavy parts to the shared workers."""
 
 import logging
 import threading
 from collections.abc import Callable
-from concurrent.futures import wait
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
 from typing import Any
 
-from colonysim.pool import process_pool
+from colonysim.pool import Pool
+from colonysim.studies.runs import load_kernels
 from colonysim.ui.limits import LIMITS
+from colonysim.ui.transport.workers import Workers
 
-POOL = process_pool(LIMITS.workers, niceness=5)
+WORKERS = Workers(LIMITS.workers, load_kernels)
 Enqueue = Callable[[Callable[[], Any]], None]  # has the visit do something in its next turn
 log = logging.getLogger("colonysim")
 
 
 class Cancelled(BaseException):
-    """Raised inside a job that the visitor has cancelled or left."""
+    """Raised inside a job that has been cancelled, left, or stopped by its time limit."""
 
 
 def plain_words(error: Exception) -> str:
@@ -25,48 +28,84 @@ def plain_words(error: Exception) -> str:
     return f"Something went wrong here, and other visitors are not affected: {error or type(error).__name__}"
 
 
-def _load_kernels() -> None:
-    from colonysim.engine.experiment import Experiment
-    from colonysim.parameters import Parameters
-    from colonysim.studies.runs import Task, summary
-
-    summary(Task(Experiment(Parameters()), 3))
-
-
-def wake_workers() -> None:
-    """Start the processes while the visitor is still choosing."""
-    for _ in range(LIMITS.workers):
-        POOL.submit(_load_kernels)
-
-
 class Job:
-    def __init__(self, label: str, enqueue: Enqueue) -> None:
-        self.label, self.share, self.cancelled, self._enqueue = label, 0.0, False, enqueue
-        self.pool = POOL
+    def __init__(self, label: str, owner: object, enqueue: Enqueue) -> None:
+        self.label, self.share, self.cancelled = label, 0.0, False
+        self.overrun = ""  # what a time limit has stopped
+        self._owner, self._enqueue = owner, enqueue
+        self._seconds_left = float(LIMITS.job_seconds)
+        self._futures: set[Future[Any]] = set()
+
+    @property
+    def pool(self) -> Pool:
+        """For many small tasks, such as a colony each."""
+        return Pool(lambda *call: self._submit(LIMITS.task_seconds, call), WORKERS.count + 1)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Run one function in a worker, for as long as the job may take."""
+        future = self._submit(LIMITS.job_seconds, (function, *arguments))
+        future.exception()  # waits
+        self._check()
+        return future.result()
 
     def progress(self, done: int, total: int) -> None:
-        if self.cancelled:
-            raise Cancelled
+        self._check()
         before, self.share = self.share, round(done / total, 2)
         if self.share != before:
             self.then(lambda: None)  # so that the browser hears of it
-
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Run a function in a worker. A cancelled job gives up its place in their queue."""
-        future = POOL.submit(function, *arguments)
-        while not wait([future], timeout=0.2).done:
-            if self.cancelled and future.cancel():
-                raise Cancelled
-        return future.result()
 
     def then(self, action: Callable[[], Any]) -> None:
         """Have the visitor's own loop do this, unless the job is cancelled first. Jobs touch no state themselves."""
         self._enqueue(lambda: None if self.cancelled else action())
 
+    def cancel(self) -> None:
+        self.cancelled = True
+        self.withdraw()
+
+    def withdraw(self) -> None:
+        """End its tasks, which also wakes its thread."""
+        for future in list(self._futures):
+            with suppress(InvalidStateError):
+                future.set_exception(Cancelled("stopped"))
+
+    def _check(self) -> None:
+        if self.cancelled or self.overrun:
+            raise Cancelled
+
+    def _submit(self, seconds: float, call: tuple[Any, ...]) -> Future[Any]:
+        self._check()
+        limit = min(seconds, self._seconds_left)
+        future = WORKERS.submit(self._owner, limit, self._spend, *call)
+        self._futures.add(future)
+        future.add_done_callback(lambda done: self._on_done(done, is_short=limit == seconds < LIMITS.job_seconds))
+        if self.cancelled:  # meanwhile
+            self.withdraw()
+        return future
+
+    def _spend(self, seconds: float) -> None:
+        self._seconds_left -= seconds
+        if self._seconds_left <= 0:
+            self._overrun(False)
+
+    def _on_done(self, future: Future[Any], is_short: bool) -> None:
+        self._futures.discard(future)
+        if not future.cancelled() and isinstance(future.exception(), TimeoutError):
+            self._overrun(is_short)
+
+    def _overrun(self, of_one_task: bool) -> None:
+        self.overrun = (
+            f"one of its colonies took over {LIMITS.task_seconds} s, which is this server's limit. "
+            "Softer or faster-growing cells, under More parameters, take less time."
+            if of_one_task
+            else f"it needs over {LIMITS.job_seconds} s of computing, which is this server's limit."
+        )
+        self.withdraw()
+
 
 class Jobs:
     def __init__(self, enqueue: Enqueue, notify: Callable[[str], None]) -> None:
         self._enqueue, self._notify = enqueue, notify
+        self._owner = object()  # stands for the visitor, without keeping their state alive
         self.running: dict[str, Job] = {}
 
     def start(self, name: str, label: str, work: Callable[[Job], None]) -> None:
@@ -74,15 +113,18 @@ class Jobs:
         self.cancel(name)
         if len(self.running) >= LIMITS.jobs:
             raise ValueError(f"Each visitor can run {LIMITS.jobs} job(s) at a time. Wait for one, or cancel it.")
-        job = self.running[name] = Job(label, self._enqueue)
+        job = self.running[name] = Job(label, self._owner, self._enqueue)
 
         def run() -> None:
+            message = ""
             try:
                 work(job)
             except Cancelled:
-                return
+                pass
             except Exception as error:
-                message = plain_words(error)
+                message = "" if job.cancelled or job.overrun else plain_words(error)
+            job.withdraw()
+            if message := f"{label} was stopped: {job.overrun}" if job.overrun else message:
                 job.then(lambda: self._notify(message))
             job.then(lambda: self.running.pop(name))
 
@@ -90,11 +132,11 @@ class Jobs:
 
     def cancel(self, name: str) -> None:
         if job := self.running.pop(name, None):
-            job.cancelled = True
+            job.cancel()
 
     def cancel_all(self) -> None:
         for name in list(self.running):
             self.cancel(name)
 
     def state(self) -> list[dict[str, Any]]:
-        return [{"name": name, "label": job.label, "share": job.share} for name, job in self.running.items()]
+        return [{"name": name, "label": job.label, "share": job.share} for name, job in list(self.running.items())]

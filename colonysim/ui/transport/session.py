@@ -30,15 +30,21 @@ _ready = threading.Event()
 _owners: dict[str, "Session"] = {}  # by the token of their visit
 
 
+def compile_kernels() -> None:
+    """Or load them, by playing a short visit."""
+    visit = Visit("t=100")
+    visit.turn()
+    while visit.is_busy():
+        visit.turn()
+
+
 @functools.cache
 def warm_up() -> None:
     """Compile or load the kernels while the server already answers, so that early visitors get a message."""
 
     def work() -> None:
         try:
-            visit = Visit("t=100")
-            while visit.turn():
-                pass
+            compile_kernels()
             gc.collect()
             gc.freeze()  # Panel collects garbage after each visit; the libraries need not be searched again
         finally:
@@ -72,8 +78,10 @@ class Session:
             self._early.append(message)
             self._news.set()
 
-    def disconnect(self) -> None:
+    def disconnect(self, has_left: bool) -> None:
         self._socket = None
+        if has_left:
+            self._end()
 
     @without_document_lock
     async def _tick(self) -> None:
@@ -126,7 +134,8 @@ class Session:
         self._news.set()  # lets the last tick finish
         if self.visit is not None:
             del _owners[self.visit.token]
-            QUICK.submit(self.visit.close)
+            self.visit.jobs.cancel_all()  # at once; the rest waits for any turn to end
+            (SLOW if self.visit.is_heavy() else QUICK).submit(self.visit.close)
             self.visit = None
 
 

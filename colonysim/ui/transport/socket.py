@@ -11,13 +11,14 @@ from weakref import WeakValueDictionary
 from panel.io.server import WSHandler
 from tornado.websocket import WebSocketClosedError
 
+_GOING_AWAY = 1001  # the code with which a closed tab ends its sockets
 _SIGN_OF_LIFE = "?"  # a browser cannot send pings
 
 
 class Listener(Protocol):
     def receive(self, text: str, socket: "Socket") -> None: ...
 
-    def disconnect(self) -> None: ...
+    def disconnect(self, has_left: bool) -> None: ...
 
 
 listeners: WeakValueDictionary[int, Listener] = WeakValueDictionary()  # by the id of their session's document
@@ -52,7 +53,7 @@ class Socket(WSHandler):
     def on_close(self) -> None:
         self._has_closed = True
         if self._listener is not None:
-            self._listener.disconnect()
+            self._listener.disconnect(self.close_code == _GOING_AWAY)
         super().on_close()
 
     def ping(self, data: str | bytes = b"") -> None:

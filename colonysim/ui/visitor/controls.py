@@ -4,7 +4,17 @@ import random
 from typing import Any
 
 from colonysim.engine.experiment import Experiment
-from colonysim.parameters import PRESETS, QUANTITIES, SLIDERS, Parameters, describe, json_number, preset_of, unknown
+from colonysim.parameters import (
+    PRESETS,
+    QUANTITIES,
+    SLIDERS,
+    Parameters,
+    describe,
+    json_number,
+    plain_number,
+    preset_of,
+    unknown,
+)
 from colonysim.pictures.captions import species_labels
 from colonysim.pictures.colours import SERIES
 from colonysim.player.curves import Line, real_colonies
@@ -29,7 +39,7 @@ class Controls:
     def set(self, name: str, text: str, dragging: bool = False) -> None:
         if name not in _SETTABLE:
             raise unknown("control", name, _SETTABLE)
-        bench, value = self._desk.bench, READERS[name](name, text)
+        bench, value = self._desk.bench, _read(name, text)
         setup, time, before = bench.setup, bench.moment.time, bench.setup
         if name in SLIDERS:
             self._slide({name: value})
@@ -93,6 +103,14 @@ class Controls:
         bench.show(steered)
 
 
+def _read(name: str, text: str) -> Any:
+    try:
+        return READERS[name](name, text)
+    except ValueError as error:  # the page knows it by its label
+        label = QUANTITIES[name].label if name in QUANTITIES else name.capitalize()
+        raise ValueError(str(error).replace(f"{name} =", f"{label} =", 1)) from None
+
+
 def _describe(setup: Setup, tab: str, cell_limit: int) -> dict[str, Any]:
     experiment, preset = setup.experiment, PRESETS[setup.colony.preset]
     stop = min(setup.stop_cells, cell_limit)
@@ -123,7 +141,7 @@ def _ghost_label(ghost: Ghost, now: Experiment) -> str:
     parts = [describe({name: then[name] for name in changed[:3]}) + "…" * (len(changed) > 3)] if changed else []
     if (species := preset_of(ghost.experiment.parameters)) not in (None, preset_of(now.parameters)):
         parts = [PRESETS[species].label]
-    parts += [f"{describe({name: then[name]})} → {value:.3g}".replace("inf", "∞") for name, value in steered.items()]
+    parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]
     if ghost.experiment.seed != now.seed:
         parts.append(f"seed {ghost.experiment.seed}")
     return " · ".join(parts) or ("other laws" if then != present else "unsteered" if now.changes else "as now")

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from colonysim.player.look import Look
+from colonysim.pictures.look import Look
 from colonysim.player.reel import Reel
 from colonysim.ui.limits import UNDO_STEPS
 from colonysim.ui.visitor.bench import Bench

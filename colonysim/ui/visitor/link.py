@@ -23,7 +23,7 @@ from colonysim.parameters import (
     unknown,
 )
 from colonysim.pictures.colours import COLOURINGS
-from colonysim.player.look import DEFAULT_SPEED, OVERLAYS, Look
+from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look
 from colonysim.ui.limits import MAX_CHANGES, MAX_LINK
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.visitor.desk import TABS

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 
-from colonysim.player.look import Look
+from colonysim.pictures.look import Look
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk

@@ -19,6 +19,7 @@ from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.compare import Compare
 from colonysim.ui.tabs.data import Data
 from colonysim.ui.tabs.explore import Map
+from colonysim.ui.tabs.export import Export
 from colonysim.ui.tabs.files import Files
 from colonysim.ui.tabs.learn import Learn
 from colonysim.ui.transport.jobs import Jobs, plain_words
@@ -56,8 +57,9 @@ class Visit:
         self.jobs = Jobs(self._enqueue, self._notices.append)
         self._controls, self.data = Controls(desk), Data(desk, self.jobs)
         self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._notices.append)
-        self._map = Map(desk, self.jobs)
-        self._parts = (self._controls, self._map, Band(desk, self.jobs), Learn(desk), self.data, self._files)
+        self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
+        export = Export(desk, self.jobs, self._files.send, (self._controls, band, self.data, self._map))
+        self._parts = (self._controls, self._map, band, Learn(desk), self.data, self._files, export)
         self._actions = Actions(self, navigation, Compare(desk), *self._parts)
         navigation.open(query)
         desk.remember()

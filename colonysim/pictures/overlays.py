@@ -1,0 +1,37 @@
+"""The page's overlays, on a figure."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.collections import EllipseCollection
+from matplotlib.patches import Ellipse, Polygon
+
+from colonysim.engine.state import Floats
+from colonysim.pictures.colours import SERIES
+from colonysim.pictures.look import Look
+from colonysim.quantifiers.hull import hull, moment_ellipse
+from colonysim.quantifiers.outline import envelope
+from colonysim.quantifiers.rods import Rods
+
+_DARK = "#16202b"
+
+
+def draw_overlays(axes: Any, rods: Rods, look: Look, mass_share: Floats | None) -> None:
+    line: dict[str, Any] = {"fill": False, "linewidth": 1.6, "clip_on": False}
+    if look.hull:
+        corners = hull(rods.capsules())
+        x, y, major, minor, angle = moment_ellipse(corners)
+        axes.add_artist(Polygon(corners, color=SERIES[7], gid="hull", **line))
+        axes.add_artist(Ellipse((x, y), 2 * major, 2 * minor, angle=np.degrees(angle), color=SERIES[1], **line))
+    if look.envelope:
+        for ring in shapely.get_rings(shapely.get_parts(envelope(rods))):
+            axes.add_artist(Polygon(shapely.get_coordinates(ring), color=SERIES[0], gid="envelope", **line))
+    if look.poles and mass_share is not None:
+        new, old = rods.poles().transpose(1, 0, 2)
+        for centres, size, colour in ((old, 0.54, _DARK), (new + mass_share[:, None] * (old - new), 0.4, "white")):
+            style = {"facecolors": colour, "edgecolors": _DARK, "linewidths": 0.3, "gid": "poles"}
+            dots = EllipseCollection(
+                size, size, 0, units="x", offsets=centres, offset_transform=axes.transData, **style
+            )
+            axes.add_collection(dots, autolim=False)

@@ -1,0 +1,95 @@
+"""What the page shows, as one figure: several colonies with their plots, or the map."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
+
+from colonysim.pictures.colours import palette, shades
+from colonysim.pictures.figure import INK, Scene, draw_cells, draw_legend, wrapped
+from colonysim.pictures.look import Look
+from colonysim.quantifiers.rods import Rods
+from colonysim.quantifiers.shape import CURVES
+
+Line = dict[str, Any]  # as the page's: columns, `colour`, `width`, `alpha`, and a `label` if the key lists it
+_DPI = 200
+
+
+def common_bounds(colonies: Sequence[Rods]) -> list[tuple[float, float, float, float]]:
+    """One size for all, each about its own middle."""
+    boxes = np.array([rods.bounds() for rods in colonies])
+    centres, half = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(axis=0) / 2
+    return [(*(centre - half), *(centre + half)) for centre in centres]
+
+
+def colony_sheet(
+    scenes: Sequence[Scene], lines: Sequence[Line] = (), band: dict[str, list[float]] | None = None
+) -> Figure:
+    """Colonies at one scale; with `lines`, beside the three plots."""
+    figure = Figure(figsize=(12 if lines else 8, 6 if len(scenes) == 1 else 8), dpi=_DPI)
+    parts: Any = figure.subfigures(1, 2, width_ratios=[2, 1]) if lines else [figure]
+    stage, *plots = parts
+    columns = 2 if len(scenes) == 4 else 1
+    rows, top = len(scenes) // columns, 0.82 if columns == 2 else 1.0  # four panes leave the legend a strip of its own
+    for place, (scene, bounds) in enumerate(zip(scenes, common_bounds([s.rods for s in scenes]), strict=True)):
+        left, bottom, height = place % columns / columns, top * (1 - (place // columns + 1) / rows), top / rows
+        draw_cells(stage.add_axes((left, bottom + 0.03 * height, 1 / columns, 0.76 * height)), scene, bounds)
+        caption = wrapped(scene.caption, 75 if columns == 1 else 52)
+        stage.text(left + 0.03, bottom + 0.965 * height, caption, color=INK, va="top", size=10 if columns == 1 else 9)
+    draw_legend(stage, scenes[0])
+    if plots:
+        _draw_curves(plots[0], lines, band)
+    return figure
+
+
+def _draw_curves(figure: Any, lines: Sequence[Line], band: dict[str, list[float]] | None) -> None:
+    labelled = sum("label" in line for line in lines) + bool(band)
+    room = {"left": 0.2, "right": 0.95, "top": 0.97, "bottom": 0.11 + 0.028 * labelled}
+    panels = figure.subplots(len(CURVES), 1, sharex=True, gridspec_kw=room)
+    for axes, (name, label) in zip(panels, CURVES.items(), strict=True):
+        if band:
+            mean, sd = np.array(band[name]), np.array(band[f"{name}_sd"])
+            axes.fill_between(
+                band["area"], mean - sd, mean + sd, alpha=0.2, lw=0, label="Model, other seeds: mean ± sd"
+            )
+        for line in lines:
+            style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
+            axes.plot(line["area"], np.array(line[name], float), label=wrapped(line.get("label", ""), 50), **style)
+        axes.set(xscale="log", ylabel=label)
+        axes.xaxis.set_major_formatter(ScalarFormatter())
+        axes.spines[["top", "right"]].set_visible(False)
+    panels[-1].set_xlabel("Colony area (µm²)")
+    figure.legend(*panels[-1].get_legend_handles_labels(), loc="lower center", frameon=False, fontsize=8)
+
+
+def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[str, str] | None, safe: bool) -> Figure:
+    """`tiles` are None, or have `rods` and `values`. With a quantifier's name and label it is a heat map."""
+    figure = Figure(figsize=(10, 7), dpi=_DPI)
+    axes = figure.add_axes((0.1, 0.07, 0.88, 0.86))
+    across, up = ([wrapped(label, 30) for label in layout[side]] for side in ("across", "up"))
+    figure.text(0.1, 0.97, wrapped(layout["caption"], 120), color=INK, va="top")
+    if quantifier:
+        values = np.array([tile and tile["values"][quantifier[0]] for tile in tiles], float).reshape(len(up), -1)
+        image: Any = axes.imshow(values, ListedColormap(palette("order", safe=True)), aspect="auto")
+        figure.colorbar(image, label=quantifier[1])
+        for (row, column), value in np.ndenumerate(values):
+            text = f"{value:.{3 if quantifier[0] == 'd2' else 2}f}" if np.isfinite(value) else "–"
+            axes.text(
+                column, row, text, ha="center", va="center", color="white" if image.norm(value) < 0.42 else "black"
+            )
+    else:
+        grown = {place: tile["rods"] for place, tile in enumerate(tiles) if tile}
+        for (place, rods), bounds in zip(grown.items(), common_bounds(list(grown.values())), strict=True):
+            row, column = divmod(place, len(across))
+            box = (column / len(across), 1 - (row + 1) / len(up), 1 / len(across), 1 / len(up))
+            scene = Scene(rods, shades("orientation", rods._asdict()), "", Look(safe=safe))
+            draw_cells(axes.inset_axes(box), scene, bounds, scale_bar=place == max(grown))
+        axes.set(xlim=(-0.5, len(across) - 0.5), ylim=(len(up) - 0.5, -0.5))
+    axes.set_xticks(range(len(across)), across)
+    axes.set_yticks(range(len(up)), up)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    return figure

@@ -1,0 +1,115 @@
+"""Running work really ends, and visitors take turns. Every task here runs in the real pool."""
+
+import os
+import time
+from collections import deque
+
+import psutil
+import pytest
+
+from colonysim.ui.limits import LIMITS
+from colonysim.ui.transport import jobs
+from colonysim.ui.transport.workers import Workers
+from tests.interrupting import HOG
+from tests.ui.driver import Browser
+
+
+def eventually(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def two_workers():
+    return Workers(2)
+
+
+@pytest.fixture
+def workers(two_workers, monkeypatch):
+    monkeypatch.setattr(jobs, "WORKERS", two_workers)
+    yield two_workers
+    eventually(two_workers.is_idle)
+
+
+class Visitor:
+    def __init__(self):
+        self.inbox, self.notices = deque(), []
+        self.jobs = jobs.Jobs(self.inbox.append, self.notices.append)
+
+    def is_done(self):
+        while self.inbox:
+            self.inbox.popleft()()
+        return not self.jobs.running
+
+
+def endless(path):
+    """Code for a worker, which leaves its process id there."""
+    return f"import os, time; open({str(path)!r}, 'w').write(str(os.getpid())); time.sleep(3600)"
+
+
+def process_at(path):
+    eventually(lambda: path.exists() and path.read_text())
+    return psutil.Process(int(path.read_text()))
+
+
+@pytest.mark.parametrize("how", ["cancel", "leave"])
+def test_cancelling_and_leaving_kill_a_running_task(workers, tmp_path, how):
+    browser = Browser()
+    browser.visit.jobs.start("endless", "Working", lambda job: job.call(exec, endless(tmp_path / "id")))
+    process = process_at(tmp_path / "id")
+    browser.do("cancel", "endless") if how == "cancel" else browser.visit.close()
+    eventually(lambda: not process.is_running())
+    assert browser.notices == []
+
+
+def test_a_visitor_who_holds_every_worker_makes_room(workers, tmp_path):
+    hog, other, answers = Visitor(), Visitor(), []
+    codes = [endless(tmp_path / f"id{k}") for k in range(9)]
+    hog.jobs.start("map", "Hogging", lambda job: list(job.pool.as_finished(exec, codes)))
+    for k in range(2):
+        process_at(tmp_path / f"id{k}")
+    other.jobs.start("export", "Exporting", lambda job: answers.append(job.call(os.getpid)))
+    eventually(other.is_done, LIMITS.task_seconds - 1)
+    assert (len(answers), other.notices, hog.is_done()) == (1, [], False)
+    hog.jobs.cancel_all()
+
+
+def test_visitors_take_turns(workers):
+    order = []
+    futures = [workers.submit(owner, 60, lambda _: None, time.sleep, 0.05) for owner in "a" * 12 + "b" * 3]
+    for owner, future in zip("a" * 12 + "b" * 3, futures, strict=True):
+        future.add_done_callback(lambda _, owner=owner: order.append(owner))
+    eventually(lambda: len(order) == 15)
+    assert order[-2:] == ["a", "a"]
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [({"task_seconds": 1}, "one of its colonies took over 1 s"), ({"job_seconds": 1}, "needs over 1 s of computing")],
+)
+def test_the_time_limits_end_a_job_and_say_so(workers, monkeypatch, limits, words):
+    monkeypatch.setattr(jobs, "LIMITS", LIMITS._replace(**limits))
+    visitor, naps = Visitor(), [3600 if "task_seconds" in limits else 0.2] * 10_000
+    visitor.jobs.start("map", "Growing the map", lambda job: list(job.pool.as_finished(time.sleep, naps)))
+    eventually(visitor.is_done)
+    assert len(visitor.notices) == 1 and words in visitor.notices[0]
+
+
+def test_a_crashed_worker_fails_one_job_and_is_replaced(workers):
+    visitor, answers = Visitor(), []
+    visitor.jobs.start("crash", "Crashing", lambda job: job.call(os._exit, 3))
+    eventually(visitor.is_done)
+    visitor.jobs.start("next", "Working", lambda job: answers.append(job.call(abs, -2)))
+    eventually(visitor.is_done)
+    assert (len(visitor.notices), answers) == (1, [2])
+
+
+def test_the_slowest_map_ends_when_its_visitor_leaves():
+    Browser().download("cells.csv")  # the workers are up
+    hog = Browser(HOG, jobs=False)
+    eventually(lambda: not jobs.WORKERS.is_idle())
+    assert Browser().download("cells.csv").startswith(b"time,id")
+    hog.visit.close()
+    eventually(jobs.WORKERS.is_idle, LIMITS.task_seconds / 2)
