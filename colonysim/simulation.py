@@ -46,7 +46,7 @@ def overlap_message(overlap: float, cells: int, modulus: float) -> str:
             f"At {cells:,} cells they overlap by {overlap:.2f} diameters; "
             "a real colony would have formed a second layer"
         )
-    return f"{problem}. Start again with stiffer cells: a Young's modulus Y over {modulus:g} MPa."
+    return f"{problem}. Start again with stiffer cells: a larger Y (Young's modulus) than {modulus:g} MPa."
 
 
 class Simulation:

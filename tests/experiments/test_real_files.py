@@ -40,7 +40,7 @@ def test_trackmate_csv(real_data):
     dropped = calibration.details["dropped"]
     assert calibration.details["cycles_found"] - dropped["seen in only one or two frames"] == 120
     assert dropped["with an increment of 0 or less"] == 31  # 30 by the ellipse's major axis, which we do not use
-    assert "The data is poor" in calibration.notes[-1]
+    assert "The data is poor" in calibration.notes[0]
 
 
 def test_cellprofiler(real_data):
