@@ -28,7 +28,7 @@ def _cache_folder() -> Path | None:
 
     Numba watches only a kernel's own file, and would keep stale copies of inlined helpers.
     """
-    sources = [Path(__file__), *sorted(_PACKAGE.glob("engine/*.py")), *sorted(_PACKAGE.glob("quantifiers/*.py"))]
+    sources = [Path(__file__), *sorted(_PACKAGE.glob("engine/**/*.py")), *sorted(_PACKAGE.glob("quantifiers/*.py"))]
     sources += sorted(_PACKAGE.glob("player/*.py"))
     digest = hashlib.sha256(numba.__version__.encode())
     for source in sources:

@@ -76,16 +76,23 @@ class Observer:
         return [(state.time, len(state.cells), *self.shape(state)) for state in states]
 
     def d2(self, now: float) -> float | None:
+        """The paper's, from centres of mass."""
         end = self.trajectory.lineage.time_of(3)
         if now < end:
             return None
         if self._d2 is None:
-            last_instant = math.nextafter(end, 0.0)
-            table = self.table(self.trajectory.at(last_instant))
+            table = self.table(self._last_of_two())
             shift = (table["mass_share"] - 0.5) * (table["length"] - table["width"])
             x, y = table["x"] + shift * np.cos(table["angle"]), table["y"] + shift * np.sin(table["angle"])
-            self._d2 = last_instant, alignment(x, y, table["angle"])
+            self._d2 = math.nextafter(end, 0.0), alignment(x, y, table["angle"])
         return self._d2[1]
+
+    def camera_d2(self) -> float:
+        """From geometric centres, which are all that a camera sees."""
+        return alignment(*self.rods(self._last_of_two())[:3])
+
+    def _last_of_two(self) -> State:
+        return self.trajectory.at(math.nextafter(self.trajectory.lineage.time_of(3), 0.0))
 
     def division_angles(self, now: float, interval: float = CAMERA_INTERVAL) -> Floats:
         seen_at = self._first_seen(now, interval)

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 
 import param
 
-SLIDERS = ("A", "alpha", "t_alpha", "theta")  # the ones that may change during a run
+SLIDERS = ("A", "alpha", "t_alpha", "theta")  # the paper's, which its cases set
+STEERABLE = (*SLIDERS, "cohesion")  # the ones that may change during a run
 LAWS = ("increment_law", "growth_rate_law")
 _MAX_QUANTILES = 1000
 _MAX_FILE_BYTES = 1_000_000
@@ -109,6 +110,7 @@ class Parameters(param.Parameterized):
     kappa: float = _quantity(
         1.0, 0.1, 3, "κ", "", "Inertia factor", "1 puts the mass at the poles; 1/3 is a uniform rod."
     )
+    cohesion: float = _quantity(0.0, 0, 25, "σ", "nN", "Cohesion", "Nearby cells pull on each other.")
     increment_law: tuple[float, ...] = _law(
         "Evenly spaced quantiles of a measured increment law; empty for a gamma law."
     )
@@ -138,7 +140,7 @@ class Parameters(param.Parameterized):
 
     @classmethod
     def preset(cls, name: str, /, case: int | None = None, **overrides: Any) -> "Parameters":
-        """A species' parameters in one of the paper's four cases. `ecoli` defaults to its fit, the others to case 1."""
+        """A species' parameters in one of the paper's four cases. The fitted ones default to their fit."""
         if not isinstance(name, str) or name not in PRESETS:
             raise unknown("preset", name, PRESETS)
         preset = PRESETS[name]
@@ -214,6 +216,8 @@ def json_number(value: Any) -> Any:
 
 def to_json(parameters: Parameters) -> dict[str, Any]:
     values = {name: json_number(value) for name, value in parameters.to_dict().items() if value != ()}
+    if not values["cohesion"]:  # so that the paper's model is stored as it always was
+        del values["cohesion"]
     return {"format_version": FILE_VERSION, **values}
 
 
@@ -279,6 +283,14 @@ PRESETS = {
         1,
         default_case=4,
     ),
+    # Beyond the paper. The same cells at their touching width; cohesion and case 4 from `colonysim fit`.
+    "ecoli_cohesive": Preset(
+        "E. coli, with cohesion",
+        {**_species(3.1, 1.3, (4.12, 0.216), (0.0366, 0.09)), "Y": 16.0, "cohesion": 23.0},
+        (_SYMMETRIC, (0.4, 0.5, math.inf, 0.1), (1, 0.9, 12, 1e-5), (0.45, 0.5, math.inf, 0.005)),
+        1,
+        default_case=4,
+    ),
 }
 CASES = ("No asymmetry", "Friction", "Mass", "Friction and mass")
 
@@ -286,7 +298,7 @@ CASES = ("No asymmetry", "Friction", "Mass", "Friction and mass")
 def preset_of(parameters: Parameters) -> str | None:
     """The preset whose cells these are, whatever the sliders."""
     for name, preset in PRESETS.items():
-        if all(getattr(parameters, key) == value for key, value in preset.values.items()):
+        if all(getattr(parameters, key) == value for key, value in preset.values.items() if key not in STEERABLE):
             return name
     return None
 
@@ -298,4 +310,5 @@ def nearest_preset(parameters: Parameters) -> str:
         keys = ("diameter", "increment_mean", "growth_rate_mean")
         return sum(math.log(getattr(parameters, key) / PRESETS[name].values[key]) ** 2 for key in keys)
 
-    return min(PRESETS, key=mismatch)
+    alike = [name for name, preset in PRESETS.items() if parameters.cohesion or "cohesion" not in preset.values]
+    return min(alike, key=mismatch)

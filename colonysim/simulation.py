@@ -35,7 +35,8 @@ class OverlapError(RuntimeError):
     """Cells are about to pass through each other. The simulation stays usable at the time it stopped."""
 
 
-def overlap_message(overlap: float, cells: int, modulus: float) -> str:
+def overlap_message(overlap: float, trajectory: Trajectory, state: State) -> str:
+    cells, modulus = len(state.cells), trajectory.parameters.Y
     if overlap >= CRUSHING_OVERLAP:
         problem = (
             f"Stopped at {cells:,} cells: "
@@ -46,7 +47,10 @@ def overlap_message(overlap: float, cells: int, modulus: float) -> str:
             f"At {cells:,} cells they overlap by {overlap:.2f} diameters; "
             "a real colony would have formed a second layer"
         )
-    return f"{problem}. Start again with stiffer cells: a larger Y (Young's modulus) than {modulus:g} MPa."
+    stiffer = f"stiffer cells: a larger Y (Young's modulus) than {modulus:g} MPa"
+    if trajectory.is_squeezed_by_cohesion(state):
+        return f"{problem}. Cohesion is squeezing them. Start again with less of it, or with {stiffer}."
+    return f"{problem}. Start again with {stiffer}."
 
 
 class Simulation:
@@ -54,7 +58,7 @@ class Simulation:
 
     `solver` is "chebyshev" (error-controlled) or "euler" (the slow reference). `tolerance` is the
     root-mean-square error allowed in one step, in diameters. `changes` plans (time, name, value)
-    steps of A, alpha, t_alpha or theta, so `Simulation(s.initial_parameters, s.seed, changes=s.changes)`
+    steps of A, alpha, t_alpha, theta or cohesion, so `Simulation(s.initial_parameters, s.seed, changes=s.changes)`
     repeats the run `s`.
     """
 
@@ -111,7 +115,7 @@ class Simulation:
         return self._trajectory.squeeze(self._state)[1]
 
     def change(self, **values: float) -> None:
-        """Set any of A, alpha, t_alpha and theta from now on."""
+        """Set any of A, alpha, t_alpha, theta and cohesion from now on."""
         self._trajectory.change(self.time, values)
         self._observer.forget_after(self.time)
 
@@ -228,4 +232,4 @@ class Simulation:
         self._grow(min(start + step, end), progress)
 
     def _overlap_message(self, overlap: float) -> str:
-        return overlap_message(overlap, len(self._state.cells), self._trajectory.parameters.Y)
+        return overlap_message(overlap, self._trajectory, self._state)

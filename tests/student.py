@@ -10,7 +10,7 @@ from tornado.websocket import WebSocketClosedError
 
 from tests.wire import Socket, clock
 
-SPEED, SPACING, TICK = 15, 3, 0.05
+SPEED, SPACING, TICK = 15, 3, 0.1
 
 
 class Student(Socket):
@@ -67,10 +67,12 @@ class Student(Socket):
 
     def _reach(self, held):
         """The last keyframe that it can play on to."""
-        reach = max((time for time in held if time <= self.time), default=-math.inf)
-        for time in sorted(time for time in held if time > self.time):
-            reach = time if time - reach <= SPACING else reach
-        return reach
+        reach = self.time // SPACING * SPACING
+        if reach not in held and self.time not in held:
+            return -math.inf
+        while reach < self.state["end"] and (following := min(reach + SPACING, self.state["end"])) in held:
+            reach = following
+        return max(reach, self.time) if self.time in held else reach
 
     def _advance(self, seconds):
         wish = min(self.time + SPEED * seconds, self.state["end"])

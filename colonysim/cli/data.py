@@ -19,6 +19,8 @@ from colonysim.cli.common import (
 from colonysim.experiments.recording import MAPPABLE, Recording
 from colonysim.exports import for_spreadsheets, safe_csv
 from colonysim.files import write_text
+from colonysim.parameters import parse
+from colonysim.studies import DEFAULT_FIT_RUNS
 
 
 def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
@@ -32,8 +34,11 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
     )
     parser.add_argument("--pixel-size", type=float, metavar="UM", help="µm for each pixel, if the file does not say")
     parser.add_argument("--frame-interval", type=float, metavar="MINUTES", help="if the file does not say")
+    usual = "touch" if handler is fit else "1"
     parser.add_argument(
-        "--width-scale", type=float, default=1.0, metavar="X", help="multiplies widths; the paper used 0.8"
+        "--width-scale",
+        metavar="X",
+        help=f"multiplies widths (the paper used 0.8); touch scales them until neighbours touch (default: {usual})",
     )
     parser.add_argument("--angle-unit", choices=("degrees", "radians"))
     parser.add_argument("--columns", default="", metavar="OURS=THEIRS,...", help=f"ours: {', '.join(MAPPABLE)}")
@@ -55,16 +60,31 @@ def add_commands(commands: Any) -> None:
 
     parser = _add_reader(commands, fit)
     parser.add_argument("--d2", type=float, nargs="+", metavar="X", help="the colonies' d2, if the file has none")
-    parser.add_argument("--runs", type=int, default=2000, metavar="N", help="colonies to simulate (default: 2000)")
+    parser.add_argument(
+        "--fix",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="hold a parameter, as in cohesion=0; repeatable",
+    )
+    parser.add_argument(
+        "--runs",
+        type=int,
+        default=DEFAULT_FIT_RUNS,
+        metavar="N",
+        help=f"colonies of the paper's model (default: {DEFAULT_FIT_RUNS}); two thirds as many have cohesion",
+    )
     add_pool_flags(parser)
     add_parameter_flags(parser)
 
 
-def _read(arguments: argparse.Namespace) -> Recording:
+def _read(arguments: argparse.Namespace, scales_widths: bool = True) -> Recording:
     pairs = [pair.partition("=") for pair in arguments.columns.split(",") if pair]
     if any(not theirs for _, _, theirs in pairs):
         raise ValueError("--columns takes pairs such as x=Center_X,y=Center_Y.")
-    options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "width_scale", "angle_unit")}
+    options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "angle_unit")}
+    if scales_widths and arguments.width_scale is not None:
+        options["width_scale"] = arguments.width_scale
     recording = colonysim.read(*arguments.files, columns={ours.strip(): theirs for ours, _, theirs in pairs}, **options)
     say(recording.summary(), *recording.notes)
     return recording
@@ -93,11 +113,18 @@ def calibrate(arguments: argparse.Namespace) -> None:
 
 
 def fit(arguments: argparse.Namespace) -> None:
-    """Search the two asymmetries and the noise for measured colonies, and print a parameter file."""
-    recording, base = _read(arguments), parameters_from(arguments) if parameters_given(arguments) else None
+    """Search the two asymmetries, the noise and the cohesion for measured colonies, and print a parameter file."""
+    pairs = [pair.partition("=") for text in arguments.fix for pair in text.split(",")]
+    if any(not value for _, _, value in pairs):
+        raise ValueError("--fix takes a parameter and its value, such as alpha=0.5.")
+    fixed = {(name := text.strip().replace("-", "_")): parse(name, value) for text, _, value in pairs}
+    base = parameters_from(arguments) if parameters_given(arguments) else None
+    recording = _read(arguments, scales_widths=False)
     with progress_bar("runs") as update:
         options = {
             "d2": arguments.d2,
+            "fixed": fixed,
+            "width_scale": arguments.width_scale,
             "runs": arguments.runs,
             "workers": arguments.workers,
             "scheduler": arguments.scheduler,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.engine import contact
-from colonysim.engine.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, smoothing
+from colonysim.engine.forces import contact
+from colonysim.engine.forces.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, smoothing
 from colonysim.engine.neighbours import bin_points, find_pairs, length
 from colonysim.engine.state import BODY, CELL, PAIR, ROD, Floats, Integers, Physics, Records
 from colonysim.jit import helper, hot
@@ -176,7 +176,7 @@ def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tu
             pair = pairs[np.uint64(start + k)]
             near[np.uint64(kept + n)] = pair
             i, j, overlap = bodies[pair.i], bodies[pair.j], block[OVERLAP + k]
-            spring = 1.5 * physics.hertz * math.sqrt(max(overlap, 0.0) + 0.005 * physics.diameter)
+            spring = contact.hertz_stiffness(max(overlap, 0.0) + 0.005 * physics.diameter, physics.hertz)
             rock = rocking * block[SPAN + k] * block[SPAN + k]
             i.stiffness += spring * _response(
                 i, block[contact.ALONG_I + k], block[contact.ACROSS_I + k], block[contact.TORQUE_I + k], rock

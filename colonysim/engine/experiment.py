@@ -11,12 +11,12 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from colonysim.parameters import SLIDERS, Parameters, brief, checked, checked_integer, checked_number, frozen, unknown
+from colonysim.parameters import STEERABLE, Parameters, brief, checked, checked_integer, checked_number, frozen, unknown
 
 SOLVERS = ("chebyshev", "euler")
 DEFAULT_TOLERANCE = 0.01
 MAX_SEED = 2**63 - 1
-_MECHANICS = (*SLIDERS, "Y", "zeta", "kappa")  # these move cells, but change no division
+_MECHANICS = (*STEERABLE, "Y", "zeta", "kappa")  # these move cells, but change no division
 
 
 class Change(NamedTuple):
@@ -28,8 +28,8 @@ class Change(NamedTuple):
 
 
 def checked_change(time: float, name: str, value: float) -> Change:
-    if name not in SLIDERS:
-        raise unknown("parameter to change during a run", name, SLIDERS)
+    if name not in STEERABLE:
+        raise unknown("parameter to change during a run", name, STEERABLE)
     return Change(checked_number("the time of a change", time, 0, unit="min"), name, checked(name, value))
 
 
@@ -94,12 +94,17 @@ class Experiment:
     def _values(self) -> dict[str, Any]:
         return self.parameters.to_dict()
 
+    @property
+    def is_cohesive(self) -> bool:
+        """At any time."""
+        return self._values["cohesion"] > 0 or any(name == "cohesion" and value for _, name, value in self.changes)
+
     def replace(self, **fields: Any) -> "Experiment":
         return dataclasses.replace(self, **fields)
 
     def sliders(self, time: float) -> dict[str, float]:
-        """A, α, T_α and Θ as they are at this time."""
-        first = {name: self._values[name] for name in SLIDERS}
+        """A, α, T_α, Θ and the cohesion as they are at this time."""
+        first = {name: self._values[name] for name in STEERABLE}
         return first | {change.name: change.value for change in self.changes if change.time <= time}
 
     def parameters_at(self, time: float) -> Parameters:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.engine.contact import BLOCK, OVERLAP, resolve
+from colonysim.engine.forces.contact import BLOCK, OVERLAP, resolve
 from colonysim.engine.state import PAIR, Floats, Integers, Physics, Records
 from colonysim.jit import helper, hot
 
@@ -79,16 +79,23 @@ def _boxes_meet(rods: Records, count: int, grid: Grid, reach: float, pairs: Reco
 
 
 @helper
+def boxes_within(rods: Records, count: int, grid: Grid, reach: float, likely: int) -> tuple[Records, int]:
+    """The pairs that may be within `reach`: about `likely` for each rod. The rods must be in the grid's order."""
+    capacity, found = likely * count + 64, -1
+    pairs = np.empty(0, PAIR)
+    while found < 0:
+        pairs = np.empty(capacity, PAIR)
+        found = _boxes_meet(rods, count, grid, reach, pairs)
+        capacity *= 2
+    return pairs, found
+
+
+@helper
 def find_pairs(
     block: Floats, rods: Records, count: int, grid: Grid, physics: Physics, skin: float
 ) -> tuple[Records, int]:
     """All pairs with a gap under `skin`, and room for more. The rods must be in the grid's order."""
-    capacity, candidates = 12 * count + 64, -1
-    pairs = np.empty(0, PAIR)
-    while candidates < 0:
-        pairs = np.empty(capacity, PAIR)
-        candidates = _boxes_meet(rods, count, grid, physics.diameter + skin, pairs)
-        capacity *= 2
+    pairs, candidates = boxes_within(rods, count, grid, physics.diameter + skin, 12)
     kept = 0
     for start in range(0, candidates, BLOCK):
         size = min(BLOCK, candidates - start)

@@ -26,6 +26,9 @@ BODY = np.dtype(
     _floats("growth offset drift along_mobility across_mobility turn_mobility dx dy turn age speed travel stiffness")
 )
 
+# A slow force on a cell, in the dish's frame, and its torque about the geometric centre.
+PULL = np.dtype(_floats("x y torque"))
+
 PAIR = np.dtype([("i", "<u4"), ("j", "<u4")])
 
 # A cell's life, indexed by id. `turn` is in (-1, 1) and is multiplied by Θ at birth.
@@ -47,6 +50,7 @@ class Physics(NamedTuple):
     growth_rate: float
     euler: bool
     tolerance: float
+    cohesion: float = 0.0  # σ / ζ, in µm² per minute
 
 
 class State(NamedTuple):

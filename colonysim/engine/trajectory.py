@@ -4,10 +4,11 @@ import bisect
 import math
 from dataclasses import dataclass, field
 from time import monotonic
+from typing import Any
 
 from colonysim.engine.colony import Family
 from colonysim.engine.experiment import Experiment
-from colonysim.engine.integrator import ARRIVED, CHECKPOINT, STALLED, advance, squeeze
+from colonysim.engine.integrator import ARRIVED, CHECKPOINT, STALLED, advance, is_squeezed_by_cohesion, squeeze
 from colonysim.engine.lineage import Lineage
 from colonysim.engine.state import Floats, Physics, State, founder
 
@@ -49,6 +50,7 @@ class Trajectory:
         self.end: State | None = None  # where the cells were crushed
         self.evaluations = self.cell_evaluations = 0
         self._cursor = Cursor()
+        self._per_nanonewton = 1000 / (parameters.zeta * 60)  # the kernels take forces over ζ
         self._constants = Physics(
             diameter=parameters.diameter,
             hertz=parameters.Y * 1e6 / (parameters.zeta * 60) * math.sqrt(parameters.diameter),
@@ -113,6 +115,14 @@ class Trajectory:
         self.lineage.reach(state.time)
         return state, self._family(), self._constants._replace(euler=True)
 
+    def is_squeezed_by_cohesion(self, state: State) -> bool:
+        physics = self._physics(state.time)
+        return physics.cohesion > 0 and is_squeezed_by_cohesion(*self.contact_arguments(state)[:2], physics)
+
+    def _physics(self, time: float) -> Physics:
+        sliders: dict[str, Any] = self.experiment.sliders(time)
+        return self._constants._replace(**sliders | {"cohesion": sliders["cohesion"] * self._per_nanonewton})
+
     def _family(self) -> Family:
         return Family(self.lineage.lives, self.lineage.mothers, self.lineage.times)
 
@@ -123,7 +133,7 @@ class Trajectory:
         stop = min([next_frame, *(change.time for change in self.experiment.changes if change.time > now)])
         until = min(stop, time)
         self.lineage.reach(until)
-        physics = self._constants._replace(**self.experiment.sliders(now))  # type: ignore[arg-type]
+        physics = self._physics(now)
         checkpoint, state, outcome, evaluations, cell_evaluations = advance(
             cursor.checkpoint, self._family(), physics, until, _CELL_EVALUATIONS_PER_CALL
         )

@@ -24,6 +24,7 @@ def measure_recording(recording: Recording) -> pd.DataFrame:
     """A row for each colony and frame. `d2` stands on the last frame of the two-cell stage.
 
     `division_angle` is the mean size of the angles between the sisters that are new in that frame.
+    `widths` says at which widths the cells were measured.
     """
     if recording.curves is not None:
         return recording.curves
@@ -48,7 +49,8 @@ def measure_recording(recording: Recording) -> pd.DataFrame:
         rows.append((colony, times[members[0]], len(members), *measure(frame), *flags, d2))
     table = pd.DataFrame(rows, columns=["colony", "time", "cells", *Shape._fields, "at_edge", "touching", "d2"])
     angles = divisions(cells).assign(division_angle=lambda found: found["angle"].abs())
-    return table.join(angles.groupby(["colony", "time"])["division_angle"].mean(), on=["colony", "time"])
+    table = table.join(angles.groupby(["colony", "time"])["division_angle"].mean(), on=["colony", "time"])
+    return table.assign(widths=recording.widths) if recording.widths else table
 
 
 def remarks(recording: Recording, table: pd.DataFrame) -> list[str]:

@@ -4,7 +4,15 @@ import numpy as np
 import pandas as pd
 
 from colonysim.experiments import rod_shapes
-from colonysim.experiments.recording import CELL_COLUMNS, NeedsOption, Reading, Recording, time_unit
+from colonysim.experiments.recording import (
+    CELL_COLUMNS,
+    TOUCH,
+    NeedsOption,
+    Reading,
+    Recording,
+    checked_width_scale,
+    time_unit,
+)
 from colonysim.experiments.table import Table
 from colonysim.experiments.tracking import assemble, link_by_id
 from colonysim.quantifiers.shape import CURVES
@@ -32,7 +40,7 @@ _RATE_UNITS = {
     "doublings per hour": np.log(2) / 60,
 }
 _CELL = (*CELL_COLUMNS, "area", "time", "frame", "colony", "id", "parent")
-_CURVE = ("dataset", "colony", "time", "cells", "area", *CURVES, "d2", "at_edge", "touching")
+_CURVE = ("dataset", "colony", "time", "cells", "area", *CURVES, "d2", "at_edge", "touching", "widths")
 KEYS = {*_CELL, *_CURVE, *_RATES, *(name for names in _CYCLE.values() for name in names)}
 
 
@@ -183,7 +191,7 @@ def _check_rates(cycles: pd.DataFrame, column: str, reading: Reading) -> None:
 
 def read_curves(table: Table, reading: Reading) -> Recording:
     places = {name: place for name in _CURVE if (place := table.find(name)) is not None}
-    curves = table.read(places, optional=["d2"], labels=["dataset", "colony"])
+    curves = table.read(places, optional=["d2"], labels=["dataset", "colony", "widths"])
     table.refuse(curves["area"] <= 0, curves["area"], places["area"], "is not above 0")
     for name in (*CURVES, "d2"):
         if name in places:
@@ -196,4 +204,22 @@ def read_curves(table: Table, reading: Reading) -> Recording:
         curves["colony"] = curves["dataset"] + "/" + curves["colony"]
     first = [name for name in ("colony", "time", "cells", "area", *CURVES) if name in curves]
     curves = curves[[*first, *(name for name in curves if name not in first)]]
-    return Recording("Table of curves", reading.notes, curves=curves.reset_index(drop=True))
+    widths = _stated_widths(table, curves, reading)
+    return Recording("Table of curves", reading.notes, curves=curves.reset_index(drop=True), widths=widths)
+
+
+def _stated_widths(table: Table, curves: pd.DataFrame, reading: Reading) -> str:
+    if "widths" not in curves:
+        reading.note(f"{table.name} has no column `widths`, so it does not say at which widths it was measured.")
+        return ""
+    stated = sorted({text.lower() if text.lower() == TOUCH else text.replace(",", ".") for text in curves["widths"]})
+    try:
+        scales = {checked_width_scale(text) for text in stated}
+    except ValueError:
+        raise ValueError(f"{table.name}: its column `widths` must hold a number, or touch.") from None
+    if len(scales) > 1:
+        raise ValueError(
+            f"{table.name} mixes curves at different widths ({', '.join(stated[:4])}), which do not compare."
+        )
+    (scale,) = scales
+    return scale if isinstance(scale, str) else f"{scale:g}"

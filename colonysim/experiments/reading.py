@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from colonysim.experiments import masks, plain_tables, regions, trackmate
-from colonysim.experiments.recording import Reading, Recording
+from colonysim.experiments.recording import TOUCH, Reading, Recording, checked_width_scale
 from colonysim.experiments.rows import encoding_of, head
 from colonysim.experiments.table import Table, key
+from colonysim.experiments.widths import at_widths
 
 _KNOWN = trackmate.KEYS | regions.KEYS | plain_tables.KEYS | {"first_image_number", "second_image_number"}
 
@@ -16,7 +17,7 @@ def read(
     *paths: str | Path,
     pixel_size: float | None = None,
     frame_interval: float | None = None,
-    width_scale: float = 1.0,
+    width_scale: float | str = 1.0,
     angle_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Recording:
@@ -24,15 +25,23 @@ def read(
 
     Several paths are TrackMate's spots and edges, or masks (files or their folder) and their track table.
     `pixel_size` (µm) and `frame_interval` (minutes) are needed only where the file lacks them.
+    `width_scale` multiplies the widths; "touch" scales them until side-by-side neighbours touch.
     `columns` maps our names to the file's. Whatever was assumed or left out is in the result's `notes`.
     """
-    reading = Reading(pixel_size, frame_interval, width_scale, angle_unit, dict(columns or {}))
+    scale = checked_width_scale(1.0 if width_scale is None else width_scale)
+    reading = Reading(
+        pixel_size, frame_interval, 1.0 if isinstance(scale, str) else scale, angle_unit, dict(columns or {})
+    )
     try:
         recording = _read_files(paths, reading)
     except ValueError:
         reading.ask()  # the stand-in for an option may be what went wrong
         raise
     reading.ask()
+    if scale == TOUCH and recording.cells is not None:
+        return at_widths(recording, TOUCH)
+    if scale == TOUCH and recording.widths != TOUCH:
+        recording.notes.append("Touching widths need the cells' places, which this table lacks: its widths stay.")
     return recording
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colonysim.parameters import checked_number, unknown
+from colonysim.parameters import brief, checked_number, unknown
 
 _STAND_IN_PIXEL = 0.1  # µm
+TOUCH = "touch"  # the width scale at which side-by-side neighbours touch
 MAX_ROWS = 5_000_000
 MAX_BYTES = 2 * 1024**3  # of one file, unpacked
 MAX_PIXELS = 8 * 1024**3  # of a stack of masks
@@ -29,6 +30,18 @@ MAPPABLE = (
 )
 
 
+def checked_width_scale(scale: Any) -> float | str:
+    """A number, also as text, or `TOUCH`."""
+    if scale == TOUCH:
+        return TOUCH
+    try:
+        return checked_number("width_scale", float(scale) if isinstance(scale, str) else scale, 0.1, 10)
+    except ValueError:
+        raise ValueError(
+            f"width_scale = {brief(scale)} is not allowed: give a number from 0.1 to 10, or touch."
+        ) from None
+
+
 class NeedsOption(ValueError):
     """The file lacks what only the user knows. `options` name it; `columns` lists the file's header."""
 
@@ -46,14 +59,14 @@ class Reading:
 
     pixel_size: float | None = None
     frame_interval: float | None = None
-    width_scale: float = 1.0
+    width_scale: float = 1.0  # `read` applies `TOUCH` afterwards
     angle_unit: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     lacks: dict[str, str] = field(default_factory=dict)  # by option, the request for it
 
     def __post_init__(self) -> None:
-        for name, low, high in (("pixel_size", 1e-4, 1e3), ("frame_interval", 1e-4, 1e4), ("width_scale", 0.1, 10)):
+        for name, low, high in (("pixel_size", 1e-4, 1e3), ("frame_interval", 1e-4, 1e4)):
             if getattr(self, name) is not None:
                 checked_number(name, getattr(self, name), low, high)
         if self.angle_unit not in (None, "degrees", "radians"):
@@ -143,6 +156,7 @@ class Recording:
     cells: pd.DataFrame | None = None
     cycles: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
+    widths: str = ""  # `TOUCH`, or the factor on the widths as drawn; empty if a table of curves does not say
 
     def summary(self) -> str:
         if self.cycles is not None:

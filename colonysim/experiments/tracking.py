@@ -72,7 +72,7 @@ def assemble(
     if not 0.15 < (width := cells["width"].median()) < 5:
         reading.note(f"The median cell is {width:.3g} µm wide, which is unlike a bacterium. Check the pixel size.")
     columns = ["colony", "frame", "time", *CELL_COLUMNS, "cell", "parent", "at_edge", "touching"]
-    return Recording(form, reading.notes, cells=cells[columns])
+    return Recording(form, reading.notes, cells=cells[columns], widths=f"{reading.width_scale:g}")
 
 
 def _bridge(previous: Integers, usable: np.ndarray, frames: np.ndarray) -> Integers:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from colonysim.engine.experiment import Experiment
-from colonysim.parameters import PRESETS, SLIDERS, describe, preset_of
+from colonysim.parameters import PRESETS, STEERABLE, describe, preset_of
 
 
 def steering(experiment: Experiment, time: float) -> str:
     """How each slider was moved until this time; empty if none was."""
     parts = []
-    for name in SLIDERS:
+    for name in STEERABLE:
         changes = [change for change in experiment.changes if change.name == name and change.time <= time]
         if not changes:
             continue
@@ -20,9 +20,15 @@ def steering(experiment: Experiment, time: float) -> str:
     return "steered: " + ", ".join(parts) if parts else ""
 
 
+def setting(sliders: dict[str, float]) -> str:
+    """The paper's model goes without a word on cohesion; ours is marked."""
+    shown = {name: value for name, value in sliders.items() if name != "cohesion" or value}
+    return describe(shown) + " (cohesion, beyond the paper)" * ("cohesion" in shown)
+
+
 def run_caption(experiment: Experiment, time: float, between: str = " · ") -> str:
-    setting = f"{describe(experiment.sliders(time))} · seed {experiment.seed}"
-    return between.join(filter(None, [setting, steering(experiment, time)]))
+    values = f"{setting(experiment.sliders(time))} · seed {experiment.seed}"
+    return between.join(filter(None, [values, steering(experiment, time)]))
 
 
 def species_labels(experiments: Sequence[Experiment]) -> list[str]:

@@ -72,7 +72,7 @@ def keyframe(observer: Observer, state: State) -> Keyframe:
     }
     overlap = CRUSHING_OVERLAP if state is trajectory.end else overlap
     if overlap > WARNING_OVERLAP:
-        frame["warning"] = overlap_message(overlap, len(ids), trajectory.parameters.Y)
+        frame["warning"] = overlap_message(overlap, trajectory, state)
     return frame
 
 

@@ -13,7 +13,7 @@ import jinja2
 from bokeh.embed import components
 from markupsafe import Markup
 
-from colonysim.parameters import QUANTITIES, SLIDERS
+from colonysim.parameters import QUANTITIES, STEERABLE
 from colonysim.pictures.colours import COLOURINGS, SERIES, palette
 from colonysim.pictures.look import DEFAULT_SPEED, Look
 from colonysim.player.curves import ANGLE_EDGES
@@ -77,8 +77,8 @@ def player_constants() -> dict[str, Any]:
             for name, colouring in COLOURINGS.items()
         },
         "series": SERIES,
-        "symbols": {name: QUANTITIES[name].symbol for name in SLIDERS},
-        "labels": {name: QUANTITIES[name].label for name in SLIDERS},
+        "symbols": {name: QUANTITIES[name].symbol for name in STEERABLE},
+        "labels": {name: QUANTITIES[name].label for name in STEERABLE},
         "curves": list(CURVES),
         "angleEdges": ANGLE_EDGES.tolist(),
         "speeds": round_numbers(1, 200),

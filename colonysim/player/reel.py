@@ -81,7 +81,7 @@ class Reel:
             "key": self.key,
             "family": experiment.family_key,
             "diameter": experiment.parameters.diameter,
-            "sliders": {name: json_number(value) for name, value in experiment.parameters.sliders().items()},
+            "sliders": {name: json_number(value) for name, value in experiment.sliders(-1).items()},
             "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
         }
 
@@ -104,6 +104,10 @@ class Reel:
         length = self._trajectory.lineage.centre_lines(frame["id"], frame["time"]) + width
         x, y, angle = (frame[name].astype(float) for name in ("x", "y", "angle"))
         return Rods(x, y, angle, length, width)
+
+    def camera_d2(self) -> float:
+        with self._lock:
+            return self._observer.camera_d2()
 
     def latest_before(self, time: float) -> float:
         """The time of the last frame that is computed already."""

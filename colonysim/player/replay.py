@@ -75,7 +75,10 @@ def replay(
         "end": min(until, *(reel.last_time for reel in reels)),
         "spacing": spacing,
         "species": species_labels(experiments),
-        "real": real_colonies(PRESETS[nearest_preset(experiments[0].parameters)].real_dataset),
+        "real": real_colonies(
+            PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
+            any(experiment.is_cohesive for experiment in experiments),
+        ),
         "speed": DEFAULT_SPEED * spacing / 3,
         **dataclasses.asdict(look),
     }

@@ -7,22 +7,24 @@ import numpy as np
 import pandas as pd
 
 CREDIT = "Duvernoy et al. 2018, doi:10.1038/s41467-018-03446-y"
-# The paper prints only the least, mean and largest d2 of the seven E. coli colonies; they stand in for the sample.
-ECOLI_D2 = (0.491, 0.749, 0.976)
+ECOLI_D2 = 0.725  # the mean of the six colonies that start with one or two cells
 
 
 @functools.cache
-def _all_curves() -> pd.DataFrame:
-    return pd.read_csv(Path(__file__).with_name("experiment_curves.csv"))
+def _all_curves(touching: bool) -> pd.DataFrame:
+    return pd.read_csv(Path(__file__).with_name(f"experiment_curves{'_touching' * touching}.csv"))
 
 
-def real_curves(dataset: int | None) -> pd.DataFrame:
-    """Quantifiers frame by frame: dataset 1 is seven E. coli colonies, dataset 2 one of Pseudomonas."""
-    curves = _all_curves()
+def real_curves(dataset: int | None, touching: bool = False) -> pd.DataFrame:
+    """Quantifiers frame by frame: dataset 1 is seven E. coli colonies, dataset 2 one of Pseudomonas.
+
+    The widths are the paper's, 0.8 times those segmented; or the `touching` ones, and then there is d2 too.
+    """
+    curves = _all_curves(touching)
     return curves[curves["dataset"] == dataset].drop(columns="dataset").reset_index(drop=True)
 
 
-def real_at(name: str, area: float) -> np.ndarray:
+def real_at(name: str, area: float, touching: bool = False) -> np.ndarray:
     """A quantifier of each real E. coli colony at this area, or at its last if it stayed smaller."""
-    colonies = (colony.sort_values("area") for _, colony in real_curves(1).groupby("colony"))
+    colonies = (colony.sort_values("area") for _, colony in real_curves(1, touching).groupby("colony"))
     return np.array([np.interp(np.log(area), np.log(colony["area"]), colony[name]) for colony in colonies])

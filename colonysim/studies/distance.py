@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,10 @@ def cell_area(parameters: Parameters) -> float:
 class Target:
     """Each colony's curves read at the same few areas, and log10(1 - d2): their means and scatter."""
 
-    def __init__(self, curves: pd.DataFrame, cell_area: float, d2: Iterable[float] = ()) -> None:
+    def __init__(
+        self, curves: pd.DataFrame, cell_area: float, d2: Iterable[float] = (), is_touching: bool = False
+    ) -> None:
+        self.is_touching = is_touching  # whether the curves were measured at touching widths
         colonies = [colony for _, colony in curves.groupby("colony") if len(colony) > 1]
         if not colonies:
             raise ValueError(
@@ -64,14 +68,18 @@ class Target:
         totals = {name: counts[self.groups == name].sum() for name in set(self.groups)}
         self.weights = counts / np.array([totals[name] for name in self.groups]) / len(totals)
 
-    def features(self, history: dict[str, Floats], d2: float) -> Floats:
+    def features(self, history: dict[str, Floats], d2: list[float]) -> Floats:
         """A simulated colony, read as the data was."""
         values = [at_areas(self.areas, history["area"], history[name], None) for name in self.names]
-        return np.concatenate([*values, log_bend(np.array([d2]))])[: len(self.groups)]
+        return np.concatenate([*values, [log_bend(np.array(d2)).mean()]])[: len(self.groups)]
 
     def squared(self, features: Floats) -> Floats:
         """The squared distance of mean features, along their last axis."""
         return ((features - self.mean) / self.scatter) ** 2 @ self.weights
+
+    def chi_square(self, squared: Any) -> Any:
+        """Like one, with a degree of freedom for each quantifier and colony."""
+        return squared * self.colonies * len(set(self.groups))
 
     def by_quantifier(self, features: Floats) -> dict[str, float]:
         terms = ((features - self.mean) / self.scatter) ** 2

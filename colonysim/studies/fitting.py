@@ -1,77 +1,87 @@
-"""Searching A, α, T_α and Θ for the set that best matches measured colonies.
+"""Fitting the model to measured colonies: the paper's, and ours with cohesion, on equal terms."""
 
-One colony is too noisy to rank two sets, so a smooth emulator is fitted to single runs at many sets,
-in rounds that close in on the sets that fit. The winner's distance is then measured on fresh runs.
-"""
-
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import PchipInterpolator
-from scipy.spatial.distance import cdist
-from scipy.stats import qmc
 
 from colonysim.engine.experiment import Experiment
 from colonysim.engine.state import Floats
 from colonysim.experiments.calibration import calibrate, poor_first
 from colonysim.experiments.cycles import counted_doubling_time
 from colonysim.experiments.measuring import measure_recording
-from colonysim.experiments.recording import Recording
-from colonysim.observer import history_columns
+from colonysim.experiments.recording import TOUCH, Recording, checked_width_scale
+from colonysim.experiments.widths import at_widths
 from colonysim.parameters import (
     PRESETS,
+    QUANTITIES,
     SLIDERS,
+    STEERABLE,
     Parameters,
+    checked,
     checked_integer,
     checked_number,
     describe,
     json_number,
+    plain_number,
     to_json,
 )
 from colonysim.pool import Pool, Progress, ignore_progress, open_pool
+from colonysim.studies import DEFAULT_FIT_RUNS
 from colonysim.studies.distance import Target, cell_area
 from colonysim.studies.ensembles import Ensemble
-from colonysim.studies.runs import Task, curves, grow
+from colonysim.studies.runs import Task, curves
+from colonysim.studies.search import AS_GOOD, MOST_OVERLAP, Best, Space, search
 
-DEFAULT_RUNS = 2000
-_ROUNDS = (0.4, 0.3, 0.25)  # shares of the runs; the rest scores the winner
-_NOISE_SCALE = PchipInterpolator([0, 0.15, 0.3, 0.45, 0.7, 1], np.log([1e-5, 3e-4, 5e-3, 0.03, 0.12, 0.3]))
-_LONGEST_RELAXATION = 200.0  # minutes: several cycles, so as good as ∞
+_COHESIVE_SHARE = 2 / 3  # of `runs`, for the search with cohesion, whose colonies take longer
 
 
 @dataclass
 class Fit:
+    """The first five fields are those of `without_cohesion` or `with_cohesion`, whichever was chosen."""
+
     parameters: Parameters
     distance: float  # root mean square, in scatters between colonies: under 1, the model's mean lies among them
     distances: dict[str, float]  # by quantifier
     ranges: dict[str, tuple[float, float]]  # that fit about as well
     undetermined: list[str]
     notes: list[str]
+    without_cohesion: Best | None = None
+    with_cohesion: Best | None = None  # None if the cohesion was held at 0
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a parameter file."""
-        ranges = {name: [json_number(end) for end in ends] for name, ends in self.ranges.items()}
         report = {
             "distance": self.distance,
             "distances": self.distances,
-            "ranges": ranges,
+            "ranges": {name: [json_number(end) for end in ends] for name, ends in self.ranges.items()},
             "undetermined": self.undetermined,
         }
+        for name, best in self._searches().items():
+            values = {name: json_number(getattr(best.parameters, name)) for name in (*STEERABLE, "Y")}
+            scores = {"distance": best.distance, "distances": best.distances, "overlap": best.overlap}
+            report[name.lower().replace(" ", "_")] = values | scores
         return {**to_json(self.parameters), "fit": {**report, "notes": self.notes}}
 
     def summary(self) -> list[str]:
         lines = []
         for name, ends in self.ranges.items():
             verdict = "the data cannot determine it" if name in self.undetermined else "about as good"
-            span = " to ".join(f"{float(f'{end:.2g}'):g}" for end in ends).replace("inf", "∞")
+            span = " to ".join(plain_number(float(f"{end:.2g}")) for end in ends)
             lines.append(f"{describe({name: getattr(self.parameters, name)})} ({span}: {verdict})")
-        parts = ", ".join(f"{name.replace('_', ' ')} {value:.2f}" for name, value in self.distances.items())
-        distance = f"Distance {self.distance:.2f} ({parts}), in scatters between colonies. {_meaning(self.distance)}"
-        return poor_first([*lines, distance, *self.notes])
+        lines.append(f"Distance {self.distance:.2f}, in scatters between colonies. {_meaning(self.distance)}")
+        for name, best in self._searches().items():
+            parts = ", ".join(f"{part.replace('_', ' ')} {value:.2f}" for part, value in best.distances.items())
+            names = (*STEERABLE, "Y") if best.parameters.cohesion else SLIDERS
+            values = describe({name: getattr(best.parameters, name) for name in names})
+            lines.append(f"{name}: {best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters.")
+        return poor_first([*lines, *self.notes])
+
+    def _searches(self) -> dict[str, Best]:
+        searches = {"Without cohesion": self.without_cohesion, "With cohesion": self.with_cohesion}
+        return {name: best for name, best in searches.items() if best}
 
 
 def _meaning(distance: float) -> str:
@@ -81,107 +91,49 @@ def _meaning(distance: float) -> str:
     return f"The model's average colony lies {distance:.1f} times as far from these as they scatter: {verdict}."
 
 
-def sliders_at(point: Floats) -> dict[str, float]:
-    """From the unit cube to the sliders' ranges, stretched so that the colonies change at a fairly even pace."""
-    a, alpha, relaxation, noise = point.tolist()
-    t_alpha = 2 * (_LONGEST_RELAXATION / 2) ** relaxation if relaxation < 0.98 else math.inf
-    values = 0.1 + 0.9 * a, 0.5 + 0.45 * alpha, t_alpha, math.exp(_NOISE_SCALE(noise))
-    return {name: float(f"{value:.3g}") for name, value in zip(SLIDERS, values, strict=True)}
+class Problem(NamedTuple):
+    target: Target
+    base: Parameters  # with the values that are held
+    fixed: tuple[str, ...]
+    notes: list[str]
 
 
-def _features(job: tuple[Task, Target]) -> Floats:
-    task, target = job
-    observer, state = grow(task)
-    history = history_columns(observer.history(state, target.areas[0] / cell_area(task.experiment.parameters) / 2))
-    return target.features(history, observer.d2(state.time) or 0.0)
-
-
-def simulate(target: Target, sets: list[Parameters], first_seed: int, pool: Pool, progress: Progress) -> Floats:
-    """The features of one colony for each set, each with a seed of its own. NaN where the run failed."""
-    cells = math.ceil(1.15 * target.areas[-1] / cell_area(sets[0])) + 3
-    jobs = [(Task(Experiment(parameters, seed), cells), target) for seed, parameters in enumerate(sets, first_seed)]
-    features, failure = np.full((len(jobs), len(target.mean)), np.nan), None
-    for done, (index, future) in enumerate(pool.as_finished(_features, jobs), 1):
-        if future.exception() is None:
-            features[index] = future.result()
-        failure = future.exception() or failure
-        progress(done, len(jobs))
-    if np.isnan(features[:, 0]).mean() > 0.5:
-        raise RuntimeError(f"Most of the fit's runs failed: {failure}")
-    return features
-
-
-def _emulate(points: Floats, features: Floats, candidates: Floats) -> Floats:
-    """Gaussian-process regression of each feature, with the smoothness and noise that leave-one-out errors prefer."""
-    sound = np.isfinite(features[:, 0])
-    points, features = points[sound], features[sound]
-    centres = points[:: max(1, len(points) // 300)]
-    mean, best_error = features.mean(axis=0), np.full(features.shape[1], np.inf)
-    predictions = np.empty((len(candidates), features.shape[1]))
-    for scale in (0.35, 0.7):
-        basis = np.exp(-cdist(points, centres, "sqeuclidean") / (2 * scale**2))
-        values, vectors = np.linalg.eigh(np.exp(-cdist(centres, centres, "sqeuclidean") / (2 * scale**2)))
-        whiten = vectors[:, values > 1e-8] / np.sqrt(values[values > 1e-8])
-        left, singular, right = np.linalg.svd(basis @ whiten, full_matrices=False)
-        projected, weights = left.T @ (features - mean), np.zeros((len(singular), features.shape[1]))
-        improved = np.zeros(features.shape[1], bool)
-        for noise in np.geomspace(1e-3, 10, 9):
-            shrink = singular**2 / (singular**2 + noise)
-            residuals = (features - mean - left @ (shrink[:, None] * projected)) / (1 - left**2 @ shrink)[:, None]
-            better = (error := (residuals**2).mean(axis=0)) < best_error
-            best_error[better], improved[better] = error[better], True
-            weights[:, better] = (singular / (singular**2 + noise))[:, None] * projected[:, better]
-        at_candidates = np.exp(-cdist(candidates, centres, "sqeuclidean") / (2 * scale**2))
-        predictions[:, improved] = (mean + at_candidates @ (whiten @ right.T @ weights))[:, improved]
-    return predictions
-
-
-def search(
-    target: Target, base: Parameters, notes: list[str], runs: int, pool: Pool, progress: Progress = ignore_progress
-) -> Fit:
-    random = np.random.default_rng(0)
-    # Stretched a little beyond the cube, so that its faces, where the paper's cases lie, are sampled too.
-    candidates = np.clip(qmc.Sobol(4, rng=random).random_base2(14) * 1.1 - 0.05, 0, 1)
-    points, features = np.empty((0, 4)), np.empty((0, len(target.mean)))
-    chosen = candidates[: int(_ROUNDS[0] * runs)]
-
-    def report(done: int, _: int) -> None:
-        progress(len(points) + done, runs)
-
-    for next_share in (*_ROUNDS[1:], 0):
-        sets = [base.replace(**sliders_at(point)) for point in chosen]
-        features = np.vstack([features, simulate(target, sets, 1000 + len(points), pool, report)])
-        points = np.vstack([points, chosen])
-        squared = target.squared(_emulate(points, features, candidates))
-        # Like a chi-square, with one degree of freedom for each quantifier and colony.
-        excess = (squared - squared.min()) * target.colonies * len(set(target.groups))
-        promising = np.argsort(excess)[: max(int((excess < 16).sum()), 600)]
-        chosen = candidates[random.choice(promising, int(next_share * runs))]
-
-    plausible = candidates[np.argsort(excess)[: max(int((excess < 4).sum()), 8)]]
-    low, high = plausible.min(axis=0), plausible.max(axis=0)
-    # The other three can make up for A along a flat valley, whose middle is a steadier answer than its lowest point.
-    middle = np.average(candidates[:, 0], weights=np.exp(-excess / 2))
-    best = base.replace(**sliders_at(candidates[(excess + ((candidates[:, 0] - middle) / 0.01) ** 2).argmin()]))
-    scored = np.nanmean(simulate(target, [best] * (runs - len(points)), 1000 + runs, pool, report), axis=0)
-    return Fit(
-        best,
-        round(float(np.sqrt(target.squared(scored))), 3),
-        {name: round(value, 3) for name, value in target.by_quantifier(scored).items()},
-        {name: (sliders_at(low)[name], sliders_at(high)[name]) for name in SLIDERS},
-        [name for name, span in zip(SLIDERS, high - low, strict=True) if span > 0.6],
-        [
-            f"Fitted to {target.colonies} of the colonies, from {target.areas[0]:.0f} to {target.areas[-1]:.0f} µm².",
-            *notes,
-        ],
-    )
+def solve(problem: Problem, runs: int, pool: Pool, progress: Progress = ignore_progress) -> Fit:
+    """Cohesion is chosen only if it is held, or fits clearly better than the paper's model does."""
+    target, base, fixed, notes = problem
+    free = tuple(name for name in SLIDERS if name not in fixed)
+    is_held = "cohesion" in fixed
+    more = 0 if is_held and not base.cohesion else round(_COHESIVE_SHARE * runs)
+    papers = Space(base.replace(cohesion=0), free, stiffens=False)
+    without = chosen = search(target, papers, runs, pool, lambda done, _: progress(done, runs + more))
+    cohesive, notes = None, list(notes)
+    if more:
+        ours = Space(base, free if is_held else (*free, "cohesion"), stiffens="Y" not in fixed)
+        cohesive = search(target, ours, more, pool, lambda done, _: progress(runs + done, runs + more))
+        is_better = target.chi_square(without.distance**2 - cohesive.distance**2) > AS_GOOD
+        if is_held or is_better:
+            chosen = cohesive
+        else:
+            notes.insert(0, "Cohesion does not fit clearly better, so it is left at 0.")
+    if chosen.overlap > 1.25 * MOST_OVERLAP:
+        notes.insert(
+            0, f"These cells overlap by {chosen.overlap:.2f} diameters, which flatters their density: raise Y."
+        )
+    areas = f"{target.areas[0]:.0f} to {target.areas[-1]:.0f} µm²"
+    notes.insert(0, f"Fitted to {target.colonies} of the colonies, from {areas}.")
+    return Fit(*chosen[:3], chosen.ranges, chosen.undetermined, notes, without, cohesive)
 
 
 def prepare(
-    recording: Recording, parameters: Parameters | None, d2: Iterable[float] | None
-) -> tuple[Target, Parameters, list[str]]:
-    """What to match, the growth parameters to hold fixed, and notes on both."""
-    table, notes = measure_recording(recording), []
+    recording: Recording,
+    parameters: Parameters | None = None,
+    d2: Iterable[float] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    width_scale: float | str | None = None,
+) -> Problem:
+    fixed, notes = {name: checked(name, value) for name, value in (fixed or {}).items()}, list[str]()
+    recording, is_touching = _at_like_widths(recording, width_scale, notes)
+    table = measure_recording(recording)
     if "dataset" in table and table["dataset"].nunique() > 1:
         commonest = table.groupby("dataset")["colony"].nunique().idxmax()
         table = table[table["dataset"] == commonest]
@@ -192,11 +144,39 @@ def prepare(
     table = table[~spoilt]
     if parameters is None:
         parameters = _growth_of(recording, table, notes)
+    parameters = parameters.replace(**fixed)
+    if fixed:
+        notes.append(f"Held fixed: {describe({name: value for name, value in fixed.items() if name in QUANTITIES})}.")
     measured = table["d2"].dropna() if "d2" in table else ()
     values = [checked_number("d2", value, 0, 1) for value in (measured if d2 is None else d2)]
     if not values:
-        notes.append("There is no d2 to match, which leaves α, T_α and Θ less well determined.")
-    return Target(table, cell_area(parameters), values), parameters, notes
+        notes.append("There is no d2 to match, which leaves α, T_α, Θ and the cohesion less well determined.")
+    return Problem(Target(table, cell_area(parameters), values, is_touching), parameters, tuple(fixed), notes)
+
+
+def _at_like_widths(recording: Recording, scale: float | str | None, notes: list[str]) -> tuple[Recording, bool]:
+    """Also returns whether the simulations are to be read at touching widths."""
+    scale = None if scale is None else checked_width_scale(scale)
+    if recording.cells is not None:
+        scale = TOUCH if scale is None else scale
+        if not (scale == recording.widths == TOUCH):
+            before, recording = len(recording.notes), at_widths(recording, scale)
+            notes += recording.notes[before:]
+    elif recording.curves is not None:
+        if scale not in (None, 1) and recording.widths not in ("", scale if scale == TOUCH else f"{scale:g}"):
+            raise ValueError(
+                f"These curves were measured at other widths ({recording.widths}), which a table of curves cannot "
+                "change. Measure the cells again, or fit those."
+            )
+        scale = scale or recording.widths
+    if scale == TOUCH:
+        notes.append("Both the data and the simulations were measured at touching widths.")
+    else:
+        notes.append(
+            "The data was not measured at touching widths, so its density, and with it the cohesion, depends on how "
+            "wide its cells were drawn. The simulations keep their own width."
+        )
+    return recording, scale == TOUCH
 
 
 def _growth_of(recording: Recording, table: pd.DataFrame, notes: list[str]) -> Parameters:
@@ -229,7 +209,7 @@ def _nearest_preset(table: pd.DataFrame) -> str:
         simulated = Ensemble(runs).histories().rename(columns={"seed": "colony"})
         return float(np.nansum((traits(simulated[simulated["cells"] >= 4]) - traits(table)) ** 2))
 
-    return min(PRESETS, key=mismatch)
+    return min((name for name in PRESETS if not Parameters.preset(name).cohesion), key=mismatch)
 
 
 def fit(
@@ -237,15 +217,19 @@ def fit(
     parameters: Parameters | None = None,
     *,
     d2: Iterable[float] | None = None,
-    runs: int = DEFAULT_RUNS,
+    fixed: Mapping[str, float] | None = None,
+    width_scale: float | str | None = None,
+    runs: int = DEFAULT_FIT_RUNS,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = ignore_progress,
 ) -> Fit:
-    """Fit A, α, T_α and Θ. The rest comes from `parameters`, else from calibration, else from the nearest preset.
+    """Fit A, α, T_α, Θ and the cohesion. The rest comes from `parameters`, else calibration, else the nearest preset.
 
-    `d2` gives the colonies' values where the recording has none.
+    `d2` gives the colonies' values where the recording has none. `fixed` holds parameters at these values.
+    Cells are compared at touching widths, unless `width_scale` is a number to multiply theirs by; curves are
+    compared at the widths that they state.
     """
-    runs, problem = checked_integer("runs", runs, 100, 20_000), prepare(recording, parameters, d2)
+    runs, problem = checked_integer("runs", runs, 100, 20_000), prepare(recording, parameters, d2, fixed, width_scale)
     with open_pool(workers, scheduler) as pool:
-        return search(*problem, runs, pool, progress)
+        return solve(problem, runs, pool, progress)

@@ -49,7 +49,7 @@ def grow(task: Task) -> tuple[Observer, State]:
     trajectory = Trajectory(task.experiment)
     state = trajectory.at(trajectory.lineage.time_of(task.cells))
     if state is trajectory.end:
-        raise OverlapError(overlap_message(CRUSHING_OVERLAP, len(state.cells), trajectory.parameters.Y))
+        raise OverlapError(overlap_message(CRUSHING_OVERLAP, trajectory, state))
     return Observer(trajectory), state
 
 

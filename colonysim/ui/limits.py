@@ -7,6 +7,7 @@ import loky
 
 from colonysim.engine.lineage import MAX_CELLS
 from colonysim.parameters import checked_integer
+from colonysim.studies import DEFAULT_FIT_RUNS
 
 MAX_CHANGES = 300  # in one colony's run
 MAX_LINK = 7600  # characters; with the host and the browser's own keys, under the 8 kB that proxies allow
@@ -34,6 +35,6 @@ LIMITS = Limits(
     jobs=_setting("COLONYSIM_MAX_JOBS", 2, 1, 100),
     job_seconds=_setting("COLONYSIM_JOB_SECONDS", 400, 1, 100_000),
     task_seconds=_setting("COLONYSIM_TASK_SECONDS", 20, 1, 100_000),
-    fit_runs=_setting("COLONYSIM_FIT_RUNS", 2000, 100, 20_000),
+    fit_runs=_setting("COLONYSIM_FIT_RUNS", DEFAULT_FIT_RUNS, 100, 20_000),
     workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
 )

@@ -7,7 +7,7 @@ import jinja2
 from bokeh import __version__ as bokeh_version
 
 from colonysim.experiments.recording import MAPPABLE
-from colonysim.parameters import CASES, PRESETS, QUANTITIES, SLIDERS
+from colonysim.parameters import CASES, PRESETS, QUANTITIES, SLIDERS, STEERABLE
 from colonysim.pictures.colours import palette
 from colonysim.pictures.look import OVERLAYS
 from colonysim.player.markup import player_constants, round_numbers, templates
@@ -34,6 +34,7 @@ _STOPS: dict[str, list[Any]] = {
     "alpha": _hundredths("alpha"),
     "t_alpha": [*range(1, 21), 25, 30, 35, 40, 50, 60, 80, 100, "inf"],
     "theta": round_numbers(1e-5, QUANTITIES["theta"].bounds[1]),
+    "cohesion": list(range(QUANTITIES["cohesion"].bounds[1] + 1)),
 }
 
 
@@ -52,6 +53,7 @@ def page_template() -> jinja2.Template:
             stops=_STOPS,
             quantities=QUANTITIES,
             sliders=SLIDERS,
+            steerable=STEERABLE,
             presets=PRESETS,
             cases=CASES,
             tabs=TABS,

@@ -53,7 +53,7 @@ async def lesson(server, title, queries, *others, arriving=RUN_SECONDS, move_eve
     places = [arriving * k / len(queries) for k in range(len(queries))]
     visits = (attend(server, query, after, move_every=move_every) for query, after in zip(queries, places, strict=True))
     everyone = asyncio.gather(*visits, *others)
-    while not (await asyncio.wait([everyone], timeout=1))[0]:
+    while not (await asyncio.wait([everyone], timeout=3))[0]:
         peak = max(peak, megabytes(server))
     students = everyone.result()[: len(queries)]
     played = sum(student.played for student in students)

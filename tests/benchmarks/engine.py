@@ -15,11 +15,11 @@ import warnings
 from statistics import median
 
 
-def one(solver, cells, seeds, modulus):
+def one(solver, cells, seeds, modulus, preset):
     from colonysim import Parameters, Simulation, measure
 
     warnings.simplefilter("ignore")
-    parameters, rows = Parameters.preset("dataset1", 4, Y=float(modulus)), []
+    parameters, rows = Parameters.preset(preset, 4, Y=float(modulus)), []
     Simulation(parameters).run(20).history()
     for seed in range(1, int(seeds) + 1):
         start = time.process_time()
@@ -63,10 +63,10 @@ def main():
             f"warm {first_colony(NUMBA_CACHE_DIR=empty):.2f} s\n"
         )
     print(
-        "| solver | cells | Y | seeds | run, CPU s | with history | force evaluations | ns per cell and "
+        "| preset | solver | cells | Y | seeds | run, CPU s | with history | force evaluations | ns per cell and "
         "evaluation | overlap | peak MB | `measure`, ms |"
     )
-    print("|---" * 11 + "|")
+    print("|---" * 12 + "|")
     plan = [
         ("chebyshev", 100, 21, 4),
         ("euler", 100, 5, 4),
@@ -77,8 +77,9 @@ def main():
     ]
     if "--quick" not in sys.argv:
         plan += [("euler", 10_000, 1, 4), ("chebyshev", 30_000, 1, 20)]
-    for solver, cells, seeds, modulus in plan:
-        command = [sys.executable, "-m", __spec__.name, "--one", *map(str, (solver, cells, seeds, modulus))]
+    cohesive = [("chebyshev", cells, seeds, 16, "ecoli_cohesive") for cells, seeds in ((300, 11), (1000, 7), (3000, 3))]
+    for solver, cells, seeds, modulus, preset in [*((*row, "dataset1") for row in plan), *cohesive]:
+        command = [sys.executable, "-m", __spec__.name, "--one", *map(str, (solver, cells, seeds, modulus, preset))]
         run, whole, evaluations, each, overlap, memory, measuring = json.loads(
             subprocess.check_output(command, timeout=3600)
         )
@@ -86,7 +87,7 @@ def main():
             f"{run:.3g} | {whole:.3g} | {evaluations:,.0f} | {each:.0f} | {overlap:.2f} | {memory:.0f} | "
             f"{measuring:.2g}"
         )
-        print(f"| {solver} | {cells:,} | {modulus} | {seeds} | {figures} |", flush=True)
+        print(f"| {preset} | {solver} | {cells:,} | {modulus} | {seeds} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

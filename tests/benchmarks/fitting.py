@@ -1,59 +1,133 @@
-"""How well the fit does, in about ten minutes: python -m tests.benchmarks.fitting
+"""How well the fit does: python -m tests.benchmarks.fitting [real] [mass] [others] [hidden] [picture]
 
-It recovers hidden values of A from simulated colonies, then is scored on real colonies that it has not seen.
+Each part takes a few minutes. `real` scores it on real colonies that it has not seen, `mass` asks what those say of
+α, `others` fits two other data sets, and `hidden` recovers known values from simulated movies.
 """
 
+import math
+import sys
+import tempfile
 import time
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from colonysim import Parameters, Simulation, fit
+from colonysim import Parameters, Simulation, ensemble, fit, read
 from colonysim.experiments.recording import Recording
+from colonysim.parameters import STEERABLE
+from colonysim.pictures.charts import ensemble_chart, gallery
+from colonysim.pictures.figure import scene_of, write_figure
 from colonysim.pool import ignore_progress, open_pool
-from colonysim.reference import ECOLI_D2, real_curves
-from colonysim.studies.distance import Target, cell_area
-from colonysim.studies.fitting import simulate
+from colonysim.reference import real_curves
+from colonysim.studies.fitting import prepare
+from colonysim.studies.search import Space, score, search
+from tests.formats import tracks_of
+from tests.serving import ROOT
+
+GROWTH = Parameters.preset("ecoli_cohesive", Y=4, cohesion=0)
+PAPERS = GROWTH.replace(**Parameters.preset("dataset1", 4).sliders())
 
 
 def simulated(parameters, first_seed, cells=100):
+    """Seven colonies, as a table of curves."""
     runs = [Simulation(parameters, seed).run(cells) for seed in range(first_seed, first_seed + 7)]
     tables = [run.history().assign(colony=run.seed, d2=pd.Series([run.d2])) for run in runs]
     return Recording("Table of curves", curves=pd.concat(tables, ignore_index=True))
 
 
-def score(curves, parameters):
-    target = Target(curves, cell_area(Parameters.preset("ecoli")))  # d2 is not known colony by colony
-    with open_pool() as pool:
-        features = simulate(target, [parameters] * 200, 1, pool, ignore_progress)
-    return np.sqrt(target.squared(features.mean(axis=0)))
+def filmed(parameters, first_seed, cells=100, drawn=0.85):
+    """Seven colonies, as a segmenter that draws cells too thin would give them."""
+    seeds = range(first_seed, first_seed + 7)
+    tracks = pd.concat(tracks_of(Simulation(parameters, seed).run(cells)).assign(colony=seed) for seed in seeds)
+    with tempfile.TemporaryDirectory() as folder:
+        tracks.assign(width=tracks.width * drawn).to_csv(Path(folder) / "tracks.csv", index=False)
+        return read(Path(folder) / "tracks.csv")
+
+
+def real(colonies=range(1, 8), dataset=1):
+    curves = real_curves(dataset, touching=True)
+    return Recording("Table of curves", curves=curves[curves.colony.isin(colonies) | (dataset != 1)], widths="touch")
+
+
+def row(title, best):
+    values = ", ".join(f"{getattr(best.parameters, name):g}" for name in (*STEERABLE, "Y"))
+    scores = " | ".join(
+        f"{best.distances.get(name, math.nan):.1f}" for name in ("aspect_ratio", "order", "density", "d2")
+    )
+    print(f"| {title} | {values} | {scores} | {best.distance:.2f} | {best.overlap:.2f} |", flush=True)
+
+
+def timed_fit(*arguments, **options):
+    began = time.perf_counter()
+    return fit(*arguments, **options), time.perf_counter() - began
+
+
+def held_out(pool):
+    for seen, unseen in (([1, 3, 5, 7], [2, 4, 6]), ([2, 4, 6], [1, 3, 5, 7])):
+        result, seconds = timed_fit(real(seen), GROWTH)
+        target = prepare(real(unseen), GROWTH).target
+        print(f"Fitted on {seen} in {seconds:.0f} s, scored on {unseen}: {result.ranges}")
+        sets = {
+            "with": result.with_cohesion.parameters,
+            "without": result.without_cohesion.parameters,
+            "case 4": PAPERS,
+        }
+        for title, parameters in sets.items():
+            row(title, score(target, parameters, 80, pool, ignore_progress))
+
+
+def mass(pool):
+    target = prepare(real(), GROWTH).target
+    for title, parameters in (("the preset", Parameters.preset("ecoli_cohesive")), ("case 4", PAPERS)):
+        row(f"all seven, {title}", score(target, parameters, 80, pool, ignore_progress))
+    for alpha, t_alpha in ((0.5, math.inf), (0.9, 12), (0.9, math.inf)):
+        space = Space(GROWTH.replace(alpha=alpha, t_alpha=t_alpha), ("A", "theta", "cohesion"), stiffens=True)
+        best = search(target, space, 400, pool, ignore_progress)
+        row(f"all seven, α and T_α held: {best.ranges}", score(target, best.parameters, 80, pool, ignore_progress))
+
+
+def others(_):
+    sets = [("Pseudomonas", real(dataset=2), Parameters.preset("dataset2", diameter=0.85))]  # its touching width
+    if (movie := ROOT.parent / "shared/data/trackmate_xml/Ecoli_growth_on_agar_pad.xml").exists():
+        sets.append(("Le Blanc", read(movie), None))
+    for title, recording, growth in sets:
+        result, seconds = timed_fit(recording, growth)
+        print(f"{title}, {seconds:.0f} s:", *result.summary(), sep="\n  ", flush=True)
+
+
+def found(result, name):
+    span = " ({:g} to {:g})".format(*result.ranges[name]) if name in result.ranges else ""
+    return f"{getattr(result.parameters, name):g}{span}"
+
+
+def hidden(_):
+    print("| hidden A, α, T_α, Θ, σ | A found | σ found | seconds |\n" + "|---" * 4 + "|")
+    cases = [(4, 0.5, 0), (1, 0.4, 0), (2, 0.8, 0), (2, 0.3, 6), (4, 0.5, 12), (2, 0.7, 20)]
+    for index, (case, friction, cohesion) in enumerate(cases):
+        sliders = Parameters.preset("dataset1", case, A=friction).sliders()
+        truth = GROWTH.replace(**sliders, cohesion=cohesion, Y=20 if cohesion else 4)
+        result, seconds = timed_fit(filmed(truth, 10 * index + 1))
+        values = ", ".join(f"{value:g}" for value in (*sliders.values(), cohesion))
+        print(f"| {values} | {found(result, 'A')} | {found(result, 'cohesion')} | {seconds:.0f} |", flush=True)
+
+
+def picture(_):
+    """The figure of docs/validation.md."""
+    sets = {"The paper's case 4": PAPERS, "ecoli_cohesive": Parameters.preset("ecoli_cohesive")}
+    figure = ensemble_chart(
+        {name: ensemble(each, 40, 300) for name, each in sets.items()}, real_curves(1, touching=True)
+    )
+    write_figure(figure, ROOT / "assets/cohesion-curves.png")
+    runs = [(name, Simulation(each, seed).run(150)) for name, each in sets.items() for seed in (1, 2)]
+    scenes = [scene_of(run._observer, run._state)._replace(caption=f"{name}, seed {run.seed}") for name, run in runs]
+    write_figure(gallery(scenes), ROOT / "assets/cohesion-colonies.png")
 
 
 def main():
-    print("| case | hidden A | found | range | seconds |\n" + "|---" * 5 + "|")
-    for index, (case, hidden) in enumerate([(4, 0.3), (4, 0.5), (4, 0.8), (1, 0.4), (2, 0.2), (2, 0.7), (3, 0.95)]):
-        recording, start = simulated(Parameters.preset("dataset1", case, A=hidden), 10 * index + 1), time.perf_counter()
-        result = fit(recording)
-        low, high = result.ranges["A"]
-        print(
-            f"| {case} | {hidden} | {result.parameters.A:.2f} | {low:.2f} to {high:.2f} | "
-            f"{time.perf_counter() - start:.0f} |",
-            flush=True,
-        )
-
-    real, growth = real_curves(1), Parameters.preset("ecoli")
-    paper = Parameters.preset("dataset1", 4)
-    print(
-        "\n| fitted on colonies | scored on | A, α, T_α, "
-        "Θ | the fit | the paper's case 4 | case 4 with `ecoli` growth |\n" + "|---" * 6 + "|"
-    )
-    for seen in ([1, 3, 5, 7], [2, 4, 6]):
-        unseen = real[~real.colony.isin(seen)]
-        best = fit(Recording("Table of curves", curves=real[real.colony.isin(seen)]), growth, d2=ECOLI_D2).parameters
-        scores = " | ".join(f"{score(unseen, p):.2f}" for p in (best, paper, growth.replace(**paper.sliders())))
-        print(
-            f"| {seen} | {unseen.colony.unique().tolist()} | {list(best.sliders().values())} | {scores} |", flush=True
-        )
+    parts = {"real": held_out, "mass": mass, "others": others, "hidden": hidden, "picture": picture}
+    with open_pool() as pool:
+        for name in sys.argv[1:] or parts:
+            parts[name](pool)
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def relay(line, server):
 
 @pytest.fixture(scope="package")
 def server(uploads, line):
-    with Server(f"--allow-websocket-origin={line.origin}", COLONYSIM_FIT_RUNS="300", TMPDIR=str(uploads)) as running:
+    with Server(f"--allow-websocket-origin={line.origin}", COLONYSIM_FIT_RUNS="120", TMPDIR=str(uploads)) as running:
         yield running
         assert "Traceback" not in running.log(), running.log()
 

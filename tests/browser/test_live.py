@@ -170,3 +170,21 @@ def test_a_phone_never_scrolls_sideways(visit):
         expect(tab.button(name)).to_have_attribute("aria-pressed", "true")
         assert tab.page.evaluate("document.documentElement.scrollWidth") == 360
     expect(tab.page.get_by_role("slider", name="Friction ratio")).to_be_in_viewport()
+
+
+def test_cohesion_is_set_apart_steers_and_changes_the_grey_curves(visit, case4):
+    tab = visit("?t=130&until=50&speed=3")
+    slider = tab.page.locator("[data-slider=cohesion]")
+    expect(slider).to_contain_text("Beyond the paper")
+    expect(slider).to_be_in_viewport(ratio=1)
+    expect(tab.page.locator("#series")).to_contain_text("widths × 0.8")
+    assert max(line[-1] for line in tab.source("lines")["density"][:7]) < 0.92
+    slider.get_by_role("slider").fill("10")
+    expect(tab.page.locator("#series")).to_contain_text("touching widths")
+    tab.page.get_by_role("slider", name="Speed").press("End")
+    tab.paused_at("50 cells")
+    expect(tab.page).to_have_url(re.compile("cohesion:10&"))
+    time = float(re.search(r"changes=([\d.]+)", tab.page.url)[1])
+    steered = Simulation(case4, changes=[(time, "cohesion", 10)]).run(50)
+    np.testing.assert_allclose(tab.source("cells")["x"], steered.cells().x, atol=1e-4)
+    assert min(line[-1] for line in tab.source("lines")["density"][:7]) > 0.94

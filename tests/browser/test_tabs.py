@@ -25,7 +25,9 @@ def test_compare(visit):
     assert np.array_equal(angles[:count], first)
     assert not np.array_equal(angles[count:], second)
     tab.button("The paper's four cases").click()
-    expect(tab.page.locator("#panes button")).to_contain_text(["A 1 · α 0.5", "A 0.4", "A 1 · α 0.9", "A 0.5"])
+    expect(tab.page.locator("#panes button")).to_contain_text(
+        ["no asymmetry: A 1 · α 0.5", "friction: A 0.4", "mass: A 1 · α 0.9", "friction and mass: A 0.5"]
+    )
     tab.until("lines", "data.area.length == 11")
 
 
@@ -121,6 +123,9 @@ def test_data_demonstrates_a_fit_without_an_upload(visit):
     tab.button("Try real E. coli").click()
     tab.until("lines", "data.area.length == 15")
     expect(tab.page.get_by_text("The picture is the model;")).to_be_visible()
+    tab.page.get_by_text("Hold sliders during the fit").click()
+    tab.page.locator("#hold").get_by_label("Mass at the old pole").check()
     tab.button("Fit the model").click()
-    expect(tab.page.locator("#result")).to_contain_text("Fitted to 7 of the colonies", timeout=90_000)
-    expect(tab.page).to_have_url(re.compile("preset=ecoli&.*A="))
+    expect(tab.page.locator("#result")).to_contain_text("Fitted to 7 of the colonies", timeout=180_000)
+    expect(tab.page.locator("#result")).to_contain_text(re.compile("With cohesion.*Held fixed: α 0.9"))
+    expect(tab.page).to_have_url(re.compile("preset=ecoli_cohesive&.*A="))

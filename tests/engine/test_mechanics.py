@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from numba import njit
 
 from colonysim import Parameters, Simulation
-from colonysim.engine import contact
 from colonysim.engine.colony import SKIN, arrange
+from colonysim.engine.forces import contact
 from colonysim.engine.state import PAIR, ROD, Physics
 from tests import plain_model
 

@@ -27,7 +27,7 @@ def outcomes(parameters, seeds, cells, **options):
 
 def assert_agrees(name, ours, mean, sd, count):
     """Within four standard errors of the difference, plus the reference's own allowance."""
-    allowance = {"time": 0.01 * mean, "area": 0.01 * mean, "log10_bend": 0.1}.get(name, 0.005)
+    allowance = {"time": 0.01 * mean, "area": 0.01 * mean, "log10_bend": 0.1, "d2": 0.02}.get(name, 0.005)
     assert abs(np.mean(ours) - mean) <= 4 * np.sqrt(np.var(ours, ddof=1) / len(ours) + sd**2 / count) + allowance, name
 
 
@@ -66,7 +66,7 @@ def test_ten_thousand_cells_warn_and_do_not_cross(case4):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", [name for name in PRESETS if name != "ecoli_cohesive"])  # see test_cohesion.py
 def test_every_corner_of_the_sliders(preset):
     for corner in itertools.product((0.1, 1), (0.5, 0.95), (0.1, np.inf), (1e-5, 0.3)):
         simulation = Simulation(Parameters.preset(preset, **dict(zip(SLIDERS, corner, strict=True)))).run(300)

@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -9,18 +10,52 @@ from colonysim.cli import main
 from colonysim.studies.distance import Target
 from colonysim.studies.paper.claims import Claim
 from colonysim.studies.paper.published import STUDIES
-from tests.benchmarks.fitting import simulated
+from tests.benchmarks.fitting import GROWTH, filmed, simulated
 from tests.serving import ROOT
 
 
 @pytest.mark.parametrize(("case", "hidden"), [(2, 0.25), (4, 0.5), (1, 0.75)])
 def test_the_fit_recovers_a_hidden_A(case, hidden):
-    result = fit(simulated(Parameters.preset("dataset1", case, A=hidden), 1, cells=60), runs=700)
+    result = fit(simulated(Parameters.preset("dataset1", case, A=hidden), 1, cells=60), runs=700, fixed={"cohesion": 0})
     assert pytest.approx(hidden, abs=0.1) == result.parameters.A
     assert result.distance < 1
     assert result.ranges["A"][0] <= hidden <= result.ranges["A"][1]
     assert "t_alpha" in result.undetermined  # a small α and a short T_α look alike
     assert result.parameters.diameter == 1.4  # it chose the right preset
+
+
+@pytest.mark.parametrize("hidden", [0, 14])
+def test_the_fit_recovers_a_hidden_cohesion_from_cells_drawn_too_thin(hidden):
+    truth = GROWTH.replace(A=0.6, theta=0.05, cohesion=hidden, Y=20)
+    result = fit(filmed(truth, 1, cells=40), runs=300, fixed={"alpha": 0.5, "t_alpha": np.inf})
+    assert result.parameters.cohesion == pytest.approx(hidden, abs=3)
+    assert (result.parameters.alpha, result.parameters.diameter) == (0.5, pytest.approx(1.3, abs=0.07))
+    assert result.with_cohesion.overlap < 0.2
+    report, summary = result.to_dict()["fit"], " ".join(result.summary())
+    assert set(report["with_cohesion"]["distances"]) == {"aspect_ratio", "order", "density", "d2"}
+    assert report["without_cohesion"]["cohesion"] == 0
+    for words in (
+        "measured at touching widths",
+        "Held fixed: α 0.5",
+        "Without cohesion:",
+        "The model's average colony",
+    ):
+        assert words in summary
+
+
+def test_the_fit_does_not_buy_density_with_overlap(capsys):
+    """Soft cells that are held soft could reach the real density by sinking into each other."""
+    curves = ROOT / "colonysim/reference/experiment_curves_touching.csv"
+    held = "A=0.6,alpha=0.5,t-alpha=inf,theta=0.05"
+    assert main(["fit", str(curves), "--preset", "ecoli_cohesive", "--fix", held, "--fix", "Y=3", "--runs", "150"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["Y"], found["A"]) == (3, 0.6)
+    assert 0 < found["cohesion"] < 10 and found["fit"]["with_cohesion"]["overlap"] < 0.22
+
+
+def test_curves_cannot_be_rescaled(capsys):
+    assert main(["fit", str(ROOT / "colonysim/reference/experiment_curves.csv"), "--width-scale", "touch"]) == 2
+    assert "measured at other widths (0.8)" in capsys.readouterr().err
 
 
 def test_distance_counts_scatters_between_colonies():

@@ -1,5 +1,6 @@
 """What each lesson says is so: with its own seed, 1, and with others."""
 
+import itertools
 import math
 import re
 
@@ -49,14 +50,32 @@ def test_order_is_local_and_not_global(seed):
     assert (1 + abs(np.exp(2j * cells.angle).mean())) / 2 < 0.7
 
 
-def test_the_model_matches_real_shapes_but_not_density_or_d2():
-    (simulation,) = grown(5, 1)
-    shape = measure(simulation.cells())
-    real = {name: read_at(real_curves(1), "colony", name, shape.area) for name in ("aspect_ratio", "order", "density")}
-    assert real["aspect_ratio"].min() < shape.aspect_ratio < real["aspect_ratio"].max()
-    assert real["order"].min() < shape.order < real["order"].max()
-    assert shape.density < real["density"].min()
-    assert simulation.d2 > 0.9
+def as_filmed(simulation):
+    """d2 from the middles of the first two sisters, just before one divides."""
+    two = simulation.cells(Simulation(simulation.parameters, simulation.seed).run(3).time - 1e-9)
+    return abs(np.cos(two.angle - np.arctan2(two.y[1] - two.y[0], two.x[1] - two.x[0]))).mean()
+
+
+def real_colonies_at(name, area):
+    return read_at(real_curves(1, touching=True), "colony", name, area)
+
+
+@seeds
+def test_both_models_match_real_shapes_and_cohesion_mends_most_of_the_density(seed):
+    papers, ours = (measure(simulation.cells()) for simulation in grown(5, seed))
+    for shape, name in itertools.product((papers, ours), ("aspect_ratio", "order")):
+        assert (
+            real_colonies_at(name, shape.area).min() < getattr(shape, name) < real_colonies_at(name, shape.area).max()
+        )
+    real = real_colonies_at("density", ours.area).min()
+    assert 0 < real - ours.density < (real - papers.density) / 3
+
+
+def test_cohesion_gives_the_four_cell_array_and_mass_does_not():
+    """On average, as the real figure is a mean too: sisters that divide again early have no time to slide."""
+    heavy, sticky = np.mean([[as_filmed(colony) for colony in grown(6, seed)] for seed in range(1, 41)], axis=0)
+    assert heavy > 0.95 and abs(sticky - ECOLI_D2) < real_curves(1, touching=True).d2.std()
+    assert real_curves(1, touching=True).d2.mean() == pytest.approx(ECOLI_D2)
 
 
 def explanation(number):
@@ -81,15 +100,14 @@ def expected_numbers(number):
     if number == 2:
         return [shapes[1].aspect_ratio, shapes[0].aspect_ratio]
     if number == 3:
-        return [1, 0, colonies[0].d2, last.d2, ECOLI_D2[1]]
+        return [1, 0, colonies[0].d2, last.d2, as_filmed(last), ECOLI_D2]
     if number == 4:
         angles = np.random.default_rng(5).uniform(0, np.pi, (20, 800))
         return [shapes[0].order, np.mean([measure(last.cells().assign(angle=each)).order for each in angles]), 1]
-    real = {
-        name: read_at(real_curves(1), "colony", name, shapes[0].area) for name in ("aspect_ratio", "order", "density")
-    }
-    spans = [value for name, each in real.items() for value in (getattr(shapes[0], name), each.min(), each.max())]
-    return [*spans, last.d2, ECOLI_D2[1]]
+    if number == 5:
+        real = real_colonies_at("density", shapes[1].area)
+        return [shapes[0].density, real.min(), real.max(), shapes[1].density]
+    return [ECOLI_D2, 1, 0, as_filmed(colonies[0]), as_filmed(last)]
 
 
 @pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
@@ -98,18 +116,19 @@ def test_every_number_in_an_explanation_is_the_measured_one(number):
 
 
 def test_every_number_in_a_question_is_true():
-    first, second, third, fourth, fifth = LESSONS
+    first, second, third, fourth, fifth, _ = LESSONS
     assert [numbers_in(lesson.question) for lesson in LESSONS] == [
         [first.cells],
         [25],
         [],
         [fourth.cells],
         [fifth.cells],
+        [],
     ]
     assert math.degrees(first.parameters()[1].theta) < 1e-3
     assert pytest.approx(25) == second.parameters()[1].A ** -2  # ζ⊥ over ζ∥
     assert real_curves(1).colony.nunique() == 7
-    assert 1 - grown(3, 1)[1].d2 < (1 - ECOLI_D2[1]) / 10 and third.choices[third.answer] == "A little"
+    assert 1 - as_filmed(grown(3, 1)[1]) < (1 - ECOLI_D2) / 2 and third.choices[third.answer] == "A little"
 
 
 def test_the_order_at_random_angles_is_that_of_a_random_walk():
@@ -126,7 +145,8 @@ SOLUTIONS = {
     2: {"A": "0.7"},
     3: {"alpha": "0.95", "t_alpha": "30"},
     4: {"A": "0.1"},
-    5: {"A": "0.6", "alpha": "0.5", "theta": "0.001"},
+    5: {"cohesion": "4"},
+    6: {"cohesion": "11"},
 }
 
 

@@ -86,6 +86,7 @@ def random_action(draw, browser):
         ("set", "A", draw.choice(["0.2", "0.6", "1"])),
         ("set", "theta", draw.choice(["0.001", "0.3"])),
         ("set", "t_alpha", "inf"),
+        ("set", "cohesion", draw.choice(["0", "8"])),
         ("set", "case", draw.choice("1234")),
         ("set", "preset", draw.choice(["dataset1", "dataset2", "ecoli"])),
         ("set", "Y", draw.choice(["2", "8", "-1"])),
@@ -103,7 +104,7 @@ def random_action(draw, browser):
         ],
         "explore": [("axis", "up", "theta"), ("tile", draw.randrange(36)), ("fill_map",)],
         "data": [("example",), ("take_to_live",)],
-        "learn": [("lesson", draw.choice([1, 2, 3, 5]), draw.random() < 0.5), ("judge",)],
+        "learn": [("lesson", draw.choice([1, 2, 3, 5, 6]), draw.random() < 0.5), ("judge",)],
     }
     return draw.choice(actions + 3 * own.get(tab, []))
 

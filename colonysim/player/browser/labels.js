@@ -2,7 +2,7 @@
 
 import { camera, toPixels } from "./camera.js";
 import { $, CONSTANTS, element, write } from "./dom.js";
-import { view } from "./player.js";
+import { caseOf, view } from "./player.js";
 import { describe, spellOut } from "./words.js";
 
 /** @import { Shot } from "./player.js" */
@@ -57,8 +57,10 @@ function labelButton(pane) {
  */
 function texts(shots, comparing) {
   const sliders = shots.map(({ film, picture }) => film.slidersAt(picture.time));
-  const all = Object.keys(sliders[0]);
+  const all = Object.keys(sliders[0]).filter((name) => name !== "cohesion" || sliders.some((each) => each[name]));
   const differing = comparing ? all.filter((name) => sliders.some((other) => other[name] !== sliders[0][name])) : all;
+  const cases = sliders.map(caseOf);
+  const areCases = !cases.includes(-1) && new Set(cases).size === cases.length;
   return shots.map(({ film, picture }, pane) => {
     if (film.isMeasured) return picture.from.label ?? "";
     const species = view.now.species[pane];
@@ -69,7 +71,8 @@ function texts(shots, comparing) {
     ]
       .filter(Boolean)
       .join(" · ");
-    return comparing ? `Model ${pane + 1}: ${parts}` : `Model · ${parts}`;
+    const caseName = areCases ? `, ${view.now.case_names[cases[pane]].toLowerCase()}` : "";
+    return comparing ? `Model ${pane + 1}${caseName}: ${parts}` : `Model · ${parts}`;
   });
 }
 

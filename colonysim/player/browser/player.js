@@ -26,10 +26,12 @@ export const view = new Store(
     spacing: 3,
     selected: 0,
     species: [],
+    cases: [],
+    case_names: [],
     sliders: {},
     status: "",
     warning: "",
-    real: { name: "", lines: [] },
+    real: { name: "", widths: "", lines: [] },
     ghosts: [],
     measured: [],
     band: null,
@@ -52,6 +54,10 @@ export const onPicture = (painter) => painters.push(painter);
 
 /** Called at each turn of the loop, also while it waits for keyframes. @param {() => void} ticker */
 export const onTick = (ticker) => tickers.push(ticker);
+
+/** Which of the paper's cases these sliders are, or -1. @param {Sliders} sliders */
+export const caseOf = (sliders) =>
+  view.now.cases.findIndex((values) => values.every((value, k) => value === Object.values(sliders)[k]));
 
 /** Tell the watchers of `view` where the clock stands, and draw again. */
 export function refresh() {
@@ -116,7 +122,7 @@ view.follow(["speed", "end", "spacing"], () => {
   Object.assign(clock, { speed: view.now.speed, end: view.now.end });
   panes.spacing = view.now.spacing;
 });
-view.watch(["colour", "safe", "hull", "envelope", "poles", "shade", "selected", "species", "speed"], () => {
+view.watch(["colour", "safe", "hull", "envelope", "poles", "shade", "selected", "species", "cases", "speed"], () => {
   mustDraw = true;
   schedule();
 });

@@ -166,7 +166,7 @@ view.follow(["real", "ghosts", "measured", "growth"], () => {
   const entry = (/** @type {Line} */ { colour, alpha, label = "" }) =>
     element("span", {}, element("i", { style: `background: ${colour}; opacity: ${alpha}` }), ...withSubscripts(label));
   $("#others").replaceChildren(...[...view.now.ghosts, ...own].map(entry));
-  write($("#real-name"), view.now.real.name);
+  write($("#real-name"), `${view.now.real.name}, ${view.now.real.widths}`);
   [$("#growth").hidden, $("#sisters").hidden] = [!view.now.growth, view.now.growth];
   write($("#growth-switch"), view.now.growth ? "Hide the growth curve" : "Show the growth curve");
 });

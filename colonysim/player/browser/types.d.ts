@@ -115,11 +115,14 @@ interface View extends Look {
   spacing: number;
   selected: number;
   species: string[];
+  /** The paper's, of the selected colony's species: A, α, T_α and Θ. */
+  cases: Amount[][];
+  case_names: string[];
   /** Of the selected colony, at the time on show. */
   sliders: Sliders;
   status: string;
   warning: string;
-  real: { name: string; lines: Line[] };
+  real: { name: string; widths: string; lines: Line[] };
   ghosts: Line[];
   measured: Line[];
   band: { curves: Record<string, number[]>; angles: number[]; d2: string } | null;

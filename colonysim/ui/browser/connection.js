@@ -10,7 +10,18 @@ import { notify } from "./toasts.js";
 
 /** @import { Line } from "./socket.js" */
 
-const VIEW_KEYS = ["end", "spacing", "selected", "species", "real", "ghosts", "measured", "band"];
+const VIEW_KEYS = [
+  "end",
+  "spacing",
+  "selected",
+  "species",
+  "cases",
+  "case_names",
+  "real",
+  "ghosts",
+  "measured",
+  "band",
+];
 const MOST_UNSENT = 20;
 
 export const connection = {

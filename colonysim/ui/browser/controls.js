@@ -3,7 +3,7 @@
 import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$inputs, $input, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
 import { clearHighlight } from "../../player/browser/inspect.js";
-import { clock, panes, view } from "../../player/browser/player.js";
+import { caseOf, clock, panes, view } from "../../player/browser/player.js";
 import { onSlide } from "../../player/browser/sliders.js";
 import { hooks, togglePlay } from "../../player/browser/transport.js";
 import { cellCount, format, nearestStop } from "../../player/browser/words.js";
@@ -56,12 +56,12 @@ for (const input of $$inputs("[data-set]")) {
 
 function showSliders() {
   const { sliders } = view.now;
-  if (isEditing() || !server.now.cases) return;
+  if (isEditing()) return;
   for (const [name, value] of Object.entries(sliders)) {
     $input(`[data-set="${name}"]`).valueAsNumber = nearestStop(CONSTANTS.stops[name], value);
     showValue(name, value);
   }
-  const index = server.now.cases.findIndex((values) => String(values) === String(Object.values(sliders)));
+  const index = caseOf(sliders);
   $input("[data-set=case]").value = index < 0 ? "" : String(index + 1);
 }
 
@@ -97,6 +97,9 @@ server.watch(["values", "handled"], (changes) => {
   showValues();
 });
 view.watch(["sliders"], showSliders);
+view.watch(["case_names"], () => {
+  for (const [k, name] of view.now.case_names.entries()) write($("[data-set=case]").children[k], name);
+});
 
 showTab(String(document.body.dataset.tab));
 for (const button of $$inputs("nav button")) {

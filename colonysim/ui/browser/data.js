@@ -1,6 +1,6 @@
 // The Data tab's form and results.
 
-import { $, $$, $input } from "../../player/browser/dom.js";
+import { $, $$, $$inputs, $input } from "../../player/browser/dom.js";
 import { send } from "./connection.js";
 import { server } from "./state.js";
 
@@ -31,6 +31,12 @@ server.watch(["data_colonies", "data_colony"], () => {
 });
 $("#data-colony").addEventListener("change", () => send("choose", $input("#data-colony").value));
 
+$("#fit").addEventListener("click", () =>
+  send(
+    "fit",
+    $$inputs("#hold :checked").map((box) => box.value),
+  ),
+);
 server.watch(["result_notes"], () => server.now.result_notes && $("#result").scrollIntoView({ block: "nearest" }));
 server.watch(["result_plot"], () => {
   if (!server.now.result_plot) return;

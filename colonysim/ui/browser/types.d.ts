@@ -20,7 +20,6 @@ interface ServerState extends Partial<View> {
   link: string;
   values: Record<string, string | number>;
   stops: number[];
-  cases: Amount[][];
   can_grow: boolean;
   jobs: { name: string; label: string; share: number }[];
   uploading: boolean;

@@ -35,7 +35,7 @@ class Compare:
         bench = self._desk.bench
         experiment, preset = bench.setup.colony
         cases = (Parameters.preset(preset, case).sliders() for case in (1, 2, 3, 4))
-        colonies = tuple(Colony(experiment.regrown(0, **sliders), preset) for sliders in cases)
+        colonies = tuple(Colony(experiment.regrown(0, **sliders, cohesion=0), preset) for sliders in cases)
         stop_cells = max(bench.setup.stop_cells, FIRST_STOP)
         bench.start(bench.setup.replace(colonies=colonies, selected=0, ghosts=(), stop_cells=stop_cells))
         bench.move(playing=True)

@@ -12,11 +12,11 @@ import pandas as pd
 import colonysim
 from colonysim.experiments.calibration import poor_first
 from colonysim.experiments.measuring import measure_recording, remarks
-from colonysim.experiments.recording import NeedsOption, Recording
+from colonysim.experiments.recording import TOUCH, NeedsOption, Recording
 from colonysim.exports import for_spreadsheets, safe_csv
-from colonysim.parameters import Parameters, from_json
+from colonysim.parameters import STEERABLE, Parameters, from_json
 from colonysim.player.curves import Line, colony_lines
-from colonysim.reference import CREDIT, ECOLI_D2, real_curves
+from colonysim.reference import CREDIT, real_curves
 from colonysim.studies.distance import cell_area
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.data_form import DataForm, in_page_words
@@ -126,11 +126,12 @@ class Data:
     @action
     def example(self) -> None:
         notes = [
-            f"The orange curves are seven real E. coli colonies ({CREDIT}).",
-            "Only their curves come with colonysim: the picture is the model. Their d2 is taken from the paper.",
+            f"The orange curves are seven real E. coli colonies ({CREDIT}), at touching widths.",
+            "Only their curves come with colonysim: the picture is the model.",
         ]
         self._jobs.cancel("read")
-        self._load(_Loaded(Recording("Table of curves", notes, curves=real_curves(1)), real_curves(1), None))
+        curves = real_curves(1, touching=True)
+        self._load(_Loaded(Recording("Table of curves", notes, curves=curves, widths=TOUCH), curves, None))
 
     @action
     def choose(self, label: str) -> None:
@@ -155,15 +156,18 @@ class Data:
         self._jobs.start("data", "Calibrating", work)
 
     @action
-    def fit(self) -> None:
-        loaded = self._require()
-        base, d2 = (None, None) if loaded.form else (Parameters.preset("ecoli"), ECOLI_D2)
+    def fit(self, held: list[str]) -> None:
+        """The `held` sliders stay where they stand."""
+        loaded, bench = self._require(), self._desk.bench
+        base = None if loaded.form else Parameters.preset("ecoli_cohesive", Y=Parameters().Y)
+        sliders = bench.setup.experiment.sliders(bench.moment.time)
+        fixed = {name: sliders[name] for name in STEERABLE if name in held}
 
         def work(job: Job) -> None:
-            from colonysim.studies.fitting import prepare, search
+            from colonysim.studies.fitting import prepare, solve
 
-            target, growth, notes = job.call(prepare, loaded.recording, base, d2)
-            result = search(target, growth, notes, LIMITS.fit_runs, job.pool, job.progress)
+            problem = job.call(prepare, loaded.recording, base, None, fixed)
+            result = solve(problem, LIMITS.fit_runs, job.pool, job.progress)
             job.then(lambda: self._adopt(result.to_dict(), result.summary(), None, keep_sliders=False))
 
         self._jobs.start("data", "Fitting the model", work)
@@ -237,7 +241,7 @@ class Data:
         bench = desk.benches["data"]
         setup = bench.regrown().alone().replace(ghosts=bench.setup.ghosts)
         if parameters is not None:
-            sliders = setup.experiment.sliders(0) if keep_sliders else {}
+            sliders = setup.experiment.parameters.sliders() if keep_sliders else {}
             experiment = setup.experiment.replace(parameters=parameters.replace(**sliders))
             setup = bench.haunted(setup.replace(colonies=(Colony.like_a_preset(experiment),)))
         if measured is not None:  # long enough to cover as much as the measured colony does

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from colonysim.experiments.recording import MAPPABLE, NeedsOption, Recording
+from colonysim.experiments.recording import MAPPABLE, TOUCH, NeedsOption, Recording
 from colonysim.ui.tabs.uploads import Upload
 
 _MAX_COLUMNS = 500
@@ -52,6 +52,7 @@ class DataForm:
             "columns": {name: values[f"column_{name}"] for name in MAPPABLE if values.get(f"column_{name}")},
             "angle_unit": values.get("angle_unit") or None,
             **{name: float(values[name]) for name in _OPTIONS if values.get(name)},
+            **({"width_scale": TOUCH} if values.get("touch") else {}),
         }
 
     def calibration_options(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from colonysim.parameters import checked_integer, describe, unknown
+from colonysim.pictures.captions import setting
 from colonysim.pictures.thumbnail import thumbnail
 from colonysim.quantifiers.shape import CURVES
 from colonysim.studies import runs
@@ -19,6 +20,7 @@ AXES = {
     "alpha": (0.5, 0.6, 0.7, 0.8, 0.9, 0.95),
     "t_alpha": (3.0, 6.0, 12.0, 25.0, 50.0, math.inf),
     "theta": (1e-5, 1e-3, 0.01, 0.03, 0.1, 0.3),
+    "cohesion": (0.0, 3.0, 6.0, 10.0, 16.0, 24.0),
 }
 SHOWS = {
     "pictures": "Pictures",
@@ -124,6 +126,6 @@ class Map:
             "across": [describe({across: value}) for value in AXES[across]],
             "up": [describe({up: value}) for value in rows],
             "labels": [describe(point) for point in points],
-            "caption": f"Model: {MAP_CELLS} cells each, at one scale · {describe(fixed)} · seed {experiment.seed}",
+            "caption": f"Model: {MAP_CELLS} cells each, at one scale · {setting(fixed)} · seed {experiment.seed}",
         }
         self._jobs.start("map", "Growing the map", work)

@@ -88,6 +88,6 @@ class Export:
     def _lines(self) -> list[Line]:
         state = self._controls.state()
         first, *others = state["real"]["lines"]
-        real = [first | {"label": f"Real {state['real']['name']}, Duvernoy et al. 2018"}, *others]
+        real = [first | {"label": "Real {name}, {widths}, Duvernoy et al. 2018".format(**state["real"])}, *others]
         ghosts = [ghost | {"label": f"Model, earlier: {ghost['label']}"} for ghost in state["ghosts"]]
         return [*real, *ghosts, *self._data.state()["measured"]]

@@ -15,7 +15,7 @@ from colonysim.ui.visitor.setup import Colony, Setup
 
 def _setup(number: int) -> Setup:
     lesson = LESSONS[number - 1]
-    colonies = tuple(Colony(Experiment(parameters), "dataset1") for parameters in lesson.parameters())
+    colonies = tuple(Colony(Experiment(parameters), lesson.preset) for parameters in lesson.parameters())
     return Setup(colonies, selected=len(colonies) - 1, stop_cells=lesson.cells, lesson=number)
 
 
@@ -23,7 +23,8 @@ def _outcome(reel: Reel, time: float) -> Outcome | None:
     """None if that would take computing."""
     if (frame := reel.keyframe(time, 0, Cursor())) is None:
         return None
-    return Outcome(reel.rods(frame), Shape(*frame["shape"]), float(frame["d2"] or "nan"), frame["pressure"])
+    d2, cohesion = float(frame["d2"] or "nan"), reel.experiment.sliders(time)["cohesion"]
+    return Outcome(reel.rods(frame), Shape(*frame["shape"]), d2, reel.camera_d2(), frame["pressure"], cohesion)
 
 
 class Learn:
@@ -59,6 +60,8 @@ class Learn:
 
     def state(self) -> dict[str, Any]:
         setup = self._desk.bench.setup
+        if "learn" not in self._desk.benches:  # after Reset all, the lessons ask again
+            self._explanations.clear()
         judged, verdict = self._verdict or (None, None)
         return {
             "lesson": setup.lesson,

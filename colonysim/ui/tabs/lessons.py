@@ -20,8 +20,10 @@ class Outcome(NamedTuple):
 
     rods: Rods
     shape: Shape
-    d2: float
+    d2: float  # the paper's, between centres of mass
+    camera_d2: float  # between the cells' middles, as for real ones
     pressure: Floats
+    cohesion: float
 
     @property
     def random_order(self) -> float:
@@ -48,15 +50,16 @@ class Lesson(NamedTuple):
     equation: str  # MathML, which browsers draw without any download
     meaning: str
     challenge: Challenge
-    colonies: tuple[dict[str, Any], ...]  # changes to dataset1, case 1
+    colonies: tuple[dict[str, Any], ...]  # changes to the preset
     sliders: tuple[str, ...]
     cells: int
     speed: float = 15
     colour: str = "orientation"
     poles: bool = False
+    preset: str = "dataset1"
 
     def parameters(self) -> list[Parameters]:
-        return [Parameters.preset("dataset1", **values) for values in self.colonies]
+        return [Parameters.preset(self.preset, **values) for values in self.colonies]
 
 
 def _sub(base: str, index: str) -> str:
@@ -67,15 +70,12 @@ def _aspect_ratio(outcome: Outcome) -> str:
     return f"Its aspect ratio is {outcome.shape.aspect_ratio:.3f}."
 
 
-def _against_real(model: Outcome) -> str:
-    def span(name: str, digits: int) -> str:
-        real = real_at(name, model.shape.area)
-        return f"{getattr(model.shape, name):.{digits}f} (real: {real.min():.{digits}f} to {real.max():.{digits}f})"
-
+def _against_real(papers: Outcome, ours: Outcome) -> str:
+    real = real_at("density", ours.shape.area, touching=True)
     return (
-        f"Its aspect ratio, {span('aspect_ratio', 2)}, and its order, {span('order', 2)}, lie among the real ones. "
-        f"Its density is too low: {span('density', 3)}. And its first two cells hardly slide: d2 is {model.d2:.2f}, "
-        f"against about {ECOLI_D2[1]:.2f}. These cells only push; real ones may also stick."
+        "Both have the shape and order of real colonies. But the cells of model 1 only push, so it frays: its density "
+        f"is {papers.shape.density:.2f}, against {real.min():.2f} to {real.max():.2f} for real ones. The pull in "
+        f"model 2 brings it to {ours.shape.density:.2f}. A gap remains, perhaps because real cells bend."
     )
 
 
@@ -134,8 +134,9 @@ LESSONS = (
         answer=1,
         explain=lambda even, uneven: (
             "Anchored at their old ends, the light ends of model 2 swing past each other. d2 measures this: 1 is in "
-            f"line, and 0 side by side. Model 1 has {d2_text(even.d2)} and model 2 has {d2_text(uneven.d2)}, "
-            f"but real sisters reach about {ECOLI_D2[1]:.2f}."
+            f"line, and 0 side by side. Model 1 has {d2_text(even.d2)} and model 2 has {d2_text(uneven.d2)}. "
+            f"A camera cannot see the white dots; from the cells' middles it would find {uneven.camera_d2:.2f}, "
+            f"and in real sisters about {ECOLI_D2:.2f}."
         ),
         equation="<mi>X</mi><mo>=</mo><mi>c</mi><mo>+</mo><mo stretchy='false'>(</mo><mi>α</mi><mo>−</mo><mn>0.5</mn>"
         "<mo stretchy='false'>)</mo><mi>l</mi><mi>p</mi>",
@@ -178,20 +179,53 @@ LESSONS = (
     ),
     Lesson(
         title="Against real colonies",
-        question="The grey curves are seven real E. coli colonies, and this model is the paper's best fit to them. "
-        "At 60 cells, which of its three curves will miss them?",
+        question="The grey curves are seven real E. coli colonies. Model 1 is the paper's best fit to them. "
+        "In model 2, which is ours, nearby cells also pull on each other. At 60 cells, which curve will that mend?",
         choices=("Aspect ratio", "Order", "Density"),
         answer=2,
         explain=_against_real,
         equation="<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
-            "Raise its density over 0.88, and keep its aspect ratio over 0.3.",
-            lambda end: end.shape.density > 0.88 and end.shape.aspect_ratio > 0.3,
-            lambda end: f"They are {end.shape.density:.3f} and {end.shape.aspect_ratio:.3f}.",
+            "How little pull will do? Keep model 2's density over 0.9 with 5 nN or less.",
+            lambda end: end.shape.density > 0.9 and end.cohesion <= 5,
+            lambda end: f"It is {end.shape.density:.3f}, with {end.cohesion:g} nN.",
         ),
-        colonies=({"case": 4},),
-        sliders=("A", "alpha", "theta"),
+        colonies=({**Parameters.preset("dataset1", 4).sliders(), "cohesion": 0}, {}),
+        sliders=("cohesion",),
         cells=60,
+        preset="ecoli_cohesive",
+    ),
+    Lesson(
+        title="What makes sisters slide",
+        question="Real sisters slide until they lie almost side by side. Model 1 has the paper's heavy old ends. "
+        "Model 2 has none, but its cells pull on each other: this is cohesion, which is beyond the paper. "
+        "Which will slide as real ones do?",
+        choices=("Model 1, by its mass", "Model 2, by its cohesion", "Both"),
+        answer=1,
+        explain=lambda heavy, sticky: (
+            f"Real sisters reach a d2 of about {ECOLI_D2:.2f}, where 1 is in line and 0 side by side. Mass alone gives "
+            f"{heavy.camera_d2:.2f}: it lets their ends slip, but nothing draws them further. "
+            f"Cohesion gives {sticky.camera_d2:.2f}, "
+            "because cells side by side are closer along their whole length."
+        ),
+        equation="<mi>F</mi><mo>=</mo><mi>σ</mi><mfrac><mi>L</mi><mi>R</mi></mfrac><mi>u</mi>"
+        "<mo stretchy='false'>(</mo><mn>1</mn><mo>−</mo><mi>u</mi><mo stretchy='false'>)</mo>",
+        meaning="A cell of length L is drawn to others within a reach R; u is their gap as a share of R. "
+        "σ sets how hard they pull.",
+        challenge=Challenge(
+            "Match the real sisters: bring model 2's d2 between 0.68 and 0.78.",
+            lambda end: 0.68 <= end.d2 <= 0.78,
+            lambda end: f"d2 is {d2_text(end.d2)}.",
+        ),
+        colonies=(
+            {"alpha": 0.9, "t_alpha": 12, "theta": 0.05, "cohesion": 0},
+            {"t_alpha": 12, "theta": 0.05, "cohesion": 13},
+        ),
+        sliders=("alpha", "cohesion"),
+        cells=4,
+        speed=7,
+        poles=True,
+        preset="ecoli_cohesive",
     ),
 )

@@ -5,9 +5,11 @@ from typing import Any
 
 from colonysim.engine.experiment import Experiment
 from colonysim.parameters import (
+    CASES,
     PRESETS,
     QUANTITIES,
     SLIDERS,
+    STEERABLE,
     Parameters,
     describe,
     json_number,
@@ -41,7 +43,7 @@ class Controls:
             raise unknown("control", name, _SETTABLE)
         bench, value = self._desk.bench, _read(name, text)
         setup, time, before = bench.setup, bench.moment.time, bench.setup
-        if name in SLIDERS:
+        if name in STEERABLE:
             self._slide({name: value})
         elif name == "case":
             self._slide(Parameters.preset(setup.colony.preset, value).sliders())
@@ -49,7 +51,7 @@ class Controls:
         elif name == "preset":
             chosen = Parameters.preset(value, setup.case)
             if len(setup.colonies) > 1:  # so that only the species differs
-                chosen = chosen.replace(**setup.experiment.sliders(time))
+                chosen = chosen.replace(**{name: setup.experiment.sliders(time)[name] for name in SLIDERS})
             bench.regrow(setup.with_selected(setup.experiment.replace(parameters=chosen, changes=()), value))
         elif name == "seed":
             bench.regrow(bench.regrown(value))
@@ -114,16 +116,17 @@ def _read(name: str, text: str) -> Any:
 def _describe(setup: Setup, tab: str, cell_limit: int) -> dict[str, Any]:
     experiment, preset = setup.experiment, PRESETS[setup.colony.preset]
     stop = min(setup.stop_cells, cell_limit)
-    values = {name: getattr(experiment.parameters, name) for name in QUANTITIES if name not in SLIDERS}
+    values = {name: getattr(experiment.parameters, name) for name in QUANTITIES if name not in STEERABLE}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
     return {
         "link": make_link(setup, tab),
         "values": values | {"tab": tab, "colonies": len(setup.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
         "cases": [[json_number(value) for value in case] for case in preset.cases],
+        "case_names": [*CASES[:3], CASES[3] if preset.default_case == 1 else "Fitted to real colonies"],
         "selected": setup.selected,
         "species": species_labels([colony.experiment for colony in setup.colonies]),
-        "real": real_colonies(preset.real_dataset),
+        "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in setup.colonies)),
         "ghosts": [_ghost_line(ghost, experiment) for ghost in setup.ghosts],
     }
 

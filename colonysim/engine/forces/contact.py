@@ -1,4 +1,4 @@
-"""Closest points and Hertz forces of pairs of rods, a block of pairs at a time.
+"""Contact, as `equations.contact` states it: closest points and Hertz forces, a block of pairs at a time.
 
 A block is one flat array whose rows start at constant offsets. The compiler can then prove that
 they do not overlap, and turns the branch-free loops of `resolve` into vector instructions.
@@ -33,9 +33,22 @@ def _larger(a: float, b: float) -> float:
 
 
 @hot
-def _clamp(value: float, limit: float) -> float:
+def clamp(value: float, limit: float) -> float:
     value = value if value < limit else limit
     return value if value > -limit else -limit
+
+
+@hot
+def hertz_force(overlap: float, hertz: float) -> float:
+    """`Y √d0 h^1.5 / ζ`, and nothing without an overlap."""
+    depth = _larger(overlap, 0.0)
+    return hertz * depth * math.sqrt(depth)
+
+
+@hot
+def hertz_stiffness(overlap: float, hertz: float) -> float:
+    """The slope of `hertz_force`."""
+    return 1.5 * hertz * math.sqrt(overlap)
 
 
 @hot
@@ -48,7 +61,8 @@ def smoothing(physics: Physics) -> float:
 
 
 @hot
-def _gather(block: Floats, rods: Records, pairs: Records, start: int, count: int) -> None:
+def gather(block: Floats, rods: Records, pairs: Records, start: int, count: int) -> None:
+    """Fill the block's first rows: each rod j as its rod i sees it."""
     for k in range(count):
         pair = pairs[np.uint64(start + k)]
         i, j = rods[pair.i], rods[pair.j]
@@ -67,7 +81,7 @@ def _aim(block: Floats, count: int, diameter: float, softness: float) -> None:
     for k in range(count):
         u, v, cos, sin, half_i = block[U + k], block[V + k], block[COS + k], block[SIN + k], block[HALF_I + k]
         shadow = block[HALF_J + k] * abs(cos)
-        low, high = _clamp(u - shadow, half_i), _clamp(u + shadow, half_i)
+        low, high = clamp(u - shadow, half_i), clamp(u + shadow, half_i)
         middle, span = 0.5 * (low + high), 0.5 * (high - low)
         gap = (u - middle) * sin - v * cos
         tilt, blur = span * sin, softness * (diameter - abs(gap))
@@ -80,8 +94,8 @@ def _project(block: Floats, count: int) -> None:
     """The closest points: project that point on rod j, and back."""
     for k in range(count):
         u, v, cos, sin, half_i = block[U + k], block[V + k], block[COS + k], block[SIN + k], block[HALF_I + k]
-        t = _clamp((_clamp(block[_S + k], half_i) - u) * cos - v * sin, block[HALF_J + k])
-        s = _clamp(u + t * cos, half_i)
+        t = clamp((clamp(block[_S + k], half_i) - u) * cos - v * sin, block[HALF_J + k])
+        s = clamp(u + t * cos, half_i)
         wx, wy = s - u - t * cos, -v - t * sin
         block[_S + k], block[_T + k], block[_WX + k], block[_WY + k] = s, t, wx, wy
         block[_DISTANCE + k] = math.sqrt(wx * wx + wy * wy)
@@ -92,9 +106,7 @@ def _push(block: Floats, count: int, diameter: float, hertz: float, unit: np.boo
     for k in range(count):
         s, t, cos, sin, distance = block[_S + k], block[_T + k], block[COS + k], block[SIN + k], block[_DISTANCE + k]
         overlap = diameter - distance
-        depth = _larger(overlap, 0.0)
-        force = hertz * depth * math.sqrt(depth)
-        scale = (1.0 if unit else force) / (distance + _TINY)
+        scale = (1.0 if unit else hertz_force(overlap, hertz)) / (distance + _TINY)
         fx, fy = scale * block[_WX + k], scale * block[_WY + k]
         across_j = fx * sin - fy * cos
         block[OVERLAP + k] = overlap
@@ -111,7 +123,7 @@ def resolve(
     `unit` is a NumPy bool because Numba compiles a copy for each literal True or False.
     Three short loops overlap their divisions and roots better than one long one.
     """
-    _gather(block, rods, pairs, start, count)
+    gather(block, rods, pairs, start, count)
     lanes = (count + 7) // 8 * 8  # whole vectors: the extra lanes hold old pairs, and are ignored
     _aim(block, lanes, physics.diameter, smoothing(physics))
     _project(block, lanes)
