@@ -14,7 +14,8 @@ RUN pip install --no-cache-dir /src \
 USER 1000
 WORKDIR /home/colonysim
 # Compiles the kernels, and builds the font cache.
-RUN colonysim run --until-cells 8 --out warm-up && rm -r warm-up
+RUN colonysim run --until-cells 8 --out warm-up && rm -r warm-up \
+    && python -c "from colonysim.ui.transport.session import compile_kernels; compile_kernels()"
 
 EXPOSE 5006
 HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \

@@ -9,6 +9,7 @@ import time
 import psutil
 
 from tests.student import Student
+from tests.wire import run_async
 
 SLOW = ["--Y", "1000", "--zeta", "10", "--case", "4"]  # minutes for each colony
 HOG = "tab=explore&Y=1000&zeta=10&growth_rate_mean=0.0005&diameter=0.2&increment_mean=0.2&l_ini=0.2"
@@ -50,4 +51,4 @@ def interrupt_busy(server):
             await asyncio.to_thread(assert_all_end, server.process, children)
             return time.perf_counter() - began
 
-    return asyncio.run(interrupt())
+    return run_async(interrupt())

@@ -1,8 +1,10 @@
 """The page's protocol, written a second time: for tests without a browser, and for a class of simulated students."""
 
+import asyncio
 import json
 import re
 import struct
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
@@ -19,6 +21,12 @@ def unpack(raw, arrays=True):
         return np.frombuffer(raw, "<" + kind, length, 4 + size + offset)
 
     return json.loads(raw[4 : 4 + size], object_hook=array if arrays else None)
+
+
+def run_async(coroutine):
+    """In a thread of its own, because Playwright keeps an event loop running in the main one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 def clock(time=0, playing=True, speed=15, cue="", front=0, ahead=1.4, look=""):

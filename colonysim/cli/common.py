@@ -64,7 +64,7 @@ def add_pool_flags(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     if not is_compiled():
-        say("Compiling the engine. This happens once, and takes about 20 seconds.")
+        say("Compiling the engine. This happens once, and takes about half a minute.")
     bars: list[Any] = []  # made on first use, so that bad input shows no bar
 
     def update(done: int, total: int) -> None:

@@ -77,14 +77,16 @@ class Target:
         """The squared distance of mean features, along their last axis."""
         return ((features - self.mean) / self.scatter) ** 2 @ self.weights
 
-    def chi_square(self, squared: Any) -> Any:
-        """Like one, with a degree of freedom for each quantifier and colony."""
-        return squared * self.colonies * len(set(self.groups))
-
-    def by_quantifier(self, features: Floats) -> dict[str, float]:
+    def by_quantifier(self, features: Floats) -> dict[str, Any]:
+        """The distance in each, of mean features along their last axis."""
         terms = ((features - self.mean) / self.scatter) ** 2
-        names = dict.fromkeys(self.groups.tolist())
-        return {
-            name: float(np.sqrt(np.average(terms[self.groups == name], weights=self.weights[self.groups == name])))
-            for name in names
-        }
+        weights = {name: self.weights * (self.groups == name) for name in dict.fromkeys(self.groups.tolist())}
+        return {name: np.sqrt(terms @ own / own.sum()) for name, own in weights.items()}
+
+    def misfit(self, distances: dict[str, Any]) -> Any:
+        """What a search lowers: like a chi-square, with a degree of freedom for each quantifier and colony.
+
+        Beyond one scatter a distance counts linearly (Huber's loss). Squared, one quantifier that the model cannot
+        match would drag all the others away for a small gain.
+        """
+        return self.colonies * sum(np.where(each <= 1, each**2, 2 * each - 1) for each in distances.values())

@@ -110,7 +110,7 @@ def solve(problem: Problem, runs: int, pool: Pool, progress: Progress = ignore_p
     if more:
         ours = Space(base, free if is_held else (*free, "cohesion"), stiffens="Y" not in fixed)
         cohesive = search(target, ours, more, pool, lambda done, _: progress(runs + done, runs + more))
-        is_better = target.chi_square(without.distance**2 - cohesive.distance**2) > AS_GOOD
+        is_better = target.misfit(without.distances) - target.misfit(cohesive.distances) > AS_GOOD
         if is_held or is_better:
             chosen = cohesive
         else:

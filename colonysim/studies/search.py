@@ -24,7 +24,7 @@ from colonysim.studies.distance import Target, cell_area
 from colonysim.studies.runs import Task, grow
 
 MOST_OVERLAP = 0.2  # diameters, at the largest size compared: more would raise the density for the wrong reason
-AS_GOOD = 4  # a smaller rise in chi-square tells two sets nothing
+AS_GOOD = 4  # a smaller rise in the misfit tells two sets nothing
 _PAIRS = 3  # of first sisters for each run: d2 is the noisiest feature, and the cheapest
 _ROUNDS = (0.4, 0.3, 0.25)  # shares of the runs; the rest scores the winner
 _NOISE_SCALE = PchipInterpolator([0, 0.15, 0.3, 0.45, 0.7, 1], np.log([1e-5, 3e-4, 5e-3, 0.03, 0.12, 0.3]))
@@ -122,7 +122,7 @@ def score(
 ) -> Best:
     """One set, on fresh runs."""
     *features, overlap = np.nanmean(simulate(target, [parameters] * runs, first_seed, pool, progress), axis=0)
-    distances = {name: round(value, 3) for name, value in target.by_quantifier(np.array(features)).items()}
+    distances = {name: round(float(value), 3) for name, value in target.by_quantifier(np.array(features)).items()}
     distance = float(np.sqrt(target.squared(np.array(features))))
     return Best(parameters, round(distance, 3), distances, round(float(overlap), 3), {}, [])
 
@@ -153,10 +153,10 @@ def _emulate(points: Floats, features: Floats, candidates: Floats) -> Floats:
 
 
 def _excess(target: Target, emulated: Floats) -> Floats:
-    """Each candidate's chi-square above the best. Those that overlap too much are out, unless all do."""
-    chi_square, overlap = target.chi_square(target.squared(emulated[:, :-1])), emulated[:, -1]
-    chi_square = np.where(overlap <= max(MOST_OVERLAP, np.quantile(overlap, 0.05)), chi_square, np.inf)
-    return chi_square - chi_square.min()
+    """Each candidate's misfit above the best. Those that overlap too much are out, unless all do."""
+    misfit, overlap = target.misfit(target.by_quantifier(emulated[:, :-1])), emulated[:, -1]
+    misfit = np.where(overlap <= max(MOST_OVERLAP, np.quantile(overlap, 0.05)), misfit, np.inf)
+    return misfit - misfit.min()
 
 
 def search(target: Target, space: Space, runs: int, pool: Pool, progress: Progress) -> Best:

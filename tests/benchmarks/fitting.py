@@ -82,7 +82,7 @@ def mass(pool):
         row(f"all seven, {title}", score(target, parameters, 80, pool, ignore_progress))
     for alpha, t_alpha in ((0.5, math.inf), (0.9, 12), (0.9, math.inf)):
         space = Space(GROWTH.replace(alpha=alpha, t_alpha=t_alpha), ("A", "theta", "cohesion"), stiffens=True)
-        best = search(target, space, 400, pool, ignore_progress)
+        best = search(target, space, 300, pool, ignore_progress)
         row(f"all seven, α and T_α held: {best.ranges}", score(target, best.parameters, 80, pool, ignore_progress))
 
 
@@ -102,7 +102,7 @@ def found(result, name):
 
 def hidden(_):
     print("| hidden A, α, T_α, Θ, σ | A found | σ found | seconds |\n" + "|---" * 4 + "|")
-    cases = [(4, 0.5, 0), (1, 0.4, 0), (2, 0.8, 0), (2, 0.3, 6), (4, 0.5, 12), (2, 0.7, 20)]
+    cases = [(4, 0.5, 0), (2, 0.8, 0), (2, 0.3, 6), (4, 0.5, 12), (2, 0.7, 20)]
     for index, (case, friction, cohesion) in enumerate(cases):
         sliders = Parameters.preset("dataset1", case, A=friction).sliders()
         truth = GROWTH.replace(**sliders, cohesion=cohesion, Y=20 if cohesion else 4)

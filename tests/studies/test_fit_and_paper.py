@@ -7,6 +7,7 @@ import pytest
 
 from colonysim import Parameters, fit
 from colonysim.cli import main
+from colonysim.experiments.widths import at_widths
 from colonysim.studies.distance import Target
 from colonysim.studies.paper.claims import Claim
 from colonysim.studies.paper.published import STUDIES
@@ -29,7 +30,8 @@ def test_the_fit_recovers_a_hidden_cohesion_from_cells_drawn_too_thin(hidden):
     truth = GROWTH.replace(A=0.6, theta=0.05, cohesion=hidden, Y=20)
     result = fit(filmed(truth, 1, cells=40), runs=300, fixed={"alpha": 0.5, "t_alpha": np.inf})
     assert result.parameters.cohesion == pytest.approx(hidden, abs=3)
-    assert (result.parameters.alpha, result.parameters.diameter) == (0.5, pytest.approx(1.3, abs=0.07))
+    touching = at_widths(filmed(truth, 1, cells=40, drawn=1), "touch").cells.width.median()
+    assert (result.parameters.alpha, result.parameters.diameter) == (0.5, pytest.approx(touching, abs=0.01))
     assert result.with_cohesion.overlap < 0.2
     report, summary = result.to_dict()["fit"], " ".join(result.summary())
     assert set(report["with_cohesion"]["distances"]) == {"aspect_ratio", "order", "density", "d2"}

@@ -12,7 +12,7 @@ import pytest
 from distributed import Client
 
 from colonysim import Parameters, Simulation, ensemble, measure, sweep
-from colonysim.pool import process_pool
+from colonysim.pool import open_pool
 from tests.serving import ROOT, free_port
 
 GRID = {"A": [0.3, 1.0], "t_alpha": [5, np.inf]}
@@ -103,12 +103,12 @@ def test_dask_gives_identical_results_though_a_worker_is_killed(case4):
 
 
 def test_threads_share_the_workers_and_a_crash_is_survived():
-    pool = process_pool(2)
-    with ThreadPoolExecutor(6) as threads:
-        assert len(set(threads.map(lambda _: pool.submit(os.getpid).result(), range(12)))) <= 2
-    with pytest.raises(RuntimeError):
-        pool.submit(os._exit, 1).result()
-    assert pool.submit(abs, -1).result() == 1
+    with open_pool(2) as pool:
+        with ThreadPoolExecutor(6) as threads:
+            assert len(set(threads.map(lambda _: pool.submit(os.getpid).result(), range(12)))) <= 2
+        with pytest.raises(RuntimeError):
+            pool.submit(os._exit, 1).result()
+        assert pool.submit(abs, -1).result() == 1
 
 
 def test_ensemble_bands_are_the_mean_and_spread_of_its_runs(case4):

@@ -11,6 +11,7 @@ from colonysim import Parameters, Simulation
 from tests.interrupting import HOG
 from tests.serving import ROOT, Server
 from tests.student import Student
+from tests.wire import run_async
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +59,7 @@ def answers_meanwhile(server, query, start, is_over):
                     answers += 1
                 return answers, heavy
 
-    return asyncio.run(asyncio.wait_for(both(), 240))
+    return run_async(asyncio.wait_for(both(), 240))
 
 
 async def nothing(_):

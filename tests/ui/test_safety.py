@@ -123,7 +123,7 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
             assert alone.cells().angle.to_numpy("<f4").tolist() == angles, link
         return browser.state["step"], link, shown
 
-    for _ in range(70):
+    while len(history) < 25:
         if draw.random() < 0.6:  # time passes, or the user scrubs, plays or pauses
             browser.time = round(draw.uniform(0, min(browser.state["end"] - 0.01, 170)), 2)
             browser.playing = draw.random() < 0.5
@@ -138,7 +138,6 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
             history.append(entry)
         else:
             assert browser.visit.desk.bench.experiments() == colonies
-    assert len(history) > 15
     for index, (step, link, shown) in reversed(list(enumerate(history))):
         browser.do("revisit", step if index % 2 else "forgotten", link, jobs=False)
         assert browser.angles(jobs=False) == shown

@@ -12,6 +12,7 @@ import pytest
 from colonysim.ui.transport.lanes import Lane
 from tests.serving import Server
 from tests.student import Student
+from tests.wire import run_async
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +55,19 @@ def test_packets_are_compressed(server):
             protocol = student.connection.protocol
             return protocol._wire_bytes_in / protocol._message_bytes_in
 
-    assert asyncio.run(asyncio.wait_for(watch(), 120)) < 0.7
+    assert run_async(asyncio.wait_for(watch(), 120)) < 0.7
+
+
+def test_panels_own_options_still_work():
+    async def watch(server):
+        async with Student(server, "t=50") as student:
+            while not student.first_colony:
+                await student.play(0.2)
+
+    with Server("--warm", "--liveness", "--num-procs=2") as server:
+        run_async(asyncio.wait_for(watch(server), 120))
+        assert get(server, "/liveness?endpoint=/app")[0].status == 200
+        assert "Traceback" not in server.log(), server.log()
 
 
 def test_a_ping_that_meets_a_closing_socket_leaves_no_traceback(server):
@@ -70,7 +83,7 @@ def test_a_ping_that_meets_a_closing_socket_leaves_no_traceback(server):
     async def crowd():
         await asyncio.gather(*(come_and_go() for _ in range(6)))
 
-    asyncio.run(crowd())
+    run_async(crowd())
     get(server, "/app")
     assert "Traceback" not in server.log(), server.log()
 

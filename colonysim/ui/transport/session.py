@@ -145,9 +145,11 @@ def _packed_turn(visit: Visit) -> bytes:
 
 
 def open_page() -> None:
-    warm_up()
     document = pn.state.curdoc
     assert document is not None
-    improve_routes(document.session_context.server_context)  # type: ignore[union-attr]  # if served without its hooks
     document.title, document.template = "colonysim", page_template()
-    Session(document)
+    server_context = document.session_context and document.session_context.server_context
+    if server_context is not None:  # `--warm` opens the page once before there is a server
+        improve_routes(server_context)  # in case it is served without its hooks
+        warm_up()
+        Session(document)
