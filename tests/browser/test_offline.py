@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -75,6 +76,23 @@ def plays(page):
     assert player.locator("#canvas").bounding_box()["width"] > 300
 
 
+def run_all_cells(page, attempts=5):
+    """Jupyter may lose a request made while its kernel connects, so this reloads and asks again, as a user would."""
+    for _ in range(attempts):
+        prompt = page.locator(".jp-CodeCell .jp-InputPrompt")
+        prompt.wait_for()
+        with suppress(AssertionError):
+            expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached(timeout=10_000)
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
+        with suppress(AssertionError):
+            expect(prompt).to_have_text(re.compile(r"\[[*\d]\]"), timeout=3_000)
+            expect(prompt).to_have_text(re.compile(r"\[\d\]"), timeout=25_000)
+            return
+        page.reload()
+    pytest.fail("Jupyter never ran the cell")
+
+
 def test_the_example_notebook_plays_in_jupyter(browser, tmp_path):
     shutil.copy(ROOT / "docs" / "replay.ipynb", tmp_path)
     folders = {f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "DATA", "RUNTIME")}
@@ -82,11 +100,8 @@ def test_the_example_notebook_plays_in_jupyter(browser, tmp_path):
         page = browser.new_page(viewport={"width": 1366, "height": 900})
         page.set_default_timeout(120_000)
         page.goto(f"http://{jupyter.origin}/notebooks/replay.ipynb?token={jupyter.token}")
-        expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached(timeout=120_000)
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
+        run_all_cells(page)
         plays(page)
-        expect(page.locator(".jp-InputPrompt").last).to_have_text(re.compile(r"\[\d\]"))
         page.close()
     assert (tmp_path / "colony.html").stat().st_size > 1e6
 
