@@ -102,7 +102,7 @@ def found(result, name):
 
 def hidden(_):
     print("| hidden A, α, T_α, Θ, σ | A found | σ found | seconds |\n" + "|---" * 4 + "|")
-    cases = [(4, 0.5, 0), (2, 0.3, 6)]
+    cases = [(4, 0.5, 0), (2, 0.3, 6), (4, 0.5, 12), (2, 0.7, 20)]
     for index, (case, friction, cohesion) in enumerate(cases):
         sliders = Parameters.preset("dataset1", case, A=friction).sliders()
         truth = GROWTH.replace(**sliders, cohesion=cohesion, Y=20 if cohesion else 4)
