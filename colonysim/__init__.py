@@ -3,9 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from colonysim.growing import OverlapError, OverlapWarning
 from colonysim.parameters import Parameters
 from colonysim.quantifiers.shape import measure
-from colonysim.simulation import OverlapError, OverlapWarning, Simulation
+from colonysim.scene import Scene
+from colonysim.simulation import Simulation
 from colonysim.version import __version__
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ __all__ = [
     "OverlapError",
     "OverlapWarning",
     "Parameters",
+    "Scene",
     "Simulation",
     "__version__",
     "calibrate",

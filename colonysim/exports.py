@@ -1,25 +1,25 @@
 """Tables as CSV files."""
 
-from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
 
 from colonysim.engine.state import State
-from colonysim.observer import HISTORY_COLUMNS, Observer
+from colonysim.files import replacing
+from colonysim.observer import Observer, history_names
 
 
-def _cells(observer: Observer, states: Iterable[State]) -> pd.DataFrame:
-    return pd.concat([pd.DataFrame({"time": state.time, **observer.table(state)}) for state in states])
-
-
-def table_csv(name: str, observer: Observer, state: State) -> str:
-    """`cells` now, `tracks` (the cells of every frame so far, and now) or `history`."""
+def write_table(name: str, observer: Observer, state: State, path: Path) -> None:
+    """`cells` now, `tracks` (the cells of every frame so far, and now) or `history`. A frame at a time is in memory."""
+    trajectory = observer.trajectory
     if name == "history":
-        table = pd.DataFrame(observer.history(state), columns=HISTORY_COLUMNS)
+        parts = iter([pd.DataFrame(observer.history(state), columns=history_names(trajectory.experiment.scene))])
     else:
-        frames = [frame for frame in observer.trajectory.frames if frame.time < state.time]
-        table = _cells(observer, [*frames, state] if name == "tracks" else [state])
-    return table.to_csv(index=False, lineterminator="\n")
+        states = trajectory.every_frame(state) if name == "tracks" else [state]
+        parts = (pd.DataFrame({"time": each.time, **observer.table(each)}) for each in states)
+    with replacing(path) as temporary, temporary.open("w", newline="") as file:
+        for number, part in enumerate(parts):
+            part.to_csv(file, header=number == 0, index=False, lineterminator="\n")
 
 
 def safe_csv(table: pd.DataFrame) -> str:

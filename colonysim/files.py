@@ -1,12 +1,16 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing a file so that it is either whole or untouched, and reading a small JSON one."""
 
 import errno
+import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, TypeVar
 
+Value = TypeVar("Value")
+_MAX_JSON_BYTES = 1_000_000
 FULL_DISK = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
 
@@ -40,3 +44,14 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode())
+
+
+def read_json(path: Path, kind: str, convert: Callable[[Any], Value]) -> Value:
+    if path.stat().st_size > _MAX_JSON_BYTES:
+        raise ValueError(f"{path.name} is over 1 MB, too large for a {kind}.")
+    try:
+        return convert(json.loads(path.read_bytes()))
+    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ValueError(f"{path.name} is not a JSON {kind}: {error}.") from None
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None

@@ -5,19 +5,27 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from colonysim.engine.state import Floats, Records, State
-from colonysim.engine.trajectory import Trajectory
+from colonysim.engine.lineage import centre_lines
+from colonysim.engine.state import Floats, State
+from colonysim.engine.trajectory import Cursor, Trajectory
+from colonysim.quantifiers.census import census, census_columns
 from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import Shape, measure
 from colonysim.quantifiers.sisters import alignment, angle_between, new_sisters
+from colonysim.scene import COLONY, Scene, is_lone
 
 HISTORY_COLUMNS = ("time", "cells", *Shape._fields)
 CAMERA_INTERVAL = 3.0  # minutes
+_NO_SHAPE = Shape(0.0, math.nan, math.nan, math.nan)
 
 
-def history_columns(history: ArrayLike) -> dict[str, Floats]:
+def history_names(scene: Scene) -> tuple[str, ...]:
+    return HISTORY_COLUMNS if is_lone(scene) else (*HISTORY_COLUMNS, *census_columns(scene))
+
+
+def history_columns(history: ArrayLike, scene: Scene = COLONY) -> dict[str, Floats]:
     """The rows of `Observer.history`, by column."""
-    return dict(zip(HISTORY_COLUMNS, np.transpose(history), strict=True))
+    return dict(zip(history_names(scene), np.transpose(history), strict=True))
 
 
 class Observer:
@@ -36,49 +44,59 @@ class Observer:
 
     def rods(self, state: State) -> Rods:
         """The cells in order of id."""
-        return self._rods(_by_id(state), state.time)
-
-    def shapes(self, state: State) -> dict[str, np.ndarray]:
-        """The first columns of `table`, which are all that most pictures need."""
-        cells = _by_id(state)
-        return {"id": cells["id"].copy(), **self._rods(cells, state.time)._asdict()}
+        order, width = np.argsort(state.cells["id"]), np.full(len(state.cells), self.trajectory.parameters.diameter)
+        cells, length = state.cells.take(order), centre_lines(state.lives.take(order), state.time) + width
+        return Rods(cells["x"].copy(), cells["y"].copy(), np.arctan2(cells["py"], cells["px"]), length, width)
 
     def table(self, state: State) -> dict[str, np.ndarray]:
-        cells = self.shapes(state)
-        lives, forces = self.trajectory.lineage.lives[cells["id"]], self.trajectory.squeeze(state)[0][cells["id"]]
+        order, rods = np.argsort(state.cells["id"]), self.rods(state)
+        lives, forces = state.lives.take(order), self.trajectory.squeeze(state)[0][order]
+        age, strains = state.time - lives["birth"], self.trajectory.contact_arguments(state)[1].strains[lives["strain"]]
         return {
-            "id": cells["id"],
+            "id": state.cells["id"][order],
             "parent": lives["parent"],
-            **cells,
-            "age": state.time - lives["birth"],
-            "generation": lives["generation"],
-            "pole_age": lives["pole_age"],
+            **rods._asdict(),
+            "age": age,
+            "generation": lives["generation"].astype(np.int64),
+            "pole_age": lives["pole_age"].astype(np.int64),
             "growth_rate": lives["rate"],
-            "mass_share": self._mass_share(state.time, state.time - lives["birth"]),
-            "pressure": self.to_kilopascals * forces / (cells["length"] * cells["width"]),
+            "mass_share": 0.5 + (strains["alpha"] - 0.5) * np.maximum(0.0, 1 - age / strains["t_alpha"]),
+            "pressure": self.to_kilopascals * forces / (rods.length * rods.width),
+            "strain": lives["strain"].astype(np.int64),
+            "founder": lives["founder"].astype(np.int64),
         }
 
     def shape(self, state: State) -> Shape:
         if state.time in self._shapes:
             return self._shapes[state.time]
-        shape = measure(self.rods(state))
+        shape = measure(self.rods(state)) if len(state.cells) else _NO_SHAPE
         if state.time % self.trajectory.spacing == 0:
             self._shapes[state.time] = shape
         return shape
 
+    def area(self, state: State) -> float:
+        return self.shape(state).area
+
+    def census(self, state: State) -> tuple[float, ...]:
+        experiment = self.trajectory.experiment
+        return census(state.cells, state.lives, experiment.scene, experiment.walls_at(state.time))
+
+    def row(self, state: State) -> tuple[float, ...]:
+        """The `history_names` of one state."""
+        counted = () if is_lone(self.trajectory.experiment.scene) else self.census(state)
+        return (state.time, len(state.cells), *self.shape(state), *counted)
+
     def history(self, until: State, fewest_cells: float = 0) -> list[tuple[float, ...]]:
-        """`HISTORY_COLUMNS` for every other earlier frame, about 12 % apart in area, and for this state."""
-        states = [
-            frame
-            for frame in self.trajectory.frames[::2]
-            if frame.time < until.time and len(frame.cells) >= fewest_cells
-        ] + [until]
-        return [(state.time, len(state.cells), *self.shape(state)) for state in states]
+        """A row for each earlier kept frame of even number, about 12 % of growth apart, and for this state."""
+        frames = [frame for frame in self.trajectory.frames if frame.time % (2 * self.trajectory.spacing) == 0]
+        states = [frame for frame in frames if frame.time < until.time and len(frame.cells) >= fewest_cells]
+        return [self.row(state) for state in (*states, until)]
 
     def d2(self, now: float) -> float | None:
-        """The paper's, from centres of mass."""
-        end = self.trajectory.lineage.time_of(3)
-        if now < end:
+        """The paper's, from centres of mass. None before the third cell, or if the first two were not left alone."""
+        if not is_lone(self.trajectory.experiment.scene) or now < (end := self.trajectory.lineage.time_of(3)):
+            return None
+        if any(event.time <= end for event in self.trajectory.experiment.events):
             return None
         if self._d2 is None:
             table = self.table(self._last_of_two())
@@ -88,42 +106,31 @@ class Observer:
         return self._d2[1]
 
     def camera_d2(self) -> float:
-        """From geometric centres, which are all that a camera sees."""
+        """From geometric centres, which are all that a camera sees. There must be a `d2`."""
         return alignment(*self.rods(self._last_of_two())[:3])
 
     def _last_of_two(self) -> State:
         return self.trajectory.at(math.nextafter(self.trajectory.lineage.time_of(3), 0.0))
 
     def division_angles(self, now: float, interval: float = CAMERA_INTERVAL) -> Floats:
-        seen_at = self._first_seen(now, interval)
-        angles = [np.empty(0)]
-        for time in np.unique(seen_at[seen_at <= now]).tolist():
+        angles, cursor = [np.empty(0)], Cursor()
+        for time in self._camera_times(now, interval):
             if (time, interval) not in self._angles:
-                self._angles[time, interval] = self.new_angles(self.trajectory.at(time), interval)
+                self._angles[time, interval] = new_angles(self.trajectory.at(time, cursor=cursor), interval)
             angles.append(self._angles[time, interval])
         return np.concatenate(angles)
 
-    def new_angles(self, state: State, interval: float = CAMERA_INTERVAL) -> Floats:
-        """The angles between the sisters that a camera first sees in this state."""
-        self.trajectory.lineage.reach(state.time)
-        return angle_between(*new_sisters(state.cells, self.trajectory.lineage.times, state.time, interval))
-
-    def _first_seen(self, now: float, interval: float) -> Floats:
-        """For each division so far, the time of the camera's next picture."""
-        divisions = self.trajectory.lineage.count_at(now) - 1
-        return np.ceil(self.trajectory.lineage.times[:divisions] / interval) * interval
-
-    def _rods(self, cells: Records, time: float) -> Rods:
-        diameter, lineage = self.trajectory.parameters.diameter, self.trajectory.lineage
-        lineage.reach(time)
-        length = lineage.centre_lines(cells["id"], time) + diameter
-        angle = np.arctan2(cells["py"], cells["px"])
-        return Rods(cells["x"].copy(), cells["y"].copy(), angle, length, np.full(len(cells), diameter))
-
-    def _mass_share(self, time: float, age: Floats) -> Floats:
-        sliders = self.trajectory.experiment.sliders(time)
-        return 0.5 + (sliders["alpha"] - 0.5) * np.maximum(0.0, 1 - age / sliders["t_alpha"])
+    def _camera_times(self, now: float, interval: float) -> list[float]:
+        """Of the pictures that may show new sisters."""
+        lineage = self.trajectory.lineage
+        if self.trajectory.experiment.keeps_every_cell:
+            lineage.reach(now)
+            times = np.unique(np.ceil(lineage.times / interval) * interval)
+        else:
+            times = np.arange(1, now // interval + 2) * interval
+        return times[times <= now].tolist()
 
 
-def _by_id(state: State) -> Records:
-    return state.cells.take(np.argsort(state.cells["id"]))
+def new_angles(state: State, interval: float = CAMERA_INTERVAL) -> Floats:
+    """The angles between the sisters that a camera first sees in this state."""
+    return angle_between(*new_sisters(state, interval))

@@ -5,7 +5,6 @@ Controls, link keys, command-line flags, validation and the table in the manual 
 
 import decimal
 import difflib
-import json
 import math
 import numbers
 import sys
@@ -15,11 +14,12 @@ from typing import Any, NamedTuple
 
 import param
 
+from colonysim.files import read_json
+
 SLIDERS = ("A", "alpha", "t_alpha", "theta")  # the paper's, which its cases set
 STEERABLE = (*SLIDERS, "cohesion")  # the ones that may change during a run
 LAWS = ("increment_law", "growth_rate_law")
 _MAX_QUANTILES = 1000
-_MAX_FILE_BYTES = 1_000_000
 # A parameter file may describe where it came from; these keys set nothing.
 _DESCRIPTIVE_KEYS = {"format_version", "doubling_time", "calibration", "fit"}
 FILE_VERSION = 1
@@ -150,15 +150,7 @@ class Parameters(param.Parameterized):
     @classmethod
     def load(cls, path: str | Path) -> "Parameters":
         """Read a JSON parameter file, such as `colonysim calibrate` prints."""
-        path = Path(path)
-        if path.stat().st_size > _MAX_FILE_BYTES:
-            raise ValueError(f"{path.name} is over 1 MB, too large for a parameter file.")
-        try:
-            return from_json(json.loads(path.read_bytes()))
-        except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise ValueError(f"{path.name} is not a JSON parameter file: {error}.") from None
-        except ValueError as error:
-            raise ValueError(f"{path.name}: {error}") from None
+        return read_json(Path(path), "parameter file", from_json)
 
     def replace(self, **values: Any) -> "Parameters":
         """A copy with some values changed."""
@@ -190,15 +182,17 @@ def checked(name: str, value: Any) -> Any:
     return checked_number(name, value, low, high, QUANTITIES[name].unit)
 
 
+def number(text: str) -> Any:
+    """The number that a text spells; or else the text, for a check to refuse by name."""
+    try:
+        return int(text) if text.isdecimal() and len(text) < 30 else float(text.replace("∞", "inf"))
+    except ValueError:
+        return text
+
+
 def parse(name: str, text: str) -> Any:
     """A parameter's value from a link, a flag or a form."""
-    try:
-        value: Any = (
-            [float(part) for part in text.split(",") if part] if name in LAWS else float(text.replace("∞", "inf"))
-        )
-    except ValueError:
-        value = text
-    return checked(name, value)
+    return checked(name, [number(part) for part in text.split(",") if part] if name in LAWS else number(text))
 
 
 def frozen(parameters: Parameters) -> Parameters:
@@ -221,11 +215,15 @@ def to_json(parameters: Parameters) -> dict[str, Any]:
     return {"format_version": FILE_VERSION, **values}
 
 
+def check_file_version(values: Mapping[str, Any], known: int) -> None:
+    if str(version := values.get("format_version", known)).removesuffix(".0") != str(known):
+        raise ValueError(f"format {brief(version)} is newer than this colonysim reads. Upgrade it.")
+
+
 def from_json(values: Any) -> Parameters:
     if not isinstance(values, dict):
         raise ValueError("a parameter file holds one JSON object of names and values.")
-    if str(values.get("format_version", FILE_VERSION)) != str(FILE_VERSION):
-        raise ValueError(f"format {brief(values['format_version'])} is newer than this colonysim reads. Upgrade it.")
+    check_file_version(values, FILE_VERSION)
     kept = {name: value for name, value in values.items() if name not in _DESCRIPTIVE_KEYS}
     return Parameters(**{name: (parse if isinstance(v, str) else checked)(name, v) for name, v in kept.items()})
 

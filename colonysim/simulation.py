@@ -1,65 +1,35 @@
 """The object that users hold: one colony, grown on request."""
 
 import copy
-import math
 import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from colonysim import storage
+from colonysim.engine.events import Event
 from colonysim.engine.experiment import DEFAULT_TOLERANCE, Change, Experiment
-from colonysim.engine.integrator import CRUSHING_OVERLAP
-from colonysim.engine.lineage import MAX_CELLS
-from colonysim.engine.state import Floats, State
+from colonysim.engine.state import Floats
 from colonysim.engine.trajectory import Trajectory
-from colonysim.observer import HISTORY_COLUMNS, Observer
+from colonysim.growing import WARNING_OVERLAP, OverlapWarning, Until, overlap_message, states_until
+from colonysim.observer import Observer, history_names
 from colonysim.parameters import Parameters, checked_integer, checked_number, frozen
+from colonysim.scene import COLONY, MAX_STRAINS, Scene, joined_name
 
 if TYPE_CHECKING:
     from colonysim.player.replay import Replay
 
-WARNING_OVERLAP = 0.5
-_AREA_SUBDIVISIONS = 64  # of a frame, where `until_area` may stop
-
-
-class OverlapWarning(UserWarning):
-    """Cells overlap by over half a diameter: a real colony would have formed a second layer."""
-
-
-class OverlapError(RuntimeError):
-    """Cells are about to pass through each other. The simulation stays usable at the time it stopped."""
-
-
-def overlap_message(overlap: float, trajectory: Trajectory, state: State) -> str:
-    cells, modulus = len(state.cells), trajectory.parameters.Y
-    if overlap >= CRUSHING_OVERLAP:
-        problem = (
-            f"Stopped at {cells:,} cells: "
-            f"they overlap by {CRUSHING_OVERLAP:g} diameters and would pass through each other"
-        )
-    else:
-        problem = (
-            f"At {cells:,} cells they overlap by {overlap:.2f} diameters; "
-            "a real colony would have formed a second layer"
-        )
-    stiffer = f"stiffer cells: a larger Y (Young's modulus) than {modulus:g} MPa"
-    if trajectory.is_squeezed_by_cohesion(state):
-        return f"{problem}. Cohesion is squeezing them. Start again with less of it, or with {stiffer}."
-    return f"{problem}. Start again with {stiffer}."
-
 
 class Simulation:
-    """One colony from one cell. A seed gives the same colony bit for bit, however the run is cut into calls.
+    """One colony from one cell, or any `scene`. A seed gives the same cells bit for bit, however it is run.
 
     `solver` is "chebyshev" (error-controlled) or "euler" (the slow reference). `tolerance` is the
     root-mean-square error allowed in one step, in diameters. `changes` plans (time, name, value)
-    steps of A, alpha, t_alpha, theta or cohesion, so `Simulation(s.initial_parameters, s.seed, changes=s.changes)`
-    repeats the run `s`.
+    steps of A, alpha, t_alpha, theta or cohesion, and `events` plans (time, method, arguments) calls of `add_cell`,
+    `remove_cells` and `add_wall`. So the run `s` is repeated by
+    `Simulation(s.initial_parameters, s.seed, scene=s.scene, changes=s.changes, events=s.events)`.
     """
 
     def __init__(
@@ -70,10 +40,11 @@ class Simulation:
         solver: str = "chebyshev",
         tolerance: float = DEFAULT_TOLERANCE,
         changes: Iterable[tuple[float, str, float]] = (),
+        scene: Scene | None = None,
+        events: Iterable[tuple[float, str, Iterable[float]]] = (),
     ) -> None:
-        self._trajectory = Trajectory(
-            Experiment(Parameters() if parameters is None else parameters, seed, solver, tolerance, changes)
-        )
+        parameters, scene = Parameters() if parameters is None else parameters, COLONY if scene is None else scene
+        self._trajectory = Trajectory(Experiment(parameters, seed, solver, tolerance, changes, scene, events))
         self._observer = Observer(self._trajectory)
         self._state = self._trajectory.frames[0]
         self._warned = False
@@ -83,7 +54,7 @@ class Simulation:
 
     @property
     def time(self) -> float:
-        """Minutes since the founder's birth."""
+        """Minutes since the start."""
         return self._state.time
 
     @property
@@ -105,19 +76,46 @@ class Simulation:
         return self._trajectory.experiment.changes
 
     @property
+    def scene(self) -> Scene:
+        """As it was at the start."""
+        return self._trajectory.experiment.scene
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Each call of `add_cell`, `remove_cells` or `add_wall` as (time, method, arguments)."""
+        return self._trajectory.experiment.events
+
+    @property
     def d2(self) -> float | None:
-        """The first two sisters' alignment at the end of the two-cell stage, or None until then."""
+        """The first two sisters' alignment at the end of the two-cell stage, or None until then, and in a scene."""
         return self._observer.d2(self.time)
 
     @property
     def overlap(self) -> float:
-        """The worst overlap now, in diameters, leaving out the brief one of newborns."""
+        """The worst overlap now, in diameters (at a wall, in radii), leaving out the brief one of newborns."""
         return self._trajectory.squeeze(self._state)[1]
 
-    def change(self, **values: float) -> None:
-        """Set any of A, alpha, t_alpha, theta and cohesion from now on."""
-        self._trajectory.change(self.time, values)
-        self._observer.forget_after(self.time)
+    def change(self, *, strain: int | None = None, **values: float) -> None:
+        """Set any of A, alpha, t_alpha, theta and cohesion from now on.
+
+        With a `strain`, set its own A, alpha, t_alpha or theta; or the mean or CV of its increment or growth rate,
+        for its cells that are born later.
+        """
+        strain = None if strain is None else checked_integer("strain", strain, 0, MAX_STRAINS - 1)
+        if named := {joined_name(strain, name): value for name, value in values.items()}:
+            self._go_on_as(self._trajectory.experiment.steered(self.time, named))
+
+    def add_cell(self, x: float, y: float, angle: float = 0.0, strain: int = 0) -> None:
+        """Put a new founder here, in place of any cells under it."""
+        self._do("add_cell", x, y, angle, strain)
+
+    def remove_cells(self, x: float, y: float, radius: float) -> None:
+        """Take away the cells whose centres are in this disc."""
+        self._do("remove_cells", x, y, radius)
+
+    def add_wall(self, x0: float, y0: float, x1: float, y1: float) -> None:
+        """Put up a wall, in place of any cells under it."""
+        self._do("add_wall", x0, y0, x1, y1)
 
     def run(
         self,
@@ -131,14 +129,13 @@ class Simulation:
 
         `progress` is called about ten times a second. After Ctrl-C the simulation can be read, saved or run on.
         """
-        end = self._end_time(until_cells, until_time, until_area)
-        if until_area is None:
-            self._grow(end, progress)
-        else:
-            self._grow_to_area(until_area, end, progress)
+        for state in states_until(self._observer, self._state, Until(until_cells, until_time, until_area).checked()):
+            self._state = state
+            if progress:
+                progress(self)
         if not self._warned and (overlap := self.overlap) > WARNING_OVERLAP:
             self._warned = True
-            warnings.warn(self._overlap_message(overlap), OverlapWarning, stacklevel=2)
+            warnings.warn(overlap_message(overlap, self._trajectory, self._state), OverlapWarning, stacklevel=2)
         return self
 
     def cells(self, time: float | None = None) -> pd.DataFrame:
@@ -147,8 +144,8 @@ class Simulation:
         return pd.DataFrame(self._observer.table(state))
 
     def history(self) -> pd.DataFrame:
-        """Time, cell count and the quantifiers at regular times, which are even in log area, and now."""
-        return pd.DataFrame(self._observer.history(self._state), columns=HISTORY_COLUMNS)
+        """Time, cell count and the quantifiers at regular times, and now. A scene adds its census."""
+        return pd.DataFrame(self._observer.history(self._state), columns=history_names(self.scene))
 
     def division_angles(self, frame_interval: float = 3.0) -> Floats:
         """The signed angle between each pair of sisters, as a camera with this interval first saw them."""
@@ -173,63 +170,12 @@ class Simulation:
         simulation._warned = False
         return simulation
 
-    def _end_time(self, cells: int | None, time: float | None, area: float | None) -> float:
-        if cells is None and time is None and area is None:
-            raise ValueError("Say when to stop: give until_cells, until_time or until_area.")
-        lineage, end = self._trajectory.lineage, math.inf
-        if time is not None:
-            end = checked_number("until_time", time, 0, unit="min")
-        if area is not None:
-            checked_number("until_area", area, 0, unit="µm²")
-        if cells is not None:
-            return min(end, lineage.time_of(checked_integer("until_cells", cells, 1, MAX_CELLS)))
-        p = self._trajectory.parameters
-        if area is not None and area < MAX_CELLS * p.diameter**2 / 2:  # smaller than so many cells can be
-            return end
-        if lineage.count_at(end) > MAX_CELLS:
-            last = lineage.time_of(MAX_CELLS)
-            born = np.flatnonzero((lineage.lives["birth"] <= last) & (lineage.lives["division"] > last))
-            largest = (lineage.centre_lines(born, last) + math.pi / 4 * p.diameter).sum() * p.diameter
-            if area is None or area > largest:
-                asked = f"until_time = {time:g}" if area is None else f"until_area = {area:g}"
-                raise ValueError(
-                    f"{asked} is not allowed: "
-                    f"the limit of {MAX_CELLS:,} cells comes at {last:.0f} min and about {largest:,.0f} µm²."
-                )
-            return min(end, last)
-        return end
+    def _go_on_as(self, experiment: Experiment) -> None:
+        since = self._trajectory.experiment.agrees_until(experiment)
+        self._trajectory.change(experiment)
+        self._observer.forget_after(since)
+        if since < self.time:
+            self._state = self._trajectory.at(self.time)
 
-    def _grow(self, end: float, progress: Callable[["Simulation"], Any] | None) -> None:
-        while self.time < end:
-            self._move_to(self._trajectory.at(end, deadline=monotonic() + 0.1), end)
-            if progress:
-                progress(self)
-
-    def _move_to(self, state: State, end: float) -> None:
-        if state.time > self.time:  # after a load, the way back to the present is recomputed
-            self._state = state
-        if state is self._trajectory.end and state.time < end:
-            raise OverlapError(self._overlap_message(CRUSHING_OVERLAP))
-
-    def _grow_to_area(self, area: float, end: float, progress: Callable[["Simulation"], Any] | None) -> None:
-        """Go frame by frame, then bisect the last frame on a fixed grid, so that earlier calls do not matter."""
-        trajectory = self._trajectory
-
-        def reached(time: float) -> bool:
-            return self._observer.shape(trajectory.at(time)).area >= area
-
-        if self._observer.shape(self._state).area >= area:
-            return
-        start = trajectory.frames[trajectory.frame_index(self.time)].time
-        while start < end and not reached(start + trajectory.spacing):
-            start += trajectory.spacing
-            self._grow(min(start, end), progress)
-        step = trajectory.spacing
-        while step > trajectory.spacing / _AREA_SUBDIVISIONS:
-            step /= 2
-            if start < end and not reached(start + step):
-                start += step
-        self._grow(min(start + step, end), progress)
-
-    def _overlap_message(self, overlap: float) -> str:
-        return overlap_message(overlap, self._trajectory, self._state)
+    def _do(self, kind: str, *values: float) -> None:
+        self._go_on_as(self._trajectory.experiment.steered(self.time, {}, [Event(self.time, kind, values)]))

@@ -1,4 +1,7 @@
-"""Saved runs: a zip of `run.json` and `cells.bin`, described in docs/python.md. Nothing in it is executed."""
+"""Saved runs: a zip of `run.json` and the cells, described in docs/python.md. Nothing in it is executed.
+
+A plain experiment is written in version 1, whose lives follow from the seed. Version 2 adds scenes, and stores them.
+"""
 
 import json
 import zipfile
@@ -9,35 +12,49 @@ from typing import Any
 import numpy as np
 
 from colonysim.engine.experiment import Experiment
-from colonysim.engine.lineage import MAX_CELLS
-from colonysim.engine.state import CELL, State
+from colonysim.engine.lineage import MAX_CELLS, Lineage, centre_lines
+from colonysim.engine.state import CELL, LIFE, Records, State
 from colonysim.engine.trajectory import Trajectory
 from colonysim.files import replacing
+from colonysim.growing import MAX_TIME
 from colonysim.parameters import brief, checked_integer, checked_number, from_json, json_number, to_json
+from colonysim.scene import COLONY, scene_from_json, scene_to_json
 
-FORMAT, VERSION = "colonysim run", 1
+FORMAT, VERSIONS = "colonysim run", (1, 2)
 _MAX_HEADER_BYTES = 20_000_000
 _MOST_CELLS = 2 * MAX_CELLS  # cells without noise all divide at once, and overshoot the limit
-_BYTES_PER_CELL = 100 * CELL.itemsize  # the frames of a run hold at most about 70 times its cells
+_FRAMES_WORTH = 300  # the frames of a run hold at most this many times its largest number of cells
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
+_MISMATCH = "its cells do not match its seed and parameters"
 
 
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
-    states = [*trajectory.frames[: trajectory.frame_index(now.time) + 1], now]
+    states = [*trajectory.frames_until(now.time), now]
     experiment = trajectory.experiment
+    entries = [{"time": state.time, "step": state.step, "cells": len(state.cells)} for state in states]
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "parameters": to_json(trajectory.parameters),
         "seed": experiment.seed,
         "solver": experiment.solver,
         "tolerance": experiment.tolerance,
         "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
-        "states": [{"time": state.time, "step": state.step, "cells": len(state.cells)} for state in states],
+        "states": entries,
     }
+    if not experiment.is_plain:
+        entries = [entry | {"born": state.born} for entry, state in zip(entries, states, strict=True)]
+        header |= {
+            "version": 2,
+            "scene": scene_to_json(experiment.scene),
+            "events": experiment.events,
+            "states": entries,
+        }
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         archive.writestr("run.json", json.dumps(header), zipfile.ZIP_DEFLATED)
         archive.writestr("cells.bin", b"".join(state.cells.tobytes() for state in states))
+        if not experiment.is_plain:
+            archive.writestr("lives.bin", b"".join(state.lives.tobytes() for state in states))
 
 
 def load(path: Path, max_cells: int = _MOST_CELLS) -> tuple[Trajectory, State]:
@@ -52,19 +69,22 @@ def load(path: Path, max_cells: int = _MOST_CELLS) -> tuple[Trajectory, State]:
             with zipfile.ZipFile(file) as archive:
                 header = json.loads(_read(archive, "run.json", _MAX_HEADER_BYTES))
                 ours = isinstance(header, dict) and header.get("format") == FORMAT
-                if ours and header["version"] == VERSION and header["states"][-1]["cells"] <= max_cells:
-                    limit = _BYTES_PER_CELL * max(max_cells, 1000)
-                    return _restore(header, _read(archive, "cells.bin", limit))
+                if ours and header["version"] in VERSIONS and _most_cells(header) <= max_cells:
+                    return _restore(header, archive, _FRAMES_WORTH * max(max_cells, 1000))
         except _DAMAGE as error:
             raise ValueError(f"{path.name} is truncated or damaged: {str(error).rstrip('.')}.") from None
     if not ours:
         raise foreign
-    if header["version"] != VERSION:
+    if header["version"] not in VERSIONS:
         raise ValueError(
-            f"{path.name} has format {brief(header['version'])}, newer than this colonysim reads ({VERSION}). "
+            f"{path.name} has format {brief(header['version'])}, newer than this colonysim reads ({VERSIONS[-1]}). "
             "Upgrade colonysim."
         )
-    raise ValueError(f"{path.name} holds {header['states'][-1]['cells']:,} cells; the limit here is {max_cells:,}.")
+    raise ValueError(f"{path.name} holds {_most_cells(header):,} cells; the limit here is {max_cells:,}.")
+
+
+def _most_cells(header: dict[str, Any]) -> int:
+    return max(entry["cells"] for entry in header["states"])
 
 
 def _read(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
@@ -86,36 +106,69 @@ def peek(path: Path) -> tuple[Experiment, float] | None:
 
 def _experiment_of(header: dict[str, Any]) -> Experiment:
     changes = [(time, name, np.inf if value == "inf" else value) for time, name, value in header["changes"]]
-    return Experiment(from_json(header["parameters"]), header["seed"], header["solver"], header["tolerance"], changes)
+    scene, events = (COLONY, ()) if header["version"] == 1 else (scene_from_json(header["scene"]), header["events"])
+    settings = header["seed"], header["solver"], header["tolerance"]
+    return Experiment(from_json(header["parameters"]), *settings, changes, scene, events)
 
 
-def _restore(header: dict[str, Any], raw: bytes) -> tuple[Trajectory, State]:
-    """Each check costs at most what the file's own size allows, whatever times it claims."""
-    trajectory = Trajectory(_experiment_of(header))
-    cells, states, start = np.frombuffer(raw, CELL), [], 0
+def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -> tuple[Trajectory, State]:
+    """The kernels check no index, so all that they rely on is checked here, at a cost bounded by the file's size."""
+    trajectory, has_lives = Trajectory(_experiment_of(header)), header["version"] > 1
+    cells = np.frombuffer(_read(archive, "cells.bin", most_rows * CELL.itemsize), CELL)
+    lives = np.frombuffer(_read(archive, "lives.bin", most_rows * LIFE.itemsize) if has_lives else b"", LIFE)
+    states, start = [], 0
     for entry in header["states"]:
-        count = checked_integer("cells", entry["cells"], 1, _MOST_CELLS)
-        time, step = checked_number("time", entry["time"], 0, 1e7), checked_number("step", entry["step"], 1e-15, 1e4)
-        states.append(State(time, step, cells[start : start + count].copy()))
+        count = checked_integer("cells", entry["cells"], 0, _MOST_CELLS)
+        time, rows = checked_number("time", entry["time"], 0, MAX_TIME), slice(start, start + count)
+        step = checked_number("step", entry["step"], 1e-15, 1e4)
+        born = checked_integer("born", entry["born"] if has_lives else 2 * count - 1, 1, 2**53)
+        state = State(time, step, cells[rows].copy(), lives[rows].copy(), born)
+        if trajectory.experiment.keeps_every_cell:
+            state = state._replace(
+                lives=_lives_by_seed(trajectory.lineage, state, len(trajectory.experiment.scene.founders))
+            )
+        if len(state.cells) != count or not _is_sound(trajectory.experiment, state):
+            raise ValueError(_MISMATCH)
+        states.append(state)
         start += count
     *frames, now = states
-    on_time = len(frames) == int(now.time / trajectory.spacing) + 1 and all(
-        frame.time == k * trajectory.spacing for k, frame in enumerate(frames)
-    )
-    if start != len(cells) or not on_time or not all(_is_sound(trajectory, state) for state in states):
-        raise ValueError("its cells do not match its seed and parameters")
+    if start != len(cells) or not _are_on_time(trajectory, [frame.time for frame in frames], now.time):
+        raise ValueError(_MISMATCH)
     trajectory.resume(frames, now)
     return trajectory, now
 
 
-def _is_sound(trajectory: Trajectory, state: State) -> bool:
-    """The kernels check no index, so a file's cells must be the ones that its lineage implies."""
-    lineage, cells, count = trajectory.lineage, state.cells, len(state.cells)
+def _are_on_time(trajectory: Trajectory, times: list[float], now: float) -> bool:
+    numbers = np.array(times) / trajectory.spacing
+    if trajectory.experiment.keeps_every_cell:
+        return len(numbers) == now // trajectory.spacing + 1 and np.array_equal(numbers, range(len(numbers)))
+    return times[0] == 0 and times[-1] <= now and (np.diff(numbers) > 0).all() and not (numbers % 1).any()
+
+
+def _lives_by_seed(lineage: Lineage, state: State, founders: int) -> Records:
+    count, ids = len(state.cells), state.cells["id"]
     # Another machine may round a division time differently.
     if not lineage.count_at(state.time * (1 - 1e-9)) <= count <= lineage.count_at(state.time * (1 + 1e-9)):
+        raise ValueError(_MISMATCH)
+    alive = np.setdiff1d(np.arange(2 * count - founders), lineage.lives["parent"][: 2 * count - founders])
+    if state.born != 2 * count - founders or not np.array_equal(np.sort(ids), alive):
+        raise ValueError(_MISMATCH)
+    return lineage.lives.take(ids)
+
+
+def _is_sound(experiment: Experiment, state: State) -> bool:
+    cells, lives, slack = state.cells, state.lives, 1e-9 * state.time * experiment.keeps_every_cell
+    if len(lives) != len(cells) or any(len(np.unique(names)) < len(cells) for names in (cells["id"], lives["key"])):
         return False
-    alive = np.setdiff1d(np.arange(2 * count - 1), lineage.mothers[: count - 1], assume_unique=True)
-    bounded = all((np.abs(cells[name]) < 1e7).all() for name in ("x", "y", "px", "py", "vx", "vy", "spin"))
-    return (
-        bounded and np.array_equal(np.sort(cells["id"]), alive) and np.allclose(np.hypot(cells["px"], cells["py"]), 1)
-    )
+    with np.errstate(all="ignore"):
+        final = centre_lines(lives, lives["division"])
+        checks = [
+            *(np.abs(cells[name]) < 1e7 for name in ("x", "y", "vx", "vy", "spin")),
+            np.abs(np.hypot(cells["px"], cells["py"]) - 1) < 1e-5,
+            (lives["parent"] >= -1) & (lives["parent"] < cells["id"]) & (cells["id"] < state.born),
+            lives["strain"] < len(experiment.scene.strains),
+            (lives["birth"] >= 0) & (lives["birth"] <= state.time + slack) & (lives["division"] > state.time - slack),
+            (lives["rate"] > 0) & (lives["rate"] < 100) & (np.abs(lives["turn"]) <= 1) & (lives["length"] > 0.05),
+            (final > 1.999 * experiment.parameters.diameter) & (final < 1e4),
+        ]
+    return bool(np.all(checks))

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from colonysim import Simulation
+from colonysim import Parameters, Scene, Simulation
+from colonysim.engine.state import LIFE
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -27,10 +28,41 @@ def rewrite(path, cells=lambda raw: raw, **fields):
 
 def test_format_1_still_opens_whole_and_runs_on():
     simulation = Simulation.load(SAMPLES / "run-v1.colony")
-    pd.testing.assert_frame_equal(simulation.cells(), pd.read_csv(SAMPLES / "run-v1-cells.csv"))
+    pd.testing.assert_frame_equal(
+        simulation.cells().drop(columns=["strain", "founder"]), pd.read_csv(SAMPLES / "run-v1-cells.csv")
+    )
     assert simulation.changes == ((60.5, "A", 0.3), (60.5, "t_alpha", np.inf))
     assert simulation.history().cells.iloc[[0, -1]].tolist() == [1, 12]
     assert len(simulation.run(30).cells()) == 30
+
+
+def test_format_2_still_opens_whole_and_runs_on():
+    simulation = Simulation.load(SAMPLES / "run-v2.colony")
+    pd.testing.assert_frame_equal(simulation.cells(), pd.read_csv(SAMPLES / "run-v2-cells.csv"))
+    assert simulation.scene == Scene.load(SAMPLES / "scene-v1.json")
+    assert simulation.scene == Scene.preset(
+        "channel", [{}, {"A": 0.4, "t_alpha": np.inf}], width=4, length=14, founders=2
+    )
+    assert simulation.changes == ((20.0, "strain1.increment_mean", 3.0),)
+    assert [kind for _, kind, _ in simulation.events] == ["remove_cells", "add_cell", "add_wall"]
+    assert len(simulation.run(until_time=200).cells()) > 4
+
+
+@pytest.mark.parametrize(
+    ("field", "value"), [("strain", 3), ("rate", np.nan), ("division", 0), ("length", 0), ("key", 7)]
+)
+def test_a_scene_with_impossible_lives_is_refused(tmp_path, field, value):
+    path = tmp_path / "run.colony"
+    Simulation(Parameters(), scene=Scene.preset("channel")).run(until_time=10).save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    lives = np.frombuffer(parts["lives.bin"], LIFE).copy()
+    lives[field][-2:] = value
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (parts | {"lives.bin": lives.tobytes()}).items():
+            archive.writestr(name, content)
+    with pytest.raises(ValueError, match="damaged"):
+        Simulation.load(path)
 
 
 def test_every_truncation_is_reported(saved):
@@ -52,7 +84,7 @@ def test_foreign_files(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"seed": 99}, "damaged"),
         ({"states": []}, "damaged"),
         ({"changes": [[1, "A", 7]]}, "A = 7"),

@@ -9,8 +9,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from colonysim.jit import is_compiled
-from colonysim.parameters import PRESETS, QUANTITIES, Parameters, parse
+from colonysim.jit import COMPILING, is_compiled
+from colonysim.parameters import PRESETS, QUANTITIES, Parameters, number, parse
+from colonysim.scene import Scene, varied
+from colonysim.scene_presets import SCENES
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 
@@ -55,6 +57,32 @@ def parameters_from(arguments: argparse.Namespace) -> Parameters:
     )
 
 
+def add_scene_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("scene (beyond the paper)")
+    group.add_argument("--scene", metavar="NAME_OR_FILE", help=f"one of {', '.join(SCENES)}; or a JSON scene file")
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a size, as in width=12, or a strain's parameter, as in strain1.growth_rate_mean=0.04; repeatable",
+    )
+
+
+def scene_from(arguments: argparse.Namespace) -> Scene:
+    name = arguments.scene or "colony"
+    is_file = name not in SCENES and (Path(name).suffix or Path(name).exists())
+    values = {key: number(text) for key, text in named_values("--set", arguments.set, "width=12").items()}
+    return varied(Scene.load(name) if is_file else Scene.preset(name), values)
+
+
+def named_values(flag: str, texts: list[str], example: str) -> dict[str, str]:
+    pairs = [pair.partition("=") for text in texts for pair in text.split(",")]
+    if any(not value for _, _, value in pairs):
+        raise ValueError(f"{flag} takes a name and its value, such as {example}.")
+    return {name.strip().replace("-", "_"): value for name, _, value in pairs}
+
+
 def add_pool_flags(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
@@ -64,7 +92,7 @@ def add_pool_flags(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
     if not is_compiled():
-        say("Compiling the engine. This happens once, and takes about half a minute.")
+        say(COMPILING)
     bars: list[Any] = []  # made on first use, so that bad input shows no bar
 
     def update(done: int, total: int) -> None:

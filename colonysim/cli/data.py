@@ -11,6 +11,7 @@ from colonysim.cli.common import (
     add_command,
     add_parameter_flags,
     add_pool_flags,
+    named_values,
     parameters_from,
     parameters_given,
     progress_bar,
@@ -114,10 +115,7 @@ def calibrate(arguments: argparse.Namespace) -> None:
 
 def fit(arguments: argparse.Namespace) -> None:
     """Search the two asymmetries, the noise and the cohesion for measured colonies, and print a parameter file."""
-    pairs = [pair.partition("=") for text in arguments.fix for pair in text.split(",")]
-    if any(not value for _, _, value in pairs):
-        raise ValueError("--fix takes a parameter and its value, such as alpha=0.5.")
-    fixed = {(name := text.strip().replace("-", "_")): parse(name, value) for text, _, value in pairs}
+    fixed = {name: parse(name, text) for name, text in named_values("--fix", arguments.fix, "alpha=0.5").items()}
     base = parameters_from(arguments) if parameters_given(arguments) else None
     recording = _read(arguments, scales_widths=False)
     with progress_bar("runs") as update:

@@ -1,6 +1,7 @@
 """Commands for one colony: serve, run, figure and movie."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -9,17 +10,19 @@ from colonysim.cli.common import (
     INTERRUPTED,
     add_command,
     add_parameter_flags,
+    add_scene_flags,
     parameters_from,
     parameters_given,
     progress_bar,
     say,
+    scene_from,
 )
 from colonysim.cli.keeping import RunFile
 from colonysim.engine.experiment import DEFAULT_TOLERANCE, SOLVERS
-from colonysim.exports import table_csv
-from colonysim.files import write_text
+from colonysim.exports import write_table
+from colonysim.growing import OutOfReach, OverlapError, Until, latest_stop, usual_limit
 from colonysim.pictures.look import Look
-from colonysim.simulation import OverlapError, Simulation
+from colonysim.simulation import Simulation
 
 
 def add_commands(commands: Any) -> None:
@@ -30,7 +33,9 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, run)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--seed", type=int, help="default: 1")
-    parser.add_argument("--until-cells", type=int, metavar="N", help="default: 300, if no limit is given")
+    parser.add_argument(
+        "--until-cells", type=int, metavar="N", help="default: 300, or ten hours in a scene with outflow"
+    )
     parser.add_argument("--until-time", type=float, metavar="MINUTES")
     parser.add_argument("--until-area", type=float, metavar="UM2")
     parser.add_argument("--resume", type=Path, metavar="RUN", help="go on from a saved run")
@@ -39,6 +44,7 @@ def add_commands(commands: Any) -> None:
         "--tolerance", type=float, help=f"the error of a step in diameters (default: {DEFAULT_TOLERANCE})"
     )
     add_parameter_flags(parser)
+    add_scene_flags(parser)
 
     for handler, kinds in ((figure, ".png or .svg"), (movie, ".gif, .mp4, or .html for a player that needs no server")):
         parser = add_command(commands, handler)
@@ -46,8 +52,8 @@ def add_commands(commands: Any) -> None:
         parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=kinds)
         parser.add_argument(
             "--colour",
-            default="orientation",
-            help="orientation, lineage2, lineage4, lineage8, pole_age, pressure or order",
+            help="orientation, lineage2, lineage4, lineage8, pole_age, pressure, order, strain or founder "
+            "(default: strain if there are several, or else orientation)",
         )
         parser.add_argument("--colour-blind", action="store_true", help="colours for red-green colour blindness")
 
@@ -68,33 +74,32 @@ def _simulation(arguments: argparse.Namespace) -> Simulation:
         name: value for name in ("seed", "solver", "tolerance") if (value := getattr(arguments, name)) is not None
     }
     if arguments.resume is None:
-        return Simulation(parameters_from(arguments), **options)
-    if options or parameters_given(arguments):
-        raise ValueError("A resumed run keeps its own seed, solver and parameters: leave those flags out.")
+        return Simulation(parameters_from(arguments), scene=scene_from(arguments), **options)
+    if options or parameters_given(arguments) or arguments.scene or arguments.set:
+        raise ValueError("A resumed run keeps its own seed, solver, scene and parameters: leave those flags out.")
     return Simulation.load(arguments.resume)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Grow one colony; write its cells, its history, a picture and the run itself."""
-    from colonysim.pictures.figure import scene_of, write_figure
+    from colonysim.pictures.figure import still_of, write_figure
 
     simulation, out, status = _simulation(arguments), arguments.out, 0
-    cells, time, area = arguments.until_cells, arguments.until_time, arguments.until_area
-    if cells is None and time is None and area is None:
-        cells = 300
-    end = simulation._end_time(cells, time, area)
+    until = usual_limit(simulation.scene, Until(arguments.until_cells, arguments.until_time, arguments.until_area), 300)
+    end = latest_stop(simulation._trajectory, simulation._state, until)
     out.mkdir(parents=True, exist_ok=True)
-    total = simulation._trajectory.lineage.count_at(end) if area is None else 0
+    by_cells = simulation._trajectory.experiment.keeps_every_cell and until.area is None
+    total = simulation._trajectory.lineage.count_at(end) if by_cells else round(end) if end < math.inf else 0
     run_file = RunFile(out / "run.colony")
 
     def progress(_: Simulation) -> None:
-        update(len(simulation._state.cells), total)
+        update(len(simulation._state.cells) if by_cells else round(simulation.time), total)
         run_file.checkpoint(simulation)
 
     try:
-        with progress_bar("cells") as update:
-            simulation.run(cells, time, area, progress=progress)
-    except OverlapError as error:
+        with progress_bar("cells" if by_cells else "min") as update:
+            simulation.run(*until, progress=progress)
+    except (OverlapError, OutOfReach) as error:
         say(str(error))
         status = 1
     except KeyboardInterrupt:
@@ -103,34 +108,38 @@ def run(arguments: argparse.Namespace) -> int:
     run_file.save(simulation)
     observer, state = simulation._observer, simulation._state
     for name in ("cells", "history", "tracks"):
-        write_text(out / f"{name}.csv", table_csv(name, observer, state))
-    write_figure(scene_of(observer, state), out / "colony.png")
+        write_table(name, observer, state, out / f"{name}.csv")
+    write_figure(still_of(observer, state, _look(simulation)), out / "colony.png")
     say(f"{len(state.cells):,} cells at {simulation.time:.1f} min, written to {out}.")
     return status
 
 
-def _look(arguments: argparse.Namespace) -> Look:
-    from colonysim.pictures.colours import checked_colouring
+def _look(simulation: Simulation, colour: str | None = None, safe: bool = False) -> Look:
+    from colonysim.pictures.colours import checked_colouring, usual_colouring
 
-    return Look(checked_colouring(arguments.colour), arguments.colour_blind)
+    return Look(checked_colouring(colour or usual_colouring(simulation.scene)), safe)
 
 
 def figure(arguments: argparse.Namespace) -> None:
     """Draw a saved run's last state, with a scale bar."""
-    from colonysim.pictures.figure import scene_of, write_figure
+    from colonysim.pictures.figure import still_of, write_figure
 
     simulation = Simulation.load(arguments.run)
-    write_figure(scene_of(simulation._observer, simulation._state, _look(arguments)), arguments.out)
+    write_figure(
+        still_of(simulation._observer, simulation._state, _look(simulation, arguments.colour, arguments.colour_blind)),
+        arguments.out,
+    )
 
 
 def movie(arguments: argparse.Namespace) -> None:
     """Film a saved run from its first cell."""
     from colonysim.pictures.figure import checked_suffix
-    from colonysim.pictures.movie import MOVIE_SUFFIXES, movie_scenes, write_movie
+    from colonysim.pictures.movie import MOVIE_SUFFIXES, movie_stills, write_movie
     from colonysim.pool import open_pool
 
     kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
-    look, simulation = _look(arguments), Simulation.load(arguments.run)
+    simulation = Simulation.load(arguments.run)
+    look = _look(simulation, arguments.colour, arguments.colour_blind)
     if kind == "html":
         from colonysim.player.replay import replay
 
@@ -138,4 +147,4 @@ def movie(arguments: argparse.Namespace) -> None:
             replay([simulation._trajectory], simulation.time, look, update).save(arguments.out)
         return
     with open_pool() as pool, progress_bar("steps") as update:
-        write_movie(movie_scenes(simulation._trajectory, simulation.time, look), arguments.out, pool, update)
+        write_movie(movie_stills(simulation._trajectory, simulation.time, look), arguments.out, pool, update)

@@ -1,4 +1,4 @@
-"""Commands for many colonies: sweep and paper."""
+"""Commands for many colonies: sweep, paper and published."""
 
 import argparse
 from pathlib import Path
@@ -6,8 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from colonysim.cli.common import add_command, add_parameter_flags, add_pool_flags, parameters_from, progress_bar, say
-from colonysim.parameters import parse
+from colonysim.cli.common import (
+    add_command,
+    add_parameter_flags,
+    add_pool_flags,
+    add_scene_flags,
+    parameters_from,
+    progress_bar,
+    say,
+    scene_from,
+)
+from colonysim.parameters import number
 
 
 def add_commands(commands: Any) -> None:
@@ -17,19 +26,29 @@ def add_commands(commands: Any) -> None:
         action="append",
         required=True,
         metavar="NAME=VALUES",
-        help="once or twice: A=0.2,0.5,1 or A=0.2:1:5 (from, to, count) or theta=1e-5:0.1:5:log",
+        help="once or twice: A=0.2,0.5,1 or A=0.2:1:5 (from, to, count) or theta=1e-5:0.1:5:log; "
+        "also a scene's size, or a name such as strain1.A",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="the same command resumes in the same folder"
     )
     parser.add_argument("--seeds", type=int, default=5, metavar="N", help="runs at each point (default: 5)")
-    parser.add_argument("--until-cells", type=int, default=100, metavar="N", help="default: 100")
+    parser.add_argument(
+        "--until-cells", type=int, metavar="N", help="default: 100, or ten hours in a scene with outflow"
+    )
+    parser.add_argument("--until-time", type=float, metavar="MINUTES")
     add_pool_flags(parser)
     add_parameter_flags(parser)
+    add_scene_flags(parser)
 
     parser = add_command(commands, paper)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--seeds", type=int, default=30, metavar="N", help="runs for each curve (default: 30)")
+    add_pool_flags(parser)
+
+    parser = add_command(commands, published)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--seeds", type=int, default=20, metavar="N", help="runs of each set-up (default: 20)")
     add_pool_flags(parser)
 
 
@@ -37,12 +56,14 @@ def _axis(text: str) -> tuple[str, list[float]]:
     name, _, values = text.partition("=")
     name, parts = name.strip().replace("-", "_"), values.split(":")
     if len(parts) == 1:
-        return name, [parse(name, value) for value in values.split(",")]
+        return name, [number(value) for value in values.split(",")]
     if len(parts) < 3 or parts[3:] not in ([], ["log"]) or not parts[2].isdecimal() or not 2 <= int(parts[2]) <= 10_000:
         raise ValueError(
             f"--vary {text}: write a range as NAME=FROM:TO:COUNT, with a count from 2 to 10,000, and perhaps :log."
         )
-    ends = parse(name, parts[0]), parse(name, parts[1])
+    ends = number(parts[0]), number(parts[1])
+    if any(isinstance(end, str) for end in ends):
+        raise ValueError(f"--vary {text}: the ends of a range must be numbers.")
     if not np.isfinite(ends).all() or (parts[3:] and min(ends) <= 0):
         raise ValueError(
             f"--vary {text}: a range cannot reach infinity, nor 0 on a log scale. List the values with commas."
@@ -60,6 +81,7 @@ def sweep(arguments: argparse.Namespace) -> int:
         raise ValueError("--vary names the same parameter twice.")
     with progress_bar("runs") as update:
         options = {"out": arguments.out, "workers": arguments.workers, "scheduler": arguments.scheduler}
+        options |= {"until_time": arguments.until_time, "scene": scene_from(arguments)}
         table = sweeps.sweep(
             parameters_from(arguments), grid, arguments.seeds, arguments.until_cells, progress=update, **options
         )
@@ -74,4 +96,14 @@ def paper(arguments: argparse.Namespace) -> None:
 
     with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
         report = write_report(arguments.out, arguments.seeds, pool, update)
+    say(f"Written to {report}.")
+
+
+def published(arguments: argparse.Namespace) -> None:
+    """Run four published experiments in channels, a trap and a ring, and write a verdict on each."""
+    from colonysim.pool import open_pool
+    from colonysim.studies.published import write_verdicts
+
+    with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
+        report = write_verdicts(arguments.out, arguments.seeds, pool, update)
     say(f"Written to {report}.")

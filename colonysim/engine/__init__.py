@@ -1,1 +1,1 @@
-"""The model: who divides when (lineage), and where the cells go (kernels, trajectory)."""
+"""The model: who divides when (lineage), who is there (population), and where the cells go (forces, integrator)."""

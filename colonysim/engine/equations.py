@@ -4,13 +4,14 @@ The kernels compute the same; tests/engine/test_equations.py holds them to it. P
 complex numbers. Units: µm, minutes, radians, and Pa·µm² for forces.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from colonysim.engine.state import Floats
 from colonysim.parameters import Parameters
+from colonysim.scene import Wall
 
 Points = np.ndarray  # complex
 
@@ -83,12 +84,35 @@ def cohesion(cells: Cells, p: Parameters) -> Loads:
     return _loads(cells, points, nearest, attraction)
 
 
-FORCES = (contact, cohesion)
+def wall_contact(cells: Cells, p: Parameters, walls: Sequence[Wall]) -> Loads:
+    """The same Hertz law for an overlap `h = d0/2 − r` with a wall, which is frictionless. It is ours, too.
+
+    Both ends of a centre line press on the wall, so that a cell can lie flat, and both ends of the wall press on the
+    centre line. Where an end meets an end, both of those terms count that one contact, so it is taken off once.
+    """
+    force, torque = np.zeros(len(cells.line), complex), np.zeros(len(cells.line))
+    poles = [cells.centre + side * cells.line * cells.axis for side in (-0.5, 0.5)]
+    for x0, y0, x1, y1 in walls:
+        ends = [complex(x0, y0), complex(x1, y1)]
+        terms: list[tuple[int, Any, Any]] = [(1, pole, _nearest(pole, *ends)) for pole in poles]
+        terms += [(1, _nearest(end, *poles), end) for end in ends]
+        terms += [(-1, pole, end) for pole in poles for end in ends]
+        for sign, on_cell, on_wall in terms:
+            overlap = np.maximum(p.diameter / 2 - np.abs(on_cell - on_wall), 0)
+            push = sign * p.Y * 1e6 * np.sqrt(p.diameter) * overlap**1.5 * np.exp(1j * np.angle(on_cell - on_wall))
+            force, torque = force + push, torque + _cross(on_cell - cells.centre, push)
+    return Loads(force, torque)
 
 
-def velocities(cells: Cells, age: Floats, growth_rate: Floats, p: Parameters) -> tuple[Points, Floats]:
+def _nearest(point: Any, start: Any, end: Any) -> Points:
+    return start + np.clip(((point - start) / (end - start)).real, 0, 1) * (end - start)
+
+
+def velocities(
+    cells: Cells, age: Floats, growth_rate: Floats, p: Parameters, walls: Sequence[Wall] = ()
+) -> tuple[Points, Floats]:
     """dc/dt and d(angle)/dt. Friction balances the loads: `A ζ` along a cell and `ζ / A` across it, for each µm."""
-    force, torque = map(sum, zip(*(each(cells, p) for each in FORCES), strict=True))
+    force, torque = map(sum, zip(contact(cells, p), cohesion(cells, p), wall_contact(cells, p, walls), strict=True))
     zeta, mass, in_own_frame = p.zeta * 60, cells.line, force / cells.axis
     share = 0.5 + (p.alpha - 0.5) * np.maximum(0, 1 - age / p.t_alpha)  # of the mass, at the old pole
     offset = (share - 0.5) * cells.line  # of the centre of mass, from the geometric centre

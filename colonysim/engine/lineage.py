@@ -1,22 +1,23 @@
 """Who divides when, and at what length.
 
-Growth ignores mechanics, so the family tree follows in closed form from the seed alone. Each
-cell's draws are a hash of the seed and its path from the founder. Ids follow the order of birth:
-division k makes cells 2k + 1, which keeps the mother's old pole, and 2k + 2.
+A cell's draws are a hash of the seed and its place in its family, and growth ignores mechanics. So the descendants of
+any cells follow in closed form, for as long as none of them is lost.
 """
 
 import bisect
+import math
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
-from colonysim.engine.state import LIFE, Floats, Integers, Records
-from colonysim.parameters import Parameters
+from colonysim.engine.experiment import Experiment
+from colonysim.engine.state import LIFE, Family, Floats, Integers, Keys, Records, State, joined
+from colonysim.scene import Founder
 
 MAX_CELLS = 100_000
+PATH_BITS = 8
 
-Keys = NDArray[np.uint64]
 _INCREMENT, _RATE, _TURN, _OLD_POLE, _NEW_POLE = range(1, 6)
 _SMALLEST_DRAW = 0.02  # of the mean: a cell must grow, and take some time to divide
 
@@ -46,80 +47,120 @@ def draw(uniform: Floats, mean: float, cv: float, law: tuple[float, ...]) -> Flo
     return mean * np.maximum(relative, _SMALLEST_DRAW)
 
 
+def centre_lines(lives: Records, time: float | Floats) -> Floats:
+    return lives["length"] * np.exp(lives["rate"] * (time - lives["birth"]))
+
+
+def _draw_lives(lives: Records, experiment: Experiment) -> None:
+    """Fill in the draws. Each cell follows the laws that its strain had just before its birth."""
+    periods, keys = experiment.laws, lives["key"].copy()
+    period = np.searchsorted([since for since, _ in periods], lives["birth"]) - 1
+    groups, increment = period * len(experiment.scene.strains) + lives["strain"], np.empty(len(lives))
+    for group in set(groups.tolist()):
+        number, strain = divmod(group, len(experiment.scene.strains))
+        laws, rows = periods[number][1][strain], groups == group
+        for column, name, stream in ((increment, "increment", _INCREMENT), (lives["rate"], "growth_rate", _RATE)):
+            law = laws[f"{name}_mean"], laws[f"{name}_cv"], laws[f"{name}_law"]
+            column[rows] = draw(_uniform(keys[rows], stream), *law)
+    lives["turn"] = 2 * _uniform(keys, _TURN) - 1
+    final = np.maximum(lives["length"] + increment, 2 * experiment.parameters.diameter)
+    lives["division"] = lives["birth"] + np.log(final / lives["length"]) / lives["rate"]
+
+
+def founder_lives(experiment: Experiment, founders: Sequence[Founder], first: int = 0, time: float = 0.0) -> Records:
+    """The lives of founders number `first` and on, which start at this time."""
+    lives, seed = np.zeros(len(founders), LIFE), np.array([experiment.seed], np.uint64)
+    lives["founder"] = first + np.arange(len(founders))
+    lives["key"] = [_mix(seed, 1 + number)[0] for number in lives["founder"].tolist()]
+    lives["strain"] = [founder.strain for founder in founders]
+    lives["parent"], lives["birth"], lives["length"] = -1, time, experiment.parameters.l_ini
+    _draw_lives(lives, experiment)
+    return lives
+
+
+def _daughters(mothers: Records, rows: Integers, experiment: Experiment) -> Records:
+    """The first of each two keeps her mother's old pole."""
+    daughters, keys = np.repeat(mothers, 2), mothers["key"]
+    final = centre_lines(daughters, daughters["division"])
+    daughters["length"] = (final - experiment.parameters.diameter) / 2
+    daughters["birth"] = daughters["division"]
+    daughters["parent"] = np.repeat(rows, 2)
+    daughters["key"][0::2], daughters["key"][1::2] = _mix(keys, _OLD_POLE), _mix(keys, _NEW_POLE)
+    daughters["path"][1::2] |= (1 << np.minimum(mothers["generation"], PATH_BITS)).astype(np.uint8)
+    daughters["generation"] += 1
+    daughters["pole_age"][0::2] += 1
+    daughters["pole_age"][1::2] = 1
+    _draw_lives(daughters, experiment)
+    return daughters
+
+
 class Lineage:
-    """The family tree, extended on demand."""
+    """Some cells and all their descendants if none is lost, drawn on demand.
 
-    lives: Records  # LIFE, by id
-    mothers: Integers  # who divides, in order of time
-    times: Floats  # and when
+    Its arrays are replaced and never changed, so a shallow copy can be extended on its own.
+    """
 
-    def __init__(self, parameters: Parameters, seed: int) -> None:
-        self._parameters = parameters
-        self._keys = _mix(np.array([seed], np.uint64), 1)
-        self._drawn = np.zeros(1, LIFE)  # in order of drawing; `parent` indexes this array
-        self._drawn["parent"] = -1
-        self._drawn["length"] = parameters.l_ini
-        self._horizon = 0.0
-        self._draw_lives(self._drawn, self._keys)
+    lives: Records  # those cells, then the others in order of birth; `parent` is a row of this array
+    times: Floats  # of the divisions, in order
+    family: Family
+
+    def __init__(self, experiment: Experiment, state: State | None = None, stride: float | None = None) -> None:
+        """From the founders, whose rows are then their ids; or from a state's cells. A `stride` is drawn at a time."""
+        self._experiment = experiment
+        self._drawn = founder_lives(experiment, experiment.scene.founders) if state is None else state.lives
+        self._roots = len(self._drawn)
+        self._horizon = 0.0 if state is None else state.time  # every cell's division is later than this
+        self._stride = stride or 0.7 / experiment.fastest_growth()
         self._number()
 
-    def time_of(self, cells: int) -> float:
-        """When the colony first has this many cells."""
-        self._extend(np.inf, cells)
-        return float(self.times[cells - 2]) if cells > 1 else 0.0
+    def time_of(self, cells: int, before: float = math.inf) -> float:
+        """When there are first this many cells: 0 if from the start, and perhaps infinite if not `before` that time."""
+        if cells <= self._roots:
+            return 0.0
+        self._extend(before, cells)
+        divisions = cells - self._roots
+        return float(self.times[divisions - 1]) if divisions <= len(self.times) else math.inf
 
     def reach(self, time: float) -> None:
-        """Draw the lives of all cells that are born by this time."""
+        """Draw the lives of all cells that are born by this time, or of just over `MAX_CELLS`."""
         self._extend(time, MAX_CELLS + 1)
+
+    def family_until(self, time: float) -> Family:
+        """The kernels rely on it to hold every division until this time."""
+        self._extend(time, 4 * MAX_CELLS)
+        if self._horizon < time:
+            raise ValueError(f"By {time:.0f} min there would be over {MAX_CELLS:,} cells, which is the limit.")
+        return self.family
 
     def count_at(self, time: float) -> int:
         """How many cells there are at this time; exact up to `MAX_CELLS`, and above it otherwise."""
         self.reach(time)
-        return 1 + bisect.bisect_right(self.times, time)  # NumPy's search would give up the GIL
+        return self._roots + bisect.bisect_right(self.times, time)  # NumPy's search would give up the GIL
 
-    def centre_lines(self, ids: Integers, time: float) -> Floats:
-        lives = self.lives[ids]
-        return lives["length"] * np.exp(lives["rate"] * (time - lives["birth"]))
-
-    def _draw_lives(self, lives: Records, keys: Keys) -> None:
-        p = self._parameters
-        increment = draw(_uniform(keys, _INCREMENT), p.increment_mean, p.increment_cv, p.increment_law)
-        lives["rate"] = draw(_uniform(keys, _RATE), p.growth_rate_mean, p.growth_rate_cv, p.growth_rate_law)
-        lives["turn"] = 2 * _uniform(keys, _TURN) - 1
-        final = np.maximum(lives["length"] + increment, 2 * p.diameter)
-        lives["division"] = lives["birth"] + np.log(final / lives["length"]) / lives["rate"]
+    def alive_at(self, time: float) -> Records:
+        self.reach(time)
+        return self.lives[(self.lives["birth"] <= time) & (time < self.lives["division"])]
 
     def _extend(self, time: float, cells: int) -> None:
-        if self._horizon >= time or len(self.times) + 1 >= cells:
+        if self._horizon >= time or self._roots + len(self.times) >= cells:
             return
-        drawn, keys, horizon = self._drawn, self._keys, self._horizon
-        while horizon < time and (len(drawn) + 1) // 2 < cells:
+        drawn, horizon = self._drawn, self._horizon if self._roots else math.inf
+        while horizon < time and (len(drawn) + self._roots) // 2 < cells:
             waiting = np.flatnonzero(drawn["division"] > horizon)
-            horizon += 0.7 / self._parameters.growth_rate_mean
+            horizon += self._stride
             while len(due := waiting[drawn["division"][waiting] <= horizon]):
-                daughters, daughter_keys = self._daughters(drawn[due], keys[due], due)
-                waiting = len(drawn) + np.arange(len(daughters))
-                drawn = np.concatenate([drawn.view(np.uint8), daughters.view(np.uint8)]).view(LIFE)
-                keys = np.concatenate([keys, daughter_keys])
-        self._drawn, self._keys = drawn, keys
+                waiting = len(drawn) + np.arange(2 * len(due))
+                drawn = joined(drawn, _daughters(drawn.take(due), due, self._experiment))
+        self._drawn = drawn
         self._number()
         self._horizon = horizon
 
-    def _daughters(self, mothers: Records, keys: Keys, rows: Integers) -> tuple[Records, Keys]:
-        daughters = np.repeat(mothers, 2)
-        final = daughters["length"] * np.exp(daughters["rate"] * (daughters["division"] - daughters["birth"]))
-        daughters["length"] = (final - self._parameters.diameter) / 2
-        daughters["birth"] = daughters["division"]
-        daughters["parent"] = np.repeat(rows, 2)
-        daughters["generation"] += 1
-        daughters["pole_age"][0::2] += 1
-        daughters["pole_age"][1::2] = 1
-        daughter_keys = np.column_stack([_mix(keys, _OLD_POLE), _mix(keys, _NEW_POLE)]).ravel()
-        self._draw_lives(daughters, daughter_keys)
-        return daughters, daughter_keys
-
     def _number(self) -> None:
-        order = np.argsort(self._drawn["birth"], kind="stable")
-        lives = self._drawn[order]
-        lives["parent"][1:] = np.argsort(order)[lives["parent"][1:]]
-        self.lives, self.mothers, self.times = lives, lives["parent"][1::2].copy(), lives["birth"][1::2].copy()
+        roots = self._roots
+        order = np.concatenate([np.arange(roots), roots + np.argsort(self._drawn["birth"][roots:], kind="stable")])
+        lives = self._drawn.take(order)
+        lives["parent"][roots:] = np.argsort(order)[lives["parent"][roots:]]
+        mothers = lives["key"][lives["parent"][roots::2]]
+        by_key = np.argsort(mothers)
+        self.lives, self.times = lives, lives["birth"][roots::2].copy()
+        self.family = Family(mothers[by_key], roots + 2 * by_key, lives)

@@ -124,5 +124,17 @@ def inherit_pairs(pairs: Records, pair_count: int, mother: int, daughter: int) -
 
 
 @hot
+def renumber_pairs(pairs: Records, pair_count: int, slots: Integers) -> int:
+    """Follow cells to their new slots, drop the pairs of those whose slot is -1, and return how many remain."""
+    kept = 0
+    for k in range(pair_count):
+        i, j = slots[pairs[k].i], slots[pairs[k].j]
+        if min(i, j) >= 0:
+            pairs[kept].i, pairs[kept].j = i, j
+            kept += 1
+    return kept
+
+
+@hot
 def length(x: float, y: float) -> float:
     return math.sqrt(x * x + y * y)  # math.hypot is several times slower

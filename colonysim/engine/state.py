@@ -7,7 +7,10 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Keys = NDArray[np.uint64]
 Records = np.ndarray  # a structured array of one of the layouts below
+
+FIRST_STEP = 1e-3
 
 
 def _floats(names: str) -> list[tuple[str, str]]:
@@ -31,37 +34,66 @@ PULL = np.dtype(_floats("x y torque"))
 
 PAIR = np.dtype([("i", "<u4"), ("j", "<u4")])
 
-# A cell's life, indexed by id. `turn` is in (-1, 1) and is multiplied by Θ at birth.
+# All that is settled at a cell's birth. `key` is a hash of the seed and its place in the family, and gives its draws.
+# `turn` is in (-1, 1), and is multiplied by Θ. Bit k of `path` is set if its line took the new pole in generation k.
 LIFE = np.dtype(
-    [*((name, "<i8") for name in ("parent", "generation", "pole_age")), *_floats("birth division length rate turn")]
+    [
+        ("key", "<u8"),
+        ("parent", "<i8"),
+        *_floats("birth division length rate turn"),
+        *((name, "<u4") for name in ("generation", "pole_age", "founder")),
+        *((name, "<u2") for name in ("strain", "path")),
+    ]
 )
+
+STRAIN = np.dtype(_floats("A alpha t_alpha theta"))
+
+# As a rod: its middle, its direction and half its length.
+WALL = np.dtype(_floats("x y px py half"))
 
 
 class Physics(NamedTuple):
-    """The parameters as the kernels need them."""
+    """The parameters that all strains share, as the kernels need them."""
 
     diameter: float
     hertz: float  # (Y / ζ) √d0, per minute and √µm
-    A: float
-    alpha: float
-    t_alpha: float
-    theta: float
     kappa: float
-    growth_rate: float
+    growth_rate: float  # of the fastest strain
     euler: bool
     tolerance: float
     cohesion: float = 0.0  # σ / ζ, in µm² per minute
 
 
+class Dish(NamedTuple):
+    """The scene at one time, as the kernels need it."""
+
+    strains: Records
+    walls: Records
+    bounds: tuple[float, float, float, float]  # left, bottom, right and top; infinite without outflow
+
+
+class Family(NamedTuple):
+    """The daughters of each cell that may divide soon."""
+
+    mothers: Keys  # sorted
+    rows: Integers  # for each of those, the row of her first daughter in `lives`; the second follows
+    lives: Records
+
+
 class State(NamedTuple):
-    """A colony at one instant, and the step that the solver will try next."""
+    """The population at one instant. It holds all that is needed to go on, and nothing of the cells that are gone."""
 
     time: float
-    step: float
+    step: float  # that the solver will try next
     cells: Records
+    lives: Records  # row for row
+    born: int  # how many ids have been given out
 
 
-def founder() -> State:
-    cells = np.zeros(1, CELL)
-    cells["px"] = 1.0
-    return State(0.0, 1e-3, cells)
+def empty_dish() -> State:
+    return State(0.0, FIRST_STEP, np.zeros(0, CELL), np.zeros(0, LIFE), 0)
+
+
+def joined(*parts: Records) -> Records:
+    """As bytes, which is many times faster than field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)

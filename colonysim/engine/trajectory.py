@@ -2,17 +2,22 @@
 
 import bisect
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from time import monotonic
-from typing import Any
 
-from colonysim.engine.colony import Family
+import numpy as np
+
 from colonysim.engine.experiment import Experiment
-from colonysim.engine.integrator import ARRIVED, CHECKPOINT, STALLED, advance, is_squeezed_by_cohesion, squeeze
+from colonysim.engine.hand import after_events, first_state
+from colonysim.engine.integrator import ARRIVED, CHECKPOINT, STALLED, advance
 from colonysim.engine.lineage import Lineage
-from colonysim.engine.state import Floats, Physics, State, founder
+from colonysim.engine.pressure import is_squeezed_by_cohesion, squeeze
+from colonysim.engine.state import STRAIN, WALL, Dish, Floats, Physics, State
 
+RECENT_FRAMES, OLDER_FRAMES = 32, 256  # kept at most, where cells are lost and a run can go on for ever
 _CELL_EVALUATIONS_PER_CALL = 400_000  # about 15 ms between chances to interrupt
+_NO_BOUNDS = (-math.inf, -math.inf, math.inf, math.inf)
 
 
 def frame_spacing(growth_rate: float) -> float:
@@ -25,79 +30,99 @@ def frame_spacing(growth_rate: float) -> float:
     return spacing
 
 
+def _setting(experiment: Experiment, time: float) -> tuple[Dish, Physics]:
+    """The experiment at one time, as the kernels take it. Their forces are over ζ."""
+    p, zeta = experiment.parameters, experiment.parameters.zeta * 60
+    strains = [tuple(values[name] for name in STRAIN.names or ()) for values in experiment.strains_at(time)]
+    walls = []
+    for x0, y0, x1, y1 in experiment.walls_at(time):
+        length = math.hypot(x1 - x0, y1 - y0)
+        walls.append(((x0 + x1) / 2, (y0 + y1) / 2, (x1 - x0) / length, (y1 - y0) / length, length / 2))
+    left, bottom, right, top = experiment.scene.bounds or _NO_BOUNDS
+    return Dish(np.array(strains, STRAIN), np.array(walls, WALL), (left, bottom, right, top)), Physics(
+        diameter=p.diameter,
+        hertz=p.Y * 1e6 / zeta * math.sqrt(p.diameter),
+        kappa=p.kappa,
+        growth_rate=experiment.fastest_growth(time),
+        euler=experiment.solver == "euler",
+        tolerance=experiment.tolerance,
+        cohesion=experiment.sliders(time)["cohesion"] * (1000 / zeta),
+    )
+
+
 @dataclass
 class Cursor:
-    """How far one reader of a trajectory has got between two frames. It saves work, and changes no result."""
+    """How far one reader of a trajectory has got beyond a kept frame. It saves work, and changes no result."""
 
-    checkpoint: State = field(default_factory=founder)
+    checkpoint: State | None = None
     serves_from: float = 0.0  # a rejected step may have looked this far beyond the checkpoint
     latest: State | None = None  # the last answer
+    forecast: Lineage | None = None  # it holds from the checkpoint to the next frame, change or event
 
 
 class Trajectory:
-    """Keeps a state at each multiple of `spacing`; any other time is recomputed from the one before.
+    """Steps end at each multiple of `spacing`. Those frames are kept, and other times recomputed from the one before.
 
-    Growth is exponential, so these frames are even in log area and their memory is linear in cells.
+    While no cell is lost growth is exponential, so the frames' memory is linear in cells. Otherwise they are thinned.
     """
 
     def __init__(self, experiment: Experiment, lineage: Lineage | None = None) -> None:
         """A `lineage` of the same family saves drawing it again."""
-        self.experiment = experiment
-        self.parameters = parameters = experiment.parameters
-        self.lineage = lineage or Lineage(parameters, experiment.seed)
-        self.spacing = frame_spacing(parameters.growth_rate_mean)
-        self.frames = [founder()]
+        self.parameters = experiment.parameters
+        self.spacing = frame_spacing(experiment.fastest_growth())
+        self._take(experiment, lineage or Lineage(experiment))
+        self.frames = [first_state(experiment, self.lineage)]  # only ever appended to, or replaced whole
         self.end: State | None = None  # where the cells were crushed
         self.evaluations = self.cell_evaluations = 0
         self._cursor = Cursor()
-        self._per_nanonewton = 1000 / (parameters.zeta * 60)  # the kernels take forces over ζ
-        self._constants = Physics(
-            diameter=parameters.diameter,
-            hertz=parameters.Y * 1e6 / (parameters.zeta * 60) * math.sqrt(parameters.diameter),
-            kappa=parameters.kappa,
-            growth_rate=parameters.growth_rate_mean,
-            euler=experiment.solver == "euler",
-            tolerance=experiment.tolerance,
-            **parameters.sliders(),
-        )
 
-    def change(self, time: float, values: dict[str, float]) -> None:
-        """Steer from `time` on, and forget whatever was computed or planned beyond it."""
-        if not values:
-            return
-        self.experiment = self.experiment.steered(time, values)
-        del self.frames[self.frame_index(time) + 1 :]
-        self.end = None
-        cursor = self._cursor
+    def change(self, experiment: Experiment) -> None:
+        """Go on as this experiment, which has the same start. What the two do not have in common is forgotten."""
+        since, cursor = self.experiment.agrees_until(experiment), self._cursor
+        self._take(experiment, self.lineage if experiment.tree_key == self.experiment.tree_key else Lineage(experiment))
+        self.frames = self.frames_until(since) or [first_state(experiment, self.lineage)]
+        self.end = cursor.forecast = None
         # A replay reaches this moment by a shortened step, so the run must too, even if a step ended here.
-        if not cursor.checkpoint.time < time or cursor.serves_from > time:
-            cursor.checkpoint, cursor.serves_from = self.frames[-1], self.frames[-1].time
-        if cursor.latest is not None and cursor.latest.time > time:
+        if cursor.checkpoint is not None and (not cursor.checkpoint.time < since or cursor.serves_from > since):
+            cursor.checkpoint = None
+        if cursor.latest is not None and cursor.latest.time > since:
             cursor.latest = None
 
     def resume(self, frames: list[State], now: State) -> None:
         """Take over states that were computed elsewhere."""
-        self.frames, self._cursor = frames, Cursor(frames[-1], frames[-1].time, now)
+        self.frames, self._cursor = frames, Cursor(latest=now)
 
-    def frame_index(self, time: float) -> int:
-        return bisect.bisect_right(self.frames, time, key=lambda frame: frame.time) - 1
+    def frames_until(self, time: float) -> list[State]:
+        return [frame for frame in self.frames if frame.time <= time]
+
+    def frame_before(self, time: float) -> State:
+        """The last one kept at or before this time. Another thread may be adding frames meanwhile."""
+        frames = self.frames
+        return frames[bisect.bisect_right(frames, time, key=lambda frame: frame.time) - 1]
+
+    def every_frame(self, until: State) -> Iterator[State]:
+        """Also those that were thinned out, which are computed again; and last, this state."""
+        cursor = Cursor()
+        for number in range(math.ceil(until.time / self.spacing)):
+            yield self.at(number * self.spacing, cursor=cursor)
+        yield until
 
     def at(self, time: float, deadline: float = math.inf, cursor: Cursor | None = None) -> State:
         """The state at `time`, or an earlier one if the cells are crushed or the clock passes `deadline`.
 
         Readers who take turns each bring a `cursor`, so that none undoes another's progress.
         """
-        cursor = cursor or self._cursor
+        cursor, time = cursor or self._cursor, float(time)  # a whole number would compile the kernels again
         if self.end is not None and time >= self.end.time:
             return self.end
         for known in (cursor.latest, self._cursor.latest):
             if known is not None and known.time == time:
                 return known
-        frame = self.frames[self.frame_index(time)]
+        frame = self.frame_before(time)
         if frame.time == time:
             return frame
-        if not frame.time < cursor.checkpoint.time <= cursor.serves_from <= time:
-            cursor.checkpoint, cursor.serves_from = frame, frame.time
+        if cursor.checkpoint is None or not frame.time < cursor.checkpoint.time <= cursor.serves_from <= time:
+            cursor.checkpoint, cursor.serves_from, cursor.forecast = frame, frame.time, None
         state = cursor.checkpoint
         while state.time < time:
             state = self._advance(cursor, time)
@@ -106,36 +131,47 @@ class Trajectory:
         cursor.latest = state
         return state
 
+    def forecast(self, state: State) -> Lineage:
+        """What will become of this state's cells, if no more are lost."""
+        return self.lineage if self.experiment.keeps_every_cell else Lineage(self.experiment, state, self.spacing)
+
     def squeeze(self, state: State) -> tuple[Floats, float]:
-        """Contact forces by cell id, and the worst overlap: see `integrator.squeeze`."""
+        """Contact forces by row, and the worst overlap: see `pressure.squeeze`."""
         return squeeze(*self.contact_arguments(state))
 
-    def contact_arguments(self, state: State) -> tuple[State, Family, Physics]:
+    def contact_arguments(self, state: State) -> tuple[State, Dish, Physics]:
         """What a kernel needs to find this state's contacts, without smoothing."""
-        self.lineage.reach(state.time)
-        return state, self._family(), self._constants._replace(euler=True)
+        dish, physics = self._setting_at(state.time)
+        return state, dish, physics._replace(euler=True)
 
     def is_squeezed_by_cohesion(self, state: State) -> bool:
-        physics = self._physics(state.time)
-        return physics.cohesion > 0 and is_squeezed_by_cohesion(*self.contact_arguments(state)[:2], physics)
+        dish, physics = self._setting_at(state.time)
+        return physics.cohesion > 0 and is_squeezed_by_cohesion(state, dish, physics)
 
-    def _physics(self, time: float) -> Physics:
-        sliders: dict[str, Any] = self.experiment.sliders(time)
-        return self._constants._replace(**sliders | {"cohesion": sliders["cohesion"] * self._per_nanonewton})
+    def _take(self, experiment: Experiment, lineage: Lineage) -> None:
+        self.experiment = experiment
+        self.lineage = lineage  # of the founders, if none is lost
+        self._stops = sorted({time for time, _, _ in (*experiment.changes, *experiment.events)})
+        self._settings: dict[int, tuple[Dish, Physics]] = {}  # by the number of stops passed
 
-    def _family(self) -> Family:
-        return Family(self.lineage.lives, self.lineage.mothers, self.lineage.times)
+    def _setting_at(self, time: float) -> tuple[Dish, Physics]:
+        if (passed := bisect.bisect_right(self._stops, time)) not in self._settings:
+            self._settings[passed] = _setting(self.experiment, time)
+        return self._settings[passed]
 
     def _advance(self, cursor: Cursor, time: float) -> State:
-        """One kernel call towards `time`. Frames and changes cut a step short for good."""
-        now = cursor.checkpoint.time
-        next_frame = (self.frame_index(now) + 1) * self.spacing
-        stop = min([next_frame, *(change.time for change in self.experiment.changes if change.time > now)])
+        """One kernel call towards `time`. Frames, changes and events cut a step short for good."""
+        start = cursor.checkpoint
+        assert start is not None
+        next_frame, passed = (
+            (start.time // self.spacing + 1) * self.spacing,
+            bisect.bisect_right(self._stops, start.time),
+        )
+        stop = min([next_frame, *self._stops[passed : passed + 1]])
         until = min(stop, time)
-        self.lineage.reach(until)
-        physics = self._physics(now)
+        cursor.forecast = cursor.forecast or self.forecast(start)
         checkpoint, state, outcome, evaluations, cell_evaluations = advance(
-            cursor.checkpoint, self._family(), physics, until, _CELL_EVALUATIONS_PER_CALL
+            start, cursor.forecast.family_until(until), *self._setting_at(start.time), until, _CELL_EVALUATIONS_PER_CALL
         )
         self.evaluations += evaluations
         self.cell_evaluations += cell_evaluations
@@ -144,10 +180,21 @@ class Trajectory:
                 f"The solver cannot get past {state.time:.1f} min. Try a larger tolerance or a smaller Y."
             )
         if outcome == ARRIVED and until == stop:
-            checkpoint = state
-            if stop == len(self.frames) * self.spacing:
-                self.frames.append(state)
+            checkpoint = state = after_events(state, self.experiment)
+            cursor.forecast = None
+            if stop == next_frame > self.frames[-1].time:
+                self._keep(state)
         elif outcome not in (ARRIVED, CHECKPOINT):
             self.end = state
         cursor.checkpoint, cursor.serves_from = checkpoint, until
         return state
+
+    def _keep(self, frame: State) -> None:
+        """Of the older frames of an endless run, only every second is kept, then every fourth, and so on."""
+        self.frames.append(frame)
+        if self.experiment.keeps_every_cell:
+            return
+        recent, stride = frame.time - RECENT_FRAMES * self.spacing, self.spacing
+        while recent >= OLDER_FRAMES * stride:
+            stride *= 2
+        self.frames = [kept for kept in self.frames if kept.time > recent or kept.time % stride == 0]

@@ -16,6 +16,7 @@ POOR = "The data is poor"
 ESTIMATORS = ("general", "equal-rates", "plain")
 _FEWEST_CYCLES, _FEW_CYCLES, _CYCLES_FOR_HAZARD = 5, 30, 200
 _DOUBLING_SLACK = 0.03
+_LEAKY, _SLOWEST_COUNT = 0.2, 1.33  # with more tracks lost, and a count this much slower than the cycles, cells leave
 _BIRTH_LENGTH_IN_WIDTHS = 3.9  # 4.40 µm over 1.12 µm, in the E. coli colonies of Duvernoy et al. 2018
 
 
@@ -99,6 +100,9 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     counted = np.nan
     if cells is not None and estimator != "plain":
         counted = counted_doubling_time(cells.groupby(["colony", "time"]).size().rename("cells").reset_index())
+        if _lost_share(cells) > _LEAKY and not counted < _SLOWEST_COUNT * durations.mean():
+            counted = np.nan
+            notes.append("Cells leave the picture, as from a channel, so the doubling time is that of the cycles.")
     doubling_time = counted if np.isfinite(counted) else float(np.average(durations, weights=weights))
 
     birth_length = float(np.average(cycles["birth_length"], weights=weights))
@@ -131,6 +135,13 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         "poor": bool(poor),
     }
     return Calibration(parameters, round(doubling_time, 2), cycles, notes, details)
+
+
+def _lost_share(cells: pd.DataFrame) -> float:
+    """Of the tracks that end before the movie does, those that end without a daughter."""
+    ends = cells.groupby("cell")["time"].max()
+    ended = ends.index[ends < cells["time"].max()]
+    return float(np.mean(~ended.isin(cells["parent"]))) if len(ended) else 0.0
 
 
 def _width(table: pd.DataFrame, notes: list[str]) -> float:

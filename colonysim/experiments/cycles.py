@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.lineage import Lineage
 from colonysim.engine.state import Floats
 from colonysim.parameters import Parameters
@@ -83,16 +84,14 @@ def counted_doubling_time(counts: pd.DataFrame) -> float:
 
 def model_cycles(parameters: Parameters) -> dict[str, Floats]:
     """Increment, birth length and growth rate of simulated cells, whether or not they have divided yet."""
-    lineage = Lineage(parameters, 1)
+    lineage = Lineage(Experiment(parameters, 1))
     lineage.time_of(_MODEL_CELLS)
     born = lineage.lives
     increment = born["length"] * np.expm1(born["rate"] * (born["division"] - born["birth"]))
     return {"increment": increment, "length": born["length"] + parameters.diameter, "growth_rate": born["rate"]}
 
 
-def model_doubling_time(parameters: Parameters) -> float:
-    """Over the last three doublings to 8,000 cells, averaged over four seeds."""
-    lineages = [Lineage(parameters, seed) for seed in range(4)]
-    return (
-        float(np.mean([lineage.time_of(_MODEL_CELLS) - lineage.time_of(_MODEL_CELLS // 8) for lineage in lineages])) / 3
-    )
+def model_doubling_time(parameters: Parameters, cells: int = _MODEL_CELLS) -> float:
+    """Over the last three doublings to so many cells, averaged over four seeds."""
+    lineages = [Lineage(Experiment(parameters, seed)) for seed in range(4)]
+    return float(np.mean([lineage.time_of(cells) - lineage.time_of(cells // 8) for lineage in lineages])) / 3

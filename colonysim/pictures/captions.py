@@ -3,21 +3,55 @@
 from collections.abc import Sequence
 
 from colonysim.engine.experiment import Experiment
-from colonysim.parameters import PRESETS, STEERABLE, describe, preset_of
+from colonysim.parameters import PRESETS, describe, plain_number, preset_of
+from colonysim.pictures.colours import STRAINS
+from colonysim.scene import COLONY, Scene, origin, split_name
+from colonysim.scene_presets import SCENES
+
+_DEEDS = {"add_cell": "cell", "remove_cells": "cut", "add_wall": "wall"}
+
+
+def strain_name(strain: int) -> str:
+    """By its colour."""
+    return list(STRAINS)[strain]
 
 
 def steering(experiment: Experiment, time: float) -> str:
     """How each slider was moved until this time; empty if none was."""
-    parts = []
-    for name in STEERABLE:
-        changes = [change for change in experiment.changes if change.name == name and change.time <= time]
-        if not changes:
-            continue
+    parts, made = [], [change for change in experiment.changes if change.time <= time]
+    for key in dict.fromkeys(change.name for change in made):
+        (strain, name), changes = split_name(key), [change for change in made if change.name == key]
         first, last = changes[0], changes[-1]
         when = f"at {last.time:.0f}" if last.time - first.time < 1 else f"from {first.time:.0f} to {last.time:.0f}"
-        before, after = describe({name: getattr(experiment.parameters, name)}), describe({name: last.value})
-        parts.append(f"{before} → {after.split()[-1]} {when} min")
+        start = experiment.parameters.to_dict() if strain is None else experiment.strains_at(-1)[strain]
+        whose = "" if strain is None else f"{strain_name(strain).lower()} "
+        parts.append(f"{whose}{describe({name: start[name]})} → {plain_number(last.value)} {when} min")
     return "steered: " + ", ".join(parts) if parts else ""
+
+
+def by_hand(experiment: Experiment, time: float) -> str:
+    kinds = [event.kind for event in experiment.events if event.time <= time]
+    parts = [f"{count} {word}{'s' * (count > 1)}" for kind, word in _DEEDS.items() if (count := kinds.count(kind))]
+    return "by hand: " + ", ".join(parts) if parts else ""
+
+
+def scene_label(scene: Scene) -> str:
+    """Its name, and any sizes that are not the usual ones."""
+    preset, sizes = origin(scene)
+    if not preset:
+        return "Your own scene"
+    usual = SCENES[preset].sizes
+    own = (f"{usual[n].label.lower()} {v:g} {usual[n].unit}".strip() for n, v in sizes.items() if v != usual[n].default)
+    return ", ".join([SCENES[preset].label, *own])
+
+
+def strain_differences(scene: Scene) -> str:
+    numbers = [{name: v for name, v in own.items() if not isinstance(v, tuple)} for own in scene.strains]
+    return " · ".join(
+        f"{strain_name(strain).lower()}: {describe(numbers[strain]).replace(' ·', ',') or 'other laws'}"
+        for strain, own in enumerate(scene.strains)
+        if own
+    )
 
 
 def setting(sliders: dict[str, float]) -> str:
@@ -27,13 +61,16 @@ def setting(sliders: dict[str, float]) -> str:
 
 
 def run_caption(experiment: Experiment, time: float, between: str = " · ") -> str:
-    values = f"{setting(experiment.sliders(time))} · seed {experiment.seed}"
-    return between.join(filter(None, [values, steering(experiment, time)]))
+    scene, values = experiment.scene, f"{setting(experiment.sliders(time))} · seed {experiment.seed}"
+    where = "" if scene == COLONY else f"{scene_label(scene)} (beyond the paper)"
+    start = " · ".join(filter(None, [where, strain_differences(scene)]))
+    later = " · ".join(filter(None, [steering(experiment, time), by_hand(experiment, time)]))
+    return between.join(filter(None, [start, values, later]))
 
 
 def species_labels(experiments: Sequence[Experiment]) -> list[str]:
     """What tells these colonies' cells apart; empty where nothing does."""
-    if len({experiment.family_key for experiment in experiments}) == 1:
+    if len({experiment.species_key for experiment in experiments}) == 1:
         return [""] * len(experiments)
     names = (preset_of(experiment.parameters) for experiment in experiments)
     return [PRESETS[name].label if name else "Your own cells" for name in names]

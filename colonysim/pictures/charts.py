@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from colonysim.engine.state import Floats
-from colonysim.pictures.colours import SERIES
-from colonysim.pictures.figure import Scene, draw_cells
+from colonysim.pictures.colours import SERIES, STRAINS
+from colonysim.pictures.figure import Still, draw_cells
 from colonysim.pictures.sheets import common_bounds
+from colonysim.quantifiers.census import CENSUS
 from colonysim.quantifiers.shape import CURVES
 from colonysim.quantifiers.sisters import log_bend
 
@@ -67,6 +68,29 @@ def ensemble_chart(ensembles: Mapping[str, "Ensemble"], real: pd.DataFrame | Non
     return figure
 
 
+def census_chart(bands: pd.DataFrame, aligned_with: str, title: str) -> Figure:
+    """A scene's ensemble against time, from its `bands`."""
+    figure, (shares, alignment, founders, cells) = _panels(2, 2, (9, 6))
+    curves = [(shares, f"share_{k}", colour, f"strain {k}") for k, colour in enumerate(STRAINS.values())]
+    curves += [
+        (axes, name, SERIES[0], "")
+        for axes, name in ((alignment, "alignment"), (founders, "surviving_founders"), (cells, "cells"))
+    ]
+    for axes, name, colour, label in curves:
+        if name in bands:
+            mean, sd = bands[name], bands[f"{name}_sd"]
+            axes.fill_between(bands["time"], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
+            axes.plot(bands["time"], mean, color=colour, lw=2, label=label)
+            axes.set_xlabel("Time (min)")
+    shares.set(ylabel=CENSUS["share"], ylim=(-0.03, 1.03))
+    alignment.set(ylabel=f"Alignment with {aligned_with}", ylim=(-1.05, 1.05))
+    founders.set(ylabel=CENSUS["surviving_founders"], ylim=(0, None))
+    cells.set(ylabel="Cells", ylim=(0, None))
+    shares.legend(frameon=False)
+    figure.suptitle(title)
+    return figure
+
+
 def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapping[str, str] = CYCLE_LABELS) -> Figure:
     """Histograms of each named sample, a panel for each label. The first sample is filled grey."""
     figure, panels = _panels(1, len(labels), (9, 2.9))
@@ -83,11 +107,11 @@ def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapp
     return figure
 
 
-def gallery(scenes: list[Scene], height: float = 2.6) -> Figure:
+def gallery(stills: list[Still], height: float = 2.6) -> Figure:
     """Colonies side by side at one scale, under their captions."""
     figure = Figure(figsize=(11, height), dpi=110)
-    for place, (scene, bounds) in enumerate(zip(scenes, common_bounds([s.rods for s in scenes]), strict=True)):
-        axes = figure.add_axes((place / len(scenes), 0.02, 1 / len(scenes), 0.86))
-        draw_cells(axes, scene, bounds)
-        axes.set_title(scene.caption, fontsize=10)
+    for place, (still, bounds) in enumerate(zip(stills, common_bounds([s.box() for s in stills]), strict=True)):
+        axes = figure.add_axes((place / len(stills), 0.02, 1 / len(stills), 0.86))
+        draw_cells(axes, still, bounds)
+        axes.set_title(still.caption, fontsize=10)
     return figure

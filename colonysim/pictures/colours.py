@@ -1,19 +1,23 @@
 """What a cell's colour can show: a value from 0 to 1, a palette and a legend."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import colorcet
 import numpy as np
 
-from colonysim.engine.state import Floats, Integers, Records
+from colonysim.engine.lineage import Lineage
+from colonysim.engine.state import Floats
 from colonysim.parameters import unknown
 from colonysim.quantifiers.order import local_order
+from colonysim.scene import Scene
 
 Table = Mapping[str, np.ndarray]
+Branch = tuple[int, int, int]  # the founder, path and generation of the cell that starts a line
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; grey replaces their black.
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#8A8A8A")
+STRAINS = {"Green": "#009E73", "Pink": "#CC79A7", "Amber": "#E69F00", "Sky": "#56B4E9"}  # from the same set
 # Turned so that the commonest direction, the founder's, is blue.
 _WHEEL, _SAFE_WHEEL = (
     np.roll(colorcet.palette["CET_C6"], -150).tolist(),
@@ -21,6 +25,8 @@ _WHEEL, _SAFE_WHEEL = (
 )
 _RAMP, _SAFE_RAMP = colorcet.palette["CET_L20"], colorcet.palette["CET_CBL2"]
 _OLDEST_POLE = 8
+_FOUNDER_COLOURS = 48  # then they repeat
+_GLASBEY = colorcet.palette["glasbey_light"][:_FOUNDER_COLOURS]
 
 
 class Colouring(NamedTuple):
@@ -35,6 +41,8 @@ COLOURINGS = {
     "pole_age": Colouring("Pole age, divisions", "ramp", ("1", f"{_OLDEST_POLE}+")),
     "pressure": Colouring("Contact pressure, kPa", "ramp", ("1", "10", "100", "1000")),
     "order": Colouring("Local order", "ramp", ("0.5", "0.75", "1")),
+    "strain": Colouring("Strain", "keys", tuple(str(k) for k in range(len(STRAINS)))),
+    "founder": Colouring("Founder", "keys", ()),
 }
 
 
@@ -47,6 +55,10 @@ def checked_colouring(name: str) -> str:
 def palette(colouring: str, safe: bool = False) -> list[str]:
     """Kovesi's perceptually uniform maps; `safe` picks those made for red-green colour blindness."""
     legend, ticks = COLOURINGS[colouring][1:]
+    if colouring == "strain":
+        return list(STRAINS.values())
+    if colouring == "founder":
+        return [SERIES[k % len(SERIES)] for k in range(_FOUNDER_COLOURS)] if safe else list(_GLASBEY)
     if legend == "keys":
         return list(SERIES[: len(ticks)])
     if legend == "wheel":
@@ -54,32 +66,43 @@ def palette(colouring: str, safe: bool = False) -> list[str]:
     return list((_SAFE_RAMP if safe else _RAMP)[32::4])
 
 
-def shades(colouring: str, cells: Table, lives: Records | None = None) -> Floats:
-    """Each cell's place in the palette. NaN where the table cannot tell, as for measured cells' pressure."""
+def shades(colouring: str, cells: Table, branches: Sequence[Branch] | None = None) -> Floats:
+    """Each cell's place in the palette. NaN where the table cannot tell, as for measured cells' pressure.
+
+    Simulated cells come with their lineage's `first_branches`, and with the `path` of their lives as a column.
+    """
     if checked_colouring(colouring) == "orientation":
         return cells["angle"] / np.pi % 1.0
-    if colouring == "order":
+    if colouring == "order" and len(cells["x"]):
         centre_line = np.maximum(cells["length"] - cells["width"], 0.0)
         return 2 * local_order(cells["x"], cells["y"], cells["angle"], centre_line) - 1
-    if lives is None:
+    if branches is None or not len(cells["x"]):
         return np.full(len(cells["x"]), np.nan)
     if colouring == "pole_age":
         return np.clip((cells["pole_age"] - 1) / (_OLDEST_POLE - 1), 0, 1)
     if colouring == "pressure":
         return np.log10(np.clip(cells["pressure"], 1, 1000)) / 3
-    founders = len(COLOURINGS[colouring].ticks)
-    ids = ancestors(cells["id"], lives, 2 * founders - 2)
-    # At each early division the first daughter keeps her mother's colour and the second takes a new one.
-    while (keeps := ids % 2 == 1).any():
-        ids = np.where(keeps, lives["parent"][ids], ids)
-    return (ids // 2 + 0.5) / founders
+    if colouring in ("strain", "founder"):
+        count = len(palette(colouring))
+        return (cells[colouring] % count + 0.5) / count
+    count = len(COLOURINGS[colouring].ticks)
+    lines = cells["founder"] % count
+    for line, (founder, path, generation) in enumerate(branches[:count]):
+        lines = np.where((cells["founder"] == founder) & (cells["path"] % 2**generation == path), line, lines)
+    return (lines + 0.5) / count
 
 
-def ancestors(ids: Integers, lives: Records, latest: int) -> Integers:
-    """Each cell's nearest ancestor, itself included, whose id is at most `latest`."""
-    while (later := ids > latest).any():
-        ids = np.where(later, lives["parent"][ids], ids)
-    return ids
+def first_branches(lineage: Lineage) -> list[Branch]:
+    """The first eight lines. At a division the first daughter keeps her mother's, and the second starts a new one."""
+    lineage.time_of(8)
+    lives = lineage.lives[:15]
+    founders = int((lives["generation"] == 0).sum())
+    starts = [*lives[:founders], *lives[founders + 1 :: 2]][:8]
+    return [(int(life["founder"]), int(life["path"]), int(life["generation"])) for life in starts]
+
+
+def usual_colouring(scene: Scene) -> str:
+    return "strain" if len(scene.strains) > 1 else "orientation"
 
 
 def paint(values: Floats, colours: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
@@ -15,10 +15,11 @@ from colonysim.engine.state import Floats, State
 from colonysim.files import replacing
 from colonysim.observer import Observer
 from colonysim.pictures.captions import run_caption
-from colonysim.pictures.colours import COLOURINGS, paint, palette, shades
+from colonysim.pictures.colours import COLOURINGS, first_branches, paint, palette, shades
+from colonysim.pictures.dish import DishLines, dish_lines
 from colonysim.pictures.look import Look
 from colonysim.pictures.overlays import draw_overlays
-from colonysim.quantifiers.rods import Rods, as_rods
+from colonysim.quantifiers.rods import Rods
 
 Bounds = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
@@ -27,7 +28,7 @@ _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
 
 
-class Scene(NamedTuple):
+class Still(NamedTuple):
     """All that a picture of one colony needs, as plain data that can go to another process."""
 
     rods: Rods
@@ -35,32 +36,39 @@ class Scene(NamedTuple):
     caption: str
     look: Look = Look()
     mass_share: Floats | None = None  # of the old pole; measured cells have none
+    dish: DishLines = DishLines()
+    strains: int = 1
+
+    def box(self) -> Bounds:
+        return self.dish.box(self.rods)
 
 
-def scene_of(observer: Observer, state: State, look: Look | None = None) -> Scene:
+def still_of(observer: Observer, state: State, look: Look | None = None) -> Still:
     trajectory, cells, look = observer.trajectory, observer.table(state), look or Look()
-    count = f"{len(state.cells):,} cell{'s' * (len(state.cells) > 1)}"
+    count = f"{len(state.cells):,} cell{'s' * (len(state.cells) != 1)}"
     caption = f"Model · {state.time:.0f} min · {count}\n" + run_caption(trajectory.experiment, state.time, "\n")
-    return Scene(
-        as_rods(cells), shades(look.colour, cells, trajectory.lineage.lives), caption, look, cells["mass_share"]
-    )
+    cells["path"] = state.lives["path"][np.argsort(state.cells["id"])]
+    values, experiment = shades(look.colour, cells, first_branches(trajectory.lineage)), trajectory.experiment
+    dish, strains = dish_lines(experiment, state.time), len(experiment.scene.strains)
+    return Still(observer.rods(state), values, caption, look, cells["mass_share"], dish, strains)
 
 
-def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None, scale_bar: bool = True) -> None:
+def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar: bool = True) -> None:
     """Fill the axes with the cells, at equal scale in x and y, above a scale bar."""
-    rods = scene.rods
+    rods = still.rods
     cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
     outline = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
-    left, bottom, right, top = bounds or rods.bounds()
+    left, bottom, right, top = bounds or still.box()
+    thickness = rods.width.mean() if len(rods.x) else 1.0
     box = axes.get_window_extent()
-    slack = 1.25 if scene.look.hull else 1.12  # the ellipse reaches beyond the cells
-    width = slack * max(right - left, (top - bottom) * box.width / box.height, 16 * rods.width.mean())
+    slack = 1.25 if still.look.hull else 1.12  # the ellipse reaches beyond the cells
+    width = slack * max(right - left, (top - bottom) * box.width / box.height, 16 * thickness)
     height = width * box.height / box.width
-    cell_points = rods.width.mean() / width * box.width * 72 / axes.figure.dpi
+    cell_points = thickness / width * box.width * 72 / axes.figure.dpi
     axes.add_collection(
         PolyCollection(
             list(np.stack([outline.real, outline.imag], axis=-1)),
-            facecolors=paint(scene.shades, palette(scene.look.colour, scene.look.safe)),
+            facecolors=paint(still.shades, palette(still.look.colour, still.look.safe)),
             edgecolors=INK,
             linewidths=min(0.8, 0.07 * cell_points),
         ),
@@ -69,7 +77,11 @@ def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None, scale_bar:
     x, y = (left + right - width) / 2, (bottom + top - height) / 2
     axes.set(xlim=(x, x + width), ylim=(y, y + height))
     axes.set_axis_off()
-    draw_overlays(axes, rods, scene.look, scene.mass_share)
+    for lines, thick, dashes in ((still.dish.walls, 1.8, "-"), (still.dish.outlets, 1.0, ":")):
+        segments = list(np.reshape(lines, (-1, 2, 2)))
+        axes.add_collection(LineCollection(segments, color=INK, lw=thick, ls=dashes, capstyle="round"), autolim=False)
+    if len(rods.x):
+        draw_overlays(axes, rods, still.look, still.mass_share)
     if not scale_bar:
         return
     power = 10 ** math.floor(math.log10(width / 5))
@@ -80,9 +92,11 @@ def draw_cells(axes: Any, scene: Scene, bounds: Bounds | None = None, scale_bar:
     axes.text(x + 0.03 * width, y + 0.025 * height, f"{bar:g} µm", color=INK, va="bottom")
 
 
-def draw_legend(figure: Any, scene: Scene) -> None:
-    label, legend, ticks = COLOURINGS[scene.look.colour]
-    colours = palette(scene.look.colour, scene.look.safe)
+def draw_legend(figure: Any, still: Still) -> None:
+    label, legend, ticks = COLOURINGS[still.look.colour]
+    colours = palette(still.look.colour, still.look.safe)
+    if still.look.colour == "strain":
+        colours, ticks = colours[: still.strains], ticks[: still.strains]
     figure.text(0.97, 0.965, label, color=INK, ha="right", va="top")
     if legend == "wheel":
         wheel = figure.add_axes((0.89, 0.83, 0.075, 0.1), aspect="equal")
@@ -98,16 +112,16 @@ def draw_legend(figure: Any, scene: Scene) -> None:
         ramp.pcolormesh(
             np.linspace(0, 1, len(colours) + 1), [0, 1], [np.arange(len(colours))], cmap=ListedColormap(colours)
         )
-        places = (np.arange(len(ticks)) + 0.5) / len(ticks) if legend == "keys" else np.linspace(0, 1, len(ticks))
+        places = (np.arange(len(ticks)) + 0.5) / len(colours) if legend == "keys" else np.linspace(0, 1, len(ticks))
         ramp.set_xticks(places, ticks, color=INK)
 
 
-def render(scene: Scene, kind: str, dpi: int = 200, bounds: Bounds | None = None) -> bytes:
+def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None) -> bytes:
     """The figure as `png`, `svg` or raw `rgba` bytes."""
     figure = Figure(figsize=_SIZE, dpi=dpi)
-    draw_cells(figure.add_axes((0, 0.03, 1, 0.82)), scene, bounds)
-    figure.text(0.03, 0.965, wrapped(scene.caption, 75), color=INK, va="top", linespacing=1.4)
-    draw_legend(figure, scene)
+    draw_cells(figure.add_axes((0, 0.03, 1, 0.82)), still, bounds)
+    figure.text(0.03, 0.965, wrapped(still.caption, 75), color=INK, va="top", linespacing=1.4)
+    draw_legend(figure, still)
     return to_bytes(figure, kind)
 
 
@@ -127,7 +141,7 @@ def checked_suffix(path: Path, allowed: tuple[str, ...]) -> str:
     return path.suffix.lower()[1:]
 
 
-def write_figure(picture: Scene | Figure, path: Path) -> None:
+def write_figure(picture: Still | Figure, path: Path) -> None:
     kind = checked_suffix(path, FIGURE_SUFFIXES)
     with replacing(path) as temporary:
-        temporary.write_bytes(render(picture, kind) if isinstance(picture, Scene) else to_bytes(picture, kind))
+        temporary.write_bytes(render(picture, kind) if isinstance(picture, Still) else to_bytes(picture, kind))

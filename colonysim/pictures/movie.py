@@ -12,37 +12,39 @@ import numpy as np
 from colonysim.engine.trajectory import Trajectory
 from colonysim.files import replacing
 from colonysim.observer import Observer
-from colonysim.pictures.figure import Bounds, Scene, checked_suffix, render, scene_of
+from colonysim.pictures.figure import Bounds, Still, checked_suffix, render, still_of
 from colonysim.pictures.look import Look
 from colonysim.pool import Pool, Progress, ignore_progress
 
 MOVIE_SUFFIXES = (".gif", ".mp4")
-_FRAMES, _RATE, _HOLD_SECONDS = 100, 15, 1.5
+_FEWEST_FRAMES, _MOST_FRAMES, _RATE, _HOLD_SECONDS = 100, 600, 15, 1.5
 _ENCODING = {  # dots per inch, and ffmpeg's filter and codec
     "gif": (80, "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none", []),
     "mp4": (120, "format=yuv420p", ["-c:v", "libx264", "-crf", "20", "-preset", "veryfast", "-movflags", "+faststart"]),
 }
 
 
-def _frame(task: tuple[Scene, int, Bounds]) -> bytes:
-    scene, dpi, bounds = task
-    return render(scene, "png", dpi, bounds)
+def _frame(task: tuple[Still, int, Bounds]) -> bytes:
+    still, dpi, bounds = task
+    return render(still, "png", dpi, bounds)
 
 
-def movie_scenes(trajectory: Trajectory, until: float, look: Look) -> list[Scene]:
+def movie_stills(trajectory: Trajectory, until: float, look: Look) -> list[Still]:
     """The run from its first cell to `until`."""
-    observer = Observer(trajectory)
-    return [scene_of(observer, trajectory.at(time), look) for time in np.linspace(0, until, _FRAMES).tolist()]
+    observer, frames = Observer(trajectory), _FEWEST_FRAMES
+    if trajectory.experiment.scene.bounds:  # it can be far longer than a colony lasts
+        frames = min(max(round(until / trajectory.spacing) + 1, frames), _MOST_FRAMES)
+    return [still_of(observer, trajectory.at(time), look) for time in np.linspace(0, until, frames).tolist()]
 
 
-def write_movie(scenes: list[Scene], path: Path, pool: Pool, progress: Progress = ignore_progress) -> None:
+def write_movie(stills: list[Still], path: Path, pool: Pool, progress: Progress = ignore_progress) -> None:
     """With a camera that only ever draws back."""
     dpi, filters, codec = _ENCODING[checked_suffix(path, MOVIE_SUFFIXES)]
     outward = np.array([-1, -1, 1, 1])
-    reach = np.maximum.accumulate(np.array([scene.rods.bounds() for scene in scenes]) * outward)
-    ahead = np.minimum(np.arange(_FRAMES)[:, None] + np.arange(8), _FRAMES - 1)  # averaging ahead never crops
+    reach = np.maximum.accumulate(np.array([still.box() for still in stills]) * outward)
+    ahead = np.minimum(np.arange(len(stills))[:, None] + np.arange(8), len(stills) - 1)  # averaging ahead never crops
     tasks = [
-        (scene, dpi, tuple(bounds)) for scene, bounds in zip(scenes, reach[ahead].mean(axis=1) * outward, strict=True)
+        (still, dpi, tuple(bounds)) for still, bounds in zip(stills, reach[ahead].mean(axis=1) * outward, strict=True)
     ]
 
     with replacing(path) as temporary:
@@ -65,7 +67,7 @@ def write_movie(scenes: list[Scene], path: Path, pool: Pool, progress: Progress 
             with suppress(BrokenPipeError):  # its own message, below, says why
                 for done, frame in enumerate(pool.in_order(_frame, tasks), 1):
                     encoder.stdin.write(frame)
-                    progress(done, _FRAMES)
+                    progress(done, len(stills))
             complaint = encoder.communicate()[1].decode(errors="replace").strip()
         if os.strerror(errno.ENOSPC) in complaint:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

@@ -1,6 +1,6 @@
 """What the page shows, as one figure: several colonies with their plots, or the map."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,60 +9,75 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from colonysim.pictures.colours import palette, shades
-from colonysim.pictures.figure import INK, Scene, draw_cells, draw_legend, wrapped
+from colonysim.pictures.figure import INK, Bounds, Still, draw_cells, draw_legend, wrapped
 from colonysim.pictures.look import Look
-from colonysim.quantifiers.rods import Rods
+from colonysim.quantifiers.census import CENSUS, aligned_with
 from colonysim.quantifiers.shape import CURVES
+from colonysim.scene import Scene, is_lone
 
 Line = dict[str, Any]  # as the page's: columns, `colour`, `width`, `alpha`, and a `label` if the key lists it
 _DPI = 200
+_SHAPES = {"area": "Colony area (µm²)", **CURVES}
 
 
-def common_bounds(colonies: Sequence[Rods]) -> list[tuple[float, float, float, float]]:
+def plot_labels(scene: Scene) -> dict[str, str]:
+    """By column, with that of the x axis first."""
+    if is_lone(scene):
+        return _SHAPES
+    share = {"share": "Share of strain 1 (pink)"} if len(scene.strains) > 1 else {}
+    alignment = f"Alignment with {aligned_with(scene)}"
+    return {"time": "Time (min)", **share, "alignment": alignment, "surviving_founders": CENSUS["surviving_founders"]}
+
+
+def common_bounds(colonies: Sequence[Bounds]) -> list[tuple[float, float, float, float]]:
     """One size for all, each about its own middle."""
-    boxes = np.array([rods.bounds() for rods in colonies])
+    boxes = np.array(colonies)
     centres, half = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(axis=0) / 2
     return [(*(centre - half), *(centre + half)) for centre in centres]
 
 
 def colony_sheet(
-    scenes: Sequence[Scene], lines: Sequence[Line] = (), band: dict[str, list[float]] | None = None
+    stills: Sequence[Still],
+    lines: Sequence[Line] = (),
+    band: dict[str, list[float]] | None = None,
+    plotted: Mapping[str, str] = _SHAPES,
 ) -> Figure:
-    """Colonies at one scale; with `lines`, beside the three plots."""
-    figure = Figure(figsize=(12 if lines else 8, 6 if len(scenes) == 1 else 8), dpi=_DPI)
+    """Colonies at one scale; with `lines`, beside the three plots. `plotted` labels their columns, x first."""
+    figure = Figure(figsize=(12 if lines else 8, 6 if len(stills) == 1 else 8), dpi=_DPI)
     parts: Any = figure.subfigures(1, 2, width_ratios=[2, 1]) if lines else [figure]
     stage, *plots = parts
-    columns = 2 if len(scenes) == 4 else 1
-    rows, top = len(scenes) // columns, 0.82 if columns == 2 else 1.0  # four panes leave the legend a strip of its own
-    for place, (scene, bounds) in enumerate(zip(scenes, common_bounds([s.rods for s in scenes]), strict=True)):
+    columns = 2 if len(stills) == 4 else 1
+    rows, top = len(stills) // columns, 0.82 if columns == 2 else 1.0  # four panes leave the legend a strip of its own
+    for place, (still, bounds) in enumerate(zip(stills, common_bounds([s.box() for s in stills]), strict=True)):
         left, bottom, height = place % columns / columns, top * (1 - (place // columns + 1) / rows), top / rows
-        draw_cells(stage.add_axes((left, bottom + 0.03 * height, 1 / columns, 0.76 * height)), scene, bounds)
-        caption = wrapped(scene.caption, 75 if columns == 1 else 52)
+        draw_cells(stage.add_axes((left, bottom + 0.03 * height, 1 / columns, 0.76 * height)), still, bounds)
+        caption = wrapped(still.caption, 75 if columns == 1 else 52)
         stage.text(left + 0.03, bottom + 0.965 * height, caption, color=INK, va="top", size=10 if columns == 1 else 9)
-    draw_legend(stage, scenes[0])
+    draw_legend(stage, stills[0])
     if plots:
-        _draw_curves(plots[0], lines, band)
+        _draw_curves(plots[0], lines, band, plotted)
     return figure
 
 
-def _draw_curves(figure: Any, lines: Sequence[Line], band: dict[str, list[float]] | None) -> None:
+def _draw_curves(
+    figure: Any, lines: Sequence[Line], band: dict[str, list[float]] | None, plotted: Mapping[str, str]
+) -> None:
+    (x, x_label), *curves = plotted.items()
     labelled = sum("label" in line for line in lines) + bool(band)
     room = {"left": 0.2, "right": 0.95, "top": 0.97, "bottom": 0.11 + 0.028 * labelled}
-    panels = figure.subplots(len(CURVES), 1, sharex=True, gridspec_kw=room)
-    for axes, (name, label) in zip(panels, CURVES.items(), strict=True):
+    panels = figure.subplots(len(curves), 1, sharex=True, gridspec_kw=room)
+    for axes, (name, label) in zip(panels, curves, strict=True):
         if band:
             mean, sd = np.array(band[name]), np.array(band[f"{name}_sd"])
-            axes.fill_between(
-                band["area"], mean - sd, mean + sd, alpha=0.2, lw=0, label="Model, other seeds: mean ± sd"
-            )
+            axes.fill_between(band[x], mean - sd, mean + sd, alpha=0.2, lw=0, label="Model, other seeds: mean ± sd")
         for line in lines:
             style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
-            axes.plot(line["area"], np.array(line[name], float), label=wrapped(line.get("label", ""), 50), **style)
-        axes.set(xscale="log", ylabel=label)
+            axes.plot(line[x], np.array(line[name], float), label=wrapped(line.get("label", ""), 50), **style)
+        axes.set(xscale="log" if x == "area" else "linear", ylabel=label)
         axes.xaxis.set_major_formatter(ScalarFormatter())
         axes.spines[["top", "right"]].set_visible(False)
-    panels[-1].set_xlabel("Colony area (µm²)")
-    figure.legend(*panels[-1].get_legend_handles_labels(), loc="lower center", frameon=False, fontsize=8)
+    panels[-1].set_xlabel(x_label)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="lower center", frameon=False, fontsize=8)
 
 
 def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[str, str] | None, safe: bool) -> Figure:
@@ -82,11 +97,13 @@ def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[st
             )
     else:
         grown = {place: tile["rods"] for place, tile in enumerate(tiles) if tile}
-        for (place, rods), bounds in zip(grown.items(), common_bounds(list(grown.values())), strict=True):
+        for (place, rods), bounds in zip(
+            grown.items(), common_bounds([rods.bounds() for rods in grown.values()]), strict=True
+        ):
             row, column = divmod(place, len(across))
             box = (column / len(across), 1 - (row + 1) / len(up), 1 / len(across), 1 / len(up))
-            scene = Scene(rods, shades("orientation", rods._asdict()), "", Look(safe=safe))
-            draw_cells(axes.inset_axes(box), scene, bounds, scale_bar=place == max(grown))
+            still = Still(rods, shades("orientation", rods._asdict()), "", Look(safe=safe))
+            draw_cells(axes.inset_axes(box), still, bounds, scale_bar=place == max(grown))
         axes.set(xlim=(-0.5, len(across) - 0.5), ylim=(len(up) - 0.5, -0.5))
     axes.set_xticks(range(len(across)), across)
     axes.set_yticks(range(len(up)), up)

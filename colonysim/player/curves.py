@@ -6,18 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from colonysim.quantifiers.census import CENSUS
 from colonysim.quantifiers.shape import CURVES
 from colonysim.reference import real_curves
 
 Line = dict[str, Any]
-PLOTTED = ("area", *CURVES)  # also the order of a keyframe's `shape`
+PLOTTED = ("area", *CURVES)  # also the order of a lone colony's `values`
+PLOTTED_IN_SCENES = ("time", *CENSUS)
 ANGLE_EDGES = np.linspace(-0.625, 0.625, 26)
+
+
+def with_share(table: Any) -> dict[str, Any]:
+    """Where a scene has one line in the plot of shares, that is the second strain's."""
+    return {name.replace("share_1", "share"): table[name] for name in table}
 
 
 def line(table: Any, **style: Any) -> Line:
     """A gap, or a quantifier that the table lacks, is None: JSON has no NaN."""
-    missing = np.full(len(table["area"]), np.nan)
-    columns = {name: np.asarray(table.get(name, missing), float).round(4) for name in PLOTTED}
+    names = PLOTTED_IN_SCENES if "alignment" in table else PLOTTED
+    missing, table = np.full(len(table[names[0]]), np.nan), with_share(table)
+    columns = {name: np.asarray(table.get(name, missing), float).round(4) for name in names}
     return {name: np.where(np.isfinite(column), column, None).tolist() for name, column in columns.items()} | style  # type: ignore[call-overload]
 
 

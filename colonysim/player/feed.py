@@ -7,8 +7,11 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Any, Protocol
 
+import numpy as np
+
+from colonysim.engine.state import Records, joined
 from colonysim.engine.trajectory import Cursor
-from colonysim.player.keyframes import Keyframe
+from colonysim.player.keyframes import Keyframe, life_columns
 from colonysim.player.packets import Packet
 from colonysim.player.reel import Reel
 
@@ -34,6 +37,8 @@ class _Told:
     since: float = -1.0  # until then, it took this source's frames from an earlier one
     furthest: float = -1.0  # the latest keyframe sent
     readings: int = 0
+    ids: np.ndarray = field(default_factory=lambda: np.empty(0, "<u4"))  # if cells are lost: whose lives it last had
+    births: np.ndarray = field(default_factory=lambda: np.empty(0))  # of those
     frames_cursor: Cursor = field(default_factory=Cursor)
     readings_cursor: Cursor = field(default_factory=Cursor)
 
@@ -70,6 +75,7 @@ class Feed:
                         assert isinstance(base.source, Reel)
                         told.since, told.furthest = since, min(since, base.furthest)
                         told.readings = sum(r.time <= since for r in base.source.readings[: base.readings])
+                        told.ids, told.births = base.ids[base.births <= since], base.births[base.births <= since]
                         film |= {"base": base.source.key, "since": since}
             self._told[source.key] = told
             films.append(film)
@@ -87,6 +93,10 @@ class Feed:
         self._wanted = deque(entry for turn in itertools.zip_longest(*lists) for entry in turn if entry)
         self._envelope, self._preview_due = envelope, monotonic() + _PREVIEW_SECONDS
 
+    def end_at(self, end: float) -> None:
+        """The end may have come closer since the browser asked."""
+        self._wanted = deque(entry for entry in self._wanted if entry[0] <= end)
+
     def halt(self) -> None:
         self._wanted.clear()
         self._readings_due = False
@@ -94,7 +104,8 @@ class Feed:
     def packet(self, deadline: float) -> Packet:
         """Compute until the deadline, and return what is ready."""
         frames = self._frames(deadline)
-        parts = {"lives": self._new_lives(frames), "frames": frames, "readings": self._new_readings(deadline)}
+        lives, frames = self._new_lives(frames), [{k: v for k, v in frame.items() if k != "lives"} for frame in frames]
+        parts = {"lives": lives, "frames": frames, "readings": self._new_readings(deadline)}
         return {name: part for name, part in parts.items() if part}
 
     def _frames(self, deadline: float) -> list[Keyframe]:
@@ -110,7 +121,7 @@ class Feed:
             told.furthest, self._readings_due = max(told.furthest, frame["time"]), True
             self._preview_due = monotonic() + _PREVIEW_SECONDS
             frames.append({"film": told.source.key, **frame})
-            cells += len(frame["x"])
+            cells += len(frame["x"]) + 1
             if monotonic() > deadline:
                 break
         return frames
@@ -134,15 +145,29 @@ class Feed:
         return previews
 
     def _new_lives(self, frames: list[Keyframe]) -> list[dict[str, Any]]:
-        """Ids follow the order of birth, and a keyframe lists them in order: its last is the newest life."""
-        news = []
-        for frame in reversed(frames):  # mostly the largest first, which then covers the others
-            if isinstance(reel := self._told[frame["film"]].source, Reel):
-                family, newest = reel.experiment.family_key, int(frame["id"][-1])
-                if newest >= (first := self._lives[family]):
-                    news.append({"family": family, "first": first, **reel.lives(first, newest)})
-                    self._lives[family] = newest + 1
-        return news
+        """A whole family tree is sent once. Where cells are lost there is none: each keyframe brings its new cells'."""
+        by_family: dict[str, list[tuple[np.ndarray, Records]]] = {}
+        for frame in frames:
+            told = self._told[frame["film"]]
+            if not isinstance(reel := told.source, Reel):
+                continue
+            if "lives" in frame:
+                is_new = ~np.isin(frame["id"], told.ids)
+                ids, lives = frame["id"][is_new], frame["lives"][is_new]
+                told.ids, told.births = frame["id"], frame["lives"]["birth"]
+            else:  # ids follow the order of birth, and a keyframe lists them in order
+                ids = np.arange(self._lives[reel.family], int(frame["id"][-1]) + 1)
+                lives = reel.lives(ids)
+                self._lives[reel.family] += len(ids)
+            if len(ids):
+                by_family.setdefault(reel.family, []).append((ids, lives))
+        return [
+            {
+                "family": family,
+                **life_columns(np.concatenate([ids for ids, _ in parts]), joined(*(lives for _, lives in parts))),
+            }
+            for family, parts in by_family.items()
+        ]
 
     def _new_readings(self, deadline: float) -> list[dict[str, Any]]:
         news, complete = [], True

@@ -11,11 +11,11 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from colonysim.player.curves import ANGLE_EDGES, PLOTTED
+from colonysim.player.curves import ANGLE_EDGES, PLOTTED, PLOTTED_IN_SCENES
 from colonysim.quantifiers.rods import Rods
-from colonysim.quantifiers.shape import CURVES
 
 _FONT = "system-ui, sans-serif"
+_BORDERS = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
 
 
 def _source(name: str, *columns: str) -> ColumnDataSource:
@@ -52,30 +52,37 @@ def _canvas() -> Any:
     return plot
 
 
-def _curves() -> list[Any]:
-    lines = _source("lines", *PLOTTED, "colour", "width", "alpha")
-    marks, markers = _source("marks", *PLOTTED, "colour", "label"), _source("markers", *PLOTTED, "colour")
-    band = _source("band", *PLOTTED, *(f"{name}_{edge}" for name in CURVES for edge in ("low", "high")))
-    area = Range1d(start=5, end=3000, name="area")
+def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
+    """A plot of each column against the first, which is the area or the time."""
+    x, *names = columns
+    lines = _source(f"{prefix}lines", *columns, "colour", "width", "alpha")
+    marks, markers = (
+        _source(f"{prefix}marks", *columns, "colour", "label"),
+        _source(f"{prefix}markers", *columns, "colour"),
+    )
+    band = _source(f"{prefix}band", *columns, *(f"{name}_{edge}" for name in names for edge in ("low", "high")))
+    axes = {"x_axis_type": "log" if x == "area" else "linear", "x_range": Range1d(start=5, end=3000, name=x)}
     plots: list[Any] = []
-    for name in CURVES:
-        borders = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
-        plot = _figure(name, x_axis_type="log", x_range=area, y_range=Range1d(start=0, end=1), **borders)
+    for name in names:
+        plot = _figure(name, y_range=Range1d(start=0, end=1), **axes, **_BORDERS)
         plot.xaxis.formatter = BasicTickFormatter(use_scientific=False)
-        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[10**power for power in range(7)])
+        if x == "area":
+            plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[10**power for power in range(7)])
+        else:
+            plot.xaxis.ticker.desired_num_ticks = 4
         plot.yaxis.ticker.desired_num_ticks = 3
-        plot.varea("area", f"{name}_low", f"{name}_high", source=band, color="#0072B2", alpha=0.2)
-        plot.line("area", name, source=band, color="#0072B2", alpha=0.7, line_dash="dotted", line_width=1.5)
+        plot.varea(x, f"{name}_low", f"{name}_high", source=band, color="#0072B2", alpha=0.2)
+        plot.line(x, name, source=band, color="#0072B2", alpha=0.7, line_dash="dotted", line_width=1.5)
         plot.multi_line(
-            "area", name, source=lines, line_color="colour", line_width="width", line_alpha="alpha", line_join="round"
+            x, name, source=lines, line_color="colour", line_width="width", line_alpha="alpha", line_join="round"
         )
         plot.scatter(
-            "area", name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
+            x, name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
         )
         if not plots:
             words = {"text_font": value(_FONT), "text_font_size": "11px", "text_align": "center", "y_offset": -9}
-            plot.text("area", name, "label", source=marks, text_color="colour", **words)
-        plot.scatter("area", name, source=markers, size=9, fill_color="colour", line_color="white")
+            plot.text(x, name, "label", source=marks, text_color="colour", **words)
+        plot.scatter(x, name, source=markers, size=9, fill_color="colour", line_color="white")
         plots.append(plot)
     return plots
 
@@ -97,9 +104,8 @@ def _angles() -> Any:
 
 
 def _growth() -> Any:
-    borders = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
     ranges = {"x_range": Range1d(start=0, end=300), "y_range": Range1d(start=0.8, end=400)}
-    plot = _figure("growth", y_axis_type="log", **ranges, **borders)
+    plot = _figure("growth", y_axis_type="log", **ranges, **_BORDERS)
     plot.yaxis.formatter = BasicTickFormatter(use_scientific=False)
     plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker(ticks=[10**power for power in range(6)])
     plot.xaxis.ticker.desired_num_ticks = 4
@@ -109,4 +115,5 @@ def _growth() -> Any:
 
 
 def build_figures() -> dict[str, Any]:
-    return {plot.name: plot for plot in (_canvas(), *_curves(), _angles(), _growth())}
+    plots = (_canvas(), *_curves(PLOTTED), *_curves(PLOTTED_IN_SCENES, "scene_"), _angles(), _growth())
+    return {plot.name: plot for plot in plots}

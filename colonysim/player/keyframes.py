@@ -1,7 +1,7 @@
 """What the browser is told of a colony. `browser/types.d.ts` has the same layouts.
 
 A keyframe is an exact state. What never changes in a cell's life travels once, in `lives`: from those the browser
-knows each cell's length at any time, and when it appears, divides or goes.
+knows each cell's length at any time, and when it appears or divides.
 """
 
 import math
@@ -10,15 +10,18 @@ from typing import Any
 import numpy as np
 import shapely
 
-from colonysim.engine.colony import Family, half_length
-from colonysim.engine.integrator import CRUSHING_OVERLAP, squeeze
-from colonysim.engine.state import Physics, Records, State
+from colonysim.engine.integrator import CRUSHING_OVERLAP
+from colonysim.engine.population import half_length, rows_by_id
+from colonysim.engine.pressure import squeeze
+from colonysim.engine.state import Dish, Physics, Records, State
+from colonysim.growing import WARNING_OVERLAP, overlap_message
 from colonysim.jit import kernel
 from colonysim.observer import Observer
+from colonysim.quantifiers.order import local_order
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import shape_and_order
-from colonysim.simulation import WARNING_OVERLAP, overlap_message
+from colonysim.scene import is_lone
 
 Keyframe = dict[str, Any]
 _FEWEST_A_SECOND = 2.5
@@ -32,52 +35,60 @@ def keyframe_step(spacing: float, speed: float) -> float:
 
 
 @kernel
-def _snapshot(state: State, family: Family, physics: Physics, to_kilopascals: float) -> tuple[Any, ...]:
-    """Ids in order; rows of x, y, angle and pressure; the local order's shade; the shape; the worst overlap.
+def _snapshot(state: State, dish: Dish, physics: Physics, to_kilopascals: float, has_shape: bool) -> tuple[Any, ...]:
+    """Rows and ids in order of id; x, y, angle and pressure; the local order's shade; the shape; the worst overlap.
 
     These are `Observer.table` and `measure` in a single call, as a class needs some 700 keyframes a second.
     """
-    cells, count = state.cells, len(state.cells)
-    rows = np.full(2 * count, -1)  # by id
-    for row in range(count):
-        rows[cells[row].id] = row
-    forces, overlap = squeeze(state, family, physics)
+    count, rows = len(state.cells), rows_by_id(state.cells)
+    forces, overlap = squeeze(state, dish, physics)
     ids, drawn, shade = np.empty(count, np.uint32), np.empty((4, count), np.float32), np.empty(count, np.uint8)
-    x, y, angle, length = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    k = 0
-    for row in rows:
-        if row >= 0:
-            cell = cells[row]
-            ids[k], x[k], y[k], angle[k] = cell.id, cell.x, cell.y, math.atan2(cell.py, cell.px)
-            length[k] = 2 * half_length(family.lives, cell.id, state.time) + physics.diameter
-            drawn[0, k], drawn[1, k], drawn[2, k] = x[k], y[k], angle[k]
-            drawn[3, k] = to_kilopascals * forces[cell.id] / (length[k] * physics.diameter)
-            k += 1
-    shape, order = shape_and_order(x, y, angle, length, np.full(count, physics.diameter))
+    x, y, angle, line, length = np.empty(count), np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    for k in range(count):
+        cell = state.cells[rows[k]]
+        ids[k], x[k], y[k], angle[k] = cell.id, cell.x, cell.y, math.atan2(cell.py, cell.px)
+        line[k] = 2 * half_length(state.lives[rows[k]], state.time)
+        length[k] = line[k] + physics.diameter
+        drawn[0, k], drawn[1, k], drawn[2, k] = x[k], y[k], angle[k]
+        drawn[3, k] = to_kilopascals * forces[rows[k]] / (length[k] * physics.diameter)
+    shape, order = (0.0, 0.0, 0.0, 0.0), np.empty(0)
+    if count and has_shape:
+        shape, order = shape_and_order(x, y, angle, length, np.full(count, physics.diameter))
+    elif count:
+        order = local_order(x, y, angle, line)
     for k in range(count):
         shade[k] = int(255 * (2 * order[k] - 1) + 0.5)
-    return ids, drawn, shade, shape, overlap
+    return rows, ids, drawn, shade, shape, overlap
 
 
 def keyframe(observer: Observer, state: State) -> Keyframe:
-    trajectory = observer.trajectory
-    ids, drawn, order, shape, overlap = _snapshot(*trajectory.contact_arguments(state), observer.to_kilopascals)
+    """Its `values` are a lone colony's `Shape`, or a scene's census. Any `lives` are for the `Feed` to pick from."""
+    trajectory, lone = observer.trajectory, is_lone(observer.trajectory.experiment.scene)
+    rows, ids, drawn, order, shape, overlap = _snapshot(
+        *trajectory.contact_arguments(state), observer.to_kilopascals, lone
+    )
     frame = {
         "time": state.time,
         "id": ids,
         **dict(zip(("x", "y", "angle", "pressure"), drawn, strict=True)),
         "order": order,
-        "shape": [round(value, 4) for value in shape],
+        "values": [round(value, 4) for value in (shape if lone else observer.census(state))] if len(ids) else None,
         "d2": d2_text(observer.d2(state.time)),
     }
+    if not trajectory.experiment.keeps_every_cell:
+        frame["lives"] = state.lives.take(rows)
     overlap = CRUSHING_OVERLAP if state is trajectory.end else overlap
     if overlap > WARNING_OVERLAP:
         frame["warning"] = overlap_message(overlap, trajectory, state)
+    elif not len(ids):
+        frame["warning"] = "The dish is empty: every cell was washed or cut away."
     return frame
 
 
 def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
     """The envelope's outline. Each corner names the row of its nearest cell, which carries it between keyframes."""
+    if not len(rods.x):
+        return []
     cells = shapely.STRtree(shapely.linestrings(rods.poles()))
     rings = []
     for ring in shapely.get_rings(shapely.get_parts(envelope(rods, segments=3).simplify(0.03))):
@@ -87,8 +98,9 @@ def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
     return rings
 
 
-def life_columns(lives: Records) -> dict[str, np.ndarray]:
+def life_columns(ids: np.ndarray, lives: Records) -> dict[str, np.ndarray]:
     return {
+        "id": ids.astype("<u4"),
         "parent": lives["parent"].astype("<i4"),
         "birth": lives["birth"].astype("<f8"),
         "end": lives["division"].astype("<f8"),
@@ -96,7 +108,9 @@ def life_columns(lives: Records) -> dict[str, np.ndarray]:
         "rate": lives["rate"].astype("<f4"),
         "generation": lives["generation"].astype("<u2"),
         "poleAge": lives["pole_age"].astype("<u2"),
-        "strain": np.zeros(len(lives), "u1"),
+        "strain": lives["strain"].astype("u1"),
+        "founder": lives["founder"].astype("<u2"),
+        "path": lives["path"].astype("u1"),
     }
 
 

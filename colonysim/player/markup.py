@@ -14,12 +14,14 @@ from bokeh.embed import components
 from markupsafe import Markup
 
 from colonysim.parameters import QUANTITIES, STEERABLE
-from colonysim.pictures.colours import COLOURINGS, SERIES, palette
+from colonysim.pictures.colours import COLOURINGS, SERIES, STRAINS, palette
 from colonysim.pictures.look import DEFAULT_SPEED, Look
 from colonysim.player.curves import ANGLE_EDGES
 from colonysim.player.figures import build_figures
+from colonysim.quantifiers.census import CENSUS
 from colonysim.quantifiers.shape import CURVES
 from colonysim.reference import CREDIT
+from colonysim.scene import GROWTH
 
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r'^((?:import|import .* from|\} from) )"(\.[^"]+)";$', re.MULTILINE)
@@ -77,7 +79,9 @@ def player_constants() -> dict[str, Any]:
             for name, colouring in COLOURINGS.items()
         },
         "series": SERIES,
-        "symbols": {name: QUANTITIES[name].symbol for name in STEERABLE},
+        "strainNames": list(STRAINS),
+        "symbols": {name: QUANTITIES[name].symbol for name in (*STEERABLE, *GROWTH)},
+        "census": list(CENSUS),
         "labels": {name: QUANTITIES[name].label for name in STEERABLE},
         "curves": list(CURVES),
         "angleEdges": ANGLE_EDGES.tolist(),
@@ -102,6 +106,7 @@ def templates() -> jinja2.Environment:
         plots={name: Markup(div.replace("<div ", "<div inert ")) for name, div in plots.items()},
         colourings=COLOURINGS,
         curves=CURVES,
+        census=CENSUS,
         credit=CREDIT,
     )
     return environment

@@ -12,12 +12,17 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from colonysim.engine.experiment import Experiment
-from colonysim.engine.state import State
+from colonysim.engine.lineage import centre_lines
+from colonysim.engine.state import Records, State
 from colonysim.engine.trajectory import Cursor, Trajectory
-from colonysim.observer import CAMERA_INTERVAL, Observer
-from colonysim.parameters import json_number
-from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, life_columns
+from colonysim.observer import CAMERA_INTERVAL, Observer, new_angles
+from colonysim.parameters import SLIDERS, json_number
+from colonysim.pictures.colours import first_branches
+from colonysim.pictures.dish import outlets
+from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe
+from colonysim.quantifiers.census import aligned_with
 from colonysim.quantifiers.rods import Rods
+from colonysim.scene import is_lone
 
 _CACHED_CELLS = 40_000  # in one reel's keyframes; the oldest go first
 
@@ -26,8 +31,9 @@ class Reading(NamedTuple):
     """What the plots gain at one time."""
 
     time: float
-    shape: list[float] | None  # at every other kept frame
+    values: list[float] | None  # those of the keyframe, at every other frame
     angles: list[float]  # between sisters that a camera first sees now
+    cells: int
 
 
 class Reel:
@@ -37,6 +43,8 @@ class Reel:
         """A reel that is not `shared` may hold states from a user's file, which no one else must be shown."""
         self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, shared
         self.key = self.experiment.key if shared else secrets.token_hex(9)
+        # Reels with one `family` give an id to the same life. If cells are lost, that depends on the mechanics too.
+        self.family = self.experiment.tree_key if self.experiment.keeps_every_cell else self.key
         self.readings: list[Reading] = []  # only ever appended to
         self._origin = "" if shared else self.key  # branches inherit it
         self._trajectory, self._observer = trajectory, Observer(trajectory)
@@ -53,22 +61,28 @@ class Reel:
         """When the cells are crushed, as far as is known."""
         return math.inf if self._trajectory.end is None else self._trajectory.end.time
 
+    def full_at(self, cells: int) -> float:
+        """The time of the first frame that is known to have so many cells."""
+        return next((frame.time for frame in self._trajectory.frames if len(frame.cells) >= cells), math.inf)
+
     def time_of(self, cells: int) -> float:
+        """If no cell is lost or added."""
         lineage = copy.copy(self._lineage)
         time, self._lineage = lineage.time_of(cells), lineage
         return time
 
     def count_at(self, time: float) -> int:
+        """If cells are lost, that of the last frame which is computed already."""
+        if not self.experiment.keeps_every_cell:
+            return len(self._trajectory.frame_before(time).cells)
         lineage = copy.copy(self._lineage)
         count, self._lineage = lineage.count_at(time), lineage
         return count
 
     def covered(self, time: float) -> float:
-        """The summed length × width of the cells, which needs no physics."""
+        """The summed length × width of the cells, if none is lost. It needs no physics."""
         lineage, width = copy.copy(self._lineage), self.experiment.parameters.diameter
-        lineage.count_at(time)
-        alive = np.flatnonzero((lineage.lives["birth"] <= time) & (time < lineage.lives["division"]))
-        return float((lineage.centre_lines(alive, time) + width).sum() * width)
+        return float((centre_lines(lineage.alive_at(time), time) + width).sum() * width)
 
     def agrees_until(self, other: Any) -> float:
         if not isinstance(other, Reel) or other._origin != self._origin:
@@ -76,18 +90,29 @@ class Reel:
         return self.experiment.agrees_until(other.experiment)
 
     def describe(self) -> dict[str, Any]:
-        experiment = self.experiment
-        return {
+        """As `FilmInfo` in `browser/types.d.ts`."""
+        experiment, scene = self.experiment, self.experiment.scene
+        info = {
             "key": self.key,
-            "family": experiment.family_key,
+            "family": self.family,
             "diameter": experiment.parameters.diameter,
             "sliders": {name: json_number(value) for name, value in experiment.sliders(-1).items()},
+            "strains": [{name: json_number(own[name]) for name in SLIDERS if name in own} for own in scene.strains],
             "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
+            "events": experiment.events,
+            "branches": first_branches(copy.copy(self._lineage)),
         }
+        if not is_lone(scene):
+            dish = {"walls": scene.walls, "outlets": outlets(scene), "bounds": scene.bounds}
+            info["scene"] = dish | {"founders": len(scene.founders), "alignedWith": aligned_with(scene)}
+        return info
 
-    def lives(self, first: int, last: int) -> dict[str, np.ndarray]:
-        """Of these ids, which must be born by the time of a keyframe that this reel gave."""
-        return life_columns(self._trajectory.lineage.lives[first : last + 1])
+    def lives(self, ids: np.ndarray) -> Records:
+        """If every cell is kept. They must be born by the time of a keyframe that this reel gave."""
+        return self._trajectory.lineage.lives.take(ids)
+
+    def lives_in(self, frame: Keyframe) -> Records:
+        return frame["lives"] if "lives" in frame else self.lives(frame["id"])
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
@@ -101,7 +126,7 @@ class Reel:
     def rods(self, frame: Keyframe) -> Rods:
         """The cells of one of its keyframes."""
         width = np.full(len(frame["id"]), self.experiment.parameters.diameter)
-        length = self._trajectory.lineage.centre_lines(frame["id"], frame["time"]) + width
+        length = centre_lines(self.lives_in(frame), frame["time"]) + width
         x, y, angle = (frame[name].astype(float) for name in ("x", "y", "angle"))
         return Rods(x, y, angle, length, width)
 
@@ -111,25 +136,21 @@ class Reel:
 
     def latest_before(self, time: float) -> float:
         """The time of the last frame that is computed already."""
-        return self._trajectory.frames[self._trajectory.frame_index(time)].time
+        return self._trajectory.frame_before(time).time
 
     def read(self, until: float, deadline: float, cursor: Cursor) -> bool:
         """Extend `readings`, and return whether they reach `until`."""
         if self._ticks_read * self._tick > until:
             return True
         with self._lock:
-            lineage = self._trajectory.lineage
             while (time := self._ticks_read * self._tick) <= min(until, self.last_time):
-                measured = time % (2 * self.spacing) == 0
-                filmed = time % CAMERA_INTERVAL == 0 and lineage.count_at(time) > lineage.count_at(
-                    time - CAMERA_INTERVAL
-                )
+                measured, filmed = time % (2 * self.spacing) == 0, self._may_show_sisters(time)
                 if measured or filmed:
                     if (state := self._reach(time, deadline, cursor)) is None:
                         return False
-                    shape = self._keyframe_of(state)["shape"] if measured else None
-                    angles = [round(a, 4) for a in self._observer.new_angles(state).tolist()] if filmed else []
-                    self.readings.append(Reading(time, shape, angles))
+                    values = self._keyframe_of(state)["values"] if measured else None
+                    angles = [round(angle, 4) for angle in new_angles(state).tolist()] if filmed else []
+                    self.readings.append(Reading(time, values, angles, len(state.cells)))
                 self._ticks_read += 1
                 if monotonic() > deadline:
                     return False
@@ -140,7 +161,7 @@ class Reel:
         return self._branched(self.experiment, until)
 
     def branch(self, experiment: Experiment) -> "Reel":
-        """A reel of another experiment of this family, which starts with all that the two have in common."""
+        """A reel of another experiment, which starts with all that the two have in common."""
         since = self.experiment.agrees_until(experiment)
         reel = Reel(self._branched(experiment, since), shared=self.shared or since < 0)
         if since >= 0:
@@ -150,9 +171,16 @@ class Reel:
             reel.readings = [reading for reading in self.readings if reading.time < reel._ticks_read * self._tick]
         return reel
 
+    def _may_show_sisters(self, time: float) -> bool:
+        if time % CAMERA_INTERVAL or not is_lone(self.experiment.scene):
+            return False
+        count_at = self._trajectory.lineage.count_at
+        return not self.experiment.keeps_every_cell or count_at(time) > count_at(time - CAMERA_INTERVAL)
+
     def _branched(self, experiment: Experiment, since: float) -> Trajectory:
-        trajectory = Trajectory(experiment, copy.copy(self._lineage))
-        trajectory.frames += [frame for frame in self._trajectory.frames[1:] if frame.time <= since]
+        same_tree = experiment.tree_key == self.experiment.tree_key
+        trajectory = Trajectory(experiment, copy.copy(self._lineage) if same_tree else None)
+        trajectory.frames += self._trajectory.frames_until(since)[1:]
         return trajectory
 
     def _reach(self, time: float, deadline: float, cursor: Cursor) -> State | None:
@@ -178,7 +206,11 @@ _watched_lock = threading.Lock()
 
 def reel_of(experiment: Experiment, near: Iterable[Reel] = ()) -> Reel:
     """The reel that all watchers of this experiment share, or a new one that borrows what it can from those `near`."""
-    kin = [reel for reel in near if reel.experiment.family_key == experiment.family_key]
+    kin = [
+        reel
+        for reel in near
+        if reel.experiment.tree_key == experiment.tree_key or reel.experiment.agrees_until(experiment) >= 0
+    ]
     base = max(kin, key=lambda reel: reel.experiment.agrees_until(experiment), default=None)
     if base is not None and base.experiment.key == experiment.key:
         return base

@@ -17,6 +17,7 @@ from colonysim.engine.trajectory import Trajectory
 from colonysim.files import write_text
 from colonysim.parameters import PRESETS, nearest_preset
 from colonysim.pictures.captions import run_caption, species_labels
+from colonysim.pictures.colours import usual_colouring
 from colonysim.pictures.look import DEFAULT_SPEED, Look
 from colonysim.player.curves import real_colonies
 from colonysim.player.feed import Feed
@@ -26,6 +27,7 @@ from colonysim.player.reel import Reel
 from colonysim.pool import Progress, ignore_progress
 
 _FINE_CELLS = 30_000  # in all keyframes together, about 0.9 MB: under this, a keyframe every minute
+_MOST_CELLS = 6_000_000  # about 170 MB
 _FRAME_HEIGHT = 620  # pixels, in a notebook
 
 
@@ -60,7 +62,13 @@ def replay(
     reels = [Reel(trajectory) for trajectory in trajectories]
     experiments = [reel.experiment for reel in reels]
     spacing = min(reel.spacing for reel in reels)
-    cells = sum(reel.count_at(time) for reel in reels for time in _times(until, spacing))
+    sampled = _times(until, max(spacing, until / 1000))
+    cells = sum(reel.count_at(time) for reel in reels for time in sampled) * max(1, until / spacing / 1000)
+    if cells > _MOST_CELLS:
+        raise ValueError(
+            f"This run is too long for one file: its frames hold {cells:,.0f} cells, and the limit is {_MOST_CELLS:,}. "
+            "Make a movie of it instead."
+        )
     times = _times(until, spacing / 3 if 3 * cells <= _FINE_CELLS else spacing)
     feed = Feed()
     packet: Packet = {**feed.show(reels), "lives": [], "frames": [], "readings": []}
@@ -70,7 +78,9 @@ def replay(
             packet[name] += part
         progress(len(packet["frames"]), len(times) * len(reels))
     # Only what the file can show: the envelope is computed by a server.
-    look = dataclasses.replace(look or Look(), envelope=False, bare=False, theme="auto")
+    look = dataclasses.replace(
+        look or Look(usual_colouring(experiments[0].scene)), envelope=False, bare=False, theme="auto"
+    )
     packet["view"] = {
         "end": min(until, *(reel.last_time for reel in reels)),
         "spacing": spacing,

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from colonysim.engine.state import Floats, Records
+from colonysim.engine.population import rows_by_id
+from colonysim.engine.state import Floats, State
 from colonysim.jit import kernel
 
 
@@ -19,18 +20,17 @@ def angle_between(first: Floats, second: Floats) -> Floats:
 
 
 @kernel
-def new_sisters(cells: Records, division_times: Floats, now: float, interval: float) -> tuple[Floats, Floats]:
-    """The directions of the first and second of each pair of sisters that a camera first sees now.
+def new_sisters(state: State, interval: float) -> tuple[Floats, Floats]:
+    """The directions of the first and second of each pair of sisters that a camera first sees in this state.
 
-    Division k makes cells 2k + 1 and 2k + 2. A pair is left out if one of them has divided again.
+    Sisters have consecutive ids. A pair is left out if one of them has divided again, or is gone.
     """
-    divisions = len(cells) - 1
-    by_id, first, second, found = np.full(2 * divisions + 1, np.nan), np.empty(divisions), np.empty(divisions), 0
-    for cell in cells:
-        by_id[cell.id] = math.atan2(cell.py, cell.px)
-    for k in range(divisions):
-        first[found], second[found] = by_id[2 * k + 1], by_id[2 * k + 2]
-        if math.ceil(division_times[k] / interval) * interval == now and math.isfinite(first[found] + second[found]):
+    cells, lives, count = state.cells, state.lives, len(state.cells)
+    order, first, second, found = rows_by_id(cells), np.empty(count), np.empty(count), 0
+    for k in range(1, count):
+        i, j = order[k - 1], order[k]
+        if lives[i].parent == lives[j].parent >= 0 and math.ceil(lives[i].birth / interval) * interval == state.time:
+            first[found], second[found] = math.atan2(cells[i].py, cells[i].px), math.atan2(cells[j].py, cells[j].px)
             found += 1
     return first[:found], second[:found]
 

@@ -8,11 +8,14 @@ import pandas as pd
 
 from colonysim.engine.experiment import Experiment
 from colonysim.engine.state import Floats
-from colonysim.observer import HISTORY_COLUMNS, history_columns
+from colonysim.growing import Until, usual_limit
+from colonysim.observer import history_columns, history_names
 from colonysim.parameters import Parameters
 from colonysim.pool import open_pool
+from colonysim.quantifiers.census import aligned_with, census_columns
 from colonysim.quantifiers.shape import CURVES
-from colonysim.studies.runs import Curves, Task, checked_cells, checked_seeds, curves
+from colonysim.scene import COLONY, Scene, is_lone
+from colonysim.studies.runs import Curves, Task, checked_seeds, curves
 
 
 def at_areas(areas: Floats, area: Floats, values: Floats, outside: float | None = np.nan) -> Floats:
@@ -24,8 +27,8 @@ def at_areas(areas: Floats, area: Floats, values: Floats, outside: float | None 
 class Ensemble:
     """The runs of `ensemble`, by seed."""
 
-    def __init__(self, runs: dict[int, Curves]) -> None:
-        self._runs = runs
+    def __init__(self, runs: dict[int, Curves], scene: Scene = COLONY) -> None:
+        self._runs, self._scene = runs, scene
 
     @property
     def d2(self) -> Floats:
@@ -39,37 +42,56 @@ class Ensemble:
 
     def histories(self) -> pd.DataFrame:
         """Every run's history, with its seed."""
-        tables = {seed: pd.DataFrame(run.history, columns=HISTORY_COLUMNS) for seed, run in self._runs.items()}
+        tables = {
+            seed: pd.DataFrame(run.history, columns=history_names(self._scene)) for seed, run in self._runs.items()
+        }
         return pd.concat(tables, names=["seed"]).reset_index("seed").reset_index(drop=True).astype({"cells": int})
 
     def bands(self) -> pd.DataFrame:
-        """Each quantifier's mean and standard deviation (`_sd`) between seeds, at areas that every run reached."""
-        histories = [history_columns(run.history) for run in self._runs.values()]
-        low, high = max(h["area"].min() for h in histories), min(h["area"].max() for h in histories)
-        columns = {"area": np.geomspace(low, high, 48)}
-        for name in CURVES:
-            values = np.array([at_areas(columns["area"], h["area"], h[name], None) for h in histories])
-            columns[name], columns[f"{name}_sd"] = values.mean(axis=0), values.std(axis=0, ddof=min(1, len(values) - 1))
+        """Each quantifier's mean and standard deviation (`_sd`) between seeds, at areas that every run reached.
+
+        For a scene: its cell count and census, at times that every run reached.
+        """
+        histories = [history_columns(run.history, self._scene) for run in self._runs.values()]
+        if is_lone(self._scene):
+            low, high = max(h["area"].min() for h in histories), min(h["area"].max() for h in histories)
+            columns = {"area": np.geomspace(low, high, 48)}
+            read = {name: [at_areas(columns["area"], h["area"], h[name], None) for h in histories] for name in CURVES}
+        else:
+            columns = {"time": np.linspace(0, min(h["time"][-1] for h in histories), 101)}
+            names = ("cells", *census_columns(self._scene))
+            read = {name: [np.interp(columns["time"], h["time"], h[name]) for h in histories] for name in names}
+        for name, values in read.items():
+            columns[name], columns[f"{name}_sd"] = np.mean(values, 0), np.std(values, 0, ddof=min(1, len(values) - 1))
         return pd.DataFrame(columns)
 
     def plot(self, path: str | Path) -> None:
-        """Write the bands, the angle at division and the spread of d2 as PNG or SVG."""
-        from colonysim.pictures.charts import ensemble_chart
+        """Write the bands as PNG or SVG; for one colony, also the angle at division and the spread of d2."""
+        from colonysim.pictures.captions import scene_label
+        from colonysim.pictures.charts import census_chart, ensemble_chart
         from colonysim.pictures.figure import write_figure
 
-        write_figure(ensemble_chart({f"mean ± sd of {len(self._runs)} seeds": self}), Path(path))
+        label, scene = f"mean ± sd of {len(self._runs)} seeds", self._scene
+        if is_lone(scene):
+            write_figure(ensemble_chart({label: self}), Path(path))
+        else:
+            write_figure(census_chart(self.bands(), aligned_with(scene), f"{scene_label(scene)}: {label}"), Path(path))
 
 
 def ensemble(
     parameters: Parameters,
     seeds: int | Iterable[int] = 20,
-    until_cells: int = 200,
+    until_cells: int | None = None,
     *,
+    until_time: float | None = None,
+    scene: Scene | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Ensemble:
-    """Grow one colony for each seed; a number means seeds 1 to that number."""
-    tasks = [Task(Experiment(parameters, seed), checked_cells(until_cells)) for seed in checked_seeds(seeds)]
+    """Grow one colony for each seed; a number means seeds 1 to that number. The usual limit is 200 cells."""
+    experiment = Experiment(parameters, scene=COLONY if scene is None else scene)
+    cells, time, _ = usual_limit(experiment.scene, Until(until_cells, until_time), 200)
+    tasks = [Task(experiment.replace(seed=seed), cells, time) for seed in checked_seeds(seeds)]
     with open_pool(workers, scheduler) as pool:
         runs = zip(tasks, pool.in_order(curves, tasks), strict=True)
-        return Ensemble({task.experiment.seed: run for task, run in runs})
+        return Ensemble({task.experiment.seed: run for task, run in runs}, experiment.scene)

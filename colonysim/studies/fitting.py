@@ -36,6 +36,7 @@ from colonysim.studies.runs import Task, curves
 from colonysim.studies.search import AS_GOOD, MOST_OVERLAP, Best, Space, search
 
 _COHESIVE_SHARE = 2 / 3  # of `runs`, for the search with cohesion, whose colonies take longer
+_LABELS = {"without_cohesion": "Without cohesion", "with_cohesion": "With cohesion"}
 
 
 @dataclass
@@ -59,10 +60,10 @@ class Fit:
             "ranges": {name: [json_number(end) for end in ends] for name, ends in self.ranges.items()},
             "undetermined": self.undetermined,
         }
-        for name, best in self._searches().items():
+        for key, best in self._searches().items():
             values = {name: json_number(getattr(best.parameters, name)) for name in (*STEERABLE, "Y")}
             scores = {"distance": best.distance, "distances": best.distances, "overlap": best.overlap}
-            report[name.lower().replace(" ", "_")] = values | scores
+            report[key] = values | scores
         return {**to_json(self.parameters), "fit": {**report, "notes": self.notes}}
 
     def summary(self) -> list[str]:
@@ -72,15 +73,17 @@ class Fit:
             span = " to ".join(plain_number(float(f"{end:.2g}")) for end in ends)
             lines.append(f"{describe({name: getattr(self.parameters, name)})} ({span}: {verdict})")
         lines.append(f"Distance {self.distance:.2f}, in scatters between colonies. {_meaning(self.distance)}")
-        for name, best in self._searches().items():
+        for key, best in self._searches().items():
             parts = ", ".join(f"{part.replace('_', ' ')} {value:.2f}" for part, value in best.distances.items())
             names = (*STEERABLE, "Y") if best.parameters.cohesion else SLIDERS
             values = describe({name: getattr(best.parameters, name) for name in names})
-            lines.append(f"{name}: {best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters.")
+            lines.append(
+                f"{_LABELS[key]}: {best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters."
+            )
         return poor_first([*lines, *self.notes])
 
     def _searches(self) -> dict[str, Best]:
-        searches = {"Without cohesion": self.without_cohesion, "With cohesion": self.with_cohesion}
+        searches = {"without_cohesion": self.without_cohesion, "with_cohesion": self.with_cohesion}
         return {name: best for name, best in searches.items() if best}
 
 
@@ -121,7 +124,16 @@ def solve(problem: Problem, runs: int, pool: Pool, progress: Progress = ignore_p
         )
     areas = f"{target.areas[0]:.0f} to {target.areas[-1]:.0f} µm²"
     notes.insert(0, f"Fitted to {target.colonies} of the colonies, from {areas}.")
-    return Fit(*chosen[:3], chosen.ranges, chosen.undetermined, notes, without, cohesive)
+    return Fit(
+        chosen.parameters,
+        chosen.distance,
+        chosen.distances,
+        chosen.ranges,
+        chosen.undetermined,
+        notes,
+        without,
+        cohesive,
+    )
 
 
 def prepare(

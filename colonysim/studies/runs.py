@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from colonysim.engine.experiment import MAX_SEED, Experiment
-from colonysim.engine.integrator import CRUSHING_OVERLAP
-from colonysim.engine.lineage import MAX_CELLS
 from colonysim.engine.state import Floats, State
 from colonysim.engine.trajectory import Trajectory
+from colonysim.growing import Until, states_until
 from colonysim.observer import HISTORY_COLUMNS, Observer
 from colonysim.parameters import Parameters, checked_integer
+from colonysim.quantifiers.census import census_columns
 from colonysim.quantifiers.outline import edge_alignment, oldest_pole_radius
 from colonysim.quantifiers.rods import Rods
-from colonysim.simulation import OverlapError, overlap_message
+from colonysim.scene import Scene, is_lone
 
 MAX_RUNS = 1_000_000
 SUMMARY_COLUMNS = (*HISTORY_COLUMNS, "d2", "edge_alignment", "oldest_pole_radius", "overlap")
@@ -22,7 +22,8 @@ SUMMARY_COLUMNS = (*HISTORY_COLUMNS, "d2", "edge_alignment", "oldest_pole_radius
 
 class Task(NamedTuple):
     experiment: Experiment
-    cells: int
+    cells: int | None
+    time: float | None = None
 
 
 class Curves(NamedTuple):
@@ -41,16 +42,16 @@ def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
     return listed
 
 
-def checked_cells(cells: int) -> int:
-    return checked_integer("until_cells", cells, 1, MAX_CELLS)
+def summary_columns(scene: Scene) -> tuple[str, ...]:
+    return SUMMARY_COLUMNS if is_lone(scene) else (*HISTORY_COLUMNS, *census_columns(scene), "overlap")
 
 
 def grow(task: Task) -> tuple[Observer, State]:
-    trajectory = Trajectory(task.experiment)
-    state = trajectory.at(trajectory.lineage.time_of(task.cells))
-    if state is trajectory.end:
-        raise OverlapError(overlap_message(CRUSHING_OVERLAP, trajectory, state))
-    return Observer(trajectory), state
+    observer = Observer(Trajectory(task.experiment))
+    state = observer.trajectory.frames[0]
+    for later in states_until(observer, state, Until(task.cells, task.time)):
+        state = later
+    return observer, state
 
 
 def curves(task: Task) -> Curves:
@@ -59,12 +60,14 @@ def curves(task: Task) -> Curves:
 
 
 def summary(task: Task) -> tuple[dict[str, float], Rods]:
-    """The final colony's `SUMMARY_COLUMNS`, and its cells."""
-    observer, state = grow(task)
-    cells, overlap = observer.table(state), observer.trajectory.squeeze(state)[1]
-    values = state.time, len(state.cells), *observer.shape(state), _d2(observer, state)
-    further = edge_alignment(cells), oldest_pole_radius(cells), overlap
-    return dict(zip(SUMMARY_COLUMNS, (*values, *further), strict=True)), observer.rods(state)
+    """The final colony's `summary_columns`, and its cells."""
+    (observer, state), scene = grow(task), task.experiment.scene
+    values = observer.row(state)
+    if is_lone(scene):
+        cells = observer.table(state)
+        values += _d2(observer, state), edge_alignment(cells), oldest_pole_radius(cells)
+    overlap = observer.trajectory.squeeze(state)[1]
+    return dict(zip(summary_columns(scene), (*values, overlap), strict=True)), observer.rods(state)
 
 
 def load_kernels() -> None:

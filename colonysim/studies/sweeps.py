@@ -12,25 +12,42 @@ import pandas as pd
 
 from colonysim.engine.experiment import Experiment
 from colonysim.files import naming, write_text
+from colonysim.growing import Until, usual_limit
 from colonysim.parameters import QUANTITIES, Parameters, checked, json_number, to_json, unknown
 from colonysim.pool import Progress, ignore_progress, open_pool
-from colonysim.studies.runs import MAX_RUNS, SUMMARY_COLUMNS, Task, checked_cells, checked_seeds, summary
+from colonysim.scene import COLONY, Scene, checked_size, origin, scene_to_json, split_name, varied
+from colonysim.studies.runs import MAX_RUNS, Task, checked_seeds, summary, summary_columns
 from colonysim.version import __version__
 
-FORMAT, VERSION = "colonysim sweep", 1
+FORMAT = "colonysim sweep"
 
 
-def grid_points(grid: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
+def _checked_value(scene: Scene, name: str, value: float) -> float:
+    (strain, parameter), (preset, sizes) = split_name(name), origin(scene)
+    if name in sizes:
+        return checked_size(preset, name, value)
+    if parameter not in QUANTITIES:
+        raise unknown("parameter", name, (*QUANTITIES, *sizes))
+    if strain is not None:
+        varied(scene, {name: value})
+    return checked(parameter, value)
+
+
+def grid_points(grid: Mapping[str, Iterable[float]], scene: Scene) -> dict[str, list[float]]:
     if not 1 <= len(grid) <= 2:
         raise ValueError(f"A sweep varies one or two parameters, not {len(grid)}.")
     axes = {}
     for name, values in grid.items():
-        if name not in QUANTITIES:
-            raise unknown("parameter", name, QUANTITIES)
-        axes[name] = [checked(name, value) for value in values] if isinstance(values, Iterable) else []
+        axes[name] = [_checked_value(scene, name, value) for value in values] if isinstance(values, Iterable) else []
         if not axes[name] or len(set(axes[name])) < len(axes[name]):
             raise ValueError(f"The values of {name} must be a list of at least one number, with none twice.")
     return axes
+
+
+def _at_point(base: Experiment, point: Mapping[str, float]) -> Experiment:
+    shared = {name: value for name, value in point.items() if name in QUANTITIES}
+    of_scene = {name: value for name, value in point.items() if name not in QUANTITIES}
+    return base.replace(parameters=base.parameters.replace(**shared), scene=varied(base.scene, of_scene))
 
 
 class Journal:
@@ -38,7 +55,7 @@ class Journal:
 
     def __init__(self, folder: Path, description: dict[str, Any]) -> None:
         self._path, manifest = folder / "runs.jsonl", folder / "sweep.json"
-        wanted = json.loads(json.dumps({"format": FORMAT, "version": VERSION, **description}))
+        wanted = json.loads(json.dumps({"format": FORMAT, "version": 1, **description}))
         folder.mkdir(parents=True, exist_ok=True)
         if not manifest.exists():
             if self._path.exists() or (folder / "results.csv").exists():
@@ -46,8 +63,8 @@ class Journal:
             write_text(manifest, json.dumps(wanted, indent=1))
         try:
             found = json.loads(manifest.read_bytes())
-            differences = [key for key in wanted if json.dumps(found.get(key)) != json.dumps(wanted[key])]
-        except (ValueError, AttributeError):
+            differences = [key for key in wanted | found if json.dumps(found.get(key)) != json.dumps(wanted.get(key))]
+        except (ValueError, TypeError):
             differences = ["format"]
         if differences:
             raise ValueError(
@@ -78,8 +95,10 @@ def sweep(
     parameters: Parameters,
     grid: Mapping[str, Iterable[float]],
     seeds: int | Iterable[int] = 5,
-    until_cells: int = 100,
+    until_cells: int | None = None,
     *,
+    until_time: float | None = None,
+    scene: Scene | None = None,
     out: str | Path | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -87,15 +106,29 @@ def sweep(
 ) -> pd.DataFrame:
     """A row for each point of the grid and seed: parameters, seed, version, final quantifiers, and any `error`.
 
+    The grid may also name a size of a preset `scene`, or a strain's parameter as `strain1.A`.
+    The usual limit is 100 cells.
+
     With `out`, the table is also written there as `results.csv`, and the same call resumes an interrupted sweep.
     """
-    axes, seed_list, cells = grid_points(grid), checked_seeds(seeds), checked_cells(until_cells)
+    base = Experiment(parameters, scene=COLONY if scene is None else scene)
+    axes, seed_list = grid_points(grid, base.scene), checked_seeds(seeds)
+    cells, time, _ = usual_limit(base.scene, Until(until_cells, until_time), 100)
     total = math.prod(map(len, axes.values())) * len(seed_list)
     if total > MAX_RUNS:
         raise ValueError(f"This sweep has {total:,} runs; the limit is {MAX_RUNS:,}.")
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     described = {name: [json_number(value) for value in values] for name, values in axes.items()}
-    description = {"parameters": to_json(parameters), "grid": described, "seeds": seed_list, "until_cells": cells}
+    description: dict[str, Any] = {
+        "parameters": to_json(parameters),
+        "grid": described,
+        "seeds": seed_list,
+        "until_cells": cells,
+    }
+    if not base.is_plain or time is not None:
+        description |= {"version": 2, "scene": scene_to_json(base.scene), "until_time": time}
+    for point in points if not base.is_plain else ():
+        _at_point(base, point)  # so that founders without room are refused before anything is written
     journal = None if out is None else Journal(Path(out), description)
     rows = journal.finished() if journal else {}
     missing = [run for run in range(total) if run not in rows]
@@ -103,7 +136,7 @@ def sweep(
     def tasks() -> Iterator[Task]:
         for run in missing:
             point, seed = divmod(run, len(seed_list))
-            yield Task(Experiment(parameters.replace(**points[point]), seed_list[seed]), cells)
+            yield Task(_at_point(base, points[point]).replace(seed=seed_list[seed]), cells, time)
 
     progress(len(rows), total)
     with open_pool(workers, scheduler) as pool:
@@ -117,11 +150,11 @@ def sweep(
                     journal.add(run, rows[run])
             progress(len(rows), total)
 
-    fixed = {name: getattr(parameters, name) for name in QUANTITIES}
+    fixed = {name: getattr(parameters, name) for name in QUANTITIES} | origin(base.scene)[1]
     runs = enumerate(itertools.product(points, seed_list))
     table = pd.DataFrame(
         [{**fixed, **point, "seed": seed, "error": "", **rows[run]} for run, (point, seed) in runs],
-        columns=[*QUANTITIES, "seed", "version", *SUMMARY_COLUMNS, "error"],
+        columns=[*(fixed | axes), "seed", "version", *summary_columns(base.scene), "error"],
     ).astype({"cells": "Int64"})
     if out is not None:
         write_text(Path(out) / "results.csv", table.to_csv(index=False))

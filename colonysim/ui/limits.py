@@ -10,6 +10,7 @@ from colonysim.parameters import checked_integer
 from colonysim.studies import DEFAULT_FIT_RUNS
 
 MAX_CHANGES = 300  # in one colony's run
+MAX_EVENTS = 200
 MAX_LINK = 7600  # characters; with the host and the browser's own keys, under the 8 kB that proxies allow
 UNDO_STEPS = 200
 

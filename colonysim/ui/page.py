@@ -8,9 +8,10 @@ from bokeh import __version__ as bokeh_version
 
 from colonysim.experiments.recording import MAPPABLE
 from colonysim.parameters import CASES, PRESETS, QUANTITIES, SLIDERS, STEERABLE
-from colonysim.pictures.colours import palette
+from colonysim.pictures.colours import STRAINS, palette
 from colonysim.pictures.look import OVERLAYS
 from colonysim.player.markup import player_constants, round_numbers, templates
+from colonysim.scene_presets import SCENES
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.band import BAND_SEEDS
 from colonysim.ui.tabs.downloads import DOWNLOADS
@@ -19,6 +20,7 @@ from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.transport.routes import BOKEH_SCRIPT
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.setup import DEFAULT_CASE, Setup
+from colonysim.ui.visitor.traits import TRAITS
 
 _TOKEN = "@SESSION-TOKEN@"
 
@@ -35,6 +37,7 @@ _STOPS: dict[str, list[Any]] = {
     "t_alpha": [*range(1, 21), 25, 30, 35, 40, 50, 60, 80, 100, "inf"],
     "theta": round_numbers(1e-5, QUANTITIES["theta"].bounds[1]),
     "cohesion": list(range(QUANTITIES["cohesion"].bounds[1] + 1)),
+    **{name: trait.stops for name, trait in TRAITS.items()},
 }
 
 
@@ -56,6 +59,9 @@ def page_template() -> jinja2.Template:
             steerable=STEERABLE,
             presets=PRESETS,
             cases=CASES,
+            scenes=SCENES,
+            strains=STRAINS,
+            traits=TRAITS,
             tabs=TABS,
             overlays=OVERLAYS,
             downloads=DOWNLOADS,

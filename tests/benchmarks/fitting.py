@@ -16,7 +16,7 @@ from colonysim import Parameters, Simulation, ensemble, fit, read
 from colonysim.experiments.recording import Recording
 from colonysim.parameters import STEERABLE
 from colonysim.pictures.charts import ensemble_chart, gallery
-from colonysim.pictures.figure import scene_of, write_figure
+from colonysim.pictures.figure import still_of, write_figure
 from colonysim.pool import ignore_progress, open_pool
 from colonysim.reference import real_curves
 from colonysim.studies.fitting import prepare
@@ -119,8 +119,8 @@ def picture(_):
     )
     write_figure(figure, ROOT / "assets/cohesion-curves.png")
     runs = [(name, Simulation(each, seed).run(150)) for name, each in sets.items() for seed in (1, 2)]
-    scenes = [scene_of(run._observer, run._state)._replace(caption=f"{name}, seed {run.seed}") for name, run in runs]
-    write_figure(gallery(scenes), ROOT / "assets/cohesion-colonies.png")
+    stills = [still_of(run._observer, run._state)._replace(caption=f"{name}, seed {run.seed}") for name, run in runs]
+    write_figure(gallery(stills), ROOT / "assets/cohesion-colonies.png")
 
 
 def main():

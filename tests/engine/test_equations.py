@@ -18,7 +18,7 @@ from colonysim.engine.state import ROD, Physics
 from tests import plain_model
 
 STICKY = Parameters(cohesion=12)  # its σ / ζ is 1 µm² a minute
-PHYSICS = Physics(1.4, 1.0, 1.0, 0.5, np.inf, 0.0, 1.0, 0.03, False, 0.01, cohesion=1.0)
+PHYSICS = Physics(1.4, 1.0, 1.0, 0.03, False, 0.01, cohesion=1.0)
 
 
 @njit

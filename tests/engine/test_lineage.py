@@ -3,11 +3,12 @@ import pytest
 from scipy import stats
 
 from colonysim import Parameters, Simulation
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.lineage import Lineage, draw
 
 
 def drawn(parameters, cells=5000):
-    lineage = Lineage(parameters, 1)
+    lineage = Lineage(Experiment(parameters, 1))
     lineage.time_of(cells)
     lives = lineage.lives  # every cell born, divided or not: no selection
     return lives, lives["length"] * np.expm1(lives["rate"] * (lives["division"] - lives["birth"]))

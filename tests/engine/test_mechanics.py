@@ -5,13 +5,13 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from numba import njit
 
-from colonysim import Parameters, Simulation
+from colonysim import Parameters, Scene, Simulation
 from colonysim.engine.colony import SKIN, arrange
 from colonysim.engine.forces import contact
 from colonysim.engine.state import PAIR, ROD, Physics
 from tests import plain_model
 
-EXACT = Physics(1.0, 1.0, 1.0, 0.5, np.inf, 0.0, 1.0, 0.03, True, 0.008)
+EXACT = Physics(1.0, 1.0, 1.0, 0.03, True, 0.008)
 
 
 @njit
@@ -22,8 +22,8 @@ def push(rods, pairs, physics):
 
 
 @njit
-def listed_pairs(state, family, physics):
-    colony, count = arrange(state.cells, state.time, family, physics)
+def listed_pairs(state, dish, physics):
+    colony, count = arrange(state, dish, physics)
     return colony.cells, colony.pairs[:count]
 
 
@@ -63,7 +63,7 @@ def test_action_equals_reaction_in_force_and_torque(x, y, first, second, half_i,
 def test_neighbour_list_holds_every_close_pair_once(case4):
     simulation = Simulation(case4, 2).run(400)
     trajectory, cells = simulation._trajectory, simulation.cells()
-    ordered, pairs = listed_pairs(simulation._state, trajectory._family(), trajectory._constants._replace(euler=True))
+    ordered, pairs = listed_pairs(*trajectory.contact_arguments(simulation._state))
     found = sorted(tuple(sorted(ids)) for ids in zip(ordered["id"][pairs["i"]], ordered["id"][pairs["j"]], strict=True))
     lines = shapely.linestrings(plain_model.segments(cells))
     i, j = np.nonzero(np.triu(shapely.distance(lines[:, None], lines) < (1 + SKIN) * case4.diameter, 1))
@@ -96,8 +96,7 @@ def test_two_collinear_cells_overlap_as_in_closed_form(solver, A):
 
 @pytest.mark.parametrize("solver", ["euler", "chebyshev"])
 def test_turning_the_founder_turns_the_colony(case4, solver):
-    plain, turned = Simulation(case4, 5, solver=solver), Simulation(case4, 5, solver=solver)
-    turned._state.cells["px"], turned._state.cells["py"] = np.cos(1.0), np.sin(1.0)
+    plain, turned = Simulation(case4, 5, solver=solver), Simulation(case4, 5, solver=solver, scene=Scene([(0, 0, 1)]))
     a, b = plain.run(8).cells(), turned.run(8).cells()
     np.testing.assert_allclose((a.x + 1j * a.y) * np.exp(1j), b.x + 1j * b.y, atol=1e-4)
     np.testing.assert_allclose(np.exp(1j * (a.angle + 1)), np.exp(1j * b.angle), atol=1e-4)

@@ -51,7 +51,7 @@ def test_a_keyframe_holds_what_the_simulation_reports(colony):
     for name in ("id", "x", "y", "angle", "pressure"):
         np.testing.assert_allclose(frame[name], cells[name], rtol=1e-6)
     np.testing.assert_allclose(frame["order"] / 255, shades("order", colony._observer.table(colony._state)), atol=0.002)
-    assert frame["shape"] == pytest.approx(measure(cells), abs=1e-4)
+    assert frame["values"] == pytest.approx(measure(cells), abs=1e-4)
 
 
 @given(changes, changes)
@@ -62,7 +62,9 @@ def test_a_branch_is_the_colony_grown_from_scratch(first, second):
     branch.read(100, math.inf, Cursor())
     alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
-    np.testing.assert_allclose([r.shape for r in branch.readings if r.shape], alone.history().iloc[:-1, 2:], atol=1e-4)
+    np.testing.assert_allclose(
+        [r.values for r in branch.readings if r.values], alone.history().iloc[:-1, 2:], atol=1e-4
+    )
 
 
 def test_watchers_who_take_turns_in_one_interval_all_arrive():

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 import shapely
 
-from colonysim import Parameters, Simulation, measure
+from colonysim import Parameters, Scene, Simulation, measure
 from colonysim.engine.experiment import Experiment
-from colonysim.pictures.colours import COLOURINGS, shades
+from colonysim.pictures.colours import COLOURINGS
+from colonysim.pictures.figure import still_of
+from colonysim.pictures.look import Look
 from colonysim.player.feed import Feed
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import pack
@@ -59,6 +61,10 @@ def filmed(parameters, until, step=3, **options):
     return batch(Feed(), reel_of(Experiment(parameters)), np.arange(0, until + step, step), **options)
 
 
+def shades_of(simulation, colouring):
+    return still_of(simulation._observer, simulation._state, Look(colouring)).shades
+
+
 def poles(cells):
     return as_rods(cells).poles()
 
@@ -88,16 +94,40 @@ def test_a_cell_splits_where_it_is(case4, values):
         np.testing.assert_allclose(old_poles, ends[::-1], atol=1e-3)
 
 
+def test_pictures_of_a_trap_keep_their_cells_in_place_while_others_leave_and_a_hand_acts(case4):
+    events = [(241.3, "remove_cells", (0, 0, 5)), (250.6, "add_cell", (10, 0, 0, 1))]
+    experiment = Experiment(case4, scene=Scene.preset("channel"), events=events)
+    simulation = Simulation(case4, scene=experiment.scene, events=events).run(until_time=300)
+    times, feed, reel = np.arange(211.5, 300, 3).tolist(), Feed(), reel_of(experiment)
+    late_first = [*batch(feed, reel, range(270, 303, 3)), *batch(feed, reel, range(210, 270, 3))]
+    code = f"""return [{times}.map((time) => at(time)),
+      ['strain', 'founder', 'lineage4'].map((name) => shades(name, at(300), panes.films[0]))]"""
+    pictures, colours = run([late_first], code)
+    errors, wrong = [], 0
+    for time, picture in zip(times, pictures, strict=True):
+        cells = simulation.cells(time).set_index("id")
+        wrong += len(set(picture["id"]) ^ set(cells.index))
+        shown = np.isin(picture["id"], cells.index)
+        true = cells.loc[np.array(picture["id"])[shown]]
+        errors += np.hypot(true.x - np.array(picture["x"])[shown], true.y - np.array(picture["y"])[shown]).tolist()
+    assert wrong < 0.02 * len(errors)  # those on the very outlet
+    assert np.median(errors) < 0.05 * 1.4 and np.quantile(errors, 0.99) < 0.6 * 1.4
+    np.testing.assert_allclose(colours, [shades_of(simulation, name) for name in ("strain", "founder", "lineage4")])
+    assert sum(len(part["id"]) for packet in late_first for part in packet.get("lives", [])) < 500
+
+
 def test_cells_may_vanish_and_appear():
     def frame(time, ids):
         columns = {name: np.array(ids, "<f4") for name in ("x", "y", "angle", "pressure")}
         return {"film": "f", "time": time, "id": np.array(ids, "<u4"), "order": np.zeros(2, "u1"), **columns}
 
-    lives = {name: np.ones(3, "<f4") for name in ("length", "rate", "generation", "poleAge", "strain")}
+    lives = {
+        name: np.ones(3, "<f4") for name in ("length", "rate", "generation", "poleAge", "strain", "founder", "path")
+    }
     lives |= {"parent": np.full(3, -1, "<i4"), "birth": np.array([0, 0, 2.0]), "end": np.array([9, 1, 9.0])}
     packet = {
         "films": [{"key": "f", "family": "a"}],
-        "lives": [{"family": "a", "first": 0, **lives}],
+        "lives": [{"family": "a", "id": np.arange(3, dtype="<u4"), **lives}],
         "frames": [frame(0, [0, 1]), frame(3, [0, 2])],
     }
     assert run([[packet]], "return [0.5, 1.5, 2.5].map((time) => at(time).x)") == [[0, 1], [0], [0, 2]]
@@ -106,12 +136,12 @@ def test_cells_may_vanish_and_appear():
 def test_colours_and_overlays_are_pythons(case4):
     simulation = Simulation(case4).run(until_time=180)
     code = f"""const picture = at(180), corners = hull(picture);
-      const colours = {list(COLOURINGS)}.map((name) => shades(name, picture, panes.films[0].family));
+      const colours = {list(COLOURINGS)}.map((name) => shades(name, picture, panes.films[0]));
       return [colours, momentEllipse(corners), at(178.5).envelope]"""
     colours, ellipse, rings = run([filmed(case4, 180, envelope=True)], code)
-    table, lives = simulation._observer.table(simulation._state), simulation._trajectory.lineage.lives
+    table = simulation.cells()
     for name, drawn in zip(COLOURINGS, colours, strict=True):
-        np.testing.assert_allclose(drawn, shades(name, table, lives), atol=0.002, err_msg=name)
+        np.testing.assert_allclose(drawn, shades_of(simulation, name), atol=0.002, err_msg=name)
     radii = np.linalg.norm(ellipse - np.mean(ellipse[:-1], axis=0), axis=1)
     assert radii.min() / radii.max() == pytest.approx(measure(table).aspect_ratio, abs=0.003)
     drawn, true = (
@@ -125,7 +155,7 @@ def test_lineage_colours_follow_the_first_cells(colony):
     lives, table = colony._trajectory.lineage.lives, colony._observer.table(colony._state)
     first_four = set(Simulation(colony.parameters).run(4).cells().id)
     founders = {}
-    for cell, shade in zip(table["id"], shades("lineage4", table, lives), strict=True):
+    for cell, shade in zip(table["id"], shades_of(colony, "lineage4"), strict=True):
         while cell not in first_four:
             cell = lives["parent"][cell]
         assert founders.setdefault(cell, shade) == shade
@@ -185,7 +215,5 @@ def test_both_ends_space_keyframes_alike():
 
 
 def test_presets_keep_their_own_family():
-    keys = {
-        Experiment(Parameters.preset(name, case)).family_key for name in ("dataset1", "dataset2") for case in (1, 4)
-    }
+    keys = {Experiment(Parameters.preset(name, case)).tree_key for name in ("dataset1", "dataset2") for case in (1, 4)}
     assert len(keys) == 2

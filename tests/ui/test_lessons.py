@@ -1,5 +1,6 @@
 """What each lesson says is so: with its own seed, 1, and with others."""
 
+import functools
 import itertools
 import math
 import re
@@ -7,7 +8,7 @@ import re
 import numpy as np
 import pytest
 
-from colonysim import Simulation, measure
+from colonysim import Scene, Simulation, measure
 from colonysim.reference import ECOLI_D2, real_curves
 from colonysim.studies.paper.results import read_at
 from colonysim.ui.tabs.lessons import LESSONS
@@ -16,9 +17,11 @@ from tests.ui.driver import Browser
 seeds = pytest.mark.parametrize("seed", [1, 2, 3])
 
 
+@functools.cache
 def grown(number, seed):
     lesson = LESSONS[number - 1]
-    return [Simulation(parameters, seed).run(lesson.cells) for parameters in lesson.parameters()]
+    limit = {"until_time": lesson.minutes} if lesson.minutes else {"until_cells": lesson.cells}
+    return [Simulation(each.parameters, seed, scene=each.scene).run(**limit) for each in lesson.experiments()]
 
 
 @seeds
@@ -78,6 +81,44 @@ def test_cohesion_gives_the_four_cell_array_and_mass_does_not():
     assert real_curves(1, touching=True).d2.mean() == pytest.approx(ECOLI_D2)
 
 
+def along_x(cells):
+    return np.cos(2 * cells.angle).mean()
+
+
+@seeds
+def test_cells_line_up_once_the_channel_is_full(seed):
+    (channel,) = grown(7, seed)
+    assert abs(along_x(channel.cells(0))) < 0.3 and along_x(channel.cells(60)) < 0.4 and along_x(channel.cells()) > 0.95
+
+
+@seeds
+def test_a_few_founders_from_the_middle_fill_the_dish(seed):
+    (dish,) = grown(8, seed)
+    first, survivors = dish.cells(0), dish.cells().founder.unique()
+    radius = np.hypot(first.x, first.y)
+    assert len(survivors) <= len(first) / 4 and radius[survivors].mean() < radius.median()
+
+
+def test_the_faster_strain_is_likely_to_win_a_walled_trap_and_the_shorter_does_better_without_walls():
+    shares = np.array([[colony.cells().strain.mean() for colony in grown(9, seed)] for seed in (1, 2, 3)])
+    assert shares[0, 0] > 0.5 > shares[0, 1] and shares[:, 0].mean() > 0.6 and shares[:, 1].max() < 0.4
+    shorter = grown(9, 1)[1]
+    unwalled = Scene.preset("trap", shorter.scene.strains, width=24, length=60, walls=0)
+    runs = [Simulation(shorter.parameters, seed, scene=unwalled).run(until_time=720) for seed in (1, 2, 3)]
+    assert np.mean([run.cells().strain.mean() for run in runs]) > 0.5
+
+
+@pytest.mark.parametrize(("pane", "pace", "size"), [(0, 1.5, 1), (1, 1, 0.7)])
+def test_a_strain_is_as_much_faster_and_shorter_as_is_said(pane, pace, size):
+    def doubling_and_length(parameters):
+        history = (colony := Simulation(parameters).run(600)).history().query("cells >= 40")
+        return 1 / np.polyfit(history.time, np.log2(history.cells), 1)[0], colony.cells().length.mean()
+
+    experiment = LESSONS[8].experiments()[pane]
+    species, strain = (doubling_and_length(experiment.parameters.replace(**own)) for own in experiment.scene.strains)
+    assert [species[0] / strain[0], strain[1] / species[1]] == pytest.approx([pace, size], rel=0.05)
+
+
 def explanation(number):
     browser = Browser(f"tab=learn&lesson={number}")
     assert (browser.time, browser.playing, browser.state["explanation"]) == (0, False, "")
@@ -95,6 +136,12 @@ def numbers_in(text):
 def expected_numbers(number):
     colonies = grown(number, 1)
     shapes, last = [measure(colony.cells()) for colony in colonies], colonies[-1]
+    if number == 7:
+        return [along_x(last.cells(0)), along_x(last.cells())]
+    if number == 8:
+        return [last.cells().founder.nunique()]
+    if number == 9:
+        return [round(100 * colony.cells().strain.mean()) for colony in colonies]
     if number == 1:
         return [round(colonies[0].cells().pressure.max()), math.ceil(last.cells().pressure.max())]
     if number == 2:
@@ -116,7 +163,7 @@ def test_every_number_in_an_explanation_is_the_measured_one(number):
 
 
 def test_every_number_in_a_question_is_true():
-    first, second, third, fourth, fifth, _ = LESSONS
+    first, second, third, fourth, fifth, _, channel, luck, race = LESSONS
     assert [numbers_in(lesson.question) for lesson in LESSONS] == [
         [first.cells],
         [25],
@@ -124,6 +171,9 @@ def test_every_number_in_a_question_is_true():
         [fourth.cells],
         [fifth.cells],
         [],
+        [channel.minutes / 60],
+        [len(luck.scene.founders), luck.minutes / 60],
+        [round(100 * abs(factor - 1)) for traits in race.traits for factor in traits.values()],
     ]
     assert math.degrees(first.parameters()[1].theta) < 1e-3
     assert pytest.approx(25) == second.parameters()[1].A ** -2  # ζ⊥ over ζ∥
@@ -147,6 +197,9 @@ SOLUTIONS = {
     4: {"A": "0.1"},
     5: {"cohesion": "4"},
     6: {"cohesion": "11"},
+    7: {"A": "0.1"},
+    8: {"A": "1"},
+    9: {"strain1.size": "1.4"},
 }
 
 
@@ -156,7 +209,7 @@ def test_a_challenge_is_not_met_at_first_and_can_be_with_its_sliders(number):
     told = browser.state["explanation"]
     assert not browser.state["challenge"]["is_met"]
     for name, value in SOLUTIONS[number].items():
-        assert name in lesson.sliders
+        assert name.removeprefix("strain1.") in lesson.sliders
         browser.do("set", name, value)
     assert browser.state["challenge"] is None
     browser.do("judge")

@@ -20,6 +20,7 @@ OVERLAP, ALONG_I, ACROSS_I, TORQUE_I, ALONG_J, ACROSS_J, TORQUE_J, SPAN = (row *
 # Between passes, some of those rows hold the closest points and the vector from j's to i's.
 _S, _T, _WX, _WY, _DISTANCE = TORQUE_I, TORQUE_J, ALONG_I, ACROSS_I, OVERLAP
 _TINY = 1e-200
+PRELOAD = 0.005  # in diameters: a contact's stiffness is bounded as if it were this much deeper
 
 
 @helper
@@ -49,6 +50,17 @@ def hertz_force(overlap: float, hertz: float) -> float:
 def hertz_stiffness(overlap: float, hertz: float) -> float:
     """The slope of `hertz_force`."""
     return 1.5 * hertz * math.sqrt(overlap)
+
+
+@hot
+def response(body: np.record, along: float, across: float, torque: float, rocking: float) -> float:
+    """How fast a contact opens under a unit force on this body."""
+    arm = torque - body.offset * across
+    return (
+        along * along * body.along_mobility
+        + across * across * body.across_mobility
+        + (arm * arm + rocking) * body.turn_mobility
+    )
 
 
 @hot

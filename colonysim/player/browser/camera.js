@@ -17,6 +17,9 @@ const recentre = $("#recentre");
 /** Its centre, µm for each pixel, and the canvas's size, which is kept as asking the element forces a layout. */
 export const camera = { x: 0, y: 0, scale: 0, width: 0, height: 0, following: true };
 
+/** While it holds a tool, one pointer neither taps nor pans. */
+export const hand = { holdsTool: false };
+
 /** From pixels on the canvas to µm. @type {(left: number, top: number) => Point} */
 export const toMicrons = (left, top) => [
   camera.x + (left - camera.width / 2) * camera.scale,
@@ -102,7 +105,7 @@ let pressedAt = null;
 
 /** @param {(place: Point) => void} react */
 export function onTap(react) {
-  canvas.addEventListener("pointerup", () => pressedAt && react(pressedAt));
+  canvas.addEventListener("pointerup", () => pressedAt && !hand.holdsTool && react(pressedAt));
 }
 
 canvas.addEventListener("mousedown", (event) => event.preventDefault()); // takes no focus, so the keys stay the transport's
@@ -122,7 +125,7 @@ canvas.addEventListener("pointermove", (event) => {
     const span = (/** @type {Point} */ [left, top]) => Math.hypot(left - other[0], top - other[1]) || 1;
     pan((now[0] - before[0]) / 2, (now[1] - before[1]) / 2);
     zoom(span(now) / span(before), [(now[0] + other[0]) / 2, (now[1] + other[1]) / 2]);
-  } else if (event.pointerType !== "touch") pan(now[0] - before[0], now[1] - before[1]);
+  } else if (event.pointerType !== "touch" && !hand.holdsTool) pan(now[0] - before[0], now[1] - before[1]);
 });
 for (const kind of /** @type {const} */ (["pointerup", "pointercancel"])) {
   addEventListener(kind, (event) => {

@@ -1,11 +1,13 @@
-// The cells, painted straight onto the Bokeh canvas as strokes with round caps.
+// The cells and walls, painted straight onto the Bokeh canvas as strokes with round caps.
 // Bokeh's own `rect` would index, map and colour five copies of them for each picture, at twice the cost.
 
 import { bokeh, figuresReady } from "./figures.js";
 
 const UNKNOWN = "#9aa4b1";
 
-export const brush = { palette: [UNKNOWN], outline: "#16202b", outlinePixels: 0 };
+export const brush = { palette: [UNKNOWN], outline: "#16202b", outlinePixels: 0, ink: "#000" };
+/** @type {{ walls: number[][], outlets: number[][] }} each as x0, y0, x1, y1 */
+export const dish = { walls: [], outlets: [] };
 
 /** They show when the canvas is next painted. @param {Record<string, Float32Array>} data */
 export function setCells(data) {
@@ -21,6 +23,19 @@ function paint(context, frame) {
   const [left, top] = [frame.x_scale.compute(0), frame.y_scale.compute(0)];
   const [across, down] = [frame.x_scale.compute(1) - left, frame.y_scale.compute(1) - top];
   const { palette, outline, outlinePixels } = brush;
+  /** @type {(lines: number[][], pixels: number, dashes: number[]) => void} */
+  const rule = (lines, pixels, dashes) => {
+    context.save();
+    Object.assign(context, { globalAlpha: dashes.length ? 0.55 : 1, lineWidth: pixels, strokeStyle: brush.ink });
+    context.setLineDash(dashes);
+    context.beginPath();
+    for (const [x0, y0, x1, y1] of lines) {
+      context.moveTo(left + across * x0, top + down * y0);
+      context.lineTo(left + across * x1, top + down * y1);
+    }
+    context.stroke();
+    context.restore();
+  };
   context.lineCap = "round";
   for (let row = 0; row < x.length; row++) {
     const half = Math.max(length[row] - width[row], 0.001) / 2;
@@ -39,6 +54,8 @@ function paint(context, frame) {
     context.strokeStyle = palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
     context.stroke();
   }
+  rule(dish.outlets, 1.5, [3, 6]);
+  rule(dish.walls, Math.min(Math.max(0.3 * across, 1.5), 4), []);
 }
 
 figuresReady.then(() => {

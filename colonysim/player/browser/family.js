@@ -4,24 +4,26 @@
  * @typedef {object} Life
  * @property {number} parent -1 for a founder
  * @property {number} birth
- * @property {number} end when it divides or goes
+ * @property {number} end when it divides, unless it is lost before
  * @property {number} length of its centre line at birth
  * @property {number} rate
  * @property {number} generation
  * @property {number} poleAge
  * @property {number} strain
- * @property {number[]} daughters the first keeps the old pole
+ * @property {number} founder
+ * @property {number} path bit k is set if its line took the new pole in generation k
  */
 
 export class Family {
-  /** @type {Life[]} by id */
+  /** @type {Life[]} by id; where cells are lost, only those that a keyframe has shown */
   lives = [];
+  /** @type {Map<number, number[]>} */
+  #daughters = new Map();
 
   /** @param {LifeColumns} columns */
-  add({ first, parent, birth, end, length, rate, generation, poleAge, strain }) {
-    for (let k = 0; k < parent.length; k++) {
-      if (this.lives[first + k]) continue; // sent again after a lost connection
-      this.lives[first + k] = {
+  add({ id, parent, birth, end, length, rate, generation, poleAge, strain, founder, path }) {
+    for (let k = 0; k < id.length; k++) {
+      this.#learn(id[k], {
         parent: parent[k],
         birth: birth[k],
         end: end[k],
@@ -30,11 +32,38 @@ export class Family {
         generation: generation[k],
         poleAge: poleAge[k],
         strain: strain[k],
-        daughters: [],
-      };
-      this.lives[parent[k]]?.daughters.push(first + k);
+        founder: founder[k],
+        path: path[k],
+      });
     }
   }
+
+  /**
+   * Take over the lives of a family that is the same as this one until some time.
+   * @param {Family} other
+   * @param {number} since
+   */
+  inherit(other, since) {
+    other.lives.forEach((life, id) => {
+      if (life.birth <= since) this.#learn(id, life);
+    });
+  }
+
+  /** Those that are known. Of two, the first keeps the old pole. @param {number} id */
+  daughtersOf(id) {
+    return this.#daughters.get(id) ?? [];
+  }
+
+  /** @type {(id: number, life: Life) => void} */
+  #learn = (id, life) => {
+    if (this.lives[id]) return; // a life may be sent again
+    this.lives[id] = life;
+    if (life.parent >= 0)
+      this.#daughters.set(
+        life.parent,
+        [...this.daughtersOf(life.parent), id].sort((a, b) => a - b),
+      );
+  };
 
   /**
    * @param {number} id
@@ -46,13 +75,13 @@ export class Family {
   }
 
   /**
-   * The nearest ancestor, the cell itself included, whose id is at most `latest`.
+   * The nearest ancestor, the cell itself included, whose id is at most `latest`; -1 if none is known.
    * @param {number} id
    * @param {number} latest
    */
   ancestor(id, latest) {
     let found = id;
-    while (found > latest) found = this.lives[found].parent;
+    while (found > latest) found = this.lives[found]?.parent ?? -1;
     return found;
   }
 }

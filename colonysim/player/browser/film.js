@@ -11,7 +11,7 @@ export class Film {
   readings = [];
   /** @type {Keyframe | null} */
   preview = null;
-  /** @type {{ time: number, shape: Shape } | null} the furthest moment shown, where the curves end */
+  /** @type {{ time: number, values: number[] } | null} the furthest moment shown, where the curves end */
   front = null;
   /** @type {Tween | null} */
   #tween = null;
@@ -27,6 +27,8 @@ export class Film {
     this.diameter = info.diameter ?? 1;
     this.isMeasured = info.family === undefined;
     const since = info.since ?? -1;
+    const earlier = base?.family ?? family;
+    if (earlier !== family) family.inherit(earlier, since);
     this.frames = base?.frames.filter((frame) => frame.time <= since) ?? [];
     this.readings = base?.readings.filter(([time]) => time <= since) ?? [];
   }
@@ -78,19 +80,29 @@ export class Film {
     const [first, last] = [this.frames[index], this.frames[index + 1]];
     if (first.time === time || this.isMeasured) return exactPicture(first, this.family, this.diameter);
     if (this.#tween?.first !== first || this.#tween.last !== last) {
-      this.#tween = new Tween(first, last, this.family, this.diameter);
+      this.#tween = new Tween(first, last, this.family, this.info);
     }
     return this.#tween.at(time);
   }
 
   /**
    * @param {number} time
+   * @param {number | null} strain null for those that all strains share
    * @returns {Sliders}
    */
-  slidersAt(time) {
-    const sliders = { ...this.info.sliders };
-    for (const [when, name, value] of this.info.changes ?? []) if (when <= time) sliders[name] = value;
+  slidersAt(time, strain = null) {
+    const sliders = { ...this.info.sliders, ...(strain === null ? {} : this.info.strains?.[strain]) };
+    for (const [when, key, value] of this.info.changes ?? []) {
+      const name = key.replace(`strain${strain}.`, "");
+      if (when <= time && name in sliders) sliders[name] = value;
+    }
     return sliders;
+  }
+
+  /** The scene's walls and those drawn by this time. @param {number} time */
+  wallsAt(time) {
+    const drawn = (this.info.events ?? []).filter(([when, kind]) => kind === "add_wall" && when <= time);
+    return [...(this.info.scene?.walls ?? []), ...drawn.map(([, , ends]) => ends)];
   }
 
   /**

@@ -15,9 +15,10 @@ export function halfAxes({ angle, length, width }) {
 
 /**
  * @param {Picture} picture
+ * @param {number[][]} lines walls and outlets, which must show too
  * @returns {Box}
  */
-export function bounds(picture) {
+export function bounds(picture, lines) {
   const { x, y, width } = picture;
   const [dx, dy] = halfAxes(picture);
   let [left, bottom, right, top] = [Infinity, Infinity, -Infinity, -Infinity];
@@ -28,6 +29,11 @@ export function bounds(picture) {
     bottom = Math.min(bottom, y[row] - tall);
     top = Math.max(top, y[row] + tall);
   }
+  for (const [x0, y0, x1, y1] of lines) {
+    [left, right] = [Math.min(left, x0, x1), Math.max(right, x0, x1)];
+    [bottom, top] = [Math.min(bottom, y0, y1), Math.max(top, y0, y1)];
+  }
+  if (left > right) return { x: 0, y: 0, width: 0, height: 0 };
   return { x: (left + right) / 2, y: (bottom + top) / 2, width: right - left, height: top - bottom };
 }
 
@@ -114,7 +120,7 @@ export function halo({ x, y, angle, length, width }, row) {
  * @param {number} sides
  * @returns {Point[]}
  */
-function circle(sides) {
+export function circle(sides) {
   return Array.from({ length: sides + 1 }, (_, k) => [
     Math.cos((2 * Math.PI * k) / sides),
     Math.sin((2 * Math.PI * k) / sides),

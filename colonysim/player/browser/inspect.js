@@ -1,7 +1,7 @@
 // Asking about one cell: the tooltip under the pointer or the keyboard's cursor, and the highlight of its relatives.
 
 import { camera, onTap, pan, placeOf, setFollowing, toMicrons, toPixels, zoom } from "./camera.js";
-import { $, write } from "./dom.js";
+import { $, CONSTANTS, write } from "./dom.js";
 import { cellAt } from "./geometry.js";
 import { refresh } from "./player.js";
 import { cellCount } from "./words.js";
@@ -43,7 +43,7 @@ export function inspect(shown, moved) {
     const [left, top] = chosen || !pointer ? toPixels(...centreOf(cell)) : pointer;
     write(tooltip, inWords(cell));
     tooltip.style.left = `${Math.max(0, Math.min(left + 14, camera.width - 215))}px`;
-    tooltip.style.top = `${top > camera.height - 110 ? top - 96 : top + 16}px`;
+    tooltip.style.top = `${top > camera.height - 128 ? top - 114 : top + 16}px`;
   }
   return chosen;
 }
@@ -79,7 +79,7 @@ function tap(cell) {
   if (!cell || typeof id !== "number" || id === tapped?.id) return clearHighlight();
   const { family } = shots[cell.pane].film;
   let ancestor = id;
-  for (let up = 0; up < FAMILY_DEPTH && family.lives[ancestor].generation > 1; up++)
+  for (let up = 0; up < FAMILY_DEPTH && family.lives[ancestor]?.generation > 1; up++)
     ancestor = family.lives[ancestor].parent;
   tapped = { family, id, ancestor };
   refresh();
@@ -101,7 +101,7 @@ function cellUnder(place) {
 
 /** The keyboard stays on its cell, and passes to a daughter when that divides. @type {() => Cell | null} */
 function cursorCell() {
-  if (!cursor || !shots[cursor.pane]) return null;
+  if (!cursor || !shots[cursor.pane]?.picture.x.length) return null;
   const { film, picture } = shots[cursor.pane];
   const { pane, id } = cursor;
   const row =
@@ -115,9 +115,10 @@ function inWords({ pane, row }) {
   const degrees = ((((picture.angle[row] * 180) / Math.PI) % 180) + 180) % 180;
   const size = `${picture.length[row].toFixed(2)} × ${picture.width[row].toFixed(2)} µm, at ${degrees.toFixed(0)}°`;
   if (!picture.id || !picture.pressure) return `Measured cell\n${size}`;
-  const { generation, birth, poleAge } = film.family.lives[picture.id[row]];
+  const { generation, birth, poleAge, strain, founder } = film.family.lives[picture.id[row]];
   return [
     `Cell ${picture.id[row]}, generation ${generation}`,
+    ...(film.info.scene || founder ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`] : []),
     size,
     `${(picture.time - birth).toFixed(0)} min old, pole age ${poleAge}`,
     `Contact pressure ${picture.pressure[row].toFixed(1)} kPa`,

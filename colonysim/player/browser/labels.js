@@ -10,15 +10,18 @@ import { describe, spellOut } from "./words.js";
 
 const SMALLEST_PANE = 40; // pixels: less of a pane in view needs no label
 
-const SYMBOLS = Object.entries(CONSTANTS.symbols).map(
-  ([name, symbol]) => `${symbol.replace("_", "")}: ${CONSTANTS.labels[name]}`,
+const BLUE_ON_DARK = "#4db2f5";
+
+const SYMBOLS = Object.entries(CONSTANTS.labels).map(
+  ([name, label]) => `${CONSTANTS.symbols[name].replace("_", "")}: ${label}`,
 );
 const KEY = [...SYMBOLS, "d2: 1 if the first two sisters lie in line, 0 if side by side"].join("\n");
 
 const container = $("#panes");
 
 /** @type {(shot: Shot, pane: number) => string} */
-export const colourOf = ({ film }, pane) => film.info.colour ?? CONSTANTS.series[pane];
+export const colourOf = ({ film }, pane) =>
+  film.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.series[pane]);
 
 /**
  * @param {Shot[]} shots

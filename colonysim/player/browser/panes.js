@@ -73,7 +73,10 @@ export class Panes {
       const covers = standIn && standIn.reach(time, this.spacing) >= time;
       if (!hasFresh && covers) return this.#glided(pane, standIn.pictureAt(time), now);
       const picture = film.pictureAt(time);
-      if (covers) this.#glides[pane] = glideFrom(this.#glided(pane, standIn.pictureAt(time), now), picture, now);
+      if (covers) {
+        const isSame = (/** @type {number} */ id) => standIn.family.lives[id].birth === film.family.lives[id].birth;
+        this.#glides[pane] = glideFrom(this.#glided(pane, standIn.pictureAt(time), now), picture, isSame, now);
+      }
       this.#standIns[pane] = null;
       return this.#glided(pane, picture, now);
     });
@@ -138,7 +141,7 @@ export class Panes {
     const [x, y, angle] = [picture.x.slice(), picture.y.slice(), picture.angle.slice()];
     const { lives } = this.films[pane].family;
     for (const [row, id] of (picture.id ?? []).entries()) {
-      const [dx, dy, swing] = glide.offsets.get(id) ?? glide.offsets.get(lives[id].parent) ?? [0, 0, 0];
+      const [dx, dy, swing] = glide.offsets.get(id) ?? glide.offsets.get(lives[id]?.parent) ?? [0, 0, 0];
       x[row] += left * dx;
       y[row] += left * dy;
       angle[row] += left * swing;
@@ -148,20 +151,22 @@ export class Panes {
 }
 
 /**
- * Steering changes no division, so both pictures have the same cells in the same order.
  * @param {Picture} shown
  * @param {Picture} truth
+ * @param {(id: number) => boolean} isSame whether an id is one cell in both, which steering can change where cells are lost
  * @param {number} started
  * @returns {Glide}
  */
-function glideFrom(shown, truth, started) {
+function glideFrom(shown, truth, isSame, started) {
   const offsets = new Map();
+  const rows = new Map(Array.from(shown.id ?? [], (id, row) => [id, row]));
   for (const [row, id] of (truth.id ?? []).entries()) {
-    if (shown.id?.[row] !== id) continue;
+    const was = rows.get(id);
+    if (was === undefined || !isSame(id)) continue;
     offsets.set(id, [
-      shown.x[row] - truth.x[row],
-      shown.y[row] - truth.y[row],
-      turn(truth.angle[row], shown.angle[row]),
+      shown.x[was] - truth.x[row],
+      shown.y[was] - truth.y[row],
+      turn(truth.angle[row], shown.angle[was]),
     ]);
   }
   return { started, offsets };

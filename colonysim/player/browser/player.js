@@ -29,6 +29,9 @@ export const view = new Store(
     cases: [],
     case_names: [],
     sliders: {},
+    strain: null,
+    strains: 1,
+    alignedWith: "",
     status: "",
     warning: "",
     real: { name: "", widths: "", lines: [] },
@@ -74,7 +77,7 @@ function schedule() {
 }
 
 function publishClock() {
-  const sliders = panes.films[view.now.selected]?.slidersAt(clock.target + 0.005); // a change's time is rounded
+  const sliders = panes.films[view.now.selected]?.slidersAt(clock.target + 0.005, view.now.strain); // times are rounded
   const isNew = sliders && Object.keys(sliders).some((name) => sliders[name] !== view.now.sliders[name]);
   const seeking = clock.goal !== null || !clock.ready;
   view.update({ playing: clock.playing, finished: clock.finished, seeking, ...(isNew ? { sliders } : {}) });
@@ -107,9 +110,11 @@ function draw(now, seconds) {
   if (pictures) shots = pictures.map((picture, pane) => ({ picture, film: panes.films[pane] }));
   if (!shots.length) return;
   for (const { film, picture } of shots) {
-    const { time, shape } = picture;
-    if (shape && time >= (film.front?.time ?? 0)) film.front = { time, shape };
+    const { time, values } = picture;
+    if (values && time >= (film.front?.time ?? 0)) film.front = { time, values };
   }
+  const { scene, strains } = shots[0].film.info;
+  view.update({ strains: strains?.length ?? 1, alignedWith: scene?.alignedWith ?? "" });
   for (const painter of painters) if (painter(shots, seconds)) mustDraw = true;
   const { picture } = shots[view.now.selected] ?? shots[0];
   view.update({
@@ -122,10 +127,13 @@ view.follow(["speed", "end", "spacing"], () => {
   Object.assign(clock, { speed: view.now.speed, end: view.now.end });
   panes.spacing = view.now.spacing;
 });
-view.watch(["colour", "safe", "hull", "envelope", "poles", "shade", "selected", "species", "cases", "speed"], () => {
-  mustDraw = true;
-  schedule();
-});
+view.watch(
+  ["colour", "safe", "hull", "envelope", "poles", "shade", "selected", "strain", "species", "cases", "speed"],
+  () => {
+    mustDraw = true;
+    schedule();
+  },
+);
 figuresReady.then(() => {
   canDraw = true;
   refresh();

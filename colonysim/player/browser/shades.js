@@ -1,16 +1,16 @@
 // Each cell's place in a palette, from 0 to 1: the same as `shades` in `colours.py`.
 
-/** @import { Family } from "./family.js" */
+/** @import { Film } from "./film.js" */
 
-const OLDEST_POLE = 8;
+const [OLDEST_POLE, STRAINS, FOUNDER_COLOURS] = [8, 4, 48];
 
 /**
  * NaN where the picture cannot tell, as for measured cells' pressure.
  * @param {string} colouring
  * @param {Picture} picture
- * @param {Family} family
+ * @param {Film} film
  */
-export function shades(colouring, { id, angle, order, pressure }, family) {
+export function shades(colouring, { id, angle, order, pressure }, { family, info }) {
   if (colouring === "orientation") return angle.map((value) => (((value / Math.PI) % 1) + 1) % 1);
   if (colouring === "order") return Float32Array.from(order, (value) => value / 255);
   if (!id || !pressure) return angle.map(() => NaN);
@@ -20,11 +20,17 @@ export function shades(colouring, { id, angle, order, pressure }, family) {
       Math.min(Math.max(family.lives[cell].poleAge - 1, 0) / (OLDEST_POLE - 1), 1),
     );
   }
-  const founders = Number(colouring.replace("lineage", ""));
+  if (colouring === "strain" || colouring === "founder") {
+    const count = colouring === "strain" ? STRAINS : FOUNDER_COLOURS;
+    return Float32Array.from(id, (cell) => ((family.lives[cell][colouring] % count) + 0.5) / count);
+  }
+  const count = Number(colouring.replace("lineage", ""));
+  const branches = (info.branches ?? []).slice(0, count);
   return Float32Array.from(id, (cell) => {
-    // At each early division the first daughter keeps her mother's colour and the second takes a new one.
-    let line = family.ancestor(cell, 2 * founders - 2);
-    while (line % 2 === 1) line = family.lives[line].parent;
-    return (line / 2 + 0.5) / founders;
+    const life = family.lives[cell];
+    const line = branches.findLastIndex(
+      ([founder, path, generation]) => life.founder === founder && life.path % 2 ** generation === path,
+    );
+    return ((line < 0 ? life.founder % count : line) + 0.5) / count;
   });
 }

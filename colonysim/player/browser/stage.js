@@ -1,7 +1,7 @@
 // The canvas: the cells of all panes, their overlays and their legend.
 
 import { aim, camera, setFollowing } from "./camera.js";
-import { brush, setCells } from "./capsules.js";
+import { brush, dish, setCells } from "./capsules.js";
 import { $, CONSTANTS, element } from "./dom.js";
 import { bokeh, holdCanvas } from "./figures.js";
 import { halfAxes, halo, hull, momentEllipse } from "./geometry.js";
@@ -12,25 +12,35 @@ import { clock, onPicture, view } from "./player.js";
 import { shades } from "./shades.js";
 
 /** @import { Shot } from "./player.js" */
+/** @import { Box } from "./geometry.js" */
 /** @typedef {{ points: Point[], colour: string }} Outline */
 
 const [HULL, ELLIPSE, ENVELOPE] = [7, 1, 0].map((place) => CONSTANTS.series[place]);
 let paneCount = 0;
+
+/** Where each pane lies on the canvas, and lines that a tool sketches over all of them; in µm. */
+export const stage = {
+  boxes: /** @type {Box[]} */ ([]),
+  offsets: /** @type {Point[]} */ ([]),
+  sketch: /** @type {Outline[]} */ ([]),
+};
 
 onPicture((shots, seconds) => {
   if (!camera.width) return false;
   if (shots.length !== paneCount) setFollowing(true);
   paneCount = shots.length;
   const pictures = shots.map((shot) => shot.picture);
-  const { whole, boxes, offsets } = layOut(pictures, camera.width / camera.height, view.now.hull ? 1.12 : 1);
+  const { whole, boxes, offsets } = layOut(shots, camera.width / camera.height, view.now.hull ? 1.12 : 1);
+  Object.assign(stage, { boxes, offsets });
   holdCanvas();
   const moving = aim(whole, seconds, shots.length > 1); // side by side, the colonies must stay inside their panes
   drawCells(shots, offsets);
+  drawDish(shots, offsets);
   const outlines = pictures.map(outlinesOf);
   const cursor = inspect(shots, offsets);
   const ink = view.now.shade === "dark" ? "#fff" : "#000";
   if (cursor) outlines[cursor.pane].push({ points: halo(pictures[cursor.pane], cursor.row), colour: ink });
-  drawOutlines(outlines, offsets);
+  drawOutlines([...outlines, stage.sketch], [...offsets, [0, 0]]);
   drawPoles(shots, offsets);
   showLabels(shots, boxes);
   return moving;
@@ -58,12 +68,23 @@ function drawCells(shots, offsets) {
     angle: joined(shots.map(({ picture }) => picture.angle)),
     length: joined(shots.map(({ picture }) => picture.length)),
     width: joined(shots.map(({ picture }) => picture.width)),
-    shade: joined(shots.map(({ picture, film }) => shades(view.now.colour, picture, film.family))),
+    shade: joined(shots.map(({ picture, film }) => shades(view.now.colour, picture, film))),
     alpha: joined(highlight(shots)),
   });
   // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
-  const pixels = shots[0].picture.width[0] / camera.scale;
+  const pixels = shots[0].film.diameter / camera.scale;
   brush.outlinePixels = pixels < (clock.playing ? 8 : 5) ? 0 : pixels < 14 ? 0.6 : 1.2;
+}
+
+/**
+ * @param {Shot[]} shots
+ * @param {Point[]} offsets
+ */
+function drawDish(shots, offsets) {
+  /** @type {(lines: number[][], pane: number) => number[][]} */
+  const moved = (lines, pane) => lines.map((ends) => ends.map((value, k) => value + offsets[pane][k % 2]));
+  dish.walls = shots.flatMap(({ film, picture }, pane) => moved(film.wallsAt(picture.time), pane));
+  dish.outlets = shots.flatMap(({ film }, pane) => moved(film.info.scene?.outlets ?? [], pane));
 }
 
 /**
@@ -72,7 +93,7 @@ function drawCells(shots, offsets) {
  */
 function outlinesOf(picture) {
   const rings = view.now.envelope ? picture.envelope.map((points) => ({ points, colour: ENVELOPE })) : [];
-  if (!view.now.hull) return rings;
+  if (!view.now.hull || !picture.x.length) return rings;
   const corners = hull(picture);
   return [{ points: corners, colour: HULL }, { points: momentEllipse(corners), colour: ELLIPSE }, ...rings];
 }
@@ -99,9 +120,10 @@ function drawPoles(shots, offsets) {
   /** @type {Record<string, number[]>} */
   const dots = { pole_x: [], pole_y: [], mass_x: [], mass_y: [] };
   for (const [pane, { film, picture }] of view.now.poles ? shots.entries() : []) {
-    const { alpha, t_alpha } = film.slidersAt(picture.time);
+    const byStrain = (film.info.strains ?? []).map((_, strain) => film.slidersAt(picture.time, strain));
     const [dx, dy] = halfAxes(picture);
     for (const [row, id] of (picture.id ?? []).entries()) {
+      const { alpha, t_alpha } = byStrain[film.family.lives[id].strain];
       const relaxed = t_alpha === "inf" ? 0 : (picture.time - film.family.lives[id].birth) / t_alpha;
       const excess = (Number(alpha) - 0.5) * Math.max(0, 1 - relaxed);
       const [x, y] = [picture.x[row] + offsets[pane][0], picture.y[row] + offsets[pane][1]];
@@ -119,8 +141,11 @@ function palette() {
   return view.now.safe ? colouring.safePalette : colouring.palette;
 }
 
-view.follow(["colour", "safe"], () => {
-  const [{ legend, ticks }, colours] = [CONSTANTS.colourings[view.now.colour], palette()];
+view.follow(["colour", "safe", "strains"], () => {
+  const { colour, strains } = view.now;
+  const { legend } = CONSTANTS.colourings[colour];
+  const ticks = colour === "strain" ? CONSTANTS.strainNames.slice(0, strains) : CONSTANTS.colourings[colour].ticks;
+  const colours = legend === "keys" ? palette().slice(0, ticks.length || 8) : palette();
   const blocks = colours.map(
     (colour, k) => `${colour} ${(100 * k) / colours.length}% ${(100 * (k + 1)) / colours.length}%`,
   );
@@ -133,6 +158,7 @@ view.follow(["colour", "safe"], () => {
 
 view.follow(["colour", "safe", "shade"], () => {
   brush.palette = palette();
+  brush.ink = view.now.shade === "dark" ? "#d5dde6" : "#26313d";
   // The colour-blind-safe wheel passes through black, which needs a light outline on a dark page.
   brush.outline = view.now.shade === "dark" && view.now.safe ? "#9daab9" : "#16202b";
 });

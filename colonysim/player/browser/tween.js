@@ -2,7 +2,9 @@
 
 /** @import { Family } from "./family.js" */
 /** @typedef {{ x: number, y: number, angle: number, order: number, pressure: number }} Pose */
-/** @typedef {{ id: number, from: number, until: number, start: Pose, finish: Pose }} Track */
+/** @typedef {{ id: number, from: number, until: number, start: Pose, finish: Pose, isLost: boolean }} Track */
+
+const CATCHING_UP = 1.1; // the flow quickens towards an outlet, so a leaving cell is faster than the one behind it
 
 /** The shortest turn from one angle to another. @type {(from: number, to: number) => number} */
 export const turn = (from, to) => to - from - 2 * Math.PI * Math.round((to - from) / (2 * Math.PI));
@@ -33,13 +35,13 @@ const mix = (a, b, share) => ({
  * @returns {Picture}
  */
 export function exactPicture(frame, family, diameter) {
-  const { time, id = null, x, y, angle, order, pressure = null, shape = null } = frame;
+  const { time, id = null, x, y, angle, order, pressure = null, values = null } = frame;
   const length = frame.length ?? Float32Array.from(id ?? [], (cell) => family.centreLine(cell, time) + diameter);
   const width = frame.width ?? new Float32Array(x.length).fill(diameter);
   const envelope = (frame.envelope ?? []).map((ring) =>
     Array.from(ring.x, (at, k) => /** @type {Point} */ ([at, ring.y[k]])),
   );
-  return { time, id, x, y, angle, length, width, order, pressure, shape, envelope, from: frame };
+  return { time, id, x, y, angle, length, width, order, pressure, values, envelope, from: frame };
 }
 
 export class Tween {
@@ -54,13 +56,15 @@ export class Tween {
    * @param {Keyframe} first
    * @param {Keyframe} last
    * @param {Family} family
-   * @param {number} diameter
+   * @param {FilmInfo} info
    */
-  constructor(first, last, family, diameter) {
+  constructor(first, last, family, info) {
     this.first = first;
     this.last = last;
     this.family = family;
-    this.diameter = diameter;
+    this.diameter = info.diameter ?? 1;
+    this.bounds = info.scene?.bounds ?? [-Infinity, -Infinity, Infinity, Infinity];
+    this.touchedAt = info.events?.find(([time]) => first.time < time && time <= last.time)?.[0] ?? Infinity;
     this.#lastRows = new Map(Array.from(last.id ?? [], (id, row) => [id, row]));
     for (const [row, id] of (first.id ?? []).entries()) this.#follow(id, first.time, poseIn(first, row));
     for (const [id, row] of this.#lastRows) {
@@ -76,7 +80,9 @@ export class Tween {
    */
   at(time) {
     const { first, last } = this;
-    const alive = this.#ordered.filter((track) => track.from <= time && time < track.until);
+    const alive = this.#ordered.filter(
+      (track) => track.from <= time && time < track.until && (!track.isLost || this.#holds(this.#poseOn(track, time))),
+    );
     const [x, y, angle, length, width, order, pressure] = Array.from(
       { length: 7 },
       () => new Float32Array(alive.length),
@@ -92,7 +98,7 @@ export class Tween {
     }
     width.fill(this.diameter);
     const share = (time - first.time) / (last.time - first.time);
-    const shape = first.shape?.map((value, k) => value + share * ((last.shape?.[k] ?? value) - value)) ?? null;
+    const values = first.values?.map((value, k) => value + share * ((last.values?.[k] ?? value) - value)) ?? null;
     const id = Uint32Array.from(alive, (track) => track.id);
     return {
       time,
@@ -104,7 +110,7 @@ export class Tween {
       width,
       order,
       pressure,
-      shape,
+      values,
       envelope: this.#envelope(time),
       from: first,
     };
@@ -117,31 +123,59 @@ export class Tween {
    * @param {Pose} start
    */
   #follow(id, from, start) {
-    const until = this.#lastRows.has(id) ? Infinity : this.family.lives[id].end;
-    const track = { id, from, until, start, finish: this.#finish(id) ?? start };
+    const [known, daughters] = [this.#finish(id), this.family.daughtersOf(id)];
+    const finish = known ?? this.#carried(start, from);
+    const end = this.#lastRows.has(id) ? Infinity : this.family.lives[id].end;
+    const divides = end <= this.last.time && daughters.length > 0;
+    const isCutAway = !known && !divides && this.#holds(finish);
+    const track = { id, from, until: isCutAway ? Math.min(end, this.touchedAt) : end, start, finish, isLost: !known };
     this.#tracks.set(id, track);
-    if (until > this.last.time) return;
-    // Daughters fill their mother's outline, with their old poles outwards.
-    const mother = this.#poseOn(track, until);
-    const shift = (this.family.centreLine(id, until) + this.diameter) / 4;
-    for (const [sister, daughter] of this.family.lives[id].daughters.entries()) {
-      const angle = mother.angle + sister * Math.PI;
+    if (!divides) return;
+    // Daughters fill their mother's outline, with their old poles outwards. One may be washed away unseen.
+    const mother = this.#poseOn(track, end);
+    const shift = (this.family.centreLine(id, end) + this.diameter) / 4;
+    for (const [sister, daughter] of daughters.entries()) {
+      const facesBack = Math.abs(turn(mother.angle, this.#finish(daughter)?.angle ?? 0)) > Math.PI / 2;
+      const angle = mother.angle + (daughters.length === 2 ? sister : Number(facesBack)) * Math.PI;
       const [x, y] = [mother.x + shift * Math.cos(angle), mother.y + shift * Math.sin(angle)];
-      this.#follow(daughter, until, { ...mother, x, y, angle });
+      this.#follow(daughter, end, { ...mother, x, y, angle });
     }
   }
 
   /**
-   * Where a cell is in the later keyframe. A mother would be between her daughters; null if nothing of her is left.
+   * Where a cell is in the later keyframe. A mother would be between her daughters; null if any of her is lost.
    * @param {number} id
    * @returns {Pose | null}
    */
   #finish(id) {
     const row = this.#lastRows.get(id);
     if (row !== undefined) return poseIn(this.last, row);
-    const { end, daughters } = this.family.lives[id];
-    const [old, young] = end <= this.last.time ? daughters.map((daughter) => this.#finish(daughter)) : [];
+    const daughters = this.family.lives[id].end <= this.last.time ? this.family.daughtersOf(id) : [];
+    const [old, young] = daughters.map((daughter) => this.#finish(daughter));
     return old && young ? mix(old, { ...young, angle: young.angle + Math.PI }, 0.5) : null;
+  }
+
+  /**
+   * Where a lost cell would have gone: along with the nearest one that stays.
+   * @param {Pose} start
+   * @param {number} from
+   */
+  #carried(start, from) {
+    const { first, last } = this;
+    let [nearest, dx, dy] = [Infinity, 0, 0];
+    for (const [row, id] of (first.id ?? []).entries()) {
+      const distance = (first.x[row] - start.x) ** 2 + (first.y[row] - start.y) ** 2;
+      const later = distance < nearest ? this.#finish(id) : null;
+      if (later) [nearest, dx, dy] = [distance, later.x - first.x[row], later.y - first.y[row]];
+    }
+    const share = (CATCHING_UP * (last.time - from)) / (last.time - first.time);
+    return { ...start, x: start.x + share * dx, y: start.y + share * dy };
+  }
+
+  /** @param {Pose} pose */
+  #holds({ x, y }) {
+    const [left, bottom, right, top] = this.bounds;
+    return left <= x && x <= right && bottom <= y && y <= top;
   }
 
   /**

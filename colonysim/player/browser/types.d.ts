@@ -6,8 +6,7 @@ declare const Bokeh: any;
 type Amount = number | "inf";
 type Sliders = Record<string, Amount>;
 type Change = [time: number, name: string, value: Amount];
-/** Area, aspect ratio, order and density. */
-type Shape = number[];
+type Deed = [time: number, kind: string, values: number[]];
 type Point = [x: number, y: number];
 
 interface Keyframe {
@@ -23,7 +22,8 @@ interface Keyframe {
   length?: Float32Array;
   width?: Float32Array;
   label?: string;
-  shape?: Shape;
+  /** Area, aspect ratio, order and density; in a scene, alignment, founders and shares. Null in an empty dish. */
+  values?: number[] | null;
   d2?: string;
   warning?: string;
   envelope?: { x: Float32Array; y: Float32Array; row: Uint32Array }[];
@@ -33,7 +33,7 @@ interface Keyframe {
 
 interface LifeColumns {
   family: string;
-  first: number;
+  id: Uint32Array;
   parent: Int32Array;
   birth: Float64Array;
   end: Float64Array;
@@ -42,6 +42,8 @@ interface LifeColumns {
   generation: Uint16Array;
   poleAge: Uint16Array;
   strain: Uint8Array;
+  founder: Uint16Array;
+  path: Uint8Array;
 }
 
 interface FilmInfo {
@@ -49,14 +51,21 @@ interface FilmInfo {
   family?: string;
   diameter?: number;
   sliders?: Sliders;
+  /** The sliders that each strain has of its own at the start. */
+  strains?: Sliders[];
   changes?: Change[];
+  events?: Deed[];
+  /** The cells that start the first eight lines. */
+  branches?: [founder: number, path: number, generation: number][];
+  /** Absent for one founder on an open plane. */
+  scene?: { walls: number[][]; outlets: number[][]; bounds: number[] | null; founders: number; alignedWith: string };
   colour?: string;
   /** An earlier film that is the same as this one until `since`. */
   base?: string;
   since?: number;
 }
 
-type Reading = [time: number, shape: Shape | null, angles: number[]];
+type Reading = [time: number, values: number[] | null, angles: number[], cells: number];
 
 interface Packet {
   films?: FilmInfo[];
@@ -76,7 +85,7 @@ interface Picture {
   width: Float32Array;
   order: Float32Array | Uint8Array;
   pressure: Float32Array | null;
-  shape: Shape | null;
+  values: number[] | null;
   envelope: Point[][];
   /** This keyframe, or the one before. */
   from: Keyframe;
@@ -120,6 +129,11 @@ interface View extends Look {
   case_names: string[];
   /** Of the selected colony, at the time on show. */
   sliders: Sliders;
+  /** The strain that the sliders act on, or null for all; and how many there are. */
+  strain: number | null;
+  strains: number;
+  /** What a scene's alignment refers to; empty for a lone colony. */
+  alignedWith: string;
   status: string;
   warning: string;
   real: { name: string; widths: string; lines: Line[] };
@@ -134,6 +148,8 @@ interface Constants {
   symbols: Record<string, string>;
   labels: Record<string, string>;
   curves: string[];
+  census: string[];
+  strainNames: string[];
   angleEdges: number[];
   speeds: number[];
   speed: number;

@@ -18,6 +18,10 @@ export const spellOut = (values) =>
 /** @param {number} count */
 export const cellCount = (count) => `${count.toLocaleString("en")} cell${count === 1 ? "" : "s"}`;
 
+/** @param {number} minutes */
+export const duration = (minutes) =>
+  minutes % 60 ? `${minutes} min` : `${minutes / 60} hour${minutes === 60 ? "" : "s"}`;
+
 /**
  * The place of the stop that is nearest to a value.
  * @param {Amount[]} stops

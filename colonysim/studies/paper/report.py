@@ -15,7 +15,7 @@ from colonysim.files import replacing, write_text
 from colonysim.observer import Observer
 from colonysim.parameters import PRESETS, QUANTITIES, checked_integer
 from colonysim.pictures.charts import distribution_chart, ensemble_chart, gallery
-from colonysim.pictures.figure import scene_of, to_bytes
+from colonysim.pictures.figure import still_of, to_bytes
 from colonysim.pool import Pool, Progress
 from colonysim.reference import CREDIT, real_curves
 from colonysim.studies.paper.claims import AREA, claims
@@ -43,12 +43,12 @@ def _d2_row(results: Results, study: Study, row: Row) -> dict[str, Any]:
 
 
 def _colonies(time: float, rows: list[Row]) -> Figure:
-    scenes = []
+    stills = []
     for row in rows:
         trajectory = Trajectory(Experiment(row.setting.parameters()))
         state = trajectory.at(float(time))
-        scenes.append(scene_of(Observer(trajectory), state)._replace(caption=f"{row.label}: {len(state.cells)} cells"))
-    return gallery(scenes, 3.4 if time > 240 else 2.2 if time > 150 else 1.5)
+        stills.append(still_of(Observer(trajectory), state)._replace(caption=f"{row.label}: {len(state.cells)} cells"))
+    return gallery(stills, 3.4 if time > 240 else 2.2 if time > 150 else 1.5)
 
 
 def _figures(results: Results) -> dict[int, tuple[str, Figure]]:

@@ -57,7 +57,9 @@ class Results:
         self.seeds = seeds
         settings = list(dict.fromkeys(row.setting for study in STUDIES for row in study.rows))
         cells = {
-            preset: int(np.median([Lineage(Setting(preset).parameters(), seed).count_at(time) for seed in range(9)]))
+            preset: int(
+                np.median([Lineage(Experiment(Setting(preset).parameters(), seed)).count_at(time) for seed in range(9)])
+            )
             for preset, time in FINAL_TIMES.items()
         }
         tasks = [

@@ -88,7 +88,7 @@ function receive(bytes) {
   /** @type {ServerPacket} */
   const packet = unpack(bytes);
   const { state = {}, cue, notices = [], compiling } = packet;
-  if (compiling) waiting("Compiling the engine. This happens once, and takes about half a minute.");
+  if (compiling) waiting(compiling);
   else if (view.now.status) waiting("");
   if (state.token && server.now.token && state.token !== server.now.token && server.now.data_form) {
     notify("The connection was lost for too long: the colony is back, but please open your files again.");

@@ -3,15 +3,17 @@
 import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$inputs, $input, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
 import { clearHighlight } from "../../player/browser/inspect.js";
-import { caseOf, clock, panes, view } from "../../player/browser/player.js";
+import { caseOf, clock, onTick, panes, view } from "../../player/browser/player.js";
 import { onSlide } from "../../player/browser/sliders.js";
 import { hooks, togglePlay } from "../../player/browser/transport.js";
-import { cellCount, format, nearestStop } from "../../player/browser/words.js";
+import { cellCount, duration, format, nearestStop } from "../../player/browser/words.js";
 import { connection, send } from "./connection.js";
 import { noteScrubbing } from "./feeding.js";
+import { traitStrain } from "./scenes.js";
 import { server } from "./state.js";
 
 const STEER_MS = 150; // between the changes that a drag records
+const TRAITS = ["pace", "size"];
 
 /** @type {[string, string] | null} during a drag only the latest value matters, so at most one is under way */
 let heldBack = null;
@@ -39,6 +41,12 @@ function showValue(name, value) {
   $(`[data-set="${name}"]`).ariaValueText = value === "inf" ? "infinite" : format(value);
 }
 
+/** A slider's name for the server, which says whose it is. @param {string} name */
+function keyOf(name) {
+  const strain = TRAITS.includes(name) ? traitStrain() : name === "cohesion" ? null : view.now.strain;
+  return strain === null ? name : `strain${strain}.${name}`;
+}
+
 for (const input of $$inputs("[data-set]")) {
   const name = String(input.dataset.set);
   if (input.type !== "range") {
@@ -48,16 +56,21 @@ for (const input of $$inputs("[data-set]")) {
   onSlide(input, (dragging) => {
     const value = CONSTANTS.stops[name][input.valueAsNumber];
     showValue(name, value);
-    heldBack = dragging ? [name, String(value)] : null;
+    heldBack = dragging ? [keyOf(name), String(value)] : null;
     if (dragging) sendHeldBack();
-    else send("set", name, String(value));
+    else send("set", keyOf(name), String(value));
   });
 }
+
+/** At the time on show. @returns {Sliders | undefined} */
+const traitsNow = () => server.now.traits?.[traitStrain()]?.findLast(([time]) => time <= clock.target + 0.005)?.[1];
+let traitsShown = traitsNow();
 
 function showSliders() {
   const { sliders } = view.now;
   if (isEditing()) return;
-  for (const [name, value] of Object.entries(sliders)) {
+  traitsShown = traitsNow();
+  for (const [name, value] of Object.entries({ ...sliders, ...traitsShown })) {
     $input(`[data-set="${name}"]`).valueAsNumber = nearestStop(CONSTANTS.stops[name], value);
     showValue(name, value);
   }
@@ -71,16 +84,20 @@ function showTab(tab) {
   for (const button of $$inputs("nav button")) button.ariaPressed = String(button.value === tab);
 }
 
+/** @type {(picker: HTMLElement, stops: number[], label: (stop: number) => string) => void} */
+function showStops(picker, stops, label) {
+  if (picker.dataset.stops === String(stops)) return;
+  [picker.dataset.stops, picker.hidden] = [String(stops), !stops.length];
+  picker.replaceChildren(...stops.map((stop) => new Option(label(stop), String(stop))));
+}
+
 let isStale = true; // the controls may differ from the server's values
 function showValues() {
   if (isEditing() || !isStale) return;
   isStale = false;
-  const { values, stops } = server.now;
-  const stopPicker = $("[data-set=until]");
-  if (stopPicker.dataset.stops !== String(stops)) {
-    stopPicker.dataset.stops = String(stops);
-    stopPicker.replaceChildren(...stops.map((size) => new Option(cellCount(size), String(size))));
-  }
+  const { values, stops, time_stops } = server.now;
+  showStops($("[data-set=until]"), time_stops.length ? [] : stops, cellCount);
+  showStops($("[data-set=minutes]"), time_stops, duration);
   for (const input of $$inputs("[data-set]")) {
     const value = values[String(input.dataset.set)];
     if (value !== undefined) input.value = String(value);
@@ -97,6 +114,7 @@ server.watch(["values", "handled"], (changes) => {
   showValues();
 });
 view.watch(["sliders"], showSliders);
+onTick(() => traitsShown !== traitsNow() && showSliders());
 view.watch(["case_names"], () => {
   for (const [k, name] of view.now.case_names.entries()) write($("[data-set=case]").children[k], name);
 });
@@ -113,20 +131,20 @@ for (const button of $$inputs("nav button")) {
 function showMode() {
   const { playing, seeking, selected, finished, warning } = view.now;
   const comparing = Number(server.now.values?.colonies) > 1;
-  const which = comparing ? `model ${selected + 1}` : "the colony";
+  const which = comparing ? `model ${selected + 1}` : view.now.alignedWith ? "the scene" : "the colony";
   const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
   write(
     $("#mode-text"),
     seeking && !(playing && panes.films.some((film) => film.frames.length > 1)) ? "Growing…" : mode,
   );
   $("#mode-dot").style.background = comparing ? CONSTANTS.series[selected] : playing ? "var(--steer)" : "";
-  const limit = finished && server.now.can_grow === false ? "This is as many cells as this server grows." : "";
+  const limit = finished ? (server.now.limit ?? "") : "";
   write($("#warning"), warning || limit);
   $("#warning").hidden = !(warning || limit);
   $("#keep-growing").hidden = !(finished && !playing && server.now.can_grow);
 }
-view.watch(["playing", "seeking", "selected", "finished", "warning"], showMode);
-server.watch(["values", "can_grow"], showMode);
+view.watch(["playing", "seeking", "selected", "finished", "warning", "alignedWith"], showMode);
+server.watch(["values", "can_grow", "limit"], showMode);
 
 hooks.atEnd = () => server.now.can_grow && send("grow_on");
 hooks.restart = () => {

@@ -13,7 +13,8 @@ export function viewQuery() {
   if (!clock.playing) keys.set("paused", "1");
   for (const name of LOOK) {
     const value = view.now[name];
-    if (value !== CONSTANTS.look[name]) keys.set(name, value === true ? "1" : String(value));
+    const usualVaries = name === "colour" && server.now.values?.scene !== "colony"; // each scene has its own
+    if (value !== CONSTANTS.look[name] || usualVaries) keys.set(name, value === true ? "1" : String(value));
   }
   const isBetween = clock.playing && clock.goal === null && !clock.finished;
   keys.set("t", String(isBetween ? Math.min(Number(clock.time.toFixed(2)), clock.end) : clock.target));

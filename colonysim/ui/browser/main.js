@@ -11,5 +11,6 @@ import "./history.js";
 import "./lessons.js";
 import "./map.js";
 import "./share.js";
+import "./tools.js";
 
 start();

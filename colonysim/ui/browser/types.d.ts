@@ -20,7 +20,14 @@ interface ServerState extends Partial<View> {
   link: string;
   values: Record<string, string | number>;
   stops: number[];
+  /** In minutes; none unless cells are lost, so that the colonies stop at a time. */
+  time_stops: number[];
   can_grow: boolean;
+  limit: string;
+  sizes: Record<string, number>;
+  gallery: Record<string, string>;
+  /** For each strain: times, and how much faster and longer it is from then on. */
+  traits: [time: number, traits: Sliders][][];
   jobs: { name: string; label: string; share: number }[];
   uploading: boolean;
   lesson: number;
@@ -50,5 +57,5 @@ interface ServerPacket extends Packet {
   cue?: Cue;
   notices?: string[];
   file?: { name: string; size: number; start: number; bytes: Uint8Array<ArrayBuffer> };
-  compiling?: boolean;
+  compiling?: string;
 }

@@ -3,8 +3,10 @@
 import functools
 from typing import Any
 
+import numpy as np
+
 from colonysim.engine.experiment import Experiment
-from colonysim.player.curves import angle_shares
+from colonysim.player.curves import angle_shares, with_share
 from colonysim.player.keyframes import d2_text
 from colonysim.studies import runs
 from colonysim.studies.ensembles import Ensemble
@@ -18,9 +20,9 @@ BAND_SEEDS, _MOST_CELLS = 20, 1000
 def _band_of(ensemble: Ensemble) -> dict[str, Any]:
     d2 = ensemble.d2
     return {
-        "curves": {name: column.round(4).tolist() for name, column in ensemble.bands().items()},
+        "curves": {name: column.round(4).tolist() for name, column in with_share(ensemble.bands()).items()},
         "angles": angle_shares(ensemble.division_angles),
-        "d2": f"{len(d2)} seeds: {d2_text(d2.min())} to {d2_text(d2.max())}",
+        "d2": f"{len(d2)} seeds: {d2_text(d2.min())} to {d2_text(d2.max())}" if np.isfinite(d2).all() else "",
     }
 
 
@@ -39,16 +41,18 @@ class Band:
             self._jobs.cancel("band")
             self._subject = None
             return
-        setup = self._desk.bench.setup
-        cells = max(3, min(setup.stop_cells, _MOST_CELLS))
-        tasks = [runs.Task(setup.experiment.replace(seed=seed), cells) for seed in range(101, 101 + BAND_SEEDS)]
+        bench, setup = self._desk.bench, self._desk.bench.setup
+        limits = (_MOST_CELLS, bench.end) if bench.stops_by_time else (max(3, min(setup.stop_cells, _MOST_CELLS)), None)
+        tasks = [runs.Task(setup.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
 
         def work(job: Job) -> None:
             finished: dict[int, runs.Curves] = {}
             for index, future in job.pool.as_finished(runs.curves, tasks):
                 job.progress(len(finished), len(tasks))
                 finished[index] = future.result()
-                job.then(functools.partial(setattr, self, "_band", _band_of(Ensemble(finished))))
+                job.then(
+                    functools.partial(setattr, self, "_band", _band_of(Ensemble(finished, setup.experiment.scene)))
+                )
 
         self._jobs.start("band", f"Growing {BAND_SEEDS} more seeds", work)
         self._subject, self._band = setup.experiment, None

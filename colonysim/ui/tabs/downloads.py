@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from colonysim import storage
 from colonysim.engine.trajectory import Trajectory
-from colonysim.exports import table_csv
+from colonysim.exports import write_table
 from colonysim.observer import Observer, history_columns
 from colonysim.pictures.captions import species_labels
 from colonysim.pictures.colours import SERIES, shades
@@ -25,6 +25,7 @@ DOWNLOADS = {
     "cells.csv": "Cells, CSV",
     "history.csv": "History, CSV",
     "tracks.csv": "Cells of every frame, CSV",
+    "scene.json": "This scene, JSON",
     "run.colony": "This run, to continue later",
 }
 
@@ -38,28 +39,29 @@ class Screen(NamedTuple):
     front: float  # where the curves end
     look: Look
     measured: list[tuple[Rods, str]]  # a visitor's own colony, and its label
-    lines: list[Line]  # behind the colonies' own curves; none if the plots are not wanted
+    lines: list[Line] | None  # behind the colonies' own curves; None if the plots are not wanted
     band: dict[str, list[float]] | None
 
 
 def _figure(screen: Screen, path: Path) -> None:
-    from colonysim.pictures.figure import Scene, scene_of, write_figure
-    from colonysim.pictures.sheets import colony_sheet
+    from colonysim.pictures.figure import Still, still_of, write_figure
+    from colonysim.pictures.sheets import colony_sheet, plot_labels
 
-    scenes, lines, several = [], list(screen.lines), len(screen.trajectories) > 1
+    stills, lines, several = [], list(screen.lines or ()), len(screen.trajectories) > 1
     species = species_labels([trajectory.experiment for trajectory in screen.trajectories])
+    scene = screen.trajectories[0].experiment.scene
     for index, trajectory in enumerate(screen.trajectories):
         observer, name = Observer(trajectory), f"Model {index + 1}" if several else "Model"
-        scene = scene_of(observer, trajectory.at(screen.time), screen.look)
-        scenes.append(
-            scene._replace(caption=scene.caption.replace("Model", " · ".join(filter(None, [name, species[index]]))))
+        still = still_of(observer, trajectory.at(screen.time), screen.look)
+        stills.append(
+            still._replace(caption=still.caption.replace("Model", " · ".join(filter(None, [name, species[index]]))))
         )
-        if screen.lines:
-            history = history_columns(observer.history(trajectory.at(screen.front)))
+        if screen.lines is not None:
+            history = history_columns(observer.history(trajectory.at(screen.front)), scene)
             lines.append(line(history, colour=SERIES[index], width=2.5, alpha=1, label=name))
     for rods, label in screen.measured:
-        scenes.append(Scene(rods, shades(screen.look.colour, rods._asdict()), label, screen.look))
-    write_figure(colony_sheet(scenes, lines, screen.band), path)
+        stills.append(Still(rods, shades(screen.look.colour, rods._asdict()), label, screen.look))
+    write_figure(colony_sheet(stills, lines, screen.band, plot_labels(scene)), path)
 
 
 def _write(screen: Screen, path: Path) -> None:
@@ -70,18 +72,20 @@ def _write(screen: Screen, path: Path) -> None:
         from colonysim.player.replay import replay
 
         replay(screen.trajectories, screen.time, screen.look).save(path)
+    elif path.stem == "scene":
+        trajectory.experiment.regrown(screen.time).scene.save(path)
     elif path.stem == "run":
         storage.save(trajectory, trajectory.at(screen.time), path)
     else:
-        path.write_text(table_csv(path.stem, Observer(trajectory), trajectory.at(screen.time)))
+        write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path)
 
 
 def write_screen(screen: Screen, job: Job, path: Path) -> None:
     if path.stem == "movie":
-        from colonysim.pictures.movie import movie_scenes, write_movie
+        from colonysim.pictures.movie import movie_stills, write_movie
 
-        scenes = job.call(movie_scenes, screen.trajectories[screen.selected], screen.time, screen.look)
-        write_movie(scenes, path, job.pool, job.progress)
+        stills = job.call(movie_stills, screen.trajectories[screen.selected], screen.time, screen.look)
+        write_movie(stills, path, job.pool, job.progress)
     else:
         job.call(_write, screen, path)
 

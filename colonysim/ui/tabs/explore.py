@@ -8,6 +8,7 @@ from typing import Any
 
 from colonysim.parameters import checked_integer, describe, unknown
 from colonysim.pictures.captions import setting
+from colonysim.pictures.colours import paint, palette, shades
 from colonysim.pictures.thumbnail import thumbnail
 from colonysim.quantifiers.shape import CURVES
 from colonysim.studies import runs
@@ -37,7 +38,7 @@ def _tile(job: tuple[runs.Task, bool]) -> dict[str, Any]:
     left, bottom, right, top = rods.bounds()
     size = 1.04 * max(right - left, top - bottom)
     return {
-        "svg": thumbnail(rods, size, job[1]),
+        "svg": thumbnail(rods, paint(shades("orientation", rods._asdict()), palette("orientation", job[1])), size),
         "rods": rods,
         "size": size,
         "height": 1.04 * (top - bottom),

@@ -9,6 +9,7 @@ import segno
 
 from colonysim.parameters import unknown
 from colonysim.player.curves import Line
+from colonysim.scene import is_lone
 from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.data import Data
 from colonysim.ui.tabs.downloads import DOWNLOADS, Screen, file_content, write_map, write_screen
@@ -81,7 +82,7 @@ class Export:
             front,
             self._desk.look,
             [pane.at(time) for pane in self._data.panes()],
-            self._lines() if with_plots else [],
+            self._lines() if with_plots else None,
             band and band["curves"],
         )
 
@@ -90,4 +91,6 @@ class Export:
         first, *others = state["real"]["lines"]
         real = [first | {"label": "Real {name}, {widths}, Duvernoy et al. 2018".format(**state["real"])}, *others]
         ghosts = [ghost | {"label": f"Model, earlier: {ghost['label']}"} for ghost in state["ghosts"]]
+        if not is_lone(self._desk.bench.setup.experiment.scene):
+            return ghosts
         return [*real, *ghosts, *self._data.state()["measured"]]

@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 
 from colonysim import storage
+from colonysim.engine.experiment import Experiment
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
-from colonysim.parameters import Parameters
+from colonysim.files import read_json
+from colonysim.parameters import Parameters, from_json
 from colonysim.player.packets import Packet
 from colonysim.player.reel import Reel
+from colonysim.scene import GEOMETRY, Scene, scene_from_json
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.data import Data
+from colonysim.ui.tabs.gallery import first_stop, scene_colour
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
@@ -20,6 +24,11 @@ from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony, Moment, Setup
 
 _PIECE_BYTES = 128 * 1024
+
+
+def _parameters_or_scene(values: Any) -> Parameters | Scene:
+    is_scene = isinstance(values, dict) and values.keys() & {"preset", "strains", *GEOMETRY}
+    return scene_from_json(values) if is_scene else from_json(values)
 
 
 class Files:
@@ -66,7 +75,7 @@ class Files:
             return
         suffix = upload.paths[0].suffix.lower()
         if suffix == ".json":
-            self._open_parameters(upload)
+            self._open_json(upload)
         elif suffix == ".colony" or purpose == "run":
             self._open_run(upload)
         else:
@@ -77,18 +86,31 @@ class Files:
             piece = np.frombuffer(content[start : start + _PIECE_BYTES], "u1")
             self._outgoing.append({"name": name, "size": len(content), "start": start, "bytes": piece})
 
-    def _open_parameters(self, upload: Upload) -> None:
+    def _open_json(self, upload: Upload) -> None:
+        """Parameters or a scene, which takes the place of that in Live."""
         try:
-            parameters = Parameters.load(upload.paths[0])
+            opened = read_json(upload.paths[0], "parameter file or scene", _parameters_or_scene)
         finally:
             upload.discard()
-        experiment = self._desk.live.setup.experiment.replace(parameters=parameters, changes=())
-        self._desk.to_live(Setup((Colony.like_a_preset(experiment),)), Moment(speed=self._desk.live.moment.speed))
+        live = self._desk.live
+        if isinstance(opened, Scene):
+            experiment = live.setup.experiment.as_lone_colony().regrown(live.moment.time).replace(scene=opened)
+        else:
+            experiment = live.setup.experiment.replace(parameters=opened, changes=(), events=())
+        self._show(experiment, Moment(speed=live.moment.speed))
+
+    def _show(self, experiment: Experiment, moment: Moment, near: list[Reel] | None = None) -> None:
+        is_new = experiment.scene != self._desk.live.setup.experiment.scene
+        self._desk.to_live(
+            Setup((Colony.like_a_preset(experiment),), stop_cells=first_stop(experiment.scene)), moment, near
+        )
+        if is_new:
+            self._desk.restyle(colour=scene_colour(experiment.scene))
 
     def _open_run(self, upload: Upload) -> None:
         def show(trajectory: Trajectory, state: State) -> None:
             moment = Moment(state.time, playing=False, speed=self._desk.live.moment.speed)
-            self._desk.to_live(Setup((Colony.like_a_preset(trajectory.experiment),)), moment, [Reel(trajectory)])
+            self._show(trajectory.experiment, moment, [Reel(trajectory)])
 
         def work(job: Job) -> None:
             try:

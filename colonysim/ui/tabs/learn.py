@@ -1,13 +1,15 @@
 """The Learn tab: it sets a lesson's experiment up, and says what came of it."""
 
+import math
 from typing import Any
 
-from colonysim.engine.experiment import Experiment
 from colonysim.engine.trajectory import Cursor
 from colonysim.parameters import checked_integer
 from colonysim.player.reel import Reel
 from colonysim.quantifiers.shape import Shape
-from colonysim.ui.tabs.lessons import LESSONS, Outcome
+from colonysim.scene import is_lone, with_strains
+from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.lessons.lesson import Outcome, SceneOutcome
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony, Setup
@@ -15,16 +17,22 @@ from colonysim.ui.visitor.setup import Colony, Setup
 
 def _setup(number: int) -> Setup:
     lesson = LESSONS[number - 1]
-    colonies = tuple(Colony(Experiment(parameters), lesson.preset) for parameters in lesson.parameters())
-    return Setup(colonies, selected=len(colonies) - 1, stop_cells=lesson.cells, lesson=number)
+    colonies = tuple(Colony(experiment, lesson.preset) for experiment in lesson.experiments())
+    return Setup(
+        colonies, selected=len(colonies) - 1, stop_cells=lesson.cells, stop_minutes=lesson.minutes, lesson=number
+    )
 
 
-def _outcome(reel: Reel, time: float) -> Outcome | None:
+def _outcome(reel: Reel, time: float) -> Outcome | SceneOutcome | None:
     """None if that would take computing."""
     if (frame := reel.keyframe(time, 0, Cursor())) is None:
         return None
+    if not is_lone(reel.experiment.scene):
+        alignment, founders, _, share = frame["values"]
+        first = reel.keyframe(0.0, math.inf, Cursor()) or frame
+        return SceneOutcome(first["values"][0], alignment, int(founders), share)
     d2, cohesion = float(frame["d2"] or "nan"), reel.experiment.sliders(time)["cohesion"]
-    return Outcome(reel.rods(frame), Shape(*frame["shape"]), d2, reel.camera_d2(), frame["pressure"], cohesion)
+    return Outcome(reel.rods(frame), Shape(*frame["values"]), d2, reel.camera_d2(), frame["pressure"], cohesion)
 
 
 class Learn:
@@ -48,8 +56,19 @@ class Learn:
         """The colonies have grown."""
         bench = self._desk.bench
         setup = bench.setup
-        if not setup.lesson or setup.stop_cells != (lesson := LESSONS[setup.lesson - 1]).cells:
+        if not setup.lesson:
             return
+        lesson, experiment = LESSONS[setup.lesson - 1], setup.experiment
+        stops, scene = (
+            (setup.stop_cells, setup.stop_minutes),
+            with_strains(experiment.scene, [{}] * len(experiment.scene.strains)),
+        )
+        if (
+            stops != (lesson.cells, lesson.minutes)
+            or scene != lesson.scene
+            or any(each.events for each in bench.experiments())
+        ):
+            return  # a link has made it another experiment
         outcomes = [outcome for reel in bench.reels if (outcome := _outcome(reel, bench.end))]
         if len(outcomes) < len(bench.reels):
             return

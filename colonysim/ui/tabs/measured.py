@@ -36,7 +36,7 @@ class MeasuredPane:
 
     def __init__(self, colony: MeasuredColony, model: Reel) -> None:
         self._colony, self._model = colony, model
-        self.key = colony.key + model.experiment.family_key
+        self.key = colony.key + model.family
 
     def describe(self) -> dict[str, Any]:
         return {"key": self.key, "colour": MEASURED_COLOUR}

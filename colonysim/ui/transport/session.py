@@ -16,6 +16,7 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document, without_document_lock
 
+from colonysim.jit import COMPILING
 from colonysim.player.packets import Packet, pack
 from colonysim.ui.page import page_template
 from colonysim.ui.transport.jobs import plain_words
@@ -103,7 +104,7 @@ class Session:
 
     async def _greet(self) -> None:
         if not _ready.is_set():
-            await self._send(pack({"compiling": True}))
+            await self._send(pack({"compiling": COMPILING}))
         while not _ready.is_set():
             await asyncio.sleep(0.05)
         number, _, clock, query, token = self._early[0]

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from colonysim.engine.experiment import Experiment
+from colonysim.growing import USUAL_TIME
 from colonysim.player.curves import PLOTTED, line
 from colonysim.player.reel import Reel, reel_of
+from colonysim.quantifiers.census import census_columns
+from colonysim.scene import is_lone
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.visitor.setup import FIRST_STOP, STOPS, Colony, Ghost, Moment, Setup
+from colonysim.ui.visitor.setup import FIRST_STOP, STOPS, TIME_STOPS, Ghost, Moment, Setup
 
 _MAX_GHOSTS = 4
 
@@ -32,19 +35,32 @@ class Bench:
         return LIMITS.cells // len(self.setup.colonies)
 
     @property
+    def stops_by_time(self) -> bool:
+        return not all(reel.experiment.keeps_every_cell for reel in self.reels)
+
+    @property
     def end(self) -> float:
-        """When the first colony reaches the stopping size, or is crushed."""
-        return min(self._stop_time, *(reel.last_time for reel in self.reels))
+        """At the stop, unless a colony is crushed or has too many cells before."""
+        full = [reel.full_at(self.cell_limit) for reel in self.reels] if self.stops_by_time else []
+        return min(self.stop_time, *full, *(reel.last_time for reel in self.reels))
 
     @property
     def can_grow(self) -> bool:
-        return self.setup.stop_cells < self.cell_limit and self.end == self._stop_time
+        has_room = self.stop_time < TIME_STOPS[-1] if self.stops_by_time else self.setup.stop_cells < self.cell_limit
+        return has_room and self.end == self.stop_time
+
+    @property
+    def limit(self) -> str:
+        """What ends this run for good, if that is not the physics."""
+        if self.stops_by_time and self.end >= TIME_STOPS[-1]:
+            return f"This server runs a scene for {TIME_STOPS[-1] / 60:g} hours at most."
+        return "" if self.can_grow else "This is as many cells as this server grows."
 
     def show(self, setup: Setup, near: Iterable[Reel] = ()) -> None:
         """Put these colonies up, and leave the clock alone."""
         self.reels = [reel_of(colony.experiment, [*near, *self.reels]) for colony in setup.colonies]
         self.setup = setup
-        self._stop_time = min(self._time_of(reel, setup.stop_cells) for reel in self.reels)
+        self.stop_time = min(map(self._stop_of, self.reels))
         if self.moment.time > self.end:
             self.move(time=self.end)
 
@@ -61,42 +77,46 @@ class Bench:
         self.cue |= clock
 
     def grow_on(self) -> None:
-        later = min(stop for stop in STOPS if stop >= FIRST_STOP and stop > self.setup.stop_cells)
-        self.show(self.setup.replace(stop_cells=min(later, self.cell_limit)))
+        if self.stops_by_time:
+            self.show(self.setup.replace(stop_minutes=min(stop for stop in TIME_STOPS if stop > self.stop_time)))
+        else:
+            later = min(stop for stop in STOPS if stop >= FIRST_STOP and stop > self.setup.stop_cells)
+            self.show(self.setup.replace(stop_cells=min(later, self.cell_limit)))
 
     def restart(self, seed: int | None = None) -> None:
-        """From the first cell, with the sliders as they stand. A paused colony stays paused."""
-        setup = self.regrown(seed)
+        """From the start, with the sliders as they stand and what a hand did at time 0. Paused, it stays paused."""
+        setup = self.regrown(seed).with_each(lambda experiment: experiment.steered(0, {}))
         self.start(setup if setup.experiment.seed == self.setup.experiment.seed else self.haunted(setup))
 
     def regrown(self, seed: int | None = None) -> Setup:
-        colonies = []
-        for experiment, preset in self.setup.colonies:
-            fresh = experiment.regrown(self.moment.time)
-            colonies.append(Colony(fresh if seed is None else fresh.replace(seed=seed), preset))
-        return self.setup.replace(colonies=tuple(colonies))
+        setup = self.setup.with_each(lambda experiment: experiment.regrown(self.moment.time))
+        return setup if seed is None else setup.with_each(lambda experiment: experiment.replace(seed=seed))
 
     def regrow(self, setup: Setup, ghost: bool = True) -> None:
         """Other parameters from the first cell on: to the same size, or to the same time if they share a clock."""
         time, before = self.moment.time, self.reel
         self.show(self.haunted(setup) if ghost else setup)
-        if self.reel.experiment.family_key != before.experiment.family_key and len(self.reels) == 1:
+        if self.reel.family != before.family and len(self.reels) == 1 and not self.stops_by_time:
             self.start(self.setup, self.reel.time_of(before.count_at(time)))
 
     def haunted(self, setup: Setup) -> Setup:
         """That set-up, with the curves now on show as a ghost."""
         until, ghosts = max(self.moment.front, self.moment.time), self.setup.ghosts
-        shapes = [reading.shape for reading in self.reel.readings if reading.shape and reading.time <= until]
-        if len(shapes) < 2 or self.reel.count_at(min(until, self.end)) <= 2:
+        rows = [[time, *values] for time, values, _, _ in self.reel.readings if values and time <= until]
+        if len(rows) < 2 or self.reel.count_at(min(until, self.end)) <= 2:
             return setup
-        curves = line(dict(zip(PLOTTED, np.transpose(shapes), strict=True)))
+        scene = self.setup.experiment.scene
+        names = ("time", *(PLOTTED if is_lone(scene) else census_columns(scene)))
+        curves = line(dict(zip(names, np.transpose(rows), strict=True)))
         ghost = Ghost(ghosts[-1].number + 1 if ghosts else 1, self.setup.experiment, until, curves)
         return setup.replace(ghosts=(*ghosts, ghost)[-_MAX_GHOSTS:])
 
     def experiments(self) -> list[Experiment]:
         return [colony.experiment for colony in self.setup.colonies]
 
-    def _time_of(self, reel: Reel, cells: int) -> float:
-        time = reel.time_of(min(cells, self.cell_limit))
+    def _stop_of(self, reel: Reel) -> float:
+        if self.stops_by_time and (self.setup.stop_minutes or reel.experiment.scene.bounds):
+            return self.setup.stop_minutes or USUAL_TIME
+        time = reel.time_of(min(self.setup.stop_cells, self.cell_limit))
         # Without noise all cells divide at once, which may overshoot the limit.
-        return time if reel.count_at(time) <= self.cell_limit else math.nextafter(time, 0)
+        return time if time == 0 or reel.count_at(time) <= self.cell_limit else math.nextafter(time, 0)

@@ -1,5 +1,6 @@
 """The controls that all tabs share: sliders, pickers, Restart and the stopping size."""
 
+import math
 import random
 from typing import Any
 
@@ -11,23 +12,27 @@ from colonysim.parameters import (
     SLIDERS,
     STEERABLE,
     Parameters,
+    checked_number,
     describe,
     json_number,
+    number,
     plain_number,
     preset_of,
     unknown,
 )
-from colonysim.pictures.captions import species_labels
+from colonysim.pictures.captions import by_hand, scene_label, species_labels
 from colonysim.pictures.colours import SERIES
 from colonysim.player.curves import Line, real_colonies
-from colonysim.ui.limits import MAX_CHANGES, MAX_LINK
+from colonysim.scene import is_lone, origin, split_name
 from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.link import READERS, make_link
-from colonysim.ui.visitor.setup import STOPS, Ghost, Setup
+from colonysim.ui.visitor.link import READERS, check_fits_a_link, make_link
+from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
+from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
 
 _GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
-_SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until")
+_SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until", "minutes")
 
 
 class Controls:
@@ -39,11 +44,17 @@ class Controls:
 
     @action
     def set(self, name: str, text: str, dragging: bool = False) -> None:
-        if name not in _SETTABLE:
-            raise unknown("control", name, _SETTABLE)
-        bench, value = self._desk.bench, _read(name, text)
+        """A name such as `strain1.A` or `strain1.pace` is that strain's alone."""
+        strain, control = split_name(name)
+        if control not in (allowed := _SETTABLE if strain is None else (*SLIDERS, *TRAITS)):
+            raise unknown("control", name, allowed)
+        bench, value = self._desk.bench, _read(control, text)
         setup, time, before = bench.setup, bench.moment.time, bench.setup
-        if name in STEERABLE:
+        if strain is not None and strain >= len(setup.experiment.scene.strains):
+            raise ValueError("This scene has no such strain.")
+        if strain is not None and control in TRAITS:
+            self._slide(with_trait(setup.experiment, time, strain, control, value))
+        elif control in STEERABLE:
             self._slide({name: value})
         elif name == "case":
             self._slide(Parameters.preset(setup.colony.preset, value).sliders())
@@ -52,11 +63,13 @@ class Controls:
             chosen = Parameters.preset(value, setup.case)
             if len(setup.colonies) > 1:  # so that only the species differs
                 chosen = chosen.replace(**{name: setup.experiment.sliders(time)[name] for name in SLIDERS})
-            bench.regrow(setup.with_selected(setup.experiment.replace(parameters=chosen, changes=()), value))
+            bench.regrow(setup.with_selected(with_species(setup.experiment.regrown(time), chosen), value))
         elif name == "seed":
             bench.regrow(bench.regrown(value))
         elif name == "until":
             bench.show(setup.replace(stop_cells=value))
+        elif name == "minutes":
+            bench.show(setup.replace(stop_minutes=value))
         else:
             bench.regrow(setup.with_selected(setup.experiment.regrown(time, **{name: value})))
         self.dragging = dragging and (self.dragging or bench.setup is not before)
@@ -87,25 +100,31 @@ class Controls:
     def state(self) -> dict[str, Any]:
         bench, tab = self._desk.bench, self._desk.tab
         if self._described is None or self._described[0] is not bench.setup or self._described[1] != tab:
-            self._described, self._state = (bench.setup, tab), _describe(bench.setup, tab, bench.cell_limit)
-        return self._state | {"end": bench.end, "can_grow": bench.can_grow}
+            self._described, self._state = (bench.setup, tab), _describe(bench, tab)
+        return self._state | {"end": bench.end, "can_grow": bench.can_grow, "limit": bench.limit}
 
     def _slide(self, values: dict[str, float]) -> None:
         """Steer a playing colony; regrow a paused one. A whole drag leaves one ghost."""
         bench = self._desk.bench
         setup, time = bench.setup, bench.moment.time
-        if all(setup.experiment.sliders(time)[name] == value for name, value in values.items()):
+        if all(_has(setup.experiment, time, name, value) for name, value in values.items()):
             return
         if not bench.moment.playing or time == 0:
             bench.regrow(setup.with_selected(setup.experiment.regrown(time, **values)), ghost=not self.dragging)
             return
         steered = setup.with_selected(setup.experiment.steered(time, values))
-        if len(steered.experiment.changes) > MAX_CHANGES or len(make_link(steered, "live")) > MAX_LINK:
-            raise ValueError("This run has as many changes as its link can hold. Pause to regrow it, or restart.")
+        check_fits_a_link(steered)
         bench.show(steered)
 
 
+def _has(experiment: Experiment, time: float, key: str, value: float) -> bool:
+    (strain, name), strains = split_name(key), experiment.strains_at(time)
+    return all(values[name] == value for values in (strains if strain is None else [strains[strain]]))
+
+
 def _read(name: str, text: str) -> Any:
+    if name in TRAITS:
+        return checked_number(TRAITS[name].label, number(text), TRAITS[name].stops[0], TRAITS[name].stops[-1])
     try:
         return READERS[name](name, text)
     except ValueError as error:  # the page knows it by its label
@@ -113,21 +132,29 @@ def _read(name: str, text: str) -> Any:
         raise ValueError(str(error).replace(f"{name} =", f"{label} =", 1)) from None
 
 
-def _describe(setup: Setup, tab: str, cell_limit: int) -> dict[str, Any]:
+def _describe(bench: Bench, tab: str) -> dict[str, Any]:
+    setup, cell_limit = bench.setup, bench.cell_limit
     experiment, preset = setup.experiment, PRESETS[setup.colony.preset]
     stop = min(setup.stop_cells, cell_limit)
     values = {name: getattr(experiment.parameters, name) for name in QUANTITIES if name not in STEERABLE}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
+    minutes, (scene, sizes) = math.ceil(bench.stop_time), origin(experiment.scene)
+    values |= {"scene": scene, "minutes": minutes}
+    labels = zip(species_labels(bench.experiments()), trait_labels(bench.experiments()), strict=True)
+    ghosts = [ghost for ghost in setup.ghosts if is_lone(ghost.experiment.scene) == is_lone(experiment.scene)]
     return {
         "link": make_link(setup, tab),
         "values": values | {"tab": tab, "colonies": len(setup.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
+        "time_stops": sorted({minutes, *TIME_STOPS}) if bench.stops_by_time else [],
+        "sizes": sizes,
+        "traits": trait_timelines(experiment),
         "cases": [[json_number(value) for value in case] for case in preset.cases],
         "case_names": [*CASES[:3], CASES[3] if preset.default_case == 1 else "Fitted to real colonies"],
         "selected": setup.selected,
-        "species": species_labels([colony.experiment for colony in setup.colonies]),
+        "species": [" · ".join(filter(None, parts)) for parts in labels],
         "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in setup.colonies)),
-        "ghosts": [_ghost_line(ghost, experiment) for ghost in setup.ghosts],
+        "ghosts": [_ghost_line(ghost, experiment) for ghost in ghosts],
     }
 
 
@@ -140,11 +167,17 @@ def _ghost_label(ghost: Ghost, now: Experiment) -> str:
     """What was different then."""
     then, present = ghost.experiment.parameters.to_dict(), now.parameters.to_dict()
     steered = {change.name: change.value for change in ghost.experiment.changes if change.time <= ghost.until}
+    steered = {name: value for name, value in steered.items() if name in STEERABLE}
     changed = [name for name in QUANTITIES if then[name] != present[name] and name not in steered]
     parts = [describe({name: then[name] for name in changed[:3]}) + "…" * (len(changed) > 3)] if changed else []
     if (species := preset_of(ghost.experiment.parameters)) not in (None, preset_of(now.parameters)):
         parts = [PRESETS[species].label]
     parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]
+    if origin(ghost.experiment.scene) != origin(now.scene):
+        parts.append(scene_label(ghost.experiment.scene))
+    parts += filter(None, trait_labels([ghost.experiment.regrown(ghost.until), now])[:1])
     if ghost.experiment.seed != now.seed:
         parts.append(f"seed {ghost.experiment.seed}")
+    if ghost.experiment.events != now.events:
+        parts.append(by_hand(ghost.experiment, ghost.until) or "untouched")
     return " · ".join(parts) or ("other laws" if then != present else "unsteered" if now.changes else "as now")

@@ -5,13 +5,15 @@ import secrets
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from colonysim.engine.experiment import Experiment
 from colonysim.pictures.look import Look
 from colonysim.player.reel import Reel
 from colonysim.ui.limits import UNDO_STEPS
 from colonysim.ui.visitor.bench import Bench
-from colonysim.ui.visitor.setup import Moment, Setup
+from colonysim.ui.visitor.setup import FIRST_STOP, Moment, Setup
 
 TABS = ("live", "compare", "explore", "data", "learn")
+_OF_ONE_COLONY = ("explore", "data")  # these are about a colony's shape, and take no scene
 
 
 class _Step(NamedTuple):
@@ -61,6 +63,9 @@ class Desk:
         self.on_entering.get(tab, lambda: None)()
 
     def put(self, tab: str, setup: Setup, moment: Moment, near: list[Reel] | None = None) -> None:
+        if tab in _OF_ONE_COLONY and not all(colony.experiment.is_plain for colony in setup.colonies):
+            setup = setup.with_each(Experiment.as_lone_colony).replace(stop_cells=FIRST_STOP, stop_minutes=None)
+            moment = dataclasses.replace(moment, time=0.0, front=0.0)
         reels = [reel for bench in self.benches.values() for reel in bench.reels]
         self.benches[tab] = Bench(setup, moment, [*(near or []), *reels])
 

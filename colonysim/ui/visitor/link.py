@@ -19,19 +19,23 @@ from colonysim.parameters import (
     brief,
     checked_integer,
     checked_number,
+    number,
     parse,
     unknown,
 )
 from colonysim.pictures.colours import COLOURINGS
 from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look
-from colonysim.ui.limits import MAX_CHANGES, MAX_LINK
+from colonysim.scene import COLONY, varied
+from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK
+from colonysim.ui.tabs.gallery import first_stop, scene_colour
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.visitor.desk import TABS
-from colonysim.ui.visitor.setup import DEFAULT_CASE, DEFAULT_PRESET, FIRST_STOP, Colony, Moment, Setup
+from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_keys, strains_text
+from colonysim.ui.visitor.setup import DEFAULT_CASE, DEFAULT_PRESET, TIME_STOPS, Colony, Moment, Setup
 
 _LONGEST_QUERY = 200_000
 _PARAMETERS = (*QUANTITIES, *LAWS)
-_OF_ONE_COLONY = (*_PARAMETERS, "preset", "changes")  # these keys may end in one of the suffixes
+_OF_ONE_COLONY = (*_PARAMETERS, "preset", "changes", "strains", "events")  # these keys may end in one of the suffixes
 _SUFFIXES = ("", ".2", ".3", ".4")
 _LOOK = tuple(field.name for field in dataclasses.fields(Look))
 
@@ -43,13 +47,6 @@ class Link(NamedTuple):
     look: Look
     names_colonies: bool  # or leaves them to the tab
     notices: list[str]
-
-
-def _number(text: str) -> Any:
-    try:
-        return int(text) if text.isdecimal() and len(text) < 30 else float(text)
-    except ValueError:
-        return text
 
 
 def _choice(*options: str) -> Callable[[str, str], str]:
@@ -66,18 +63,18 @@ def _flag(key: str, text: str) -> bool:
 
 
 def _whole(low: int, high: int) -> Callable[[str, str], int]:
-    return lambda key, text: checked_integer(key, _number(text), low, high)
+    return lambda key, text: checked_integer(key, number(text), low, high)
 
 
 def _real(low: float, high: float) -> Callable[[str, str], float]:
-    return lambda key, text: checked_number(key, _number(text), low, high)
+    return lambda key, text: checked_number(key, number(text), low, high)
 
 
 def _changes(key: str, text: str) -> list[Change]:
     parts = [part.split(":") for part in text.split(",") if part]
     if len(parts) > MAX_CHANGES + len(SLIDERS) or any(len(part) != 3 for part in parts):
         raise ValueError(f"{key} = {brief(text)} is not a list of up to {MAX_CHANGES} time:name:value.")
-    return [checked_change(_number(time), name, _number(value)) for time, name, value in parts]
+    return [checked_change(number(time), name, number(value)) for time, name, value in parts]
 
 
 READERS: dict[str, Callable[[str, str], Any]] = {
@@ -89,9 +86,11 @@ READERS: dict[str, Callable[[str, str], Any]] = {
     "solver": _choice(*SOLVERS),
     "tolerance": _real(1e-7, 0.02),
     "changes": _changes,
+    **SCENE_READERS,
     "colonies": lambda key, text: int(_choice("1", "2", "4")(key, text)),
     "t": _real(0, 1e7),
     "until": _whole(2, MAX_CELLS),
+    "minutes": _real(1, TIME_STOPS[-1]),
     "speed": _real(1, 200),
     "tab": _choice(*TABS),
     "colour": _choice(*COLOURINGS),
@@ -155,19 +154,43 @@ def read_link(query: str) -> Link:
         preset = values.get("preset" + suffix, colonies[0].preset if colonies else DEFAULT_PRESET)
         own = {name: values[name + suffix] for name in _PARAMETERS if name + suffix in values}
         parameters = Parameters(**_defaults(preset, case, colonies) | own)
-        colonies.append(Colony(Experiment(parameters, changes=values.get("changes" + suffix, ()), **shared), preset))
+        colonies.append(Colony(_experiment(Experiment(parameters, **shared), values, suffix, notices), preset))
+    scene = colonies[0].experiment.scene
+    if any(colony.experiment.scene.founders != scene.founders for colony in colonies):  # it did not fit them all
+        colonies, scene = [Colony(experiment.as_lone_colony(), preset) for experiment, preset in colonies], COLONY
     setup = Setup(
         tuple(colonies),
         selected=min(values.get("selected", 1), len(colonies)) - 1,
         case=case,
-        stop_cells=values.get("until", FIRST_STOP),
+        stop_cells=values.get("until", first_stop(scene)),
+        stop_minutes=values.get("minutes"),
         lesson=values.get("lesson", 0),
     )
     tab = values.get("tab", "live")
-    names_colonies = any(key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "seed", "colonies") for key in values)
-    return Link(
-        "compare" if tab == "live" and len(colonies) > 1 else tab, setup, *_view(values), names_colonies, notices
+    names_colonies = any(
+        key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "seed", "colonies", "scene") for key in values
     )
+    view = _view({"colour": scene_colour(scene)} | values)
+    tab = "compare" if tab == "live" and len(colonies) > 1 else tab
+    return Link(tab, setup, *view, names_colonies, list(dict.fromkeys(notices)))
+
+
+def _experiment(experiment: Experiment, values: dict[str, Any], suffix: str, notices: list[str]) -> Experiment:
+    """With each further part of the link that fits those before it."""
+    parts: dict[str, Callable[[], Any]] = {
+        "scene": lambda: varied(
+            values.get("scene", COLONY), values.get("sizes", {}) | values.get("strains" + suffix, {})
+        ),
+        "changes": lambda: values.get("changes" + suffix, ()),
+        "events": lambda: values.get("events" + suffix, ()),
+    }
+    for name, part in parts.items():
+        try:
+            if (value := part()) != getattr(experiment, name):
+                experiment = experiment.replace(**{name: value})
+        except ValueError as error:
+            notices.append(f"Part of the link was ignored. {error}")
+    return experiment
 
 
 def _defaults(preset: str, case: int, earlier: list[Colony]) -> dict[str, Any]:
@@ -182,14 +205,11 @@ def _preset_values(preset: str, case: int) -> dict[str, Any]:
     return Parameters.preset(preset, case).to_dict()
 
 
-def _text(value: Any) -> str:
-    return ",".join(map(_text, value)) if isinstance(value, tuple) else str(value).removesuffix(".0")
-
-
 def make_link(setup: Setup, tab: str) -> str:
     """The query for these colonies. The browser adds the keys of its clock and its look."""
     first = setup.colonies[0]
     keys: dict[str, Any] = {"preset": first.preset, "case": setup.case, "seed": first.experiment.seed}
+    keys |= scene_keys(first.experiment.scene)
     for index, (suffix, (experiment, preset)) in enumerate(zip(_SUFFIXES, setup.colonies, strict=False)):
         if preset != first.preset:
             keys["preset" + suffix] = preset
@@ -198,15 +218,25 @@ def make_link(setup: Setup, tab: str) -> str:
             name + suffix: value for name, value in experiment.parameters.to_dict().items() if value != defaults[name]
         }
         if experiment.changes:
-            keys["changes" + suffix] = ",".join(":".join(map(_text, change)) for change in experiment.changes)
+            keys["changes" + suffix] = ",".join(":".join(map(link_text, change)) for change in experiment.changes)
+        for name, text in (("strains", strains_text(experiment.scene)), ("events", events_text(experiment.events))):
+            keys |= {name + suffix: text} if text else {}
     settings = {
         "solver": (first.experiment.solver, SOLVERS[0]),
         "tolerance": (first.experiment.tolerance, DEFAULT_TOLERANCE),
         "colonies": (len(setup.colonies), 1),
         "selected": (setup.selected + 1, 1),
-        "until": (setup.stop_cells, FIRST_STOP),
+        "until": (setup.stop_cells, first_stop(first.experiment.scene)),
+        "minutes": (setup.stop_minutes, None),
     }
     keys |= {name: value for name, (value, default) in settings.items() if value != default}
-    query = urlencode({name: _text(value) for name, value in keys.items()}, safe=":,")
+    query = urlencode({name: link_text(value) for name, value in keys.items()}, safe=":,")
     place = f"&tab={tab}" * (tab != "live") + f"&lesson={setup.lesson}" * (setup.lesson > 0)
     return (query if len(query) <= MAX_LINK else _pack(query)) + place
+
+
+def check_fits_a_link(setup: Setup) -> None:
+    experiments = [colony.experiment for colony in setup.colonies]
+    is_full = any(len(each.changes) > MAX_CHANGES or len(each.events) > MAX_EVENTS for each in experiments)
+    if is_full or len(make_link(setup, "live")) > MAX_LINK:
+        raise ValueError("This run has as many changes as its link can hold. Pause to regrow it, or restart.")

@@ -8,7 +8,7 @@ from colonysim.ui.limits import LIMITS
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.link import READERS, read_link, read_view
-from colonysim.ui.visitor.setup import Moment, Setup
+from colonysim.ui.visitor.setup import TIME_STOPS, Moment, Setup
 
 
 class Navigation:
@@ -33,10 +33,13 @@ class Navigation:
         desk.put(link.tab, setup, link.moment)
         desk.tab = link.tab
         desk.cue_clock()
-        if link.moment.time > desk.bench.end * (1 + 1e-9) or link.setup.stop_cells > LIMITS.cells:
-            self._notify(
-                f"This server grows at most {LIMITS.cells:,} cells for each visitor, so the colony stops early."
-            )
+        if desk.bench.setup.colonies != setup.colonies:
+            self._notify("This tab is about one colony on an open plane, so the link's scene is left to Live.")
+        elif link.moment.time > desk.bench.end * (1 + 1e-9) or link.setup.stop_cells > LIMITS.cells:
+            limit = f"grows at most {LIMITS.cells:,} cells for each visitor"
+            if desk.bench.stops_by_time:
+                limit += f", and runs a scene for {TIME_STOPS[-1] / 60:g} hours"
+            self._notify(f"This server {limit}, so the colony stops early.")
         desk.on_entering.get(link.tab, lambda: None)()
 
     @action

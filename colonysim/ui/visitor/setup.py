@@ -1,5 +1,6 @@
 """What a tab shows, and where the browser's clock stands, as immutable values."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from colonysim.player.curves import Line
 
 FIRST_STOP = 300  # cells
 STOPS = (4, 16, 50, 100, FIRST_STOP, 1000, 2000, 5000, 10_000, 30_000, 100_000)
+TIME_STOPS = tuple(60.0 * hours for hours in (1, 2, 3, 4, 5, 6, 8, 10, 15, 24, 48))  # minutes
 DEFAULT_PRESET, DEFAULT_CASE = "dataset1", 4
 
 
@@ -33,12 +35,13 @@ class Ghost(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
-    """The colonies share a seed, a solver and one clock."""
+    """The colonies share a seed, a solver, a scene's geometry and one clock."""
 
     colonies: tuple[Colony, ...]
     selected: int = 0  # it has the sliders
     case: int = DEFAULT_CASE
     stop_cells: int = FIRST_STOP
+    stop_minutes: float | None = None  # takes its place if cells are lost, as their count cannot then be foreseen
     ghosts: tuple[Ghost, ...] = ()
     lesson: int = 0
     copied_from: str | None = None  # the key of the Live experiment that this began as
@@ -66,7 +69,10 @@ class Setup:
 
     def alone(self) -> "Setup":
         """The selected colony, without the others and without a past."""
-        return Setup((self.colony,), case=self.case, stop_cells=self.stop_cells)
+        return Setup((self.colony,), case=self.case, stop_cells=self.stop_cells, stop_minutes=self.stop_minutes)
+
+    def with_each(self, change: Callable[[Experiment], Experiment]) -> "Setup":
+        return self.replace(colonies=tuple(Colony(change(experiment), preset) for experiment, preset in self.colonies))
 
 
 @dataclass(frozen=True)

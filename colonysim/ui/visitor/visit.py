@@ -21,6 +21,7 @@ from colonysim.ui.tabs.data import Data
 from colonysim.ui.tabs.explore import Map
 from colonysim.ui.tabs.export import Export
 from colonysim.ui.tabs.files import Files
+from colonysim.ui.tabs.gallery import Gallery
 from colonysim.ui.tabs.learn import Learn
 from colonysim.ui.transport.jobs import Jobs, plain_words
 from colonysim.ui.visitor.actions import Actions, action
@@ -28,6 +29,7 @@ from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.link import read_view
 from colonysim.ui.visitor.navigation import Navigation
+from colonysim.ui.visitor.tools import Tools
 
 _MAX_WAITING = 1000  # actions
 _MAX_WANTED = 200  # keyframes of one pane at a time
@@ -59,8 +61,8 @@ class Visit:
         self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._notices.append)
         self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
         export = Export(desk, self.jobs, self._files.send, (self._controls, band, self.data, self._map))
-        self._parts = (self._controls, self._map, band, Learn(desk), self.data, self._files, export)
-        self._actions = Actions(self, navigation, Compare(desk), *self._parts)
+        self._parts = (self._controls, self._map, band, Learn(desk), Gallery(desk), self.data, self._files, export)
+        self._actions = Actions(self, navigation, Compare(desk), Tools(desk), *self._parts)
         navigation.open(query)
         desk.remember()
 
@@ -95,6 +97,7 @@ class Visit:
             self.desk.remember()  # a job may have changed a colony
             packet = self._announce(self._handled if self._handled > acted else None)
             try:
+                self._feed.end_at(self.desk.bench.end)
                 packet |= self._feed.packet(monotonic() + _SLICE)
             except Exception as error:
                 self._notices.append(plain_words(error))
@@ -166,7 +169,12 @@ class Visit:
             bench.cue, desk.look_cue = {}, {}
         if moved or "films" in packet:
             news = [source.key for source in sources if moved or source.key not in known]
-            self._feed.want({key: self._first_times(steered=not moved and self._feed.since(key) >= 0) for key in news})
+            self._feed.want(
+                {
+                    key: self._first_times(steered=not moved and self._feed.since(key) >= bench.moment.time)
+                    for key in news
+                }
+            )
             if sum(reel.count_at(bench.moment.time) for reel in bench.reels) > _LIGHT_CELLS:
                 self._spent += _LIGHT_SECONDS
         return packet

@@ -1,65 +1,11 @@
-"""The lessons: predict, run, see why, and try a challenge. tests/ui/test_lessons.py checks every claim and number."""
+"""Lessons on one colony."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from colonysim.engine.state import Floats
 from colonysim.parameters import Parameters
 from colonysim.player.keyframes import d2_text
-from colonysim.quantifiers.order import local_order
-from colonysim.quantifiers.rods import Rods
-from colonysim.quantifiers.shape import Shape
 from colonysim.reference import ECOLI_D2, real_at
-
-
-class Outcome(NamedTuple):
-    """One of a lesson's colonies, fully grown."""
-
-    rods: Rods
-    shape: Shape
-    d2: float  # the paper's, between centres of mass
-    camera_d2: float  # between the cells' middles, as for real ones
-    pressure: Floats
-    cohesion: float
-
-    @property
-    def random_order(self) -> float:
-        """λ if the same cells pointed anywhere. A few neighbours agree by chance, so it is well over 0.5."""
-        x, y, random = self.rods.x, self.rods.y, np.random.default_rng(0)
-        orders = [local_order(x, y, random.uniform(0, np.pi, len(x)), self.rods.centre_line) for _ in range(10)]
-        return float(np.mean(orders))
-
-
-class Challenge(NamedTuple):
-    """For the lesson's last colony."""
-
-    task: str
-    is_met: Callable[[Outcome], bool]
-    reading: Callable[[Outcome], str]
-
-
-class Lesson(NamedTuple):
-    title: str
-    question: str
-    choices: tuple[str, ...]
-    answer: int
-    explain: Callable[..., str]  # of each colony's outcome
-    equation: str  # MathML, which browsers draw without any download
-    meaning: str
-    challenge: Challenge
-    colonies: tuple[dict[str, Any], ...]  # changes to the preset
-    sliders: tuple[str, ...]
-    cells: int
-    speed: float = 15
-    colour: str = "orientation"
-    poles: bool = False
-    preset: str = "dataset1"
-
-    def parameters(self) -> list[Parameters]:
-        return [Parameters.preset(self.preset, **values) for values in self.colonies]
+from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Outcome
 
 
 def _sub(base: str, index: str) -> str:
@@ -79,7 +25,7 @@ def _against_real(papers: Outcome, ours: Outcome) -> str:
     )
 
 
-LESSONS = (
+COLONY_LESSONS = (
     Lesson(
         title="Why a line of cells buckles",
         question="Cells divide end to end. In model 1 they do so perfectly. In model 2 each newborn turns by less "

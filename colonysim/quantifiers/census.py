@@ -1,0 +1,50 @@
+"""What is counted in a scene, where the colony's shape means nothing: alignment, founders and each strain's share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from colonysim.engine.state import Floats, Records
+from colonysim.scene import Scene, Wall
+
+CENSUS = {"share": "Share of the cells", "alignment": "Alignment", "surviving_founders": "Surviving founders"}
+
+
+def census_columns(scene: Scene) -> tuple[str, ...]:
+    return ("alignment", "surviving_founders", *(f"share_{strain}" for strain in range(len(scene.strains))))
+
+
+def aligned_with(scene: Scene) -> str:
+    """What `alignment` refers to in this scene."""
+    return "the walls" if scene.walls else "the long side" if scene.bounds else "the radius"
+
+
+def census(cells: Records, lives: Records, scene: Scene, walls: Sequence[Wall]) -> tuple[float, ...]:
+    """The `census_columns`. Alignment is the mean cos 2θ: 1 along the reference, -1 across it, 0 at random."""
+    if not len(cells):
+        return (np.nan, 0, *[np.nan] * len(scene.strains))
+    cosines = ((cells["px"] + 1j * cells["py"]) / _reference(cells["x"] + 1j * cells["y"], scene, walls)).real
+    shares = np.bincount(lives["strain"], minlength=len(scene.strains)) / len(cells)
+    return (float(np.mean(2 * cosines**2 - 1)), len(set(lives["founder"].tolist())), *shares.tolist())
+
+
+def _reference(places: np.ndarray, scene: Scene, walls: Sequence[Wall]) -> np.ndarray | complex:
+    """Unit vectors: along the nearest wall; or the long side of the bounds; or away from the founders' middle."""
+    if scene.walls:
+        return _along_nearest(places, walls)
+    if scene.bounds:
+        left, bottom, right, top = scene.bounds
+        return 1 if right - left >= top - bottom else 1j
+    middle = sum(complex(x, y) for x, y, _, _ in scene.founders) / len(scene.founders)
+    return np.exp(1j * np.angle(places - middle))
+
+
+def _along_nearest(places: np.ndarray, walls: Sequence[Wall]) -> np.ndarray:
+    nearest: Floats = np.full(len(places), np.inf)
+    directions = np.ones(len(places), complex)
+    for x0, y0, x1, y1 in walls:
+        start, span = complex(x0, y0), complex(x1 - x0, y1 - y0)
+        distance = np.abs(places - start - np.clip(((places - start) / span).real, 0, 1) * span)
+        directions[distance < nearest] = span / abs(span)
+        nearest = np.minimum(nearest, distance)
+    return directions

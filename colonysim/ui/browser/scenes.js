@@ -1,0 +1,71 @@
+// The Scene picker, a scene's sizes, and the choice of a strain.
+
+import { setFollowing } from "../../player/browser/camera.js";
+import { $, $$, $$inputs, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
+import { clearHighlight } from "../../player/browser/inspect.js";
+import { refresh, view } from "../../player/browser/player.js";
+import { send } from "./connection.js";
+import { server } from "./state.js";
+
+const dialog = /** @type {HTMLDialogElement} */ ($("#scene-dialog"));
+const tiles = $$inputs("#gallery button");
+
+$("#scene").addEventListener("click", () => {
+  send("gallery");
+  dialog.showModal();
+});
+dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
+for (const tile of tiles) {
+  tile.addEventListener("click", () => {
+    dialog.close();
+    clearHighlight();
+    setFollowing(true);
+    send("scene", tile.value, !reducedMotion.matches);
+  });
+}
+server.watch(["gallery"], () => {
+  for (const tile of tiles) {
+    const picture = server.now.gallery[tile.value];
+    if (picture) tile.querySelector("img")?.setAttribute("src", `data:image/svg+xml,${encodeURIComponent(picture)}`);
+  }
+});
+
+for (const input of $$inputs("[data-size]"))
+  input.addEventListener("change", () => send("size", input.dataset.size, input.value));
+
+server.watch(["values", "sizes"], () => {
+  const { values, sizes } = server.now;
+  const chosen = tiles.find((tile) => tile.value === values.scene);
+  for (const tile of tiles) tile.ariaPressed = String(tile === chosen);
+  write($("#scene b"), chosen?.querySelector("b")?.textContent ?? "Your own");
+  for (const node of $$("[data-scene]")) node.hidden = node.dataset.scene !== values.scene;
+  for (const input of $$inputs("[data-size]")) input.value = String(sizes[String(input.dataset.size)] ?? "");
+  if (values.tab === "learn") view.update({ strain: null });
+});
+
+const strainButtons = $$inputs("#strains button");
+for (const button of strainButtons) {
+  button.addEventListener("click", () => {
+    view.update(button.value ? { strain: Number(button.value), colour: "strain" } : { strain: null });
+    refresh();
+  });
+}
+
+for (const slider of $$(".trait input")) slider.addEventListener("change", () => view.update({ colour: "strain" }));
+
+/** The strain that is made faster or shorter: the chosen one, or else the second. */
+export const traitStrain = () => view.now.strain ?? 1;
+
+view.follow(["strain", "strains"], () => {
+  const { strain, strains } = view.now;
+  if (strain !== null && (strain >= strains || strains < 2)) return view.update({ strain: null });
+  for (const node of $$(".of-strains")) node.hidden = strains < 2;
+  for (const button of strainButtons) {
+    button.hidden = Number(button.value) >= strains;
+    button.ariaPressed = String(button.value === String(strain ?? ""));
+  }
+  write(strainButtons[0], strains === 2 ? "Both" : "All");
+  for (const node of $$(".whose")) write(node, CONSTANTS.strainNames[traitStrain()]);
+  $("#sliders").style.setProperty("--strain", CONSTANTS.colourings.strain.palette[traitStrain()]);
+  $("#sliders").classList.toggle("of-one-strain", strain !== null);
+});

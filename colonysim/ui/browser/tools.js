@@ -1,0 +1,172 @@
+// A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
+
+import { camera, hand, placeOf, toMicrons } from "../../player/browser/camera.js";
+import { $, $$inputs, write } from "../../player/browser/dom.js";
+import { circle } from "../../player/browser/geometry.js";
+import { refresh, view } from "../../player/browser/player.js";
+import { stage } from "../../player/browser/stage.js";
+import { send } from "./connection.js";
+import { server } from "./state.js";
+
+const [SHORTEST_STROKE, LASER_RADIUS, KEY_STEP, CROSS] = [10, 26, 12, 7]; // pixels
+const FLASH_MS = 350;
+/** @type {Record<string, Point>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+/** @typedef {{ pane: number, from: Point, to: Point }} Stroke in the µm of its pane's colony */
+
+/**
+ * @typedef {object} Tool
+ * @property {[string, string]} hints for a pointer and for the keyboard
+ * @property {(stroke: Stroke) => number[] | null} values of its event; null if the stroke makes none
+ * @property {(values: number[]) => Point[]} outline
+ */
+
+/** Its length, or 0 if it is too short to be meant. @param {Stroke} stroke */
+function lengthOf({ from, to }) {
+  const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
+  return length < SHORTEST_STROKE * camera.scale ? 0 : length;
+}
+
+/** @type {Record<string, Tool>} by the kind of their event */
+const TOOLS = {
+  add_cell: {
+    hints: ["Tap to drop a cell, or drag to point it.", "Arrows move the cross; Enter drops a cell."],
+    values(stroke) {
+      const { from, to } = stroke;
+      const angle = lengthOf(stroke) ? Math.atan2(to[1] - from[1], to[0] - from[0]) : 0;
+      return [...from, angle, view.now.strain ?? Math.min(view.now.strains - 1, 1)];
+    },
+    outline([x, y, angle]) {
+      const [half, radius] = [Number(server.now.values.l_ini) / 2, Number(server.now.values.diameter) / 2];
+      return circle(30).map(([u, v]) => {
+        const [along, across] = [Math.sign(u) * half + radius * u, radius * v];
+        return [
+          x + along * Math.cos(angle) - across * Math.sin(angle),
+          y + along * Math.sin(angle) + across * Math.cos(angle),
+        ];
+      });
+    },
+  },
+  remove_cells: {
+    hints: ["Tap to cut, or drag for a larger cut.", "Arrows move the cross; Enter cuts."],
+    values: (stroke) => [...stroke.from, lengthOf(stroke) || LASER_RADIUS * camera.scale],
+    outline: ([x, y, radius]) => circle(40).map(([u, v]) => [x + radius * u, y + radius * v]),
+  },
+  add_wall: {
+    hints: ["Drag to draw a wall.", "Arrows move the cross; Enter starts a wall, and ends it."],
+    values: (stroke) => (lengthOf(stroke) ? [...stroke.from, ...stroke.to] : null),
+    outline: ([x0, y0, x1, y1]) => [
+      [x0, y0],
+      [x1, y1],
+    ],
+  },
+};
+
+const [canvas, buttons] = [$("#canvas"), $$inputs("#hand button")];
+/** The kind of the tool in hand, if any. */
+let kind = "";
+/** @type {Stroke | null} while it is being made */
+let stroke = null;
+/** @type {Point | null} the keyboard's place, in pixels */
+let cross = null;
+let flashTimer = 0;
+
+/** @type {(place: Point, pane: number) => Point} */
+function inPane(place, pane) {
+  const [[x, y], [dx, dy]] = [toMicrons(...place), stage.offsets[pane] ?? [0, 0]];
+  return [x - dx, y - dy];
+}
+
+/** @type {(place: Point) => Stroke} */
+function tapAt(place) {
+  const [x, y] = toMicrons(...place);
+  const distances = stage.boxes.map((box) => Math.hypot((x - box.x) / box.width, (y - box.y) / box.height));
+  const pane = Math.max(distances.indexOf(Math.min(...distances)), 0);
+  return { pane, from: inPane(place, pane), to: inPane(place, pane) };
+}
+
+/** Show what a stroke would do, and the keyboard's cross. @param {Stroke | null} shown */
+function sketch(shown) {
+  clearTimeout(flashTimer);
+  const [values, [dx, dy]] = [shown && TOOLS[kind]?.values(shown), stage.offsets[shown?.pane ?? 0] ?? [0, 0]];
+  /** @type {Point[][]} */
+  const lines = values ? [TOOLS[kind].outline(values).map(([x, y]) => [x + dx, y + dy])] : [];
+  if (cross) {
+    const [left, top] = cross;
+    lines.push([toMicrons(left - CROSS, top), toMicrons(left + CROSS, top)]);
+    lines.push([toMicrons(left, top - CROSS), toMicrons(left, top + CROSS)]);
+  }
+  stage.sketch = lines.map((points) => ({ points, colour: "#e5322d" }));
+  refresh();
+}
+
+function finish() {
+  const values = stroke && TOOLS[kind].values(stroke);
+  if (stroke && values)
+    send(
+      "use_tool",
+      stroke.pane,
+      kind,
+      values.map((value) => Number(value.toFixed(2))),
+    );
+  stroke = null;
+  if (!cross) flashTimer = setTimeout(() => sketch(null), FLASH_MS);
+}
+
+/** @type {(chosen: string, byKeyboard?: boolean) => void} */
+function take(chosen, byKeyboard = false) {
+  [kind, stroke, hand.holdsTool] = [chosen, null, chosen !== ""];
+  cross = chosen && byKeyboard ? [camera.width / 2, camera.height / 2] : null;
+  for (const button of buttons) button.ariaPressed = String(button.value === kind);
+  canvas.classList.toggle("with-tool", hand.holdsTool);
+  $("#tool-hint").hidden = !chosen;
+  write($("#tool-hint span"), TOOLS[kind]?.hints[Number(byKeyboard)] ?? "");
+  if (cross) canvas.focus();
+  sketch(cross && tapAt(cross));
+}
+
+for (const button of buttons)
+  button.addEventListener("click", (event) => take(button.value === kind ? "" : button.value, event.detail === 0));
+$("#tool-hint button").addEventListener("click", () => take(""));
+addEventListener("keydown", (event) => event.key === "Escape" && kind && take(""));
+server.watch(["values"], () => kind && !["live", "compare"].includes(String(server.now.values.tab)) && take(""));
+
+canvas.addEventListener("pointerdown", (event) => {
+  if (!kind || event.button !== 0) return;
+  [stroke, cross] = [event.isPrimary ? tapAt(placeOf(event)) : null, null]; // a second finger zooms instead
+  sketch(stroke);
+});
+canvas.addEventListener("pointermove", (event) => {
+  if (!kind || cross) return;
+  if (stroke) stroke.to = inPane(placeOf(event), stroke.pane);
+  sketch(stroke ?? (event.pointerType === "mouse" ? tapAt(placeOf(event)) : null));
+});
+canvas.addEventListener("pointerup", () => kind && finish());
+canvas.addEventListener("pointerleave", (event) => kind && !cross && event.pointerType === "mouse" && sketch(null));
+canvas.addEventListener("pointercancel", () => {
+  stroke = null;
+  if (kind) sketch(null);
+});
+
+canvas.addEventListener(
+  "keydown",
+  (event) => {
+    if (!kind || !(event.key in ARROWS || event.key === "Enter")) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    const [[left, top], [right, down]] = [cross ?? [camera.width / 2, camera.height / 2], ARROWS[event.key] ?? [0, 0]];
+    const step = event.shiftKey ? 4 * KEY_STEP : KEY_STEP;
+    cross = [
+      Math.min(Math.max(left + step * right, 0), camera.width),
+      Math.min(Math.max(top + step * down, 0), camera.height),
+    ];
+    if (stroke) stroke.to = inPane(cross, stroke.pane);
+    if (event.key === "Enter") {
+      stroke ??= tapAt(cross);
+      if (TOOLS[kind].values(stroke)) finish();
+    }
+    sketch(stroke ?? tapAt(cross));
+  },
+  { capture: true },
+);

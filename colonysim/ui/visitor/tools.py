@@ -1,0 +1,28 @@
+"""A hand in the dish: dropping a cell, cutting cells away and drawing a wall."""
+
+from typing import Any
+
+from colonysim.engine.events import checked_event
+from colonysim.parameters import checked_integer
+from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.link import check_fits_a_link
+
+
+class Tools:
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+
+    @action
+    def use_tool(self, pane: int, kind: str, values: list[Any]) -> None:
+        """At the moment on screen. Like steering, it replaces whatever came after."""
+        bench = self._desk.bench
+        if self._desk.tab not in ("live", "compare"):
+            raise ValueError("The tools work on the Live and Compare tabs.")
+        setup = bench.setup.replace(selected=checked_integer("colony", pane, 0, len(bench.reels) - 1))
+        event = checked_event((bench.moment.time, kind, values))
+        setup = setup.with_selected(setup.experiment.steered(event.time, {}, [event]))
+        check_fits_a_link(setup)
+        if not bench.stops_by_time:  # a stop from an earlier, undone experiment may lie in the past
+            setup = setup.replace(stop_minutes=None)
+        bench.show(setup)

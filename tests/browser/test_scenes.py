@@ -1,0 +1,64 @@
+"""Scenes and the three tools, by mouse, keyboard and touch."""
+
+import re
+from urllib.parse import urlparse
+
+import numpy as np
+from playwright.sync_api import expect
+
+from colonysim import Scene, Simulation
+from colonysim.ui.visitor.link import read_link
+
+
+def experiment_in(tab):
+    return read_link(urlparse(tab.page.url).query).setup.experiment
+
+
+def has_events(tab, *kinds):
+    expect(tab.page).to_have_url(re.compile("events=.*" + ".*".join(kinds)))
+    assert [event.kind for event in experiment_in(tab).events] == list(kinds)
+
+
+def test_a_scene_is_chosen_steered_touched_and_undone(visit, case4):
+    tab = visit("?paused=1")
+    page = tab.page
+    page.locator("#scene").click()
+    expect(page.locator("#gallery img[src]")).to_have_count(7)
+    page.get_by_role("button", name="Trap").click()
+    expect(page.locator("#plot-share")).to_be_visible()
+    expect(page.locator("#plot-density")).to_be_hidden()
+    tab.button("Pink").click()
+    page.locator("#set-A").press("Home")
+    expect(page).to_have_url(re.compile("strain1.A:0.1|strains=1:A:0.1"))
+    tab.button("Green").click()
+    expect(page.locator("[data-value=A]")).to_have_text("0.5")
+
+    tab.button("Cut cells away with a laser").click()
+    page.mouse.click(*tab.place_of(0))  # while it plays
+    has_events(tab, "remove_cells")
+    tab.button("Pause").click()
+    tab.button("Draw a wall").press("Enter")
+    for key in ("Enter", "Shift+ArrowUp", "Enter"):
+        page.keyboard.press(key)
+    has_events(tab, "remove_cells", "add_wall")
+    experiment = experiment_in(tab)
+    time, _, (x0, y0, x1, y1) = experiment.events[1]
+    assert x0 == x1 and y1 > y0
+    twin = Simulation(case4, scene=experiment.scene, changes=experiment.changes, events=experiment.events)
+    cells = twin.run(until_time=time).cells()
+    tab.until("cells", f"data.x.length == {len(cells)}")
+    np.testing.assert_allclose(tab.source("cells")["x"], cells.x, atol=1e-4)
+    tab.button("Undo").click()
+    expect(page).not_to_have_url(re.compile("add_wall"))
+
+
+def test_a_finger_drops_a_cell_where_it_lands(visit):
+    tab = visit("?scene=channel&paused=1", viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
+    tab.button("Drop a cell").tap()
+    tab.until("cells", "data.x.length == 8")
+    tab.page.touchscreen.tap(*tab.place_of(2))
+    has_events(tab, "add_cell")
+    np.testing.assert_allclose(
+        experiment_in(tab).events[0].values[:2], Scene.preset("channel").founders[2][:2], atol=0.3
+    )
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
