@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 from colonysim.parameters import PRESETS, QUANTITIES
+from colonysim.scene_presets import SCENES
 from colonysim.ui.visitor.link import READERS
 from tests.serving import ROOT, Server
 
@@ -28,6 +29,15 @@ def test_the_python_page_runs(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)), names)
     assert len(names["table"]) == 12
+
+
+def test_the_scenes_page_runs_and_lists_every_size(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "scenes.md").read_text()
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    for name, preset in SCENES.items():
+        sizes = ", ".join(f"`{key}` {size.default:g}" for key, size in preset.sizes.items())
+        assert f"| `{name}` | {sizes} |".replace("  ", " ") in page
 
 
 def test_the_manual_lists_what_the_code_declares():

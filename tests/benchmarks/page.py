@@ -64,6 +64,8 @@ def main():
         watch("From 240 to 300 cells", visit("?t=250&speed=2")[0], 30)
         watch("At 1,000 cells", visit(f"?t={time_of[1000]}&until=2000&speed=1")[0], 5)
         watch("From 300 to 1,000 cells", visit("?t=260&until=1000")[0], 30)
+        watch("A full trap", visit("?scene=trap&t=200")[0], 20)
+        watch("A trap of 800 cells", visit("?scene=trap&sizes=width:50,length:130,walls:0&t=300")[0], 18)
 
         page, seconds = visit(at=relay)
         print(f"At 1 Mbit/s and 400 ms, first colony: {seconds:.1f} s and {relay.bytes['down'] / 1e3:.0f} kB")
