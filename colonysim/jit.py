@@ -20,7 +20,15 @@ COMPILING = "Compiling the engine. This happens once, and takes up to a minute."
 _PACKAGE = Path(__file__).parent
 # Fused multiply-add only: the other fast-math flags would hide the NaN that rejects a bad step.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INNER: dict[str, Any] = {**_OPTIONS, "no_cfunc_wrapper": True, "no_cpython_wrapper": True, "_nrt": True}
+# A helper that is called, not inlined, has one copy of its own when just compiled and another when read from the cache.
+# The two fuse different products, and would grow different colonies.
+_INNER: dict[str, Any] = {
+    **_OPTIONS,
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+    "_nrt": True,
+}
 _HOT: dict[str, Any] = {**_INNER, "_nrt": False}
 
 

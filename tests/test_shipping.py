@@ -7,9 +7,11 @@ import sys
 import urllib.request
 import zipfile
 
+import pandas as pd
 import pytest
 from PIL import Image
 
+from colonysim import Simulation
 from colonysim.parameters import PRESETS, QUANTITIES
 from colonysim.scene_presets import SCENES
 from colonysim.ui.visitor.link import READERS
@@ -79,6 +81,8 @@ def test_the_wheel_runs_and_serves_where_it_cannot_write(tmp_path):
     )
     assert "Compiling" in first.stderr
     assert "300 cells" in first.stderr
+    just_compiled = pd.read_csv(tmp_path / "out" / "cells.csv", float_precision="round_trip")
+    assert list(just_compiled.x) == list(Simulation().run(300).cells().x)  # as from the cache, bit for bit
     assert sys.platform != "linux" or list((tmp_path / "cache").rglob("*.nbc"))
     with Server(command=(*command, "serve"), cwd=tmp_path, **environment) as server:
         assert (

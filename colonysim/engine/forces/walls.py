@@ -107,7 +107,7 @@ def survey_walls(
 ) -> tuple[Records, float]:
     """The rods i and walls j that may touch within `step`, and the worst depth in radii. It adds to the stiffnesses."""
     radius, found, nearest = 0.5 * physics.diameter, 0, math.inf
-    pairs = np.empty(count if len(walls) else 0, PAIR)
+    pairs = np.empty(count, PAIR)
     for j in range(len(walls)):
         for i in range(count):
             rod, body = rods[i], bodies[i]
