@@ -1,6 +1,7 @@
 """A simulated movie, written as each tool would write it. scikit-image does the measuring."""
 
-import io
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import shapely
 import tifffile
 from skimage.measure import regionprops_table
 
-from colonysim.exports import table_csv
+from colonysim.exports import write_table
 from colonysim.quantifiers.outline import bodies
 from colonysim.quantifiers.rods import as_rods
 
@@ -17,7 +18,9 @@ PIXEL, INTERVAL = 0.05, 3.0
 
 def tracks_of(simulation):
     """As a camera records them: without the last state, which lies between two of its frames."""
-    tracks = pd.read_csv(io.StringIO(table_csv("tracks", simulation._observer, simulation._state)))
+    with tempfile.TemporaryDirectory() as folder:
+        write_table("tracks", simulation._observer, simulation._state, Path(folder) / "tracks.csv")
+        tracks = pd.read_csv(Path(folder) / "tracks.csv")
     return tracks[tracks.time % simulation._trajectory.spacing == 0]
 
 

@@ -97,19 +97,20 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         raise ValueError(
             "The general estimator needs every cell in every frame. For a table of cycles, use equal-rates."
         )
-    counted = np.nan
+    counted, is_leaky = np.nan, False
     if cells is not None and estimator != "plain":
         counted = counted_doubling_time(cells.groupby(["colony", "time"]).size().rename("cells").reset_index())
-        if _lost_share(cells) > _LEAKY and not counted < _SLOWEST_COUNT * durations.mean():
+        if is_leaky := _lost_share(cells) > _LEAKY and not counted < _SLOWEST_COUNT * durations.mean():
             counted = np.nan
-            notes.append("Cells leave the picture, as from a channel, so the doubling time is that of the cycles.")
+            notes.append("Cells leave the picture, as from a channel, so the mean cycle stands for the doubling time.")
     doubling_time = counted if np.isfinite(counted) else float(np.average(durations, weights=weights))
 
     birth_length = float(np.average(cycles["birth_length"], weights=weights))
     rates = kernel_law(cycles["growth_rate"].to_numpy(), weights)
     parameters = _parameters(width, birth_length, {"increment": laws[estimator], "growth_rate": rates})
     unscaled = model_doubling_time(parameters)
-    scale = unscaled / doubling_time if abs(unscaled / doubling_time - 1) > _DOUBLING_SLACK else 1.0
+    # A mean cycle is a little longer than the doubling time, and is no figure to match.
+    scale = unscaled / doubling_time if abs(unscaled / doubling_time - 1) > _DOUBLING_SLACK and not is_leaky else 1.0
     notes.append(
         f"The data doubles in {doubling_time:.1f} min, and the calibrated model in {unscaled / scale:.1f} min."
     )

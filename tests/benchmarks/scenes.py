@@ -37,9 +37,8 @@ def main():
     simulation = Simulation(parameters, scene=scene)
     for day in range(1, 5):
         hourly = seconds_to(simulation, 24 * day) / 24
-        print(
-            f"Day {day}: {hourly:.2f} CPU s an hour, peak {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
-        )
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"Day {day}: {hourly:.2f} CPU s an hour, peak {peak:.0f} MB")
 
 
 if __name__ == "__main__":
