@@ -13,7 +13,7 @@ from colonysim.version import __version__
 if TYPE_CHECKING:
     from colonysim.experiments.calibration import calibrate
     from colonysim.experiments.measuring import measure_recording
-    from colonysim.experiments.reading import read
+    from colonysim.experiments.readers import read
     from colonysim.quantifiers.outline import edge_alignment, oldest_pole_radius
     from colonysim.studies.ensembles import ensemble
     from colonysim.studies.fitting import fit
@@ -41,7 +41,7 @@ __all__ = [
 _LATER = {
     "calibrate": "experiments.calibration",
     "measure_recording": "experiments.measuring",
-    "read": "experiments.reading",
+    "read": "experiments.readers",
     "edge_alignment": "quantifiers.outline",
     "oldest_pole_radius": "quantifiers.outline",
     "ensemble": "studies.ensembles",

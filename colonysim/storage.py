@@ -116,10 +116,13 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
     trajectory, has_lives = Trajectory(_experiment_of(header)), header["version"] > 1
     cells = np.frombuffer(_read(archive, "cells.bin", most_rows * CELL.itemsize), CELL)
     lives = np.frombuffer(_read(archive, "lives.bin", most_rows * LIFE.itemsize) if has_lives else b"", LIFE)
+    *times, end = (checked_number("time", entry["time"], 0, MAX_TIME) for entry in header["states"])
+    if not _are_on_time(trajectory, times, end):  # before any family is drawn up to a false time
+        raise ValueError(_MISMATCH)
     states, start = [], 0
     for entry in header["states"]:
         count = checked_integer("cells", entry["cells"], 0, _MOST_CELLS)
-        time, rows = checked_number("time", entry["time"], 0, MAX_TIME), slice(start, start + count)
+        time, rows = float(entry["time"]), slice(start, start + count)
         step = checked_number("step", entry["step"], 1e-15, 1e4)
         born = checked_integer("born", entry["born"] if has_lives else 2 * count - 1, 1, 2**53)
         state = State(time, step, cells[rows].copy(), lives[rows].copy(), born)
@@ -132,7 +135,7 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
         states.append(state)
         start += count
     *frames, now = states
-    if start != len(cells) or not _are_on_time(trajectory, [frame.time for frame in frames], now.time):
+    if start != len(cells):
         raise ValueError(_MISMATCH)
     trajectory.resume(frames, now)
     return trajectory, now

@@ -1,4 +1,4 @@
-"""A simulated movie, written as each tool would write it. scikit-image does the measuring."""
+"""A simulated movie, written as each tool would write it. scikit-image and centrosome do the measuring."""
 
 import tempfile
 from pathlib import Path
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 import tifffile
+from centrosome.cpmorphology import ellipse_from_second_moments
 from skimage.measure import regionprops_table
 
 from colonysim.exports import write_table
@@ -89,6 +90,14 @@ def write_all(cells, folder):
         "TrackObjects_ParentObjectNumber_50": number.to_numpy()[cells.previous] * linked,
     }
     pd.DataFrame(objects).to_csv(folder / "objects.csv", index=False)
+    # CellProfiler 4 has its orientation from scikit-image, as above; versions 2 and 3 had it from centrosome.
+    with np.errstate(invalid="ignore"):  # it divides by the areas of labels that are absent
+        thetas = [ellipse_from_second_moments(np.ones(image.shape), image, np.unique(image)[1:])[4] for image in images]
+    objects["AreaShape_Orientation"] = np.degrees(np.concatenate(thetas))
+    pd.DataFrame(objects).to_csv(folder / "objects3.csv", index=False)
+    pd.DataFrame(objects).rename(columns=lambda name: name if name == "ImageNumber" else f"Cells_{name}").rename(
+        columns={"Cells_ObjectNumber": "Cells_Number_Object_Number"}
+    ).to_csv(folder / "Per_Object.csv", index=False)
 
     own = {
         "Centre X": cells.x / PIXEL,
@@ -113,6 +122,8 @@ def write_all(cells, folder):
         "imagej": (["imagej.tif"], {}),
         "ctc": (["ctc"], scale),
         "cellprofiler": (["objects.csv"], scale),
+        "cellprofiler3": (["objects3.csv"], scale),
+        "database": (["Per_Object.csv"], scale),
         "xlsx": (["lab.xlsx"], scale | {"columns": mapping}),
         "trackmate_csv": (["m_spots.csv", "m_edges.csv"], {}),
         "trackmate_xml": (["session.xml"], {}),

@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments, unknown = parser.parse_known_args(argv)
     if unknown and arguments.handler is not simulate.serve:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    arguments.passed_on = unknown
+    arguments.passed_on, arguments.last_words = unknown, []
     received: list[int] = []
     try:
         with warnings.catch_warnings(), _interruptible(received, arguments.handler is not simulate.serve):
@@ -50,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Interrupted.")
         status = INTERRUPTED
+    finally:
+        say(*arguments.last_words)  # below all other output, where they cannot be missed
     return 128 + received[0] if received and status == INTERRUPTED else status
 
 

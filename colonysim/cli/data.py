@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from colonysim.cli.common import (
     progress_bar,
     say,
 )
-from colonysim.experiments.recording import MAPPABLE, Recording
+from colonysim.experiments.recording import ANGLE_CONVENTIONS, MAPPABLE, ReadingWarning, Recording
 from colonysim.exports import for_spreadsheets, safe_csv
 from colonysim.files import write_text
 from colonysim.parameters import parse
@@ -31,7 +32,7 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="one movie: XML, table, spots and edges, or masks and tracks",
+        help="one movie: XML, table, spots and edges, masks and tracks, or their folder",
     )
     parser.add_argument("--pixel-size", type=float, metavar="UM", help="µm for each pixel, if the file does not say")
     parser.add_argument("--frame-interval", type=float, metavar="MINUTES", help="if the file does not say")
@@ -42,6 +43,14 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
         help=f"multiplies widths (the paper used 0.8); touch scales them until neighbours touch (default: {usual})",
     )
     parser.add_argument("--angle-unit", choices=("degrees", "radians"))
+    parser.add_argument("--angles", choices=ANGLE_CONVENTIONS, help="which way they run, if the cells cannot show it")
+    parser.add_argument(
+        "--select",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one channel, position or condition; repeatable",
+    )
     parser.add_argument("--columns", default="", metavar="OURS=THEIRS,...", help=f"ours: {', '.join(MAPPABLE)}")
     return parser
 
@@ -49,6 +58,7 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
 def add_commands(commands: Any) -> None:
     parser = _add_reader(commands, measure)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the table there, in a form that Excel opens")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="what was read, over any masks, as .png or .svg")
 
     parser = _add_reader(commands, calibrate)
     parser.add_argument(
@@ -79,15 +89,23 @@ def add_commands(commands: Any) -> None:
     add_parameter_flags(parser)
 
 
+def _pair(flag: str, text: str, example: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not value:
+        raise ValueError(f"{flag} takes pairs such as {example}.")
+    return name.strip(), value
+
+
 def _read(arguments: argparse.Namespace, scales_widths: bool = True) -> Recording:
-    pairs = [pair.partition("=") for pair in arguments.columns.split(",") if pair]
-    if any(not theirs for _, _, theirs in pairs):
-        raise ValueError("--columns takes pairs such as x=Center_X,y=Center_Y.")
-    options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "angle_unit")}
+    columns = dict(_pair("--columns", text, "x=Center_X,y=Center_Y") for text in arguments.columns.split(",") if text)
+    options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "angle_unit", "angles")}
+    options["select"] = dict(_pair("--select", text, "channel=1") for text in arguments.select)
     if scales_widths and arguments.width_scale is not None:
         options["width_scale"] = arguments.width_scale
-    recording = colonysim.read(*arguments.files, columns={ours.strip(): theirs for ours, _, theirs in pairs}, **options)
-    say(recording.summary(), *recording.notes)
+    with warnings.catch_warnings(action="ignore", category=ReadingWarning):
+        recording = colonysim.read(*arguments.files, columns=columns, **options)
+    say(recording.summary(), *(note for note in recording.notes if note not in recording.warnings))
+    arguments.last_words += recording.warnings
     return recording
 
 
@@ -97,6 +115,11 @@ def measure(arguments: argparse.Namespace) -> None:
 
     recording = _read(arguments)
     table = measure_recording(recording)
+    if arguments.plot:
+        from colonysim.experiments.overview import overview
+        from colonysim.pictures.figure import write_figure
+
+        write_figure(overview(recording, recording.warnings), arguments.plot)
     say(*remarks(recording, table))
     if arguments.out:
         write_text(arguments.out, for_spreadsheets(safe_csv(table)))

@@ -21,6 +21,7 @@ from colonysim.cli.keeping import RunFile
 from colonysim.engine.experiment import DEFAULT_TOLERANCE, SOLVERS
 from colonysim.exports import write_table
 from colonysim.growing import OutOfReach, OverlapError, Until, latest_stop, usual_limit
+from colonysim.parameters import checked_number
 from colonysim.pictures.look import Look
 from colonysim.simulation import Simulation
 
@@ -39,6 +40,10 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--until-time", type=float, metavar="MINUTES")
     parser.add_argument("--until-area", type=float, metavar="UM2")
     parser.add_argument("--resume", type=Path, metavar="RUN", help="go on from a saved run")
+    parser.add_argument(
+        "--masks", action="store_true", help="also write label masks and a Cell Tracking Challenge table"
+    )
+    parser.add_argument("--pixel-size", type=float, default=0.1, metavar="UM", help="of those masks (default: 0.1)")
     parser.add_argument("--solver", choices=SOLVERS)
     parser.add_argument(
         "--tolerance", type=float, help=f"the error of a step in diameters (default: {DEFAULT_TOLERANCE})"
@@ -87,6 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
     simulation, out, status = _simulation(arguments), arguments.out, 0
     until = usual_limit(simulation.scene, Until(arguments.until_cells, arguments.until_time, arguments.until_area), 300)
     end = latest_stop(simulation._trajectory, simulation._state, until)
+    pixel = checked_number("pixel_size", arguments.pixel_size, 0.005, 1, "µm")
     out.mkdir(parents=True, exist_ok=True)
     by_cells = simulation._trajectory.experiment.keeps_every_cell and until.area is None
     total = simulation._trajectory.lineage.count_at(end) if by_cells else round(end) if end < math.inf else 0
@@ -110,6 +116,10 @@ def run(arguments: argparse.Namespace) -> int:
     for name in ("cells", "history", "tracks"):
         write_table(name, observer, state, out / f"{name}.csv")
     write_figure(still_of(observer, state, _look(simulation)), out / "colony.png")
+    if arguments.masks and status != INTERRUPTED:
+        from colonysim.ground_truth import write_masks
+
+        write_masks(observer, state, out / "masks", pixel)
     say(f"{len(state.cells):,} cells at {simulation.time:.1f} min, written to {out}.")
     return status
 

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colonysim.experiments.cycles import counted_doubling_time, lives, model_cycles, model_doubling_time, sift
+from colonysim.experiments.cycles import (
+    counted_doubling_time,
+    lives,
+    model_cycles,
+    model_doubling_time,
+    sift,
+    whole_cycles,
+)
 from colonysim.experiments.estimators import Law, general_law, kernel_law
 from colonysim.experiments.recording import Recording
 from colonysim.parameters import Parameters, checked_number, to_json, unknown
@@ -57,6 +64,7 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     """
     if estimator is not None and estimator not in ESTIMATORS:
         raise unknown("estimator", estimator, ESTIMATORS)
+    recording.check_unmixed("calibrate")
     notes: list[str] = []
     cells, table = recording.cells, recording.cycles if recording.cells is None else recording.cells
     if table is None:
@@ -65,7 +73,8 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         )
     width = _width(table, notes) if width is None else checked_number("width", width, 0.2, 5, "µm")
     tracked = None if cells is None else lives(cells, width)
-    found = table if tracked is None else tracked[tracked["complete"]]
+    found = whole_cycles(table, width) if tracked is None else tracked[tracked["complete"]]
+    is_filmed = tracked is not None or "frame_gap" in table
     cycles, dropped = sift(found, width)
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items())
     notes.append(f"Kept {len(cycles):,} of {len(found):,} cycles." + f" Dropped {reasons}." * bool(dropped))
@@ -75,8 +84,9 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         )
 
     if estimator is None:
-        estimator = "plain" if cells is None else "general" if len(cycles) >= _CYCLES_FOR_HAZARD else "equal-rates"
-        if cells is None:
+        has_hazard = cells is not None and len(cycles) >= _CYCLES_FOR_HAZARD
+        estimator = "general" if has_hazard else "equal-rates" if is_filmed else "plain"
+        if not is_filmed:
             notes.append(
                 "The cycles were taken as from a mother machine; if they are from a colony, "
                 "choose the equal-rates estimator (--estimator)."
@@ -134,6 +144,7 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         "measured_growth_rate_mean": round(rates.mean, 6),
         "growth_rate_scale": round(scale, 4),
         "poor": bool(poor),
+        **({"warnings": recording.warnings} if recording.warnings else {}),
     }
     return Calibration(parameters, round(doubling_time, 2), cycles, notes, details)
 
@@ -184,7 +195,7 @@ def _weaknesses(kept: int, found: int, parameters: Parameters, doubling_ratio: f
         f"only {kept} cycles": kept < _FEW_CYCLES,
         f"{1 - kept / found:.0%} of its cycles were dropped": kept < 0.85 * found,
         f"its increments scatter widely (CV {parameters.increment_cv:.2f})": parameters.increment_cv > 0.5,
-        "its cycles do not account for the growth of its cell count": not 0.75 < doubling_ratio < 1.33,
+        "its cycles do not account for its doubling time": not 0.75 < doubling_ratio < 1.33,
     }
     return [text for text, applies in checks.items() if applies]
 

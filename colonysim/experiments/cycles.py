@@ -41,6 +41,16 @@ def lives(cells: pd.DataFrame, width: float) -> pd.DataFrame:
     return pd.DataFrame(table)[born]
 
 
+def whole_cycles(cycles: pd.DataFrame, width: float) -> pd.DataFrame:
+    """Cycles that were measured on their first and last frames, grown by half a frame at each end as in `lives`."""
+    if "frame_gap" not in cycles:
+        return cycles
+    first, last = (cycles[name].where(cycles[name] > width) - width for name in ("birth_length", "division_length"))
+    half_gap = np.exp(np.log(last / first) / cycles["duration"].where(cycles["duration"] > 0) * cycles["frame_gap"] / 2)
+    whole = {"birth_length": first / half_gap + width, "division_length": last * half_gap + width}
+    return cycles.assign(**whole, duration=cycles["duration"] + cycles["frame_gap"])
+
+
 def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, int]]:
     """The possible cycles, with `increment` and `growth_rate`; and how many were dropped for each reason."""
     dropped: dict[str, int] = {}

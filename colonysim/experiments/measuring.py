@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from colonysim.experiments.recording import Recording
+from colonysim.experiments.recording import Recording, in_a_row
 from colonysim.quantifiers.rods import Rods, as_rods
 from colonysim.quantifiers.shape import Shape, measure
 from colonysim.quantifiers.sisters import alignment, angle_between
@@ -21,7 +21,7 @@ def divisions(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def measure_recording(recording: Recording) -> pd.DataFrame:
-    """A row for each colony and frame. `d2` stands on the last frame of the two-cell stage.
+    """A row for each colony and frame. `d2` stands on the last frame of the two-cell stage, for known sisters.
 
     `division_angle` is the mean size of the angles between the sisters that are new in that frame.
     `widths` says at which widths the cells were measured.
@@ -42,7 +42,11 @@ def measure_recording(recording: Recording) -> pd.DataFrame:
         colony, next_colony = colonies[members[0]], colonies[later[0]]
         frame, d2 = Rods(*(column[members] for column in rods)), np.nan
         two_cell_stage_ends = len(members) == 2 and next_colony == colony and len(later) > 2 and colony not in with_d2
-        if two_cell_stage_ends and parents[members[0]] == parents[members[1]] and mothers & set(ids[members].tolist()):
+        if (
+            two_cell_stage_ends
+            and parents[members[0]] == parents[members[1]] >= 0
+            and mothers & set(ids[members].tolist())
+        ):
             d2 = alignment(frame.x, frame.y, frame.angle)
             with_d2.add(colony)
         flags = int(at_edge[members].any()), int(touching[members].any())
@@ -50,7 +54,11 @@ def measure_recording(recording: Recording) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["colony", "time", "cells", *Shape._fields, "at_edge", "touching", "d2"])
     angles = divisions(cells).assign(division_angle=lambda found: found["angle"].abs())
     table = table.join(angles.groupby(["colony", "time"])["division_angle"].mean(), on=["colony", "time"])
-    return table.assign(widths=recording.widths) if recording.widths else table
+    if recording.widths:
+        table["widths"] = recording.widths
+    if "field" in cells:
+        table["field"] = table["colony"].map(cells.groupby("colony")["field"].first())
+    return table
 
 
 def remarks(recording: Recording, table: pd.DataFrame) -> list[str]:
@@ -58,11 +66,17 @@ def remarks(recording: Recording, table: pd.DataFrame) -> list[str]:
     lines = []
     for flag, text in (("at_edge", "Cut by the edge of the image"), ("touching", "Grown into another colony")):
         if flag in table and len(flagged := table["colony"][table[flag] > 0].unique()):
-            more = f" and {len(flagged) - 8} more" * (len(flagged) > 8)
-            lines.append(f"{text} in some frames: colony {', '.join(map(str, flagged[:8]))}{more}.")
+            lines.append(f"{text} in some frames: colony {in_a_row(list(map(str, flagged)))}.")
     if "d2" in table and len(d2 := table["d2"].dropna()):
         lines.append(f"d2: mean {d2.mean():.4g}, from {d2.min():.4g} to {d2.max():.4g} (n = {len(d2)}).")
     if recording.cells is not None:
+        first = table.groupby("colony")["cells"].agg(["first", "max"])
+        strangers = first.index[(first["first"] == 2) & (first["max"] > 2)].difference(
+            table["colony"][table["d2"].notna()]
+        )
+        if len(strangers) and (recording.cells["parent"] >= 0).any():
+            names = in_a_row(list(map(str, strangers)))
+            lines.append(f"No d2 for colony {names}: the first two cells are not known to be sisters.")
         if len(angles := divisions(recording.cells)["angle"]):
             lines.append(f"Angle at division: median size {angles.abs().median():.3f} rad (n = {len(angles):,}).")
         else:

@@ -1,15 +1,24 @@
-"""What readers are told, and what they return."""
+"""What readers return, and the words that they share with their callers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from colonysim.parameters import brief, checked_number, unknown
+from colonysim.parameters import brief, checked_number
 
-_STAND_IN_PIXEL = 0.1  # µm
 TOUCH = "touch"  # the width scale at which side-by-side neighbours touch
+ALL = "all"  # selects every condition, to pool them on purpose
+WARNING = "Warning: "  # begins the notes that must not be missed
+OUR_EXPORT = "colonysim export"  # the one format whose y axis points up
+ANGLE_CONVENTIONS = {
+    "x-to-y": "from the x axis towards y, as in TrackMate and CellProfiler 2 and 3",
+    "y-to-x": "from the y axis towards x, as in scikit-image and CellProfiler 4",
+    "x-away-from-y": "from the x axis away from y, as in Fiji and MATLAB",
+    "y-away-from-x": "from the y axis away from x",
+}
 MAX_ROWS = 5_000_000
 MAX_BYTES = 2 * 1024**3  # of one file, unpacked
 MAX_PIXELS = 8 * 1024**3  # of a stack of masks
@@ -22,11 +31,16 @@ MAPPABLE = (
     "time",
     "frame",
     "colony",
+    "field",
+    "condition",
     "id",
     "parent",
     "birth_length",
     "division_length",
+    "increment",
     "duration",
+    "rate",
+    "time_constant",
 )
 
 
@@ -42,103 +56,56 @@ def checked_width_scale(scale: Any) -> float | str:
         ) from None
 
 
-class NeedsOption(ValueError):
-    """The file lacks what only the user knows. `options` name it; `columns` lists the file's header."""
+def in_a_row(values: Sequence[str], most: int = 8) -> str:
+    """A user's labels, for a message."""
+    return ", ".join(value[:60] for value in values[:most]) + f" and {len(values) - most:,} more" * (len(values) > most)
 
-    def __init__(self, message: str, options: tuple[str, ...], columns: tuple[str, ...] = ()) -> None:
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
+
+
+class NeedsOption(ValueError):
+    """The file lacks what only the user knows. `options` name it; `columns` and `choices` are what to pick from."""
+
+    def __init__(
+        self,
+        message: str,
+        options: tuple[str, ...],
+        columns: tuple[str, ...] = (),
+        choices: dict[str, list[str]] | None = None,
+    ) -> None:
         super().__init__(message)
-        self.options, self.columns = options, columns
+        self.options, self.columns, self.choices = options, columns, choices or {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return NeedsOption, (str(self), self.options, self.columns)
+        return NeedsOption, (str(self), self.options, self.columns, self.choices)
 
 
-@dataclass
-class Reading:
-    """The user's options, and notes on all that was assumed, converted or left out."""
-
-    pixel_size: float | None = None
-    frame_interval: float | None = None
-    width_scale: float = 1.0  # `read` applies `TOUCH` afterwards
-    angle_unit: str | None = None
-    columns: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    lacks: dict[str, str] = field(default_factory=dict)  # by option, the request for it
-
-    def __post_init__(self) -> None:
-        for name, low, high in (("pixel_size", 1e-4, 1e3), ("frame_interval", 1e-4, 1e4)):
-            if getattr(self, name) is not None:
-                checked_number(name, getattr(self, name), low, high)
-        if self.angle_unit not in (None, "degrees", "radians"):
-            raise unknown("angle unit", self.angle_unit, ("degrees", "radians"))
-        for name in self.columns:
-            if name not in MAPPABLE:
-                raise unknown("column to map", name, MAPPABLE)
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
-
-    def need(self, option: str, request: str) -> None:
-        """Reading goes on with a stand-in, so that the user is asked for everything at once."""
-        self.lacks.setdefault(option, request)
-        if len(self.lacks) == 2:  # there is no more to find
-            self.ask()
-
-    def ask(self) -> None:
-        if self.lacks:
-            raise NeedsOption(" ".join(self.lacks.values()), tuple(self.lacks)) from None
-
-    def micrometres(self, unit: str | None, source: str) -> float:
-        """How many µm one of the file's lengths is."""
-        known = _LENGTH_UNITS.get(_plain(unit))
-        if known is not None:
-            if self.pixel_size is not None:
-                self.note(f"{source} states its lengths in {unit}, so the pixel size was not used.")
-            return known
-        if self.pixel_size is None:
-            lack = "is in pixels" if _plain(unit) in _PIXELS else "does not say what unit its lengths are in"
-            hint = "" if _plain(unit) in _PIXELS else "; 1 if they are in µm already"
-            self.need("pixel_size", f"{source} {lack}. Give the pixel size in µm (--pixel-size{hint}).")
-            return _STAND_IN_PIXEL
-        return self.pixel_size
-
-    def minutes(
-        self, frames: np.ndarray, source: str, times: np.ndarray | None = None, unit: str | None = None
-    ) -> np.ndarray:
-        """Each row's time. The user's frame interval wins, as uncalibrated images claim one second a frame."""
-        if times is not None and (known := time_unit(unit)) is not None:
-            if self.frame_interval is None:
-                return times * known
-            self.note(f"The frame interval given was used in place of the times in {source}.")
-        if self.frame_interval is None and frames.min() < frames.max():
-            request = f"{source} has frames but no times. Give the minutes between frames (--frame-interval)."
-            self.need("frame_interval", request)
-            return frames * 1.0
-        return frames * (self.frame_interval or 0.0)
+class ReadingWarning(UserWarning):
+    """What was read does not look like growing bacteria."""
 
 
-_PIXELS = ("px", "pixel", "pixels")
-_LENGTH_UNITS = {
-    **dict.fromkeys(("um", "micron", "microns", "micrometer", "micrometre", "micrometers", "micrometres"), 1.0),
-    "nm": 1e-3,
-    "mm": 1e3,
-}
-_TIME_UNITS = {
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), 1.0),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
-    **dict.fromkeys(("h", "hr", "hour", "hours"), 60.0),
-    "ms": 1 / 60_000,
-}
-UNITS = {*_PIXELS, *_LENGTH_UNITS, *_TIME_UNITS, "deg", "degrees", "rad", "radians", "um2", "px2", "frame", "frames"}
+class Backdrop(NamedTuple):
+    """One frame's mask, to draw under the cells that were read from it."""
+
+    shades: np.ndarray  # 0 for the background
+    extent: tuple[float, float, float, float]  # left, right, bottom and top, in µm
 
 
-def _plain(unit: str | None) -> str:
-    return (unit or "").strip("()[] ").lower().replace("µ", "u").replace("μ", "u").replace("\\u00b5", "u")
+def pictured_frames(cells: pd.DataFrame) -> list[tuple[str, float]]:
+    """Fields and frames for a picture of what was read: a first, a middle and a last, or the last of three fields."""
+    by_field = [
+        (str(field), np.unique(frames)) for field, frames in cells.groupby(fields_of(cells), sort=False)["frame"]
+    ]
+    if len(by_field) > 1:
+        return [(field, frames[-1].item()) for field, frames in by_field[:3]]
+    ((field, frames),) = by_field
+    return [(field, frame) for frame in np.unique(frames[[0, len(frames) // 2, -1]]).tolist()]
 
 
-def time_unit(unit: str | None) -> float | None:
-    return _TIME_UNITS.get(_plain(unit))
+def fields_of(cells: pd.DataFrame) -> pd.Series:
+    return cells.get("field", pd.Series("", cells.index))
 
 
 @dataclass
@@ -146,8 +113,10 @@ class Recording:
     """Measured data in µm, minutes and radians. One of `cells`, `cycles` and `curves` is set.
 
     cells: a row for each detection, with colony, frame, time, x, y, angle, length, width, `cell`
-        (one id for a cell's life), `parent` (that of its mother, or -1), at_edge and touching.
-    cycles: a row for each cell cycle, with birth_length, division_length, duration and perhaps width.
+        (one id for a cell's life), `parent` (that of its mother, or -1), at_edge and touching; and `field` if
+        there are several positions.
+    cycles: a row for each cell cycle, with birth_length, division_length, duration and perhaps width. With a
+        `frame_gap`, those are from a cycle's first and last frames, which miss half of that gap at each end.
     curves: a row for each colony and frame, with area and the other quantifiers.
     """
 
@@ -157,20 +126,41 @@ class Recording:
     cycles: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
     widths: str = ""  # `TOUCH`, or the factor on the widths as drawn; empty if a table of curves does not say
+    choices: dict[str, list[str]] = field(default_factory=dict)  # what `select` can take
+    mixed: list[str] = field(default_factory=list)  # the conditions among those that were read together
+    header: list[str] = field(default_factory=list)  # of a table of cells, for `columns` to map
+    backdrops: dict[tuple[str, float], Backdrop] = field(default_factory=dict)  # by field and frame
+
+    @property
+    def warnings(self) -> list[str]:
+        return [note for note in self.notes if note.startswith(WARNING)]
+
+    def check_unmixed(self, purpose: str) -> None:
+        """One set of parameters can describe only one condition."""
+        for name in self.mixed[:1]:
+            raise NeedsOption(
+                f"These data differ in {name}: {in_a_row(self.choices[name])}. To {purpose}, choose one, or {ALL} to "
+                f"pool them (--select {name}=VALUE).",
+                ("select",),
+                choices=self.choices,
+            )
 
     def summary(self) -> str:
         if self.cycles is not None:
-            return f"{self.format}: {len(self.cycles):,} cycles."
+            return f"{self.format}: {counted(len(self.cycles), 'cycle')}."
         table = self.curves if self.cells is None else self.cells
         assert table is not None
-        count = table["colony"].nunique()
-        colonies = "1 colony" if count == 1 else f"{count:,} colonies"
+        colonies = counted(table["colony"].nunique(), "colony", "colonies")
+        if "field" in table:
+            colonies += f" in {table['field'].nunique():,} fields"
         if self.cells is None:
-            return f"{self.format}: {len(table):,} rows, {colonies}."
+            return f"{self.format}: {counted(len(table), 'row')}, {colonies}."
         sizes = table.groupby("frame").size()
+        if len(sizes) == 1:
+            return f"{self.format}: {counted(len(table), 'cell')} in 1 frame, {colonies}."
         daughters = table.drop_duplicates("cell").query("parent >= 0")["parent"].value_counts()
         return (
             f"{self.format}: {len(table):,} detections in {len(sizes):,} frames, "
             f"{sizes.iloc[0]:,} → {sizes.iloc[-1]:,} cells, "
-            f"{colonies}, {(daughters == 2).sum():,} divisions."
+            f"{colonies}, {counted((daughters == 2).sum(), 'division')}."
         )

@@ -53,11 +53,15 @@ def still_of(observer: Observer, state: State, look: Look | None = None) -> Stil
     return Still(observer.rods(state), values, caption, look, cells["mass_share"], dish, strains)
 
 
+def outlines(rods: Rods) -> list[Floats]:
+    cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
+    points = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
+    return list(np.stack([points.real, points.imag], axis=-1))
+
+
 def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar: bool = True) -> None:
     """Fill the axes with the cells, at equal scale in x and y, above a scale bar."""
     rods = still.rods
-    cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
-    outline = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
     left, bottom, right, top = bounds or still.box()
     thickness = rods.width.mean() if len(rods.x) else 1.0
     box = axes.get_window_extent()
@@ -67,7 +71,7 @@ def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar:
     cell_points = thickness / width * box.width * 72 / axes.figure.dpi
     axes.add_collection(
         PolyCollection(
-            list(np.stack([outline.real, outline.imag], axis=-1)),
+            outlines(rods),
             facecolors=paint(still.shades, palette(still.look.colour, still.look.safe)),
             edgecolors=INK,
             linewidths=min(0.8, 0.07 * cell_points),

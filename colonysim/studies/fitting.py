@@ -144,6 +144,7 @@ def prepare(
     width_scale: float | str | None = None,
 ) -> Problem:
     fixed, notes = {name: checked(name, value) for name, value in (fixed or {}).items()}, list[str]()
+    recording.check_unmixed("fit")
     recording, is_touching = _at_like_widths(recording, width_scale, notes)
     table = measure_recording(recording)
     if "dataset" in table and table["dataset"].nunique() > 1:

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from colonysim import Simulation
 from colonysim.ui.tabs.lessons import LESSONS
 from tests import formats
+from tests.experiments.test_cases import CASES
 
 
 def test_compare(visit):
@@ -95,7 +96,7 @@ def test_everything_can_be_taken_away_and_a_run_brought_back(visit, tmp_path):
 def test_data_asks_for_what_is_missing_then_plays_and_calibrates(visit, case4, tmp_path):
     formats.write_all(formats.filmed(Simulation(case4, 2).run(20)), tmp_path)
     tab = visit("?tab=data&speed=200")
-    files, problem = tab.page.locator("#data-files"), tab.page.locator("#data .problem")
+    files, problem = tab.page.locator("#data-files"), tab.page.locator("#data p.problem")
     files.set_input_files(tmp_path / "lab.xlsx")
     expect(problem).to_contain_text("no column for x")
     for name, column in {"x": "Centre X", "y": "Centre Y", "angle": "Tilt", "length": "Long", "area": "Pixels"}.items():
@@ -111,11 +112,28 @@ def test_data_asks_for_what_is_missing_then_plays_and_calibrates(visit, case4, t
     expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"your colony · \d+ min · 1\d cells"))
     assert "#D55E00" in tab.source("lines")["colour"]
     tab.button("Calibrate").click()
-    expect(tab.page.locator("#enlarge img")).to_be_visible()
+    expect(tab.page.locator("#result img")).to_be_visible()
     with tab.page.expect_download() as started:
         tab.button("Save the parameters").click()
     assert abs(json.loads(started.value.path().read_text())["diameter"] - 1.4) < 0.03
     expect(tab.page).to_have_url(re.compile("increment_law="))
+
+
+def test_data_offers_a_files_choices_and_shows_a_misreading(visit):
+    tab = visit("?tab=data&paused=1")
+    files = tab.page.locator("#data-files")
+    files.set_input_files(CASES / "cycles_two_conditions.csv")
+    tab.page.locator("[name=select_condition]").select_option("glycerol")
+    expect(tab.page.locator("#data")).to_contain_text("60 cycles")
+
+    files.set_input_files(CASES / "cp3_orientation.csv")
+    expect(tab.page.locator("#data p.problem")).to_contain_text("in pixels")
+    tab.page.get_by_label("Pixel size").fill("0.1")
+    tab.page.get_by_label("Between frames").fill("6")
+    tab.button("Read the files").click()
+    expect(tab.page.locator("[data-plot=data_plot] img")).to_be_visible()
+    tab.page.locator("[name=angles]").select_option("y-to-x")
+    expect(tab.page.locator("#data ul.problem")).to_contain_text(re.compile("lie across another.*“Angles run”"))
 
 
 def test_data_demonstrates_a_fit_without_an_upload(visit):

@@ -10,7 +10,7 @@ from colonysim import Parameters, Simulation, measure, measure_recording, read
 from colonysim.experiments.measuring import divisions
 from tests import formats
 
-WITH_LINEAGE = ["export", "ctc", "cellprofiler", "xlsx", "trackmate_csv", "trackmate_xml"]
+WITH_LINEAGE = ["export", "ctc", "cellprofiler", "cellprofiler3", "database", "xlsx", "trackmate_csv", "trackmate_xml"]
 
 
 @pytest.fixture(scope="module")

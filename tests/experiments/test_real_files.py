@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from colonysim import Simulation, calibrate, measure_recording, read
+from colonysim.experiments.recording import ReadingWarning
 
 
 def doubling_time(parameters):
@@ -48,7 +49,7 @@ def test_cellprofiler(real_data):
     recording = read(*paths, pixel_size=0.144, frame_interval=3)
     assert "183 detections in 26 frames, 2 → 24 cells, 1 colony" in recording.summary()
     assert any(note.startswith("1 split into three") for note in recording.notes)
-    last = recording.cells[recording.cells.frame == 26]
+    last = recording.cells[recording.cells.frame == recording.cells.frame.max()]
     covered = (last.length * last.width - (1 - np.pi / 4) * last.width**2).sum()
     shape = measure_recording(recording).iloc[-1]
     assert shape.area * shape.density > 0.93 * covered  # with a wrong angle the cells would cross
@@ -72,3 +73,26 @@ def test_cycles(real_data, name, cycles, increment, cv, minutes, unit):
     assert "was assumed" in calibration.notes[0]
     assert calibration.details["estimator"] == "plain"
     assert doubling_time(calibration.parameters) == pytest.approx(minutes, rel=0.05)
+
+
+def test_omnipose_colony(real_data):
+    (path,) = (real_data / "omnipose").glob("ec_5I*.tif")
+    recording = read(path, pixel_size=0.065)
+    (row,) = measure_recording(recording).itertuples()
+    assert (row.cells, round(row.density, 2), recording.warnings) == (159, 0.94, [])
+
+
+def test_curved_caulobacter_cells_are_counted_and_flagged(real_data):
+    (path,) = (real_data / "omnipose").glob("caulo*.tif")
+    with pytest.warns(ReadingWarning, match="not straight rods"):
+        assert len(read(path, pixel_size=0.065).cells) == 21
+
+
+def test_supersegger(real_data):
+    recording = read(real_data / "supersegger" / "clist.mat", pixel_size=0.065, frame_interval=5)
+    cycles = recording.cycles
+    assert "87 of 466 cells" in recording.notes[0]
+    assert (cycles.division_length - cycles.birth_length).mean() / 0.065 == pytest.approx(22.0, abs=0.05)
+    assert cycles.duration.mean() / 5 == pytest.approx(8.3, abs=0.05)
+    # Its lengths are a frame apart from the whole cycle's, which adds one part in 8.3, and more for exponential growth.
+    assert 1.1 < calibrate(recording).parameters.increment_mean / (22.0 * 0.065) < 1.2

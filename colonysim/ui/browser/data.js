@@ -1,10 +1,21 @@
 // The Data tab's form and results.
 
-import { $, $$, $$inputs, $input } from "../../player/browser/dom.js";
+import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
 import { send } from "./connection.js";
 import { server } from "./state.js";
 
 const form = /** @type {HTMLFormElement} */ ($("#data-form"));
+
+/**
+ * One of the file's channels, positions or conditions.
+ * @param {string} name
+ * @param {string[]} labels
+ */
+function choiceRow(name, labels) {
+  const options = [new Option("–", ""), ...labels.map((label) => new Option(label, label))];
+  const title = element("span", {}, name[0].toUpperCase() + name.slice(1).replaceAll("_", " "));
+  return element("label", { className: "row" }, title, element("select", { name: `select_${name}` }, ...options));
+}
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
@@ -12,8 +23,9 @@ form.addEventListener("submit", (event) => {
 });
 form.addEventListener("change", () => server.now.is_unread || form.requestSubmit());
 server.watch(["data_form"], () => {
-  /** @type {{ values: Record<string, string>, fields: string[], columns: string[] }} */
-  const { values, fields, columns } = server.now.data_form ?? { values: {}, fields: [], columns: [] };
+  /** @type {{ values: Record<string, string>, fields: string[], columns: string[], choices: [string, string[]][] }} */
+  const { values = {}, fields = [], columns = [], choices = [] } = server.now.data_form ?? {};
+  $("#data-choices").replaceChildren(...choices.map(([name, labels]) => choiceRow(name, labels)));
   for (const node of $$("[data-need]")) node.hidden = !fields.includes(String(node.dataset.need));
   for (const select of $$("[data-column]")) {
     const option = (/** @type {string} */ name) => new Option(name, name, name.toLowerCase() === select.dataset.column);
@@ -21,7 +33,7 @@ server.watch(["data_form"], () => {
   }
   form.reset();
   for (const [name, value] of Object.entries(values))
-    form[name][form[name].type === "checkbox" ? "checked" : "value"] = value;
+    if (form[name]) form[name][form[name].type === "checkbox" ? "checked" : "value"] = value;
 });
 
 server.watch(["data_colonies", "data_colony"], () => {
@@ -38,8 +50,12 @@ $("#fit").addEventListener("click", () =>
   ),
 );
 server.watch(["result_notes"], () => server.now.result_notes && $("#result").scrollIntoView({ block: "nearest" }));
-server.watch(["result_plot"], () => {
-  if (!server.now.result_plot) return;
-  for (const image of $$("#data img")) image.setAttribute("src", `data:image/png;base64,${server.now.result_plot}`);
-});
-$("#enlarge").addEventListener("click", () => /** @type {HTMLDialogElement} */ ($("#plot-dialog")).showModal());
+for (const button of $$("[data-plot]")) {
+  const key = String(button.dataset.plot);
+  const image = /** @type {HTMLImageElement} */ (button.firstElementChild);
+  server.watch([key], () => server.now[key] && image.setAttribute("src", `data:image/png;base64,${server.now[key]}`));
+  button.addEventListener("click", () => {
+    $("#plot-dialog img").replaceWith(image.cloneNode());
+    /** @type {HTMLDialogElement} */ ($("#plot-dialog")).showModal();
+  });
+}

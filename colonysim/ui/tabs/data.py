@@ -3,6 +3,8 @@
 import base64
 import json
 import tempfile
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ import pandas as pd
 import colonysim
 from colonysim.experiments.calibration import poor_first
 from colonysim.experiments.measuring import measure_recording, remarks
-from colonysim.experiments.recording import TOUCH, NeedsOption, Recording
+from colonysim.experiments.recording import TOUCH, NeedsOption, ReadingWarning, Recording
 from colonysim.exports import for_spreadsheets, safe_csv
 from colonysim.parameters import STEERABLE, Parameters, from_json
 from colonysim.player.curves import Line, colony_lines
@@ -30,6 +32,8 @@ from colonysim.ui.visitor.setup import Colony
 _LISTED_COLONIES, _PLOTTED_COLONIES = 200, 12
 _NOTHING_LOADED: dict[str, Any] = {
     "data_notes": [],
+    "data_warnings": [],
+    "data_plot": None,
     "data_colonies": None,
     "can_calibrate": False,
     "can_fit": False,
@@ -39,19 +43,28 @@ _NOTHING_LOADED: dict[str, Any] = {
 }
 
 
-def _read(paths: list[Path], options: dict[str, Any]) -> tuple[Recording, pd.DataFrame | None]:
-    recording = colonysim.read(*paths, **options)
+def _in_base64(write_png: Callable[[Path], None]) -> str:
+    with tempfile.TemporaryDirectory(prefix="colonysim-") as folder:
+        write_png(Path(folder) / "plot.png")
+        return base64.b64encode((Path(folder) / "plot.png").read_bytes()).decode()
+
+
+def _read(paths: list[Path], options: dict[str, Any]) -> tuple[Recording, pd.DataFrame | None, str | None]:
+    """With its measurements, and a picture of its cells."""
+    from colonysim.experiments.overview import overview
+    from colonysim.pictures.figure import write_figure
+
+    with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # the page shows them
+        recording = colonysim.read(*paths, **options)
     table = None if recording.cycles is not None else measure_recording(recording)
+    plot = None if recording.cells is None else _in_base64(lambda path: write_figure(overview(recording, []), path))
     recording.notes = [recording.summary(), *recording.notes, *([] if table is None else remarks(recording, table))]
-    return recording, table
+    return recording, table, plot
 
 
 def _calibrate(recording: Recording, options: dict[str, Any]) -> tuple[dict[str, Any], list[str], str]:
     calibration = colonysim.calibrate(recording, **options)
-    with tempfile.TemporaryDirectory(prefix="colonysim-") as folder:
-        calibration.plot(Path(folder) / "plot.png")
-        plot = base64.b64encode((Path(folder) / "plot.png").read_bytes()).decode()
-    p = calibration.parameters
+    plot, p = _in_base64(calibration.plot), calibration.parameters
     headline = (
         f"Increment {p.increment_mean:.2f} µm (CV {p.increment_cv:.2f}), "
         f"growth rate {p.growth_rate_mean:.4f} per min, width {p.diameter:.2f} µm."
@@ -64,6 +77,7 @@ class _Loaded:
     recording: Recording
     table: pd.DataFrame | None
     form: DataForm | None  # None for the example
+    plot: str | None = None
     colony: MeasuredColony | None = None  # on show
     result: dict[str, Any] = field(default_factory=dict)
 
@@ -115,8 +129,8 @@ class Data:
 
         def work(job: Job) -> None:
             try:
-                recording, table = job.call(_read, form.upload.paths, options)
-                job.then(lambda: self._load(_Loaded(recording, table, form)))
+                recording, table, plot = job.call(_read, form.upload.paths, options)
+                job.then(lambda: self._load(_Loaded(recording, table, form, plot)))
             except ValueError as error:
                 problem = error
                 job.then(lambda: self._refuse(form, problem))
@@ -146,7 +160,7 @@ class Data:
 
     @action
     def calibrate(self) -> None:
-        loaded = self._require()
+        loaded = self._require_unmixed("calibrate")
         options = loaded.form.calibration_options() if loaded.form else {}
 
         def work(job: Job) -> None:
@@ -158,7 +172,7 @@ class Data:
     @action
     def fit(self, held: list[str]) -> None:
         """The `held` sliders stay where they stand."""
-        loaded, bench = self._require(), self._desk.bench
+        loaded, bench = self._require_unmixed("fit"), self._desk.bench
         base = None if loaded.form else Parameters.preset("ecoli_cohesive", Y=Parameters().Y)
         sliders = bench.setup.experiment.sliders(bench.moment.time)
         fixed = {name: sliders[name] for name in STEERABLE if name in held}
@@ -180,6 +194,13 @@ class Data:
         if self._loaded is None:
             raise ValueError("No data is loaded. Click Open your files.")
         return self._loaded
+
+    def _require_unmixed(self, purpose: str) -> _Loaded:
+        try:
+            self._require().recording.check_unmixed(purpose)
+        except NeedsOption as error:
+            raise ValueError(in_page_words(str(error))) from None
+        return self._require()
 
     def _use_form(self, form: DataForm | None) -> None:
         """Files that were never read whole go with their form."""
@@ -205,7 +226,9 @@ class Data:
             loaded.form.offer(recording)
         self._state |= _NOTHING_LOADED | {
             "data_error": "",
-            "data_notes": [in_page_words(note) for note in recording.notes],
+            "data_notes": [in_page_words(note) for note in recording.notes if note not in recording.warnings],
+            "data_warnings": [in_page_words(note) for note in recording.warnings],
+            "data_plot": loaded.plot,
             "can_calibrate": recording.curves is None,
             "can_fit": table is not None,
         }

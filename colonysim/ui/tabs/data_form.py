@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from colonysim.experiments.recording import MAPPABLE, TOUCH, NeedsOption, Recording
+from colonysim.experiments.recording import ALL, MAPPABLE, TOUCH, NeedsOption, Recording
 from colonysim.ui.tabs.uploads import Upload
 
 _MAX_COLUMNS = 500
@@ -11,16 +11,18 @@ _CONTROLS = {  # by the flag that the readers' messages name
     "--pixel-size": "“Pixel size”",
     "--frame-interval": "“Between frames”",
     "--angle-unit": "“Angles in”, under Reading options",
+    "--angles": "“Angles run”",
     "--width": "“Cell width”",
     "--estimator": "tick “These cycles are from a colony”",
-    "--columns": "in the lists below",
+    "--columns": "the lists of columns",
 }
-_FLAG = re.compile(rf"(?:(?<=\()|(?<=\(see ))({'|'.join(_CONTROLS)})(?: \w+=NAME[,.]*)?(?=[;)])")
+_FLAG = re.compile(rf"(?:(?<=\()|(?<=\(see ))({'|'.join(_CONTROLS)})(?: [^=()]+=NAME[,.]*)?(?=[;)])")
 _OPTIONS = {"pixel_size": "Pixel size", "frame_interval": "Between frames", "width_scale": "Width scale"}
 
 
 def in_page_words(message: str) -> str:
     """A reader's message, with the page's controls in place of flags and arguments."""
+    message = re.sub(r"--select ([^=()]+)=VALUE", lambda flag: f"“{flag[1].replace('_', ' ').capitalize()}”", message)
     message = _FLAG.sub(lambda flag: _CONTROLS[flag[1]], message)
     return re.sub(rf"^({'|'.join(_OPTIONS)}) =", lambda name: f"{_OPTIONS[name[1]]} =", message)
 
@@ -31,18 +33,28 @@ class DataForm:
         self.values: dict[str, str] = {}
         self._fields: set[str] = set()  # on show
         self._columns: list[str] = []
+        self._choices: dict[str, list[str]] = {}
 
     def state(self) -> dict[str, Any]:
-        return {"values": self.values, "fields": sorted(self._fields), "columns": self._columns}
+        choices = list(self._choices.items())
+        return {"values": self.values, "fields": sorted(self._fields), "columns": self._columns, "choices": choices}
 
     def ask(self, error: NeedsOption) -> None:
         self._fields |= set(error.options)
         self._columns = list(error.columns[:_MAX_COLUMNS]) or self._columns
+        self._choices |= error.choices
 
     def offer(self, recording: Recording) -> None:
         """The fields that could correct what was assumed in reading it."""
-        if any("--pixel-size" in note for note in recording.notes):
-            self._fields.add("pixel_size")
+        for name in ("pixel_size", "frame_interval", "angles"):
+            if any(f"--{name.replace('_', '-')}" in note for note in recording.notes):
+                self._fields.add(name)
+        if recording.header and any("--columns" in warning for warning in recording.warnings):
+            self._fields |= {"columns", "pixel_size", "frame_interval"}
+            self._columns = recording.header[:_MAX_COLUMNS]
+        for name, values in recording.choices.items():
+            if len(values) > 1 and (name not in self._choices or name in recording.mixed):
+                self._choices[name] = [*values, ALL] if name in recording.mixed else values
         if recording.cycles is not None:
             self._fields |= {"from_colony"} if "width" in recording.cycles else {"from_colony", "width"}
 
@@ -50,7 +62,8 @@ class DataForm:
         values = self.values
         return {
             "columns": {name: values[f"column_{name}"] for name in MAPPABLE if values.get(f"column_{name}")},
-            "angle_unit": values.get("angle_unit") or None,
+            "select": {name: values[f"select_{name}"] for name in self._choices if values.get(f"select_{name}")},
+            **{name: values.get(name) or None for name in ("angle_unit", "angles")},
             **{name: float(values[name]) for name in _OPTIONS if values.get(name)},
             **({"width_scale": TOUCH} if values.get("touch") else {}),
         }

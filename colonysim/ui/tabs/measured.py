@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from colonysim.engine.trajectory import Cursor
+from colonysim.experiments.recording import OUR_EXPORT
 from colonysim.pictures.colours import shades
 from colonysim.player.keyframes import Keyframe, envelope_rings
 from colonysim.player.reel import Reel
@@ -18,7 +19,7 @@ MEASURED_COLOUR = "#D55E00"
 
 class MeasuredColony:
     def __init__(self, cells: pd.DataFrame, file_format: str) -> None:
-        if file_format != "colonysim export":  # an image's y axis points down
+        if file_format != OUR_EXPORT:  # an image's y axis points down
             cells = cells.assign(y=-cells["y"], angle=-cells["angle"])
         self.key = secrets.token_hex(6)
         self.frames = [frame for _, frame in cells.groupby("frame") if len(frame) <= LIMITS.cells]

@@ -1,0 +1,1 @@
+"""What the reader of masks is made of: names, planes and regions."""

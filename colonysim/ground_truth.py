@@ -1,0 +1,88 @@
+"""A run as label masks with a Cell Tracking Challenge table, to test segmenters and trackers against."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import tifffile
+
+from colonysim.engine.state import State
+from colonysim.experiments.recording import MAX_FRAME_PIXELS
+from colonysim.files import replacing, write_text
+from colonysim.observer import Observer
+from colonysim.quantifiers.rods import Rods
+
+TABLE = "man_track.txt"
+_MARGIN = 3.0  # diameters
+
+
+class View(NamedTuple):
+    """Row r and column c are at x = left + c × pixel and y = top − r × pixel, so that y points up as in figures."""
+
+    left: float
+    top: float
+    pixel: float
+    shape: tuple[int, int]
+
+
+def _view(observer: Observer, states: list[State], pixel: float) -> View:
+    boxes = [observer.rods(state).bounds() for state in states if len(state.cells)] or [(0, 0, 0, 0)]
+    margin = _MARGIN * observer.trajectory.parameters.diameter
+    (left, bottom), (right, top) = np.min(boxes, axis=0)[:2] - margin, np.max(boxes, axis=0)[2:] + margin
+    shape = math.ceil((top - bottom) / pixel), math.ceil((right - left) / pixel)
+    if math.prod(shape) > MAX_FRAME_PIXELS:
+        raise ValueError(
+            f"Masks of {shape[1]:,} × {shape[0]:,} pixels are over the limit of {MAX_FRAME_PIXELS:,}. "
+            "The run is saved: resume it with a larger --pixel-size."
+        )
+    return View(left, top, pixel, shape)
+
+
+def paint_labels(rods: Rods, labels: np.ndarray, view: View) -> np.ndarray:
+    """Where cells overlap, a pixel goes to the nearest centre line."""
+    image, depths = np.zeros(view.shape, labels.dtype), np.zeros(view.shape, np.float32)
+    columns, rows = (rods.x - view.left) / view.pixel, (view.top - rods.y) / view.pixel
+    for k, label in enumerate(labels):
+        reach, half = rods.length[k] / 2 / view.pixel + 1, (rods.length[k] - rods.width[k]) / 2
+        box = tuple(
+            slice(max(int(at - reach), 0), max(min(int(at + reach) + 1, size), 0))
+            for at, size in zip((rows[k], columns[k]), view.shape, strict=True)
+        )
+        row, column = np.ogrid[box]
+        own = (column - columns[k] + 1j * (rows[k] - row)) * view.pixel * np.exp(-1j * rods.angle[k])
+        depth = rods.width[k] / 2 - np.hypot(np.maximum(np.abs(own.real) - half, 0), own.imag)
+        is_nearest = depth > depths[box]
+        image[box][is_nearest], depths[box][is_nearest] = label, depth[is_nearest]
+    return image
+
+
+def write_masks(observer: Observer, state: State, folder: Path, pixel: float) -> None:
+    """An image for each frame until this state, in which a label is a cell's id + 1. It replaces earlier masks."""
+    trajectory = observer.trajectory
+    view, count = _view(observer, trajectory.frames_until(state.time), pixel), int(state.time // trajectory.spacing) + 1
+    about = {
+        "axes": "YX",
+        "PhysicalSizeX": pixel,
+        "PhysicalSizeY": pixel,
+        "TimeIncrement": trajectory.spacing,
+        "TimeIncrementUnit": "min",
+    }
+    folder.mkdir(exist_ok=True)
+    for old in [*folder.glob("man_track[0-9]*.tif"), folder / TABLE]:
+        old.unlink(missing_ok=True)
+    tracks: dict[int, list[int]] = {}  # by label: first frame, last frame and parent
+    for number, frame in zip(range(count), trajectory.every_frame(state), strict=False):
+        order = np.argsort(frame.cells["id"])
+        labels = (frame.cells["id"][order] + 1).astype(np.uint16 if state.born < 2**16 else np.uint32)
+        image = paint_labels(observer.rods(frame), labels, view)
+        with replacing(folder / f"man_track{number:0{max(3, len(str(count - 1)))}}.tif") as temporary:
+            tifffile.imwrite(temporary, image, compression="zlib", ome=True, metadata=about)
+        is_seen = np.isin(labels, image[image > 0])
+        for label, parent in zip(
+            labels[is_seen].tolist(), (frame.lives["parent"][order][is_seen] + 1).tolist(), strict=True
+        ):
+            tracks.setdefault(label, [number, number, parent if parent in tracks else 0])[1] = number
+    write_text(
+        folder / TABLE, "".join(f"{label} {first} {last} {parent}\n" for label, (first, last, parent) in tracks.items())
+    )
