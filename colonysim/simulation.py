@@ -37,7 +37,7 @@ class Simulation:
         parameters: Parameters | None = None,
         seed: int = 1,
         *,
-        solver: str = "chebyshev",
+        solver: str = "momentum",
         tolerance: float = DEFAULT_TOLERANCE,
         changes: Iterable[tuple[float, str, float]] = (),
         scene: Scene | None = None,

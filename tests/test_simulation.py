@@ -31,7 +31,7 @@ def test_cutting_a_run_changes_nothing(seed, times, cells):
     assert_same(cut.run(until_time=190), Simulation(parameters, seed).run(until_time=190))
 
 
-@pytest.mark.parametrize(("solver", "cells"), [("chebyshev", 600), ("euler", 30)])
+@pytest.mark.parametrize(("solver", "cells"), [("momentum", 600), ("chebyshev", 300), ("euler", 30)])
 def test_frames_changes_and_saves_replay_bit_for_bit(case4, tmp_path, solver, cells):
     live, random = Simulation(case4, 3, solver=solver), np.random.default_rng(0)
     while len(live.cells()) < cells:

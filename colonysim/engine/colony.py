@@ -8,11 +8,23 @@ from colonysim.engine.forces import contact
 from colonysim.engine.forces.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, response, smoothing
 from colonysim.engine.neighbours import bin_points, find_pairs, length
 from colonysim.engine.population import half_length
-from colonysim.engine.state import BODY, CELL, LIFE, PAIR, ROD, Dish, Floats, Integers, Physics, Records, State
+from colonysim.engine.state import (
+    BODY,
+    CELL,
+    EULER,
+    LIFE,
+    MOMENTUM,
+    PAIR,
+    ROD,
+    Dish,
+    Floats,
+    Integers,
+    Physics,
+    Records,
+    State,
+)
 from colonysim.jit import helper, hot
 
-SKIN = 1.0  # in diameters: pairs this close are listed until the cells have moved too far
-MARGIN = 0.04  # in diameters: pairs this close, beyond their expected motion, enter the step
 _SETTLING = 0.01  # in units of 1/g: so young a cell still overlaps from its turn at birth
 
 
@@ -28,6 +40,21 @@ class Colony(NamedTuple):
     near: Records  # the pairs that may touch during this step
     block: Floats
     lanes: Integers  # room for indices into a block
+
+
+@hot
+def skin_of(physics: Physics) -> float:
+    """In diameters: pairs this close are listed until the cells have moved too far."""
+    return 1.5 if physics.method == MOMENTUM else 1.0
+
+
+@hot
+def margin_of(physics: Physics) -> float:
+    """In diameters: pairs this close, beyond their expected motion, enter the step.
+
+    With momentum each cell is near its own limit of stability, so it must know of its contacts to come.
+    """
+    return 0.15 if physics.method == MOMENTUM else 0.04
 
 
 @hot
@@ -69,7 +96,7 @@ def arrange(state: State, dish: Dish, physics: Physics) -> tuple[Colony, int]:
         bodies[i].travel = 0.0
     place_rods(cells, lives, rods, bodies, count, state.time, dish, physics.kappa)
     block = new_block()
-    pairs, pair_count = find_pairs(block, rods, count, grid, physics, SKIN * physics.diameter)
+    pairs, pair_count = find_pairs(block, rods, count, grid, physics, skin_of(physics) * physics.diameter)
     near, lanes = np.empty(len(pairs), PAIR), np.empty(BLOCK, np.int64)
     return Colony(cells, lives, rods, bodies, grid.order, pairs, near, block, lanes), pair_count
 
@@ -81,8 +108,8 @@ def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tu
     Returns their number and the worst overlap, in diameters, of cells that are not newborn.
     """
     _, _, rods, bodies, _, pairs, near, block, lanes = colony
-    margin, settled, kept, worst = MARGIN * physics.diameter, _SETTLING / physics.growth_rate, 0, 0.0
-    rocking = 0.0 if physics.euler else 1.0 / (1.5 * smoothing(physics))
+    margin, settled, kept, worst = margin_of(physics) * physics.diameter, _SETTLING / physics.growth_rate, 0, 0.0
+    rocking = 0.0 if physics.method == EULER else 1.0 / (1.5 * smoothing(physics))
     for start in range(0, pair_count, BLOCK):
         size = min(BLOCK, pair_count - start)
         resolve(block, rods, pairs, start, size, physics, np.bool_(True))

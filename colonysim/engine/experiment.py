@@ -25,7 +25,7 @@ from colonysim.parameters import (
 )
 from colonysim.scene import COLONY, GROWTH, Scene, Wall, split_name, strain_range, with_strains
 
-SOLVERS = ("chebyshev", "euler")
+SOLVERS = ("momentum", "chebyshev", "euler")
 DEFAULT_TOLERANCE = 0.01
 MAX_SEED = 2**63 - 1
 _MECHANICS = (*STEERABLE, "Y", "zeta", "kappa")  # these move cells, but change no division

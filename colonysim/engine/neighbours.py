@@ -9,6 +9,8 @@ from colonysim.engine.forces.contact import BLOCK, OVERLAP, resolve
 from colonysim.engine.state import PAIR, Floats, Integers, Physics, Records
 from colonysim.jit import helper, hot
 
+NO_ROOM = -1  # in place of a number of pairs that do not fit
+
 
 class Grid(NamedTuple):
     """Points sorted into square bins, row by row: bin b holds `order[starts[b]:starts[b + 1]]`."""
@@ -59,7 +61,7 @@ def run_within(grid: Grid, row: int, x: float, reach: float) -> tuple[int, int]:
 
 @helper
 def _boxes_meet(rods: Records, count: int, grid: Grid, reach: float, pairs: Records) -> int:
-    """List the pairs whose bounding boxes come within `reach`; -1 if they do not fit."""
+    """List the pairs whose bounding boxes come within `reach`; or `NO_ROOM`."""
     wide, tall, widest, tallest = np.empty(count), np.empty(count), 0.0, 0.0
     for i in range(count):
         wide[i], tall[i] = abs(rods[i].px) * rods[i].half, abs(rods[i].py) * rods[i].half
@@ -70,7 +72,7 @@ def _boxes_meet(rods: Records, count: int, grid: Grid, reach: float, pairs: Reco
         for row in range(rows_within(grid, y, 0.0)[0], rows_within(grid, y, reach_y + tallest)[1]):
             first, last = run_within(grid, row, x, reach_x + widest)
             if found + last - first >= len(pairs):
-                return -1
+                return NO_ROOM
             for j in range(np.uint64(max(first, i + 1)), np.uint64(last)):
                 pair = pairs[np.uint64(found)]
                 pair.i, pair.j = i, j
@@ -81,9 +83,9 @@ def _boxes_meet(rods: Records, count: int, grid: Grid, reach: float, pairs: Reco
 @helper
 def boxes_within(rods: Records, count: int, grid: Grid, reach: float, likely: int) -> tuple[Records, int]:
     """The pairs that may be within `reach`: about `likely` for each rod. The rods must be in the grid's order."""
-    capacity, found = likely * count + 64, -1
+    capacity, found = likely * count + 64, NO_ROOM
     pairs = np.empty(0, PAIR)
-    while found < 0:
+    while found == NO_ROOM:
         pairs = np.empty(capacity, PAIR)
         found = _boxes_meet(rods, count, grid, reach, pairs)
         capacity *= 2
@@ -108,17 +110,17 @@ def find_pairs(
 
 @hot
 def inherit_pairs(pairs: Records, pair_count: int, mother: int, daughter: int) -> int:
-    """Give a newborn the neighbours of its mother, whose slot its sister took; -1 if they do not fit."""
+    """Give a newborn the neighbours of its mother, whose slot its sister took; or `NO_ROOM`."""
     total = pair_count
     for k in range(pair_count):
         i, j = np.int64(pairs[k].i), np.int64(pairs[k].j)
         if (i == mother) | (j == mother):
             if total == len(pairs):
-                return -1
+                return NO_ROOM
             pairs[total].i, pairs[total].j = i + j - mother, daughter
             total += 1
     if total == len(pairs):
-        return -1
+        return NO_ROOM
     pairs[total].i, pairs[total].j = mother, daughter
     return total + 1
 

@@ -11,6 +11,7 @@ Keys = NDArray[np.uint64]
 Records = np.ndarray  # a structured array of one of the layouts below
 
 FIRST_STEP = 1e-3
+MOMENTUM, CHEBYSHEV, EULER = range(3)  # the methods of `steps`, in the order of `experiment.SOLVERS`
 
 
 def _floats(names: str) -> list[tuple[str, str]]:
@@ -26,7 +27,8 @@ ROD = np.dtype(_floats("x y px py half along across torque"))
 
 # What is held fixed over a step, the last stage's motion, and the bounds that steer the step.
 BODY = np.dtype(
-    _floats("growth offset drift along_mobility across_mobility turn_mobility dx dy turn age speed travel stiffness")
+    _floats("growth offset drift along_mobility across_mobility turn_mobility momentum dx dy turn")
+    + _floats("age speed travel stiffness")
 )
 
 # A slow force on a cell, in the dish's frame, and its torque about the geometric centre.
@@ -59,7 +61,7 @@ class Physics(NamedTuple):
     hertz: float  # (Y / ζ) √d0, per minute and √µm
     kappa: float
     growth_rate: float  # of the fastest strain
-    euler: bool
+    method: int
     tolerance: float
     cohesion: float = 0.0  # σ / ζ, in µm² per minute
 

@@ -8,12 +8,12 @@ from time import monotonic
 
 import numpy as np
 
-from colonysim.engine.experiment import Experiment
+from colonysim.engine.experiment import SOLVERS, Experiment
 from colonysim.engine.hand import after_events, first_state
 from colonysim.engine.integrator import ARRIVED, CHECKPOINT, STALLED, advance
 from colonysim.engine.lineage import Lineage
 from colonysim.engine.pressure import is_squeezed_by_cohesion, squeeze
-from colonysim.engine.state import STRAIN, WALL, Dish, Floats, Physics, State
+from colonysim.engine.state import EULER, STRAIN, WALL, Dish, Floats, Physics, State
 
 RECENT_FRAMES, OLDER_FRAMES = 32, 256  # kept at most, where cells are lost and a run can go on for ever
 _CELL_EVALUATIONS_PER_CALL = 400_000  # about 15 ms between chances to interrupt
@@ -44,7 +44,7 @@ def _setting(experiment: Experiment, time: float) -> tuple[Dish, Physics]:
         hertz=p.Y * 1e6 / zeta * math.sqrt(p.diameter),
         kappa=p.kappa,
         growth_rate=experiment.fastest_growth(time),
-        euler=experiment.solver == "euler",
+        method=SOLVERS.index(experiment.solver),
         tolerance=experiment.tolerance,
         cohesion=experiment.sliders(time)["cohesion"] * (1000 / zeta),
     )
@@ -142,7 +142,7 @@ class Trajectory:
     def contact_arguments(self, state: State) -> tuple[State, Dish, Physics]:
         """What a kernel needs to find this state's contacts, without smoothing."""
         dish, physics = self._setting_at(state.time)
-        return state, dish, physics._replace(euler=True)
+        return state, dish, physics._replace(method=EULER)
 
     def is_squeezed_by_cohesion(self, state: State) -> bool:
         dish, physics = self._setting_at(state.time)

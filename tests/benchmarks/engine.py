@@ -1,6 +1,6 @@
-"""Time, memory and force evaluations of both solvers: python -m tests.benchmarks.engine
+"""Time, memory and force evaluations of the solvers: python -m tests.benchmarks.engine
 
-Each figure comes from a fresh, warm process. Euler takes about ten minutes to 10,000 cells; --quick leaves that out.
+Each figure comes from a fresh, warm process. `scenes.py` has the traps.
 """
 
 import json
@@ -13,6 +13,17 @@ import time
 import timeit
 import warnings
 from statistics import median
+
+BOTH = ("momentum", "chebyshev")
+PLAN = [  # solver, cells, seeds, Y and preset
+    ("momentum", 100, 21, 4, "dataset1"),
+    ("momentum", 300, 11, 4, "dataset1"),
+    ("euler", 1000, 1, 4, "dataset1"),
+    *((solver, 1000, 15, modulus, "dataset1") for modulus in (4, 20, 40) for solver in BOTH),
+    *((solver, 10_000, 1, modulus, "dataset1") for modulus in (4, 40) for solver in BOTH),
+    ("momentum", 300, 11, 16, "ecoli_cohesive"),
+    *((solver, 1000, 7, 16, "ecoli_cohesive") for solver in BOTH),
+]
 
 
 def one(solver, cells, seeds, modulus, preset):
@@ -67,18 +78,7 @@ def main():
         "evaluation | overlap | peak MB | `measure`, ms |"
     )
     print("|---" * 12 + "|")
-    plan = [
-        ("chebyshev", 100, 21, 4),
-        ("euler", 100, 5, 4),
-        ("chebyshev", 300, 11, 4),
-        ("chebyshev", 1000, 11, 4),
-        ("euler", 1000, 1, 4),
-        ("chebyshev", 10_000, 3, 4),
-    ]
-    if "--quick" not in sys.argv:
-        plan += [("euler", 10_000, 1, 4), ("chebyshev", 30_000, 1, 20)]
-    cohesive = [("chebyshev", cells, seeds, 16, "ecoli_cohesive") for cells, seeds in ((300, 11), (1000, 7), (3000, 3))]
-    for solver, cells, seeds, modulus, preset in [*((*row, "dataset1") for row in plan), *cohesive]:
+    for solver, cells, seeds, modulus, preset in PLAN:
         command = [sys.executable, "-m", __spec__.name, "--one", *map(str, (solver, cells, seeds, modulus, preset))]
         run, whole, evaluations, each, overlap, memory, measuring = json.loads(
             subprocess.check_output(command, timeout=3600)

@@ -14,11 +14,11 @@ from colonysim.engine import equations
 from colonysim.engine.equations import Cells
 from colonysim.engine.forces.cohesion import find_pulls
 from colonysim.engine.forces.contact import new_block
-from colonysim.engine.state import ROD, Physics
+from colonysim.engine.state import CHEBYSHEV, ROD, Physics
 from tests import plain_model
 
 STICKY = Parameters(cohesion=12)  # its σ / ζ is 1 µm² a minute
-PHYSICS = Physics(1.4, 1.0, 1.0, 0.03, False, 0.01, cohesion=1.0)
+PHYSICS = Physics(1.4, 1.0, 1.0, 0.03, CHEBYSHEV, 0.01, cohesion=1.0)
 
 
 @njit

@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from numba import njit
 
 from colonysim import Parameters, Scene, Simulation
-from colonysim.engine.colony import SKIN, arrange
+from colonysim.engine.colony import arrange, skin_of
 from colonysim.engine.forces import contact
-from colonysim.engine.state import PAIR, ROD, Physics
+from colonysim.engine.state import CHEBYSHEV, EULER, PAIR, ROD, Physics
 from tests import plain_model
 
-EXACT = Physics(1.0, 1.0, 1.0, 0.03, True, 0.008)
+EXACT = Physics(1.0, 1.0, 1.0, 0.03, EULER, 0.008)
 
 
 @njit
@@ -44,7 +44,7 @@ def test_closest_points_against_an_independent_geometry_library():
         _, distance, overlap = two_rods(*arguments)
         assert 1 - overlap == pytest.approx(distance, abs=1e-8), trial
         if 0.3 < distance < 1:  # smoothing may only lose a small share of the overlap
-            assert 0.8 * overlap - 1e-9 <= two_rods(*arguments, EXACT._replace(euler=False))[2] <= overlap + 1e-9
+            assert 0.8 * overlap - 1e-9 <= two_rods(*arguments, EXACT._replace(method=CHEBYSHEV))[2] <= overlap + 1e-9
 
 
 place, angle, half = st.floats(-2, 2), st.floats(-4, 4), st.floats(0.2, 3)
@@ -52,7 +52,9 @@ place, angle, half = st.floats(-2, 2), st.floats(-4, 4), st.floats(0.2, 3)
 
 @given(place, place, angle, angle, half, half, st.booleans())
 def test_action_equals_reaction_in_force_and_torque(x, y, first, second, half_i, half_j, euler):
-    rods, distance, _ = two_rods(x, y, first, second, half_i, half_j, EXACT._replace(euler=euler))
+    rods, distance, _ = two_rods(
+        x, y, first, second, half_i, half_j, EXACT._replace(method=EULER if euler else CHEBYSHEV)
+    )
     assume(distance > 0.05)
     fx = rods["along"] * rods["px"] - rods["across"] * rods["py"]
     fy = rods["along"] * rods["py"] + rods["across"] * rods["px"]
@@ -66,7 +68,9 @@ def test_neighbour_list_holds_every_close_pair_once(case4):
     ordered, pairs = listed_pairs(*trajectory.contact_arguments(simulation._state))
     found = sorted(tuple(sorted(ids)) for ids in zip(ordered["id"][pairs["i"]], ordered["id"][pairs["j"]], strict=True))
     lines = shapely.linestrings(plain_model.segments(cells))
-    i, j = np.nonzero(np.triu(shapely.distance(lines[:, None], lines) < (1 + SKIN) * case4.diameter, 1))
+    i, j = np.nonzero(
+        np.triu(shapely.distance(lines[:, None], lines) < (1 + skin_of.py_func(EXACT)) * case4.diameter, 1)
+    )
     assert found == sorted(zip(cells.id[i], cells.id[j], strict=True))
 
 

@@ -39,7 +39,7 @@ def crossings(cells):
 
 @pytest.mark.parametrize(
     ("solver", "seeds", "row"),
-    [("chebyshev", 60, row) for row in range(len(ROWS))] + [("euler", 10, row) for row in (3, 6, 9, 10)],
+    [("momentum", 60, row) for row in range(len(ROWS))] + [("euler", 10, row) for row in (3, 6, 9, 10)],
 )
 def test_ensemble_row(solver, seeds, row):
     row = ROWS[row]
@@ -51,8 +51,9 @@ def test_ensemble_row(solver, seeds, row):
     assert_agrees("log10_bend", np.log10(np.maximum(bends, 1e-16)), row["log10_bend"], row["log10_bend_sd"], 600)
 
 
-def test_a_thousand_cells(case4):
-    ours = outcomes(case4, 16, 1000)
+@pytest.mark.parametrize("solver", ["momentum", "chebyshev"])
+def test_a_thousand_cells(case4, solver):
+    ours = outcomes(case4, 16, 1000, solver=solver)
     reference = {"time": (326, 4), "area": (6820, 110), "aspect_ratio": (0.82, 0.06), "order": (0.819, 0.010)}
     for name, (mean, sd) in (reference | {"density": (0.913, 0.002), "overlap": (0.16, 0.01)}).items():
         assert_agrees(name, ours[name], mean, sd, 12)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from colonysim.engine.state import Floats, Physics, Records
+from colonysim.engine.state import EULER, Floats, Physics, Records
 from colonysim.jit import helper, hot
 
 BLOCK = 128
@@ -69,7 +69,7 @@ def smoothing(physics: Physics) -> float:
 
     In the model it jumps there, which would stall error control. It vanishes with the tolerance.
     """
-    return 0.0 if physics.euler else min(0.5, 5.0 * math.sqrt(physics.tolerance))
+    return 0.0 if physics.method == EULER else min(0.5, 5.0 * math.sqrt(physics.tolerance))
 
 
 @hot

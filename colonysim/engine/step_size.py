@@ -1,0 +1,52 @@
+"""How long a step may be, and whether one that was taken is good enough."""
+
+import math
+
+from colonysim.engine.forces.walls import is_any_through
+from colonysim.engine.state import EULER, Dish, Physics, Records
+from colonysim.jit import hot
+
+_OUTLIER = 12.0  # one cell's error may be this many times the tolerated root mean square
+_THROUGH_A_WALL = 4.0  # counts as this error
+
+
+@hot
+def longest_step(count: int, physics: Physics) -> float:
+    """Young colonies buckle from bends too small for the error estimate to see, at a rate set by g."""
+    share = 0.01 if physics.method == EULER else 0.08
+    return min(math.sqrt(count), 20.0) * share * physics.tolerance / physics.growth_rate
+
+
+@hot
+def step_error(cells: Records, rods: Records, count: int, step: float, dish: Dish, physics: Physics) -> float:
+    """Of the step from `cells` to `rods`, over the tolerance: above 1 it is rejected."""
+    error = 0.0 if physics.method == EULER else _off_course(cells, rods, count, step, physics)
+    return max(error, _THROUGH_A_WALL) if is_any_through(cells, rods, count, dish.walls) else error
+
+
+@hot
+def _off_course(cells: Records, rods: Records, count: int, step: float, physics: Physics) -> float:
+    """A third of how far the poles left their last course."""
+    total, worst = 0.0, 0.0
+    for i in range(count):
+        cell, rod = cells[i], rods[i]
+        dx, dy = rod.x - cell.x - step * cell.vx, rod.y - cell.y - step * cell.vy
+        swing = (cell.px * rod.py - cell.py * rod.px - step * cell.spin) * rod.half
+        square = dx * dx + dy * dy + swing * swing
+        total += square
+        worst = max(worst, square)
+    if not math.isfinite(total):
+        return 1e6
+    return math.sqrt(max(total / count, worst / _OUTLIER**2)) / (3.0 * physics.tolerance * physics.diameter)
+
+
+@hot
+def after_rejection(step: float, error: float) -> float:
+    """The error goes as the square of the step."""
+    return step * max(0.2, 0.7 / math.sqrt(error))
+
+
+@hot
+def after_success(step: float, error: float) -> float:
+    """Gently towards an error of 0.6, as births make it jump about."""
+    return step * min(1.6, (0.6 / (error + 1e-9)) ** 0.35)

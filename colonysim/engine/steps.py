@@ -1,0 +1,139 @@
+"""One step of the colony, in three ways. Each goes through stages: find the loads, then move every rod a little.
+
+The contacts are stiff: a stage that moved a rod at its full velocity for longer than 1 / stiffness would overshoot.
+
+- Euler takes one stage, and keeps the step that short.
+- Chebyshev takes stages of uneven length whose overshoots cancel, as many as the stiffest cell needs. The recurrence is
+  that of Verwer, Hundsdorfer and Sommeijer (1990), written for the moves between stages.
+- Momentum takes even stages, as many as the average cell needs. Each cell keeps a share of its last move, which is
+  larger the stiffer it is. Its velocity then lags a little behind its load, but no displacement is lost.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from colonysim.engine.colony import Colony
+from colonysim.engine.forces.cohesion import add_pulls
+from colonysim.engine.forces.contact import add_loads
+from colonysim.engine.forces.walls import add_wall_loads
+from colonysim.engine.state import EULER, MOMENTUM, Dish, Physics, Records
+from colonysim.jit import hot
+
+_DAMPING = 1.0  # of Chebyshev's polynomial: strong, so that the kick of a birth dies within a few steps
+_MAX_STAGES = 200
+_LAG = 0.8  # in steps: how far the average cell's velocity lags, at most
+_RESERVE = 0.1  # of the average stiffness, added to each cell's for the contacts that it gains during a step
+
+
+class Loads(NamedTuple):
+    """What each force needs to know throughout one step."""
+
+    near_count: int
+    at_walls: Records
+    pulls: Records
+
+
+class Stiffness(NamedTuple):
+    """Of the bodies, per minute. A contact has two bodies, so twice the largest bounds the fastest relaxation."""
+
+    largest: float
+    mean: float
+
+
+@hot
+def longest_stable_step(method: int, stiffness: Stiffness) -> float:
+    if method == EULER:
+        return 1.0 / (2.0 * stiffness.largest)
+    return _MAX_STAGES**2 / (1.1 * stiffness.largest)
+
+
+@hot
+def stages_for(method: int, step: float, stiffness: Stiffness) -> int:
+    if method == EULER:
+        return 1
+    if method == MOMENTUM:  # a cell's lag is stage² × stiffness / 2
+        return int(math.sqrt(step * (1.0 + _RESERVE) * stiffness.mean / (2.0 * _LAG))) + 1
+    needed = step * (1.1 * stiffness.largest)  # under the bound: the rare step that is unstable is rejected
+    stages = int(math.sqrt(needed / 2.0)) + 1
+    while True:
+        w0, w1 = _chebyshev(stages)
+        if 2.0 * w0 / w1 >= needed:
+            return stages
+        stages += 1
+
+
+@hot
+def _chebyshev(stages: int) -> tuple[float, float]:
+    """w0 and w1 of the stability polynomial T(w0 + w1 z) / T(w0), stable down to z = -2 w0 / w1."""
+    w0 = 1.0 + _DAMPING / (stages * stages)
+    angle = math.acosh(w0)
+    return w0, math.sinh(angle) / (stages * math.tanh(stages * angle))
+
+
+@hot
+def _give_momentum(cells: Records, bodies: Records, count: int, stage: float, stiffness: Stiffness) -> None:
+    """The least that is stable, which takes stage × (1 − momentum) × 2 × stiffness ≤ 2 (1 + momentum)."""
+    for i in range(count):
+        cell, body = cells[i], bodies[i]
+        overshoot = stage * (body.stiffness + _RESERVE * stiffness.mean)
+        body.momentum = max(0.0, (overshoot - 1.0) / (overshoot + 1.0))
+        body.dx, body.dy, body.turn = stage * cell.vx, stage * cell.vy, stage * cell.spin
+
+
+@hot
+def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed: float) -> None:
+    """By `push` times its velocity plus `momentum` times its last move. See `equations.velocities`."""
+    px, py = rod.px, rod.py
+    spin = (rod.torque - body.offset * rod.across) * body.turn_mobility
+    along = rod.along * body.along_mobility + body.drift
+    across = rod.across * body.across_mobility - body.offset * spin
+    dx = momentum * body.dx + push * (along * px - across * py)
+    dy = momentum * body.dy + push * (along * py + across * px)
+    turn = momentum * body.turn + push * spin
+    body.dx, body.dy, body.turn = dx, dy, turn
+    px, py = px - turn * py, py + turn * px
+    norm = 1.5 - 0.5 * (px * px + py * py)  # one Newton step to unit length
+    rod.x += dx
+    rod.y += dy
+    rod.px, rod.py = px * norm, py * norm
+    rod.half += elapsed * body.growth
+    rod.along = rod.across = rod.torque = 0.0
+
+
+@hot
+def _add_all_loads(colony: Colony, loads: Loads, dish: Dish, physics: Physics) -> None:
+    add_loads(colony.block, colony.rods, colony.near, loads.near_count, physics)
+    add_wall_loads(colony.rods, dish.walls, loads.at_walls, physics)
+    add_pulls(colony.rods, loads.pulls)
+
+
+@hot
+def take_step(
+    colony: Colony, count: int, loads: Loads, step: float, stiffness: Stiffness, dish: Dish, physics: Physics
+) -> int:
+    """Move the rods, and return how many stages that took. The cells stay, in case the step is rejected."""
+    rods, bodies, stages = colony.rods, colony.bodies, stages_for(physics.method, step, stiffness)
+    if physics.method == MOMENTUM:
+        stage = step / stages
+        _give_momentum(colony.cells, bodies, count, stage, stiffness)
+        for number in range(stages):
+            _add_all_loads(colony, loads, dish, physics)
+            for i in range(count):
+                momentum = bodies[i].momentum
+                if number == 0:  # half a push, as a leapfrog starts: a whole one would set stiff contacts ringing
+                    momentum = 2.0 * momentum / (1.0 + momentum)
+                _move(rods[i], bodies[i], stage * (1.0 - momentum), momentum, stage)
+        return stages
+
+    w0, w1 = _chebyshev(stages)  # with one stage, this is Euler's
+    older, old, push, momentum, elapsed = 1.0, w0, step * w1 / w0, 0.0, 0.0
+    for _ in range(stages):
+        elapsed = momentum * elapsed + push
+        _add_all_loads(colony, loads, dish, physics)
+        for i in range(count):
+            _move(rods[i], bodies[i], push, momentum, elapsed)
+        new = 2.0 * w0 * old - older
+        push, momentum, older, old = 2.0 * step * w1 * old / new, older / new, old, new
+    return stages
