@@ -29,7 +29,11 @@ def test_the_fit_recovers_a_hidden_A(case, hidden):
 def test_the_fit_recovers_a_hidden_cohesion_from_cells_drawn_too_thin(hidden):
     truth = GROWTH.replace(A=0.6, theta=0.05, cohesion=hidden, Y=20)
     result = fit(filmed(truth, 1, cells=40), runs=300, fixed={"alpha": 0.5, "t_alpha": np.inf})
-    assert result.parameters.cohesion == pytest.approx(hidden, abs=3)
+    if hidden:  # the best value scatters by about 2.5 nN from one set of movies to the next, so its range is the claim
+        low, high = result.ranges["cohesion"]
+        assert hidden / 2 < low <= hidden <= high
+    else:
+        assert result.parameters.cohesion == 0
     touching = at_widths(filmed(truth, 1, cells=40, drawn=1), "touch").cells.width.median()
     assert (result.parameters.alpha, result.parameters.diameter) == (0.5, pytest.approx(touching, abs=0.01))
     assert result.with_cohesion.overlap < 0.2

@@ -36,7 +36,7 @@ def test_steering_starts_at_the_browsers_time_and_sends_only_what_follows(case4)
     (readings,) = browser.readings.values()
     shapes = [shape for time, shape, *_ in readings if shape and time <= 171]
     np.testing.assert_allclose(shapes, steered.history().iloc[:-1, 2:], atol=1e-4)
-    angles = [angle for time, _, seen in readings if time <= 171 for angle in seen]
+    angles = [angle for time, _, seen, _ in readings if time <= 171 for angle in seen]
     np.testing.assert_allclose(angles, steered.division_angles(), atol=1e-4)
 
 
@@ -91,8 +91,9 @@ def test_a_users_saved_run_is_shown_to_no_one_else(case4, tmp_path):
 def test_overlap_is_told_and_crushing_stops():
     browser = Browser("Y=0.05&t=275&paused=1")
     assert "second layer" in browser.on_show()[0]["warning"]
+    planned = browser.state["end"]
     browser.do("set", "Y", "0.01")
-    browser.time = planned = browser.state["end"]
+    browser.time = browser.state["end"]
     assert "Stopped at" in browser.on_show()[0]["warning"]
     assert browser.time == browser.state["end"] < planned
     assert not browser.state["can_grow"]
@@ -138,7 +139,7 @@ def test_an_upload_stays_in_its_folder_and_goes_with_the_visitor():
     browser.upload("../../cells.csv", b"x,y,angle,length,width\n0,0,0,4,1\n")
     path = browser.visit.data._form.upload.paths[0]
     assert path.resolve().parents[1].name.startswith("colonysim-")
-    assert "1 detection" in browser.state["data_notes"][0]
+    assert "1 cell" in browser.state["data_notes"][0]
     browser.visit.close()
     assert not path.parents[1].exists()
 

@@ -39,7 +39,7 @@ def read(table: Table, reading: Reading) -> Recording:
     ):
         raise NeedsOption(
             f"{table.name} repeats a label in one frame, so it holds several images. "
-            "Say which column tells them apart (--columns frame=NAME or field=NAME).",
+            "Say which column holds the frame, or the field (--columns frame=NAME).",
             ("columns",),
             tuple(table.header),
         )
