@@ -17,7 +17,7 @@ def write_table(name: str, observer: Observer, state: State, path: Path) -> None
     else:
         states = trajectory.every_frame(state) if name == "tracks" else [state]
         parts = (pd.DataFrame({"time": each.time, **observer.table(each)}) for each in states)
-    with replacing(path) as temporary, temporary.open("w", newline="") as file:
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         for number, part in enumerate(parts):
             part.to_csv(file, header=number == 0, index=False, lineterminator="\n")
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import loky
+import psutil
 
 from colonysim.parameters import checked_integer
 
@@ -66,8 +67,11 @@ def start_worker(niceness: int = 0) -> None:
 
 
 def _end_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(1)
+    """Linux and macOS give an orphan another parent. On Windows it keeps the number of the one that is gone."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while os.getppid() == parent and process.is_running():
+            time.sleep(1)
     os._exit(0)
 
 

@@ -1,7 +1,6 @@
 """The `colonysim` command."""
 
 import argparse
-import io
 import os
 import signal
 import sys
@@ -10,8 +9,9 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from colonysim.cli import data, simulate, studies
+from colonysim.cli import data, serving, simulate, studies
 from colonysim.cli.common import INTERRUPTED, say
+from colonysim.cli.console import spell_out_what_cannot_be_printed
 from colonysim.files import FULL_DISK
 from colonysim.version import __version__
 
@@ -22,23 +22,22 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for group in (simulate, studies, data):
+    for group in (serving, simulate, studies, data):
         group.add_commands(commands)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 stopped or partly failed, 2 bad input, 130 after Ctrl-C, 143 after SIGTERM."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # the help has Greek letters, which some consoles lack
+    spell_out_what_cannot_be_printed()
     parser = build_parser()
     arguments, unknown = parser.parse_known_args(argv)
-    if unknown and arguments.handler is not simulate.serve:
+    if unknown and arguments.handler is not serving.serve:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     arguments.passed_on, arguments.last_words = unknown, []
     received: list[int] = []
     try:
-        with warnings.catch_warnings(), _interruptible(received, arguments.handler is not simulate.serve):
+        with warnings.catch_warnings(), _interruptible(received, arguments.handler is not serving.serve):
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             status = arguments.handler(arguments) or 0
             sys.stdout.flush()

@@ -1,8 +1,7 @@
-"""Commands for one colony: serve, run, figure and movie."""
+"""Commands for one colony: run, figure and movie."""
 
 import argparse
 import math
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +26,6 @@ from colonysim.simulation import Simulation
 
 
 def add_commands(commands: Any) -> None:
-    add_command(
-        commands, serve
-    ).epilog = "Every option of `panel serve` works, such as --port and --allow-websocket-origin."
 
     parser = add_command(commands, run)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
@@ -61,17 +57,6 @@ def add_commands(commands: Any) -> None:
             "(default: strain if there are several, or else orientation)",
         )
         parser.add_argument("--colour-blind", action="store_true", help="colours for red-green colour blindness")
-
-
-def serve(arguments: argparse.Namespace) -> None:
-    """Serve the page."""
-    from panel.command import main as panel
-
-    package = Path(__file__).parents[1]
-    app = package / "app" if (package / "app").is_dir() else package.parent / "app"  # installed, or a checkout
-    show = ["--show"] if sys.stdout.isatty() and "--show" not in arguments.passed_on else []
-    sys.argv = ["panel", "serve", str(app), *show, *arguments.passed_on]
-    panel()
 
 
 def _simulation(arguments: argparse.Namespace) -> Simulation:

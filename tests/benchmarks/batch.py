@@ -1,4 +1,4 @@
-"""Sweeps on one and two cores, and reading large tables: python -m tests.benchmarks.batch"""
+"""Sweeps on one and two cores, and reading large files: python -m tests.benchmarks.batch"""
 
 import os
 import subprocess
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import tifffile
 
 from colonysim import Parameters, Simulation
 from tests.formats import tracks_of
@@ -49,6 +50,18 @@ def write_spots(folder, tracks, rows):
         pd.DataFrame(spots).to_csv(folder / f"{rows}_spots.csv", **options)
         edges = pd.DataFrame({"SPOT_SOURCE_ID": ids[0] + previous, "SPOT_TARGET_ID": ids})
         edges[previous >= 0].to_csv(folder / f"{rows}_edges.csv", **options)
+
+
+def largest_masks(folder):
+    """Three frames at the limit of size, each with 90,000 cells."""
+    frame = np.tile(tifffile.imread(ROOT / "tests/cases/dense_4000.tif"), (3, 3))
+    for number in range(3):
+        tifffile.imwrite(folder / f"t{number}.tif", frame, compression="zlib")
+    code = "import sys, colonysim; colonysim.read(*sys.argv[1:], pixel_size=0.1, frame_interval=3)"
+    code += "; print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) // 1024)"
+    began = time.perf_counter()
+    memory = int(subprocess.check_output([sys.executable, "-c", code, *folder.glob("t?.tif")]))
+    print(f"Three masks of {frame.nbytes / 2**20:.0f} MB: {time.perf_counter() - began:.0f} s, {memory} MB")
 
 
 def seconds_to_end(*words):
@@ -92,6 +105,7 @@ def main():
             ],
         )
         interruptions(folder)
+        largest_masks(folder)
         one, two = (command(*sweep, "--workers", workers, "--out", folder / str(workers))[0] for workers in (1, 2))
         print(f"720 runs of 300 cells: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times faster")
         for rows in (250_000, 500_000, 1_000_000):
