@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Simulation:
     """One colony from one cell, or any `scene`. A seed gives the same cells bit for bit, however it is run.
 
-    `solver` is "chebyshev" (error-controlled) or "euler" (the slow reference). `tolerance` is the
+    `solver` is "momentum" or "chebyshev" (error-controlled), or "euler" (the slow reference). `tolerance` is the
     root-mean-square error allowed in one step, in diameters. `changes` plans (time, name, value)
     steps of A, alpha, t_alpha, theta or cohesion, and `events` plans (time, method, arguments) calls of `add_cell`,
     `remove_cells` and `add_wall`. So the run `s` is repeated by
