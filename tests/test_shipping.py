@@ -81,7 +81,7 @@ def test_the_wheel_runs_and_serves_where_it_cannot_write(tmp_path):
     )
     assert "Compiling" in first.stderr
     assert "300 cells" in first.stderr
-    just_compiled = pd.read_csv(tmp_path / "out" / "cells.csv", float_precision="round_trip")
+    just_compiled = pd.read_csv(tmp_path / "out" / "cells.csv", converters={"x": float})
     assert list(just_compiled.x) == list(Simulation().run(300).cells().x)  # as from the cache, bit for bit
     assert sys.platform != "linux" or list((tmp_path / "cache").rglob("*.nbc"))
     with Server(command=(*command, "serve"), cwd=tmp_path, **environment) as server:

@@ -13,10 +13,11 @@ from colonysim.engine.hand import after_events, first_state
 from colonysim.engine.integrator import ARRIVED, CHECKPOINT, STALLED, advance
 from colonysim.engine.lineage import Lineage
 from colonysim.engine.pressure import is_squeezed_by_cohesion, squeeze
-from colonysim.engine.state import EULER, STRAIN, WALL, Dish, Floats, Physics, State
+from colonysim.engine.state import CHEBYSHEV, EULER, STRAIN, WALL, Dish, Floats, Physics, State
 
 RECENT_FRAMES, OLDER_FRAMES = 32, 256  # kept at most, where cells are lost and a run can go on for ever
 _CELL_EVALUATIONS_PER_CALL = 400_000  # about 15 ms between chances to interrupt
+_SOFTEST_FOR_MOMENTUM = 1 / 200  # Y / ζ: softer cells need few stages anyway, and a lag could take one through another
 _NO_BOUNDS = (-math.inf, -math.inf, math.inf, math.inf)
 
 
@@ -34,7 +35,7 @@ def _setting(experiment: Experiment, time: float) -> tuple[Dish, Physics]:
     """The experiment at one time, as the kernels take it. Their forces are over ζ."""
     p, zeta = experiment.parameters, experiment.parameters.zeta * 60
     strains = [tuple(values[name] for name in STRAIN.names or ()) for values in experiment.strains_at(time)]
-    walls = []
+    is_soft, walls = p.Y / p.zeta < _SOFTEST_FOR_MOMENTUM, []
     for x0, y0, x1, y1 in experiment.walls_at(time):
         length = math.hypot(x1 - x0, y1 - y0)
         walls.append(((x0 + x1) / 2, (y0 + y1) / 2, (x1 - x0) / length, (y1 - y0) / length, length / 2))
@@ -44,7 +45,7 @@ def _setting(experiment: Experiment, time: float) -> tuple[Dish, Physics]:
         hertz=p.Y * 1e6 / zeta * math.sqrt(p.diameter),
         kappa=p.kappa,
         growth_rate=experiment.fastest_growth(time),
-        method=SOLVERS.index(experiment.solver),
+        method=CHEBYSHEV if is_soft and experiment.solver == "momentum" else SOLVERS.index(experiment.solver),
         tolerance=experiment.tolerance,
         cohesion=experiment.sliders(time)["cohesion"] * (1000 / zeta),
     )

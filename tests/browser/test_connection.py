@@ -42,7 +42,7 @@ def test_a_closed_tab_frees_its_visit(visit, uploads):
     tab = visit("?tab=data&paused=1")
     file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"x,y,angle,length,width\n0,0,0,4,1"}
     tab.page.locator("#data-files").set_input_files(file)
-    expect(tab.page.locator("#data")).to_contain_text("1 detection")
+    expect(tab.page.locator("#data")).to_contain_text("1 cell in 1 frame")
     (stored,) = uploads.rglob("mine.csv")
     tab.page.close(run_before_unload=True)
     deadline = time.monotonic() + 90  # at once if the goodbye arrives, and otherwise when the session expires

@@ -53,7 +53,7 @@ def test_every_lesson_asks_runs_explains_and_judges(visit):
     for number, lesson in enumerate(LESSONS, 1):
         section = tab.page.locator(f"[data-lesson='{number}']")
         expect(section.get_by_text(lesson.question)).to_be_visible()
-        tab.until("cells", f"data.x.length == {len(lesson.colonies)}")
+        tab.until("cells", f"data.x.length == {len(lesson.colonies) * len(lesson.scene.founders)}")
         expect(section.locator(".explanation")).to_be_empty()
         expect(tab.page.get_by_role("combobox", name="Colour by")).to_have_value(lesson.colour)
         section.get_by_label(lesson.choices[1], exact=True).check()
@@ -61,7 +61,10 @@ def test_every_lesson_asks_runs_explains_and_judges(visit):
         expect(tab.status).not_to_contain_text("0 min · 1 cell")
         tab.page.get_by_role("slider", name="Speed").press("End")
         expect(section.locator(".verdict")).to_contain_text("You were right" if lesson.answer == 1 else "but it is")
-        assert len(tab.source("cells")["x"]) == lesson.cells * len(lesson.colonies)
+        if lesson.minutes:
+            expect(tab.status).to_contain_text(f"{lesson.minutes} min")
+        else:
+            assert len(tab.source("cells")["x"]) == lesson.cells * len(lesson.colonies)
         sliders = tab.page.locator(".slider:visible")
         assert [slider.get_attribute("data-slider") for slider in sliders.all()] == list(lesson.sliders)
         expect(sliders.last).to_be_in_viewport(ratio=1)

@@ -177,7 +177,7 @@ def test_no_message_on_the_page_names_a_flag():
     assert [mention for mention in mentions if "--" in in_page_words(mention)] == []
     browser = Browser()
     browser.do("set", "growth_rate_mean", "5")
-    assert browser.notices[0].startswith("Mean growth rate = 5.0 is not allowed")
+    assert browser.notices[0].startswith("Mean growth rate = 5 is not allowed")
 
 
 def test_labels_beyond_ascii_are_marked_for_excel():

@@ -115,7 +115,7 @@ function inWords({ pane, row }) {
   const degrees = ((((picture.angle[row] * 180) / Math.PI) % 180) + 180) % 180;
   const size = `${picture.length[row].toFixed(2)} × ${picture.width[row].toFixed(2)} µm, at ${degrees.toFixed(0)}°`;
   if (!picture.id || !picture.pressure) return `Measured cell\n${size}`;
-  const { generation, birth, poleAge, strain, founder } = film.family.lives[picture.id[row]];
+  const { generation, birth, poleAge, strain, founder } = picture.family.lives[picture.id[row]];
   return [
     `Cell ${picture.id[row]}, generation ${generation}`,
     ...(film.info.scene || founder ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`] : []),

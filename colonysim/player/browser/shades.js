@@ -10,7 +10,7 @@ const [OLDEST_POLE, STRAINS, FOUNDER_COLOURS] = [8, 4, 48];
  * @param {Picture} picture
  * @param {Film} film
  */
-export function shades(colouring, { id, angle, order, pressure }, { family, info }) {
+export function shades(colouring, { id, angle, order, pressure, family }, { info }) {
   if (colouring === "orientation") return angle.map((value) => (((value / Math.PI) % 1) + 1) % 1);
   if (colouring === "order") return Float32Array.from(order, (value) => value / 255);
   if (!id || !pressure) return angle.map(() => NaN);

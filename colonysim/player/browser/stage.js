@@ -123,8 +123,8 @@ function drawPoles(shots, offsets) {
     const byStrain = (film.info.strains ?? []).map((_, strain) => film.slidersAt(picture.time, strain));
     const [dx, dy] = halfAxes(picture);
     for (const [row, id] of (picture.id ?? []).entries()) {
-      const { alpha, t_alpha } = byStrain[film.family.lives[id].strain];
-      const relaxed = t_alpha === "inf" ? 0 : (picture.time - film.family.lives[id].birth) / t_alpha;
+      const { alpha, t_alpha } = byStrain[picture.family.lives[id].strain];
+      const relaxed = t_alpha === "inf" ? 0 : (picture.time - picture.family.lives[id].birth) / t_alpha;
       const excess = (Number(alpha) - 0.5) * Math.max(0, 1 - relaxed);
       const [x, y] = [picture.x[row] + offsets[pane][0], picture.y[row] + offsets[pane][1]];
       dots.pole_x.push(x + dx[row]);

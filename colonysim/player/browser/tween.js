@@ -41,7 +41,7 @@ export function exactPicture(frame, family, diameter) {
   const envelope = (frame.envelope ?? []).map((ring) =>
     Array.from(ring.x, (at, k) => /** @type {Point} */ ([at, ring.y[k]])),
   );
-  return { time, id, x, y, angle, length, width, order, pressure, values, envelope, from: frame };
+  return { time, id, x, y, angle, length, width, order, pressure, values, envelope, family, from: frame };
 }
 
 export class Tween {
@@ -112,6 +112,7 @@ export class Tween {
       pressure,
       values,
       envelope: this.#envelope(time),
+      family: this.family,
       from: first,
     };
   }

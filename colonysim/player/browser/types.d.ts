@@ -76,6 +76,8 @@ interface Packet {
 
 /** The cells of one pane at one time. */
 interface Picture {
+  /** Of its ids. Just after steering the old film still plays, and its ids may mean other cells in the new one. */
+  family: import("./family.js").Family;
   time: number;
   id: Uint32Array | null;
   x: Float32Array;

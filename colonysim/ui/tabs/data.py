@@ -14,7 +14,7 @@ import pandas as pd
 import colonysim
 from colonysim.experiments.calibration import poor_first
 from colonysim.experiments.measuring import measure_recording, remarks
-from colonysim.experiments.recording import TOUCH, NeedsOption, ReadingWarning, Recording
+from colonysim.experiments.recording import TOUCH, NeedsOption, ReadingWarning, Recording, counted
 from colonysim.exports import for_spreadsheets, safe_csv
 from colonysim.parameters import STEERABLE, Parameters, from_json
 from colonysim.player.curves import Line, colony_lines
@@ -234,7 +234,7 @@ class Data:
         }
         if recording.cells is not None and table is not None:
             sizes = table.groupby("colony")["cells"].max().nlargest(_LISTED_COLONIES)
-            labels = [[str(name), f"Colony {name}, up to {size:,} cells"] for name, size in sizes.items()]
+            labels = [[str(name), f"Colony {name}, up to {counted(size, 'cell')}"] for name, size in sizes.items()]
             self._state["data_colonies"] = labels
             self.choose(labels[0][0])
         elif table is not None:
