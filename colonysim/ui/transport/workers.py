@@ -87,7 +87,8 @@ class Workers:
             self._running.remove(task)
             if result.cancelled():  # unwanted, and then dropped; or made to wait for its turn
                 self._waiting.insert(0, task)
-            self._dispatch()
+            with suppress(RuntimeError):  # as the server exits, the pool ends its tasks and takes no more
+                self._dispatch()
         with suppress(InvalidStateError):  # it was cancelled meanwhile
             if not result.cancelled() and (error := result.exception()) is not None:
                 task.future.set_exception(error)
