@@ -8,16 +8,17 @@ from time import perf_counter
 
 from tornado.websocket import WebSocketClosedError
 
+from colonysim.player.keyframes import keyframe_step
 from tests.wire import Socket, clock
 
-SPEED, SPACING, TICK = 15, 3, 0.1
+TICK = 0.1
 
 
 class Student(Socket):
     def __init__(self, server, query=""):
         super().__init__(server)
         self.query, self.state, self.notices = query, {"handled": 0, "fed": 0}, []
-        self.time, self.cue, self.film = None, "", None
+        self.time, self.speed, self.cue, self.film = None, 15, "", None
         self.held, self.stand_in = set(), set()  # the times of keyframes: of the colony, and of the one before steering
         self.played = self.waited = self.unsteered = 0.0  # seconds: in all; without a picture; on the stand-in
         self.most_cells, self.read_until = 0, 0.0  # in a keyframe; where the curves end
@@ -41,12 +42,16 @@ class Student(Socket):
     def lead(self):
         return min(0.7 + 2 * self._delay, 4)
 
+    @property
+    def step(self):
+        return keyframe_step(self.state["spacing"], self.speed)
+
     def act(self, action, *arguments):
         time, self._sent_at = round(self.time or 0, 2), perf_counter()
-        self.send(action, clock(time, cue=self.cue, front=time, ahead=self.lead + 0.5), *arguments)
+        self.send(action, clock(time, speed=self.speed, cue=self.cue, front=time, ahead=self.lead + 0.5), *arguments)
 
-    async def play(self, seconds, move_every=math.inf):
-        """Watch, move a slider now and then, and take a new seed whenever the colony has grown."""
+    async def play(self, seconds, move_every=math.inf, at_the_end="new_seed"):
+        """Watch, move a slider now and then, and start again whenever the colony has grown."""
         last = perf_counter()
         end, next_move = last + seconds, last + random.random() * move_every
         while last < end:
@@ -58,7 +63,7 @@ class Student(Socket):
             if self.state["handled"] < self.sent:
                 continue
             if self.time >= self.state["end"]:
-                self.act("new_seed")
+                self.act(at_the_end)
             elif last > next_move:
                 self._moved, next_move = (last, self.film), next_move + move_every
                 self.act("set", "A", f"{random.uniform(0.3, 0.7):.3f}")
@@ -67,26 +72,26 @@ class Student(Socket):
 
     def _reach(self, held):
         """The last keyframe that it can play on to."""
-        reach = self.time // SPACING * SPACING
+        reach = self.time // self.step * self.step
         if reach not in held and self.time not in held:
             return -math.inf
-        while reach < self.state["end"] and (following := min(reach + SPACING, self.state["end"])) in held:
+        while reach < self.state["end"] and (following := min(reach + self.step, self.state["end"])) in held:
             reach = following
         return max(reach, self.time) if self.time in held else reach
 
     def _advance(self, seconds):
-        wish = min(self.time + SPEED * seconds, self.state["end"])
+        wish = min(self.time + self.speed * seconds, self.state["end"])
         if self._reach(self.held) > self.time:
             self.stand_in = set()
         self.unsteered += seconds * bool(self.stand_in)
         self.time = max(self.time, min(wish, self._reach(self.stand_in or self.held)))
         self.played += seconds
-        self.waited += (wish - self.time) / SPEED
+        self.waited += (wish - self.time) / self.speed
 
     def _missing(self, seconds):
         end = self.state["end"]
-        last = math.ceil(min(self.time + seconds * SPEED, end) / SPACING)
-        times = (min(k * SPACING, end) for k in range(int(self.time // SPACING), last + 1))
+        last = math.ceil(min(self.time + seconds * self.speed, end) / self.step)
+        times = (min(k * self.step, end) for k in range(int(self.time // self.step), last + 1))
         return [time for time in times if time not in self.held]
 
     async def _listen(self):
@@ -103,7 +108,7 @@ class Student(Socket):
             for news in packet.get("readings", []):
                 self.read_until = news["readings"][-1][0]
             if cue := packet.get("cue"):
-                self.cue, self.time = cue["name"], cue.get("time", self.time)
+                self.cue, self.time, self.speed = cue["name"], cue.get("time", self.time), cue.get("speed", self.speed)
             if self.time is not None and self._reach(self.held) >= self.time:
                 self.first_colony = self.first_colony or perf_counter() - self._opened
                 if self._moved and self._moved[1] != self.film:

@@ -22,6 +22,7 @@ from colonysim.runs.endings import starvation
 from colonysim.runs.exports import write_table
 from colonysim.runs.growing import MAX_TIME, OutOfReach, OverlapError, Until, refuse_if_too_far, usual_limit
 from colonysim.runs.simulation import Simulation
+from colonysim.setup.chemistry import checked_chemical_name
 from colonysim.setup.experiment import DEFAULT_TOLERANCE, SOLVERS
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.scene import Scene, origin
@@ -83,7 +84,8 @@ def _simulation(arguments: argparse.Namespace) -> Simulation:
 
 def run(arguments: argparse.Namespace) -> int:
     """Grow one colony; write its cells, its history, a picture and the run itself."""
-    from colonysim.pictures.figure import still_of, write_figure
+    from colonysim.pictures.figure import write_figure
+    from colonysim.pictures.still import still_of
 
     simulation, out, status = _simulation(arguments), arguments.out, 0
     until = usual_limit(simulation.scene, Until(arguments.until_cells, arguments.until_time, arguments.until_area), 300)
@@ -132,22 +134,23 @@ def _slow_diffusion(scene: Scene) -> list[str]:
     return [note] * (slowest < _REAL_DIFFUSION / 10 and origin(scene)[0] in LIVING_SCENES)
 
 
-def _look(simulation: Simulation, colour: str | None = None, safe: bool = False) -> Look:
+def _look(simulation: Simulation, colour: str | None = None, safe: bool = False, chemical: str | None = None) -> Look:
     from colonysim.pictures.colours import checked_colouring, usual_colouring
 
     scene = simulation.scene
-    inside = [name for name, chemical in scene.chemicals.items() if chemical["inside"]]
-    usual = inside[0] if inside and len(scene.strains) == 1 else usual_colouring(scene)
-    return Look(checked_colouring(colour or usual, scene.chemicals), safe)
+    if chemical:
+        checked_chemical_name(chemical, scene.chemicals, of_medium=True, field="--chemical")
+    return Look(checked_colouring(colour or usual_colouring(scene), scene.chemicals), safe, chemical=chemical)
 
 
 def figure(arguments: argparse.Namespace) -> None:
     """Draw a saved run's last state, with a scale bar."""
-    from colonysim.pictures.figure import still_of, write_figure
+    from colonysim.pictures.figure import write_figure
+    from colonysim.pictures.still import still_of
 
     simulation = Simulation.load(arguments.run)
-    look = _look(simulation, arguments.colour, arguments.colour_blind)
-    write_figure(still_of(simulation._observer, simulation._state, look, arguments.chemical), arguments.out)
+    look = _look(simulation, arguments.colour, arguments.colour_blind, arguments.chemical)
+    write_figure(still_of(simulation._observer, simulation._state, look), arguments.out)
 
 
 def movie(arguments: argparse.Namespace) -> None:
@@ -158,17 +161,13 @@ def movie(arguments: argparse.Namespace) -> None:
 
     kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
     simulation = Simulation.load(arguments.run)
-    look = _look(simulation, arguments.colour, arguments.colour_blind)
+    look = _look(simulation, arguments.colour, arguments.colour_blind, arguments.chemical)
     if kind == "html":
-        from colonysim.pictures.colours import COLOURINGS, usual_colouring
         from colonysim.player.replay import replay
 
-        if arguments.chemical or arguments.colour not in (None, *COLOURINGS):
-            raise ValueError("The .html player does not draw chemicals: write a .gif or an .mp4.")
-        look = Look(arguments.colour or usual_colouring(simulation.scene), look.safe)
         with progress_bar("frames") as update:
             replay([simulation._trajectory], simulation.time, look, update).save(arguments.out)
         return
     with open_pool() as pool, progress_bar("steps") as update:
-        stills = movie_stills(simulation._trajectory, simulation.time, look, arguments.chemical)
+        stills = movie_stills(simulation._trajectory, simulation.time, look)
         write_movie(stills, arguments.out, pool, update)

@@ -55,6 +55,7 @@ class Trajectory:
         self._take(experiment)
         self.frames = [self._first_frame()]  # only ever appended to, or replaced whole
         self.end: State | None = None  # where the cells were crushed
+        self.most_living_bytes = _MOST_LIVING_BYTES
         self.evaluations = self.cell_evaluations = 0
         self._cursor = Cursor()
 
@@ -248,7 +249,7 @@ class Trajectory:
         if frame.life is None:
             recent, most = RECENT_FRAMES, min((RECENT_FRAMES + OLDER_FRAMES) * _weight(frame), _MOST_BYTES)
         else:
-            recent, most = _THINNING_INTERVAL, _MOST_LIVING_BYTES
+            recent, most = _THINNING_INTERVAL, self.most_living_bytes
         self.frames = thinned(self.frames, self.spacing, recent, most)
 
 

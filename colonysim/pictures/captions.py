@@ -7,7 +7,14 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import ON_SLIDERS, OURS, PRESETS, QUANTITIES, describe, in_use, plain_number, preset_of
 from colonysim.setup.scene import ALL_SCENES, CHEMISTRY, COLONY, Scene, is_living, origin, parts, split_name
 
-_DEEDS = {"add_cell": "cell", "remove_cells": "cut", "add_wall": "wall", "pour": "pour", "set_cells": "setting"}
+DEEDS = {
+    "add_cell": "cell",
+    "remove_cells": "cut",
+    "add_wall": "wall",
+    "remove_walls": "gap",
+    "pour": "pour",
+    "set_cells": "setting",
+}
 
 
 def strain_name(strain: int) -> str:
@@ -30,7 +37,7 @@ def steering(experiment: Experiment, time: float) -> str:
 
 def by_hand(experiment: Experiment, time: float) -> str:
     kinds = [event.kind for event in experiment.events if event.time <= time]
-    deeds = [f"{count} {word}{'s' * (count > 1)}" for kind, word in _DEEDS.items() if (count := kinds.count(kind))]
+    deeds = [f"{count} {word}{'s' * (count > 1)}" for kind, word in DEEDS.items() if (count := kinds.count(kind))]
     return "by hand: " + ", ".join(deeds) if deeds else ""
 
 
@@ -41,10 +48,10 @@ def scene_label(scene: Scene) -> str:
         return "Your own scene"
     usual = ALL_SCENES[preset].sizes
     own = (f"{usual[n].label.lower()} {v:g} {usual[n].unit}".strip() for n, v in sizes.items() if v != usual[n].default)
-    return ", ".join([ALL_SCENES[preset].label, *own, *["edited"] * _has_own_chemistry(scene)])
+    return ", ".join([ALL_SCENES[preset].label, *own, *["edited"] * has_own_chemistry(scene)])
 
 
-def _has_own_chemistry(scene: Scene) -> bool:
+def has_own_chemistry(scene: Scene) -> bool:
     if not is_living(scene):
         return False
     preset, sizes = origin(scene)

@@ -10,8 +10,9 @@ from matplotlib.ticker import ScalarFormatter
 
 from colonysim.engine.state import Floats
 from colonysim.pictures.colours import SERIES, STRAINS
-from colonysim.pictures.figure import Still, draw_cells
+from colonysim.pictures.figure import draw_cells
 from colonysim.pictures.sheets import common_bounds
+from colonysim.pictures.still import Still
 from colonysim.quantifiers.census import CENSUS
 from colonysim.quantifiers.shape import CURVES
 from colonysim.quantifiers.sisters import log_bend

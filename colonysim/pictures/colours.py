@@ -1,5 +1,6 @@
 """What a cell's colour can show: a value from 0 to 1, a palette and a legend."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Floats
+from colonysim.pictures.look import Look
 from colonysim.quantifiers.order import local_order
+from colonysim.setup.chemistry import in_medium
 from colonysim.setup.scene import Scene
 from colonysim.support.checks import unknown
 
@@ -25,6 +28,7 @@ _WHEEL, _SAFE_WHEEL = (
     np.roll(colorcet.palette["CET_CBC1"], 0).tolist(),
 )
 _RAMP, _SAFE_RAMP = colorcet.palette["CET_L20"], colorcet.palette["CET_CBL2"]
+REPORTER = colorcet.palette["CET_L5"][24::4]  # for a chemical at or in the cells: dark, and then glowing green
 _OLDEST_POLE = 8
 _FOUNDER_COLOURS = 48  # then they repeat
 _GLASBEY = colorcet.palette["glasbey_light"][:_FOUNDER_COLOURS]
@@ -49,7 +53,7 @@ COLOURINGS = {
 
 
 def checked_colouring(name: str, chemicals: Iterable[str] = ()) -> str:
-    """A figure can also be coloured by a chemical, which goes on a ramp."""
+    """Cells can also be coloured by a chemical."""
     if name not in (known := [*COLOURINGS, *chemicals]):
         raise unknown("colouring", name, known)
     return name
@@ -107,7 +111,15 @@ def first_branches(foresight: Foresight) -> list[Branch]:
 
 
 def usual_colouring(scene: Scene) -> str:
-    return "strain" if len(scene.strains) > 1 else "orientation"
+    inside = (name for name, chemical in scene.chemicals.items() if chemical["inside"])
+    return "strain" if len(scene.strains) > 1 else next(inside, "orientation")
+
+
+def fitted(look: Look, scene: Scene) -> Look:
+    """With the usual choice in place of any chemical that this scene lacks."""
+    colour = look.colour if look.colour in (*COLOURINGS, *scene.chemicals) else usual_colouring(scene)
+    chemical = look.chemical if look.chemical in ("", *in_medium(scene.chemicals)) else None
+    return dataclasses.replace(look, colour=colour, chemical=chemical)
 
 
 def paint(values: Floats, colours: list[str]) -> list[str]:

@@ -9,7 +9,8 @@ import shapely
 from colonysim.quantifiers.rods import Rods
 from colonysim.setup.events import wall_segments
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import Scene
+from colonysim.setup.scene import Bounds
+from colonysim.setup.walls import Walls
 
 Segment = tuple[float, ...]  # x0, y0, x1, y1
 Box = tuple[float, float, float, float]  # left, bottom, right, top
@@ -28,14 +29,15 @@ class DishLines(NamedTuple):
 
 
 def dish_lines(experiment: Experiment, time: float) -> DishLines:
-    return DishLines(tuple(experiment.walls_at(time)), outlets(experiment.scene))
+    walls = experiment.walls_at(time)
+    return DishLines(walls, _outlets(experiment.scene.bounds, walls))
 
 
 @functools.lru_cache(maxsize=64)
-def outlets(scene: Scene) -> tuple[Segment, ...]:
+def _outlets(bounds: Bounds | None, walls: Walls) -> tuple[Segment, ...]:
     """The parts of the bounds that no wall covers."""
-    if scene.bounds is None:
+    if bounds is None:
         return ()
-    open_parts = shapely.box(*scene.bounds).exterior.difference(shapely.union_all(wall_segments(scene.walls)))
+    open_parts = shapely.box(*bounds).exterior.difference(shapely.union_all(wall_segments(walls)))
     lines = [shapely.get_coordinates(part).tolist() for part in shapely.get_parts(open_parts)]
     return tuple((*line[k - 1], *line[k]) for line in lines for k in range(1, len(line)))

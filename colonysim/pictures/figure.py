@@ -1,87 +1,46 @@
 """A colony as a true-to-scale figure with a scale bar and a legend."""
 
-import dataclasses
 import io
 import math
 import textwrap
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Rectangle
 
-from colonysim.engine.biology.foresight import Foresight
-from colonysim.engine.state import Floats, State
-from colonysim.pictures.captions import run_caption
-from colonysim.pictures.chemicals import WASH, Scale, Wash, draw_wash, wash_of
-from colonysim.pictures.colours import COLOURINGS, DEAD, Colouring, first_branches, paint, palette, shades
-from colonysim.pictures.dish import DishLines, dish_lines
-from colonysim.pictures.look import Look
+from colonysim.engine.state import Floats
+from colonysim.pictures.chemicals import Wash
+from colonysim.pictures.colours import COLOURINGS, DEAD, Colouring
 from colonysim.pictures.overlays import draw_overlays
+from colonysim.pictures.still import Still
 from colonysim.quantifiers.rods import Rods
-from colonysim.runs.observer import Observer
 from colonysim.support.files import replacing
 
 Bounds = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
 INK = "#26313d"
+WASH = LinearSegmentedColormap.from_list("wash", ["#ffffff", "#b0c3e6"])
 _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
-
-
-class Still(NamedTuple):
-    """All that a picture of one colony needs, as plain data that can go to another process."""
-
-    rods: Rods
-    shades: Floats
-    caption: str
-    look: Look = Look()
-    mass_share: Floats | None = None  # of the old pole; measured cells have none
-    dish: DishLines = DishLines()
-    strains: int = 1
-    is_dead: np.ndarray | None = None  # only in a living dish
-    wash: Wash | None = None
-    reporter: Scale | None = None  # if the colour is a chemical; the `shades` are then its levels
-
-    def box(self) -> Bounds:
-        return self.dish.box(self.rods)
-
-
-def still_of(observer: Observer, state: State, look: Look | None = None, chemical: str | None = None) -> Still:
-    """`chemical` is the one under the cells: see `wash_of`."""
-    trajectory, cells, look = observer.trajectory, observer.table(state), look or Look()
-    is_dead = ~cells["alive"]
-    count = f"{len(is_dead):,} cell{'s' * (len(is_dead) != 1)}" + f", {is_dead.sum():,} dead" * bool(is_dead.any())
-    caption = f"Model · {state.time:.0f} min · {count}\n" + run_caption(trajectory.experiment, state.time, "\n")
-    experiment, scene, reporter = trajectory.experiment, trajectory.experiment.scene, None
-    if look.colour not in scene.chemicals:
-        branches = first_branches(Foresight(experiment, trajectory.frames[0]))
-        values = shades(look.colour, cells | {"path": state.by_id()["path"]}, branches)
-    else:
-        values, reporter = cells[look.colour], Scale.of(look.colour, cells[look.colour], scene)
-        look = dataclasses.replace(look, colour="activity")  # for its ramp
-    dish = dish_lines(experiment, state.time)
-    still = Still(observer.rods(state), values, caption, look, cells["mass_share"], dish, len(scene.strains))
-    wash = wash_of(scene, state, chemical)
-    return still._replace(is_dead=is_dead, wash=wash, reporter=reporter) if experiment.is_living else still
-
-
-def on_one_scale(stills: list[Still]) -> list[Still]:
-    """So that a shade means the same level throughout a movie."""
-    reporter = max((still.reporter for still in stills if still.reporter), default=None)
-    of_wash = max((still.wash.scale for still in stills if still.wash), default=Scale("", 0))
-    return [
-        still._replace(reporter=reporter, wash=still.wash and still.wash._replace(scale=of_wash)) for still in stills
-    ]
 
 
 def outlines(rods: Rods) -> list[Floats]:
     cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
     points = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
     return list(np.stack([points.real, points.imag], axis=-1))
+
+
+def _draw_wash(axes: Any, wash: Wash) -> None:
+    left, bottom, right, top = wash.box
+    place = {"extent": (left, right, bottom, top), "origin": "lower", "aspect": "auto", "zorder": 0}
+    axes.imshow(wash.scale.shades(wash.levels), WASH, vmin=0, vmax=1, interpolation="bilinear", **place)
+    axes.add_artist(
+        Rectangle((left, bottom), right - left, top - bottom, fill=False, color=WASH(1.0), lw=0.6, zorder=0)
+    )
 
 
 def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar: bool = True) -> None:
@@ -94,16 +53,14 @@ def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar:
     width = slack * max(right - left, (top - bottom) * box.width / box.height, 16 * thickness)
     height = width * box.height / box.width
     cell_points = thickness / width * box.width * 72 / axes.figure.dpi
-    values = still.reporter.shades(still.shades) if still.reporter else still.shades
-    faces, edges = paint(values, palette(still.look.colour, still.look.safe)), [INK] * len(values)
-    for row in () if still.is_dead is None else np.flatnonzero(still.is_dead):
-        faces[row], edges[row] = DEAD
+    faces = still.faces()
+    edges = [DEAD[1] if face == DEAD[0] else INK for face in faces]
     axes.add_collection(
         PolyCollection(outlines(rods), facecolors=faces, edgecolors=edges, linewidths=min(0.8, 0.07 * cell_points)),
         autolim=False,
     )
     if still.wash:
-        draw_wash(axes, still.wash)
+        _draw_wash(axes, still.wash)
     x, y = (left + right - width) / 2, (bottom + top - height) / 2
     axes.set(xlim=(x, x + width), ylim=(y, y + height))
     axes.set_axis_off()
@@ -125,8 +82,8 @@ def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar:
 def draw_legend(figure: Any, still: Still) -> None:
     name, reporter = still.look.colour, still.reporter
     label, legend, ticks = Colouring(reporter.name, "ramp", reporter.ticks()) if reporter else COLOURINGS[name]
-    colours = palette(still.look.colour, still.look.safe)
-    if still.look.colour == "strain":
+    colours = still.palette()
+    if name == "strain":
         colours, ticks = colours[: still.strains], ticks[: still.strains]
     figure.text(0.97, 0.965, label, color=INK, ha="right", va="top", parse_math=False)
     if legend == "wheel":
@@ -147,7 +104,7 @@ def draw_legend(figure: Any, still: Still) -> None:
         ramp.set_xticks(places, ticks, color=INK)
 
 
-def _draw_living_legend(figure: Figure, still: Still) -> None:
+def draw_living_legend(figure: Any, still: Still) -> None:
     """In a strip under the cells."""
     if still.is_dead is not None and still.is_dead.any():
         key = Patch(facecolor=DEAD[0], edgecolor=DEAD[1], label="Dead")
@@ -170,7 +127,7 @@ def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None
     draw_cells(figure.add_axes((0, bottom, 1, top - bottom)), still, bounds)
     figure.text(0.03, 0.965, caption, color=INK, va="top", linespacing=1.4, parse_math=False)
     draw_legend(figure, still)
-    _draw_living_legend(figure, still)
+    draw_living_legend(figure, still)
     return to_bytes(figure, kind)
 
 

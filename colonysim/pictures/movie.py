@@ -10,8 +10,9 @@ import imageio_ffmpeg
 import numpy as np
 
 from colonysim.engine.trajectory import Trajectory
-from colonysim.pictures.figure import Bounds, Still, checked_suffix, on_one_scale, render, still_of
+from colonysim.pictures.figure import Bounds, checked_suffix, render
 from colonysim.pictures.look import Look
+from colonysim.pictures.still import Still, on_one_scale, still_of
 from colonysim.runs.observer import Observer
 from colonysim.support.files import replacing
 from colonysim.support.pool import Pool, Progress, ignore_progress
@@ -29,7 +30,7 @@ def _frame(task: tuple[Still, int, Bounds]) -> bytes:
     return render(still, "png", dpi, bounds)
 
 
-def movie_stills(trajectory: Trajectory, until: float, look: Look, chemical: str | None = None) -> list[Still]:
+def movie_stills(trajectory: Trajectory, until: float, look: Look) -> list[Still]:
     """The run from its first cell to `until`."""
     observer, frames = Observer(trajectory), _FEWEST_FRAMES
     if (
@@ -37,7 +38,7 @@ def movie_stills(trajectory: Trajectory, until: float, look: Look, chemical: str
     ):  # it can be far longer than a colony lasts
         frames = min(max(round(until / trajectory.spacing) + 1, frames), _MOST_FRAMES)
     times = np.linspace(0, until, frames).tolist()
-    return on_one_scale([still_of(observer, trajectory.at(time), look, chemical) for time in times])
+    return on_one_scale([still_of(observer, trajectory.at(time), look) for time in times])
 
 
 def write_movie(stills: list[Still], path: Path, pool: Pool, progress: Progress = ignore_progress) -> None:

@@ -1,32 +1,39 @@
 """Lines for the plots that do not follow the clock: real colonies, earlier runs and users' own."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from colonysim.quantifiers.census import CENSUS
+from colonysim.pictures.plotted import COLUMNS, by_column
 from colonysim.quantifiers.shape import CURVES
 from colonysim.reference import real_curves
 
 Line = dict[str, Any]
 PLOTTED = ("area", *CURVES)  # also the order of a lone colony's `values`
-PLOTTED_IN_SCENES = ("time", *CENSUS)
+PLOTTED_IN_SCENES = ("time", *COLUMNS)
 ANGLE_EDGES = np.linspace(-0.625, 0.625, 26)
 
 
-def with_share(table: Any) -> dict[str, Any]:
-    """Where a scene has one line in the plot of shares, that is the second strain's."""
-    return {name.replace("share_1", "share"): table[name] for name in table}
+def with_gaps(column: Any) -> list[float | None]:
+    """JSON has no NaN."""
+    values = np.asarray(column, float).round(4)
+    return np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
 
 
 def line(table: Any, **style: Any) -> Line:
-    """A gap, or a quantifier that the table lacks, is None: JSON has no NaN."""
-    names = PLOTTED_IN_SCENES if "alignment" in table else PLOTTED
-    missing, table = np.full(len(table[names[0]]), np.nan), with_share(table)
-    columns = {name: np.asarray(table.get(name, missing), float).round(4) for name in names}
-    return {name: np.where(np.isfinite(column), column, None).tolist() for name, column in columns.items()} | style  # type: ignore[call-overload]
+    """A quantifier that the table lacks is one long gap."""
+    names = PLOTTED if "area" in table else PLOTTED_IN_SCENES
+    missing = np.full(len(table[names[0]]), np.nan)
+    return {name: with_gaps(table.get(name, missing)) for name in names} | style
+
+
+def line_through(times: Sequence[float], values: Sequence[Any], is_lone: bool, **style: Any) -> Line:
+    """From keyframes' `values`."""
+    columns = np.array(values, float).T
+    return line(dict(zip(PLOTTED, columns, strict=True)) if is_lone else by_column(columns) | {"time": times}, **style)
 
 
 def angle_shares(angles: np.ndarray) -> list[float]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Any, Protocol
 
+import numpy as np
+
 from colonysim.engine.state import Records, joined
 from colonysim.engine.trajectory import Cursor
 from colonysim.player.keyframes import Keyframe, life_columns
@@ -15,7 +17,6 @@ from colonysim.player.reel import Reel
 
 _PACKET_CELLS = 3000  # about 50 kB, so that on a slow line the first keyframes need not wait for the last
 _PREVIEW_SECONDS = 0.3
-_MOST_IDS = 50_000  # remembered; a life that is sent again does no harm
 
 
 class Source(Protocol):
@@ -36,7 +37,7 @@ class _Told:
     since: float = -1.0  # until then, it took this source's frames from an earlier one
     furthest: float = -1.0  # the latest keyframe sent
     readings: int = 0
-    ids: set[int] = field(default_factory=set)  # of the cells whose lives it has
+    has_life: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # by the id of a cell
     frames_cursor: Cursor = field(default_factory=Cursor)
     readings_cursor: Cursor = field(default_factory=Cursor)
 
@@ -73,7 +74,7 @@ class Feed:
                         born = base.source.frame_before(since).born
                         told.since, told.furthest = since, min(since, base.furthest)
                         told.readings = sum(r.time <= since for r in base.source.readings[: base.readings])
-                        told.ids = {cell for cell in base.ids if cell < born}
+                        told.has_life = base.has_life[:born].copy()
                         film |= {"base": base.source.key, "since": since}
             self._told[source.key] = told
             films.append(film)
@@ -101,7 +102,7 @@ class Feed:
     def packet(self, deadline: float) -> Packet:
         """Compute until the deadline, and return what is ready."""
         frames = self._frames(deadline)
-        lives, frames = self._new_lives(frames), [{k: v for k, v in frame.items() if k != "state"} for frame in frames]
+        lives, frames = self._new_lives(frames), [{k: v for k, v in frame.items() if k != "lives"} for frame in frames]
         parts = {"lives": lives, "frames": frames, "readings": self._new_readings(deadline)}
         return {name: part for name, part in parts.items() if part}
 
@@ -148,10 +149,12 @@ class Feed:
         by_film: dict[str, list[Records]] = {}
         for frame in frames:
             told = self._told[frame["film"]]
-            if len(told.ids) > _MOST_IDS:
-                told.ids = set()
-            if isinstance(reel := told.source, Reel) and not told.ids.issuperset(frame["id"].tolist()):
-                by_film.setdefault(reel.key, []).extend(reel.lives(frame["state"], told.ids))
+            if not isinstance(reel := told.source, Reel) or not len(ids := frame["id"]):
+                continue
+            if ids[-1] >= len(told.has_life):  # they are in rising order, and no ancestor's is higher
+                told.has_life = np.concatenate([told.has_life, np.zeros(int(ids[-1]) + 1000, bool)])
+            if not told.has_life[ids].all():
+                by_film.setdefault(reel.key, []).extend(reel.lives(frame, told.has_life))
         return [{"film": key, **life_columns(joined(*parts))} for key, parts in by_film.items()]
 
     def _new_readings(self, deadline: float) -> list[dict[str, Any]]:

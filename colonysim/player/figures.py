@@ -15,6 +15,7 @@ from colonysim.player.curves import ANGLE_EDGES, PLOTTED, PLOTTED_IN_SCENES
 from colonysim.quantifiers.rods import Rods
 
 _FONT = "system-ui, sans-serif"
+_WITH_WORDS = ("aspect_ratio", "living", "alignment")  # for the marks; any colony or scene shows one of these plots
 _BORDERS = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
 
 
@@ -43,12 +44,20 @@ def _canvas() -> Any:
         y_range=Range1d(start=-10, end=10),
     )
     plot.axis.visible = plot.grid.visible = False
-    cells = _source("cells", *Rods._fields, "shade", "alpha")
+    cells = _source("cells", *Rods._fields, "shade", "alpha", "vigour")
     plot.rect("x", "y", "length", "width", "angle", source=cells, name="capsules")  # `browser/capsules.js` paints it
     plot.multi_line("x", "y", line_color="colour", line_width=2.5, source=_source("outlines", "x", "y", "colour"))
     dots = _source("dots", "pole_x", "pole_y", "mass_x", "mass_y")
     plot.circle("pole_x", "pole_y", radius=0.27, color="#16202b", source=dots)
     plot.circle("mass_x", "mass_y", radius=0.2, fill_color="white", line_color="#16202b", source=dots)
+    return plot
+
+
+def _counting(name: str, **options: Any) -> Any:
+    """With a number of cells on a log scale."""
+    plot = _figure(name, y_axis_type="log", y_range=Range1d(start=0.8, end=400), **options, **_BORDERS)
+    plot.yaxis.formatter = BasicTickFormatter(use_scientific=False)
+    plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker(ticks=[10**power for power in range(6)])
     return plot
 
 
@@ -64,13 +73,18 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
     axes = {"x_axis_type": "log" if x == "area" else "linear", "x_range": Range1d(start=5, end=3000, name=x)}
     plots: list[Any] = []
     for name in names:
-        plot = _figure(name, y_range=Range1d(start=0, end=1), **axes, **_BORDERS)
+        plot = (
+            _counting(name, **axes)
+            if name == "living"
+            else _figure(name, y_range=Range1d(start=0, end=1), **axes, **_BORDERS)
+        )
         plot.xaxis.formatter = BasicTickFormatter(use_scientific=False)
         if x == "area":
             plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[10**power for power in range(7)])
         else:
             plot.xaxis.ticker.desired_num_ticks = 4
-        plot.yaxis.ticker.desired_num_ticks = 3
+        if name != "living":
+            plot.yaxis.ticker.desired_num_ticks = 3
         plot.varea(x, f"{name}_low", f"{name}_high", source=band, color="#0072B2", alpha=0.2)
         plot.line(x, name, source=band, color="#0072B2", alpha=0.7, line_dash="dotted", line_width=1.5)
         plot.multi_line(
@@ -79,7 +93,7 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
         plot.scatter(
             x, name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
         )
-        if not plots:
+        if name in _WITH_WORDS:
             words = {"text_font": value(_FONT), "text_font_size": "11px", "text_align": "center", "y_offset": -9}
             plot.text(x, name, "label", source=marks, text_color="colour", **words)
         plot.scatter(x, name, source=markers, size=9, fill_color="colour", line_color="white")
@@ -104,10 +118,7 @@ def _angles() -> Any:
 
 
 def _growth() -> Any:
-    ranges = {"x_range": Range1d(start=0, end=300), "y_range": Range1d(start=0.8, end=400)}
-    plot = _figure("growth", y_axis_type="log", **ranges, **_BORDERS)
-    plot.yaxis.formatter = BasicTickFormatter(use_scientific=False)
-    plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker(ticks=[10**power for power in range(6)])
+    plot = _counting("growth", x_range=Range1d(start=0, end=300))
     plot.xaxis.ticker.desired_num_ticks = 4
     source = _source("counts", "time", "cells", "colour")
     plot.multi_line("time", "cells", source=source, line_color="colour", line_width=2.5, line_join="round")

@@ -1,9 +1,10 @@
 """What the browser is told of a colony. `browser/types.d.ts` has the same layouts.
 
-A keyframe is an exact state. What never changes in a cell's life travels once, in `lives`.
+A keyframe is a computed state. What never changes in a cell's life travels once, in `lives`.
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,16 @@ import shapely
 
 from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.mechanics.pressure import squeeze
-from colonysim.engine.state import Dish, Physics, Records, State, rows_by_id
+from colonysim.engine.state import Dish, Integers, Physics, Records, State, rows_by_id
+from colonysim.pictures.plotted import scene_values
+from colonysim.player.living import LivingDish
 from colonysim.quantifiers.order import local_order
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import shape_and_order
+from colonysim.runs.endings import has_died_out, has_outgrown
 from colonysim.runs.growing import WARNING_OVERLAP, overlap_message
-from colonysim.runs.observer import Observer
+from colonysim.runs.observer import CAMERA_INTERVAL, Observer
 from colonysim.setup.scene import is_lone
 from colonysim.support.jit import kernel
 
@@ -25,19 +29,46 @@ Keyframe = dict[str, Any]
 _FEWEST_A_SECOND = 2.5
 _D2_RESOLUTION = 1e-13
 _DRAWN = ("x", "y", "angle", "length", "pressure")
+# A living dish has many cells. Rounded to so many steps in a µm, a radian or a kPa, they compress to half the size.
+_LIVING_STEPS = np.array([[64], [64], [128], [64], [4]], np.float32)
+_LIFE_FIELDS = {
+    "birth": "<f8",
+    "id": "<u4",
+    "parent": "<i4",
+    "line": "<f4",
+    "rate": "<f4",
+    "generation": "<u2",
+    "poleAge": "<u2",
+    "founder": "<u2",
+    "strain": "u1",
+    "path": "u1",
+}
+LIFE = np.dtype(list(_LIFE_FIELDS.items()))
 
 
-def keyframe_step(spacing: float, speed: float) -> float:
+def keyframe_step(widest: float, speed: float) -> float:
     """Minutes between keyframes. Slow play gets more of them, so that a pause has an exact state close by."""
-    longest = speed / _FEWEST_A_SECOND
-    return spacing if spacing <= longest else min(spacing / 3, 2.0 ** math.floor(math.log2(longest)))
+    step, longest = widest, speed / _FEWEST_A_SECOND
+    while step > max(longest, CAMERA_INTERVAL):
+        step /= 2
+    return step if step <= longest else min(step / 3, 2.0 ** math.floor(math.log2(longest)))
+
+
+@kernel
+def lives_of(cells: Records, rows: Integers) -> Records:
+    lives = np.empty(len(rows), LIFE)
+    for k in range(len(rows)):
+        cell, life = cells[rows[k]], lives[k]
+        life.id, life.parent, life.birth, life.line = cell.id, cell.parent, cell.birth, cell.birth_length
+        life.rate, life.generation, life.poleAge = cell.rate, cell.generation, cell.pole_age
+        life.founder, life.strain, life.path = cell.founder, cell.strain, cell.path
+    return lives
 
 
 @kernel
 def _snapshot(state: State, dish: Dish, physics: Physics, has_mean_pressure: bool, has_shape: bool) -> tuple[Any, ...]:
-    """In order of id: the ids, the `_DRAWN` columns, and order and activity as bytes. Then the shape and the overlap.
-
-    These are `Observer.table` and `measure` in a single call, as a class needs some 700 keyframes a second.
+    """In order of id: the ids, the `_DRAWN` columns, and order and activity as bytes. Then the shape, the overlap
+    and the lives. These are `Observer.table` and `measure` in one call, as a class needs 700 keyframes a second.
     """
     count, rows = len(state.cells), rows_by_id(state.cells)
     pressures, overlap = squeeze(state, dish, physics)
@@ -57,31 +88,47 @@ def _snapshot(state: State, dish: Dish, physics: Physics, has_mean_pressure: boo
         order = local_order(x, y, angle, line)
     for k in range(count):
         shades[0, k] = int(255 * (2 * order[k] - 1) + 0.5)
-    return ids, drawn, shades, shape, overlap
+    return ids, drawn, shades, shape, overlap, lives_of(state.cells, rows)
 
 
-def keyframe(observer: Observer, state: State) -> Keyframe:
-    """Its `values` are a lone colony's `Shape`, or a scene's census. The `state` is for the server alone."""
+def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
+    """Its `values` are a lone colony's `Shape`, or else its `readable_values`. The `lives` are for the server alone."""
     trajectory, lone = observer.trajectory, is_lone(observer.trajectory.experiment.scene)
-    ids, drawn, (order, activity), shape, overlap = _snapshot(
+    ids, drawn, (order, activity), shape, overlap, lives = _snapshot(
         *trajectory.contact_arguments(state), trajectory.shows_mean_pressure(state), lone
     )
+    if state.life is not None:
+        drawn = np.round(drawn * _LIVING_STEPS) / _LIVING_STEPS
     frame = {
         "time": state.time,
         "id": ids,
         **dict(zip(_DRAWN, drawn, strict=True)),
         "order": order,
         "activity": activity,
-        "values": [round(value, 4) for value in (shape if lone else observer.census(state))] if len(ids) else None,
+        "values": (_rounded(shape) if len(ids) else None) if lone else readable_values(observer, state),
         "d2": d2_text(observer.d2(state)),
-        "state": state,
+        "lives": lives,
+        **({} if state.life is None else dish.columns(state)),
     }
     overlap = CRUSHING_OVERLAP if state is trajectory.end else overlap
     if overlap > WARNING_OVERLAP:
         frame["warning"] = overlap_message(overlap, trajectory, state)
+    elif has_died_out(state):
+        frame["warning"] = "No living cell is left."
     elif not len(ids):
         frame["warning"] = "The dish is empty: every cell was washed or cut away."
+    elif state.life is not None and has_outgrown(trajectory.experiment.scene, state):
+        frame["warning"] = "The colony has outgrown its agar: cells beyond it share the chemicals of its edge."
     return frame
+
+
+def readable_values(observer: Observer, state: State) -> list[float | None]:
+    """The `scene_values`, as JSON can hold them."""
+    return _rounded(scene_values(observer, state))
+
+
+def _rounded(values: Iterable[float]) -> list[float | None]:
+    return [None if math.isnan(value) else round(value, 4) for value in values]
 
 
 def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
@@ -97,19 +144,8 @@ def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
     return rings
 
 
-def life_columns(cells: Records) -> dict[str, np.ndarray]:
-    return {
-        "id": cells["id"].astype("<u4"),
-        "parent": cells["parent"].astype("<i4"),
-        "birth": cells["birth"].astype("<f8"),
-        "line": cells["birth_length"].astype("<f4"),
-        "rate": cells["rate"].astype("<f4"),
-        "generation": cells["generation"].astype("<u2"),
-        "poleAge": cells["pole_age"].astype("<u2"),
-        "strain": cells["strain"].astype("u1"),
-        "founder": cells["founder"].astype("<u2"),
-        "path": cells["path"].astype("u1"),
-    }
+def life_columns(lives: Records) -> dict[str, np.ndarray]:
+    return {name: lives[name] for name in _LIFE_FIELDS}
 
 
 def d2_text(d2: float | None) -> str:

@@ -14,14 +14,15 @@ from bokeh.document import Document
 from bokeh.embed import components
 from markupsafe import Markup
 
-from colonysim.pictures.colours import COLOURINGS, SERIES, STRAINS, palette
-from colonysim.pictures.look import DEFAULT_SPEED, Look
+from colonysim.pictures.captions import DEEDS
+from colonysim.pictures.colours import COLOURINGS, REPORTER, SERIES, STRAINS, palette
+from colonysim.pictures.look import DEFAULT_SPEED, SPEEDS, Look
+from colonysim.pictures.plotted import COLUMNS
 from colonysim.player.curves import ANGLE_EDGES
 from colonysim.player.figures import build_figures
-from colonysim.quantifiers.census import CENSUS
 from colonysim.quantifiers.shape import CURVES
 from colonysim.reference import CREDIT
-from colonysim.setup.parameters import GROWTH_LAWS, ON_SLIDERS, OURS, QUANTITIES, json_number, round_numbers
+from colonysim.setup.parameters import GROWTH_LAWS, ON_SLIDERS, OURS, QUANTITIES, json_number
 
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r'^((?:import|import .* from|\} from) )"(\.[^"]+)";$', re.MULTILINE)
@@ -78,12 +79,14 @@ def player_constants() -> dict[str, Any]:
         "series": SERIES,
         "strainNames": list(STRAINS),
         "symbols": {name: QUANTITIES[name].symbol for name in (*ON_SLIDERS, *GROWTH_LAWS)},
-        "census": list(CENSUS),
+        "census": COLUMNS,
+        "deeds": DEEDS,
+        "reporter": REPORTER,
         "labels": {name: QUANTITIES[name].label for name in ON_SLIDERS},
         "off": {name: json_number(QUANTITIES[name].default) for name in OURS},
         "curves": list(CURVES),
         "angleEdges": ANGLE_EDGES.tolist(),
-        "speeds": round_numbers(1, 200),
+        "speeds": SPEEDS,
         "speed": DEFAULT_SPEED,
         "look": dataclasses.asdict(Look()),
     }
@@ -108,7 +111,7 @@ def templates() -> jinja2.Environment:
         plots={name: Markup(div.replace("<div ", "<div inert ")) for name, div in plots.items()},
         colourings=COLOURINGS,
         curves=CURVES,
-        census=CENSUS,
+        census=dict.fromkeys(COLUMNS, ""),
         credit=CREDIT,
     )
     return environment

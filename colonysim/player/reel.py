@@ -15,16 +15,20 @@ from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Records, State
 from colonysim.engine.trajectory import Cursor, Trajectory, time_of_ids
 from colonysim.pictures.colours import first_branches
-from colonysim.pictures.dish import outlets
-from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe
-from colonysim.quantifiers.census import aligned_with
+from colonysim.pictures.plotted import scene_plots
+from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, lives_of, readable_values
+from colonysim.player.living import LivingDish
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import CAMERA_INTERVAL, Observer, new_angles
+from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import ON_SLIDERS, json_number
-from colonysim.setup.scene import is_lone
+from colonysim.setup.scene import is_living, is_lone
 
-_CACHED_CELLS = 40_000  # in one reel's keyframes; the oldest go first
+_CACHED_CELLS = 200_000  # in one reel's keyframes, about 13 MB and a whole living preset; the oldest go first
+_CELLS_OF_A_FRAME = 100  # take as much room as all else in a keyframe
+_LIVING_BYTES = 30e6  # in a living dish's kept frames
+_LIVING_GAP = 4  # frames between its keyframes, at most: it plays fast, and most of its cells stand still
 _ANCESTRY_FRAMES = 80  # about five generations
 _LEAST_PACE = 0.25  # of free growth, in an estimate: a dish that is slower than this will soon be at rest
 
@@ -33,7 +37,7 @@ class Reading(NamedTuple):
     """What the plots gain at one time."""
 
     time: float
-    values: list[float] | None  # those of the keyframe, at every other frame
+    values: list[float | None] | None  # those of the keyframe, at every other frame
     angles: list[float]  # between sisters that a camera first sees now
     cells: int
 
@@ -48,6 +52,8 @@ class Reel:
         self.readings: list[Reading] = []  # only ever appended to
         self._origin = "" if shared else self.key  # branches inherit it
         self._trajectory, self._observer = trajectory, Observer(trajectory)
+        self.widest_gap = self.spacing * (_LIVING_GAP if is_living(self.experiment.scene) else 1)  # to interpolate
+        self._dish, trajectory.most_living_bytes = LivingDish(self.experiment), _LIVING_BYTES
         self._keyframes: dict[float, Keyframe] = {}
         self._cached_cells = 0
         self._tick = min(CAMERA_INTERVAL, 2 * self.spacing)  # each reading is at a multiple of this
@@ -126,34 +132,42 @@ class Reel:
             },
             "strains": [{name: json_number(own[name]) for name in ON_SLIDERS if name in own} for own in scene.strains],
             "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
-            "events": experiment.events,
+            "events": [deed for deed in experiment.deeds if deed.kind != "set_cells" and _is_news(deed, experiment)],
             "branches": first_branches(copy.copy(self._foresight)),
         }
         if not is_lone(scene):
-            dish = {"walls": scene.walls, "outlets": outlets(scene), "bounds": scene.bounds}
-            info["scene"] = dish | {"founders": len(scene.founders), "alignedWith": aligned_with(scene)}
+            dish = {"walls": scene.walls, "bounds": scene.bounds}
+            info["scene"] = dish | {"founders": len(scene.founders), "plots": scene_plots(scene)}
+        if experiment.is_living:
+            info["living"] = self._dish.describe()
         return info
 
-    def lives(self, state: State, known: set[int]) -> list[Records]:
-        """The cells of this state that are not `known`, and such of their ancestors as the last frames hold.
+    def lives(self, frame: Keyframe, is_known: np.ndarray) -> list[Records]:
+        """Of the cells in one of its keyframes that are not known, and of such ancestors as the last frames hold.
 
-        It adds their ids to those known.
+        `is_known` is by id, and gains them.
         """
-        parts, wanted, earlier = [], set(state.cells["id"].tolist()) - known, state
+        parts, time = [found := frame["lives"][~is_known[frame["id"]]]], frame["time"]
+        wanted = np.empty(0, np.int32)
         for _ in range(_ANCESTRY_FRAMES):
-            rows = [row for row, cell in enumerate(earlier.cells["id"].tolist()) if cell in wanted]
-            parts.append(found := earlier.cells.take(rows))
-            known.update(found["id"].tolist())
-            wanted = wanted.union(found["parent"].tolist()) - known - {-1}
-            if not wanted or earlier.time == 0:
+            is_known[found["id"]] = True
+            wanted = np.concatenate([wanted, found["parent"]])
+            wanted = wanted[(wanted >= 0) & ~is_known[wanted]]
+            if not len(wanted) or time == 0:
                 break
-            earlier = self.frame_before(math.nextafter(earlier.time, 0))
+            earlier = self.frame_before(math.nextafter(time, 0))
+            time, found = earlier.time, lives_of(earlier.cells, np.flatnonzero(np.isin(earlier.cells["id"], wanted)))
+            parts.append(found)
         return parts
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
         if (frame := self._keyframes.get(time)) is None:
             with self._lock:
+                # A living dish keeps few frames, so its curves are read on the way, and not computed again later.
+                is_new = self.experiment.is_living and time > self._furthest.time
+                if is_new and not self._read(time, deadline, cursor):
+                    return None
                 if (state := self._reach(time, deadline, cursor)) is None:
                     return None
                 frame = self._keyframe_of(state)
@@ -168,26 +182,14 @@ class Reel:
     def camera_d2(self, frame: Keyframe) -> float:
         """At one of its keyframes, for which the computing is done."""
         with self._lock:
-            return self._observer.camera_d2(frame["state"])
+            return self._observer.camera_d2(self._furthest) if frame["d2"] else math.nan
 
     def read(self, until: float, deadline: float, cursor: Cursor) -> bool:
         """Extend `readings`, and return whether they reach `until`."""
         if self._ticks_read * self._tick > until:
             return True
         with self._lock:
-            while (time := self._ticks_read * self._tick) <= min(until, self.last_time):
-                measured, filmed = time % (2 * self.spacing) == 0, self._may_show_sisters(time)
-                if measured or filmed:
-                    if (state := self._reach(time, deadline, cursor)) is None:
-                        return False
-                    values = self._keyframe_of(state)["values"] if measured else None
-                    angles = [round(angle, 4) for angle in new_angles(state).tolist()] if filmed else []
-                    self.readings.append(Reading(time, values, angles, len(state.cells)))
-                    self._quiet_until = self._observer.no_birth_before(state)
-                self._ticks_read += 1
-                if monotonic() > deadline:
-                    return False
-        return True
+            return self._read(until, deadline, cursor)
 
     def trajectory(self, until: float) -> Trajectory:
         """A copy, for work elsewhere that must not hold up this reel's watchers."""
@@ -202,6 +204,25 @@ class Reel:
         reel._ticks_read = min(ticks, math.floor(since / self._tick) + 1)
         reel.readings = [reading for reading in self.readings if reading.time < reel._ticks_read * self._tick]
         return reel
+
+    def _read(self, until: float, deadline: float, cursor: Cursor) -> bool:
+        while (time := self._ticks_read * self._tick) <= min(until, self.last_time):
+            measured, filmed = time % (2 * self.spacing) == 0, self._may_show_sisters(time)
+            if measured or filmed:
+                if (state := self._reach(time, deadline, cursor)) is None:
+                    return False
+                angles = [round(angle, 4) for angle in new_angles(state).tolist()] if filmed else []
+                self.readings.append(Reading(time, self._values(state) if measured else None, angles, len(state.cells)))
+                self._quiet_until = self._observer.no_birth_before(state)
+            self._ticks_read += 1
+            if monotonic() > deadline and self._ticks_read * self._tick <= until:
+                return False
+        return True
+
+    def _values(self, state: State) -> list[float | None] | None:
+        if is_lone(self.experiment.scene) or state.time in self._keyframes:
+            return self._keyframe_of(state)["values"]
+        return readable_values(self._observer, state)
 
     def _wait(self, state: State, cells: int) -> float:
         """From this state to so many cells, at its pace; negative if it has more."""
@@ -228,12 +249,17 @@ class Reel:
     def _keyframe_of(self, state: State) -> Keyframe:
         if state.time in self._keyframes:
             return self._keyframes[state.time]
-        frame = keyframe(self._observer, state)
+        frame = keyframe(self._observer, state, self._dish)
         while self._keyframes and self._cached_cells > _CACHED_CELLS:
-            self._cached_cells -= len(self._keyframes.pop(next(iter(self._keyframes)))["id"])
+            self._cached_cells -= len(self._keyframes.pop(next(iter(self._keyframes)))["id"]) + _CELLS_OF_A_FRAME
         self._keyframes[frame["time"]] = frame
-        self._cached_cells += len(frame["id"])
+        self._cached_cells += len(frame["id"]) + _CELLS_OF_A_FRAME
         return frame
+
+
+def _is_news(deed: Event, experiment: Experiment) -> bool:
+    """What a scene pours at its very start is simply there."""
+    return deed.time > 0 or deed in experiment.events
 
 
 _watched: WeakValueDictionary[str, Reel] = WeakValueDictionary()

@@ -15,9 +15,10 @@ from markupsafe import Markup
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.captions import run_caption, species_labels
 from colonysim.pictures.colours import usual_colouring
-from colonysim.pictures.look import DEFAULT_SPEED, Look
+from colonysim.pictures.look import Look, usual_speed
 from colonysim.player.curves import real_colonies
 from colonysim.player.feed import Feed
+from colonysim.player.keyframes import keyframe_step
 from colonysim.player.markup import player_constants, templates
 from colonysim.player.packets import Packet, pack
 from colonysim.player.reel import Reel
@@ -62,14 +63,16 @@ def replay(
     reels = [Reel(trajectory) for trajectory in trajectories]
     experiments = [reel.experiment for reel in reels]
     spacing = min(reel.spacing for reel in reels)
-    sampled = _times(until, max(spacing, until / 1000))
-    cells = sum(reel.count_at(time) for reel in reels for time in sampled) * max(1, until / spacing / 1000)
+    widest, speed = min(reel.widest_gap for reel in reels), usual_speed(experiments[0].scene) * spacing / 3
+    step = max(keyframe_step(widest, speed), spacing)
+    sampled = _times(until, max(step, until / 1000))
+    cells = sum(reel.count_at(time) for reel in reels for time in sampled) * max(1, until / step / 1000)
     if cells > _MOST_CELLS:
         raise ValueError(
             f"This run is too long for one file: its frames hold {cells:,.0f} cells, and the limit is {_MOST_CELLS:,}. "
             "Make a movie of it instead."
         )
-    times = _times(until, spacing / 3 if 3 * cells <= _FINE_CELLS else spacing)
+    times = _times(until, step / 3 if 3 * cells <= _FINE_CELLS else step)
     feed = Feed()
     packet: Packet = {**feed.show(reels), "lives": [], "frames": [], "readings": []}
     feed.want({reel.key: times for reel in reels})
@@ -83,13 +86,13 @@ def replay(
     )
     packet["view"] = {
         "end": min(until, *(reel.last_time for reel in reels)),
-        "spacing": spacing,
+        "spacing": widest,
         "species": species_labels(experiments),
         "real": real_colonies(
             PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
             any(experiment.is_cohesive for experiment in experiments),
         ),
-        "speed": DEFAULT_SPEED * spacing / 3,
+        "speed": speed,
         **dataclasses.asdict(look),
     }
     page = (
@@ -111,5 +114,5 @@ def _times(until: float, step: float) -> list[float]:
 
 def _caption(experiments: list[Experiment], until: float) -> str:
     if len(experiments) == 1:
-        return run_caption(experiments[0], until) + " · chemicals and deaths are not drawn" * experiments[0].is_living
+        return run_caption(experiments[0], until)
     return f"{len(experiments)} colonies · seed {experiments[0].seed}"

@@ -48,7 +48,7 @@ def tally(state: State, scene: Scene, diameter: float) -> tuple[float, ...]:
 
 def _reference(places: np.ndarray, scene: Scene, walls: Sequence[Wall]) -> np.ndarray | complex:
     """Unit vectors: along the nearest wall; or the long side of the bounds; or away from the founders' middle."""
-    if scene.walls:
+    if scene.walls:  # with all of them erased, it is the x axis
         return _along_nearest(places, walls)
     if scene.bounds:
         left, bottom, right, top = scene.bounds

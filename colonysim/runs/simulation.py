@@ -34,7 +34,7 @@ class Simulation:
     `solver` is "momentum" or "chebyshev" (error-controlled), or "euler" (the slow reference). `tolerance` is the
     root-mean-square error allowed in one step, in diameters. `changes` plans (time, name, value)
     steps of the parameters that `change` sets, and `events` plans (time, method, arguments) calls of `add_cell`,
-    `remove_cells`, `add_wall`, `pour` and `set_cells`. So the run `s` is repeated by
+    `remove_cells`, `add_wall`, `remove_walls`, `pour` and `set_cells`. So the run `s` is repeated by
     `Simulation(s.initial_parameters, s.seed, scene=s.scene, changes=s.changes, events=s.events)`.
     """
 
@@ -89,7 +89,7 @@ class Simulation:
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """Each call of `add_cell`, `remove_cells`, `add_wall`, `pour` or `set_cells` as (time, method, arguments)."""
+        """Each call of `add_cell`, `pour` and the like, as (time, method, arguments)."""
         return self._trajectory.experiment.events
 
     @property
@@ -123,6 +123,10 @@ class Simulation:
     def add_wall(self, x0: float, y0: float, x1: float, y1: float) -> None:
         """Put up a wall, in place of any cells under it."""
         self._do("add_wall", x0, y0, x1, y1)
+
+    def remove_walls(self, x: float, y: float, radius: float) -> None:
+        """Take away the parts of all walls that are in this disc."""
+        self._do("remove_walls", x, y, radius)
 
     def pour(
         self, name: str, level: float, x: float | None = None, y: float | None = None, radius: float | None = None

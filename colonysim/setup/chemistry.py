@@ -35,6 +35,7 @@ OF_A_CHEMICAL = {
 }
 _INSIDE_ONLY = ("level", "decay")
 _HALF, _POWER, _RATE = Number(1e-9, MAX_LEVEL), Number(0.1, 100, default=1.0), Number(0, 1000, "a minute")
+OF_A_CONDITION = {"half": _HALF, "power": _POWER}
 
 
 class Kind(NamedTuple):
@@ -156,7 +157,7 @@ def _checked_condition(values: Entry, chemicals: Chemicals, strains: int) -> dic
         raise ValueError("it has both `when` and `unless`, and a rule takes one condition.")
     if words and isinstance(values[words[0]], str):
         name = checked_chemical_name(values[words[0]], chemicals, False, f"`{words[0]}`")
-        return {words[0]: name, **_checked_numbers(values, {"half": _HALF, "power": _POWER})}
+        return {words[0]: name, **_checked_numbers(values, OF_A_CONDITION)}
     for name in ("half", "power"):
         if name in values:
             raise ValueError(f"`{name}` belongs to a condition on a chemical: name one in `when` or `unless`.")

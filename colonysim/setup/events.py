@@ -15,7 +15,6 @@ from colonysim.setup.scene import (
     REACH,
     Founder,
     Scene,
-    Wall,
     check_founder,
     checked_founder,
     checked_place,
@@ -23,9 +22,10 @@ from colonysim.setup.scene import (
     is_lone,
     squares_of,
 )
+from colonysim.setup.walls import walls_after
 from colonysim.support.checks import brief, checked_number, listed, unknown
 
-KINDS = ("add_cell", "remove_cells", "add_wall", "pour", "set_cells")
+KINDS = ("add_cell", "remove_cells", "add_wall", "remove_walls", "pour", "set_cells")
 MAX_SETTINGS = 5_000_000  # ids in all the calls of `set_cells`, which a saved run must hold
 # A cell may be put this deep, in diameters, into another cell and into a wall. A snug channel needs the second.
 _INTO_A_CELL, _INTO_A_WALL = 0.1, 0.2
@@ -54,7 +54,7 @@ def checked_event(event: Any) -> Event:
         values = checked_founder("the added cell", values)
     elif kind == "add_wall":
         values = checked_wall("the added wall", values)
-    elif kind == "remove_cells":
+    elif kind in ("remove_cells", "remove_walls"):
         values = _checked_disc(*listed("the disc", values, 3, 3, "(x, y, radius)"))
     elif kind == "pour":
         values = _checked_pour(
@@ -159,14 +159,12 @@ def check_places(scene: Scene, events: Sequence[Event], line: float, diameter: f
     """`line` is the length of a founder's centre line."""
     if not is_lone(scene):
         _check_founders(scene, line, diameter)
-    walls = list(scene.walls)
+    walls = scene.walls
     for _, kind, values in events:
-        if kind == "add_wall":
-            walls.append(Wall(*values))
-        elif kind == "add_cell":
-            _check_added(scene, Founder(*values), tuple(walls), line, diameter)
-    if len(walls) > MAX_WALLS:
-        raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
+        if len(walls := walls_after(walls, kind, values)) > MAX_WALLS:
+            raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
+        if kind == "add_cell":
+            _check_added(scene, Founder(*values), walls, line, diameter)
 
 
 @functools.lru_cache(maxsize=64)

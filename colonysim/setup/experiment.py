@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 from colonysim.setup.chemistry import in_medium, strain_range
 from colonysim.setup.events import Event, check_living_events, check_places, checked_event
 from colonysim.setup.parameters import GROWTH_LAWS, LAWS, OF_A_STRAIN, OF_GROWTH, STEERABLE, Parameters, checked, frozen
-from colonysim.setup.scene import COLONY, Scene, Wall, is_living, split_name, with_strains
+from colonysim.setup.scene import COLONY, Scene, is_living, split_name, with_strains
+from colonysim.setup.walls import Walls, walls_after
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
 
 SOLVERS = ("momentum", "chebyshev", "euler")
@@ -204,9 +205,21 @@ class Experiment:
         """When a hand first acts after this time."""
         return next((event.time for event in self.deeds if event.time > time), math.inf)
 
-    def walls_at(self, time: float) -> list[Wall]:
-        drawn = (Wall(*values) for when, kind, values in self.events if kind == "add_wall" and when <= time)
-        return [*self.scene.walls, *drawn]
+    def walls_at(self, time: float) -> Walls:
+        return next((walls for since, walls in reversed(self._later_walls) if since <= time), self.scene.walls)
+
+    @functools.cached_property
+    def _later_walls(self) -> list[tuple[float, Walls]]:
+        """The time of each event, and the walls from then on."""
+        later, walls = [], self.scene.walls
+        for time, kind, values in self.events:
+            walls = walls_after(walls, kind, values)
+            later.append((time, walls))
+        return later
+
+    def first_wall(self) -> float:
+        """When a hand first draws one; infinite if it never does."""
+        return next((event.time for event in self.events if event.kind == "add_wall"), math.inf)
 
     def steered(self, time: float, values: Mapping[str, float], events: Iterable[Event] = ()) -> "Experiment":
         """With these values and events from `time` on, and without whatever was planned beyond it."""

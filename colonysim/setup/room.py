@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from colonysim.setup.events import segments, wall_segments
-from colonysim.setup.scene_presets import SCENES
+from colonysim.setup.scene import ALL_SCENES, COLONY
 
 Sizes = tuple[tuple[str, float], ...]
 Cell = tuple[float, float]  # a founder's centre line and diameter
@@ -16,8 +16,8 @@ _SLACK = 0.999  # a cell may just touch
 
 
 def _fits(preset: str, sizes: dict[str, float], cell: Cell) -> bool:
-    geometry, (line, diameter) = SCENES[preset].build(**sizes), cell
-    x, y, angle, _ = np.array(geometry["founders"]).T
+    geometry, (line, diameter) = ALL_SCENES[preset].build(**sizes), cell
+    x, y, angle, _ = np.array(geometry.get("founders", COLONY.founders)).T
     founders = shapely.STRtree(lines := segments(x, y, angle, line))
     touching = founders.query(lines, "dwithin", _SLACK * diameter).shape[1] - len(lines)  # each touches itself
     return (
@@ -32,7 +32,7 @@ def nearest_that_fits(preset: str, sizes: Sizes, cell: Cell, name: str, wanted: 
     present = dict(sizes)
     if _fits(preset, present | {name: wanted}, cell):
         return wanted
-    steps = _STEPS_A_MICRON if SCENES[preset].sizes[name].unit else 1
+    steps = _STEPS_A_MICRON if ALL_SCENES[preset].sizes[name].unit else 1
     best, good, bad = present[name], round(present[name] * steps), round(wanted * steps)
     while abs(good - bad) > 1:
         middle = (good + bad) // 2
@@ -48,7 +48,7 @@ def ranges_that_fit(preset: str, sizes: Sizes, cell: Cell) -> dict[str, list[flo
     """Of each size, while the others stay."""
     return {
         name: [nearest_that_fits(preset, sizes, cell, name, end) for end in (size.low, size.high)]
-        for name, size in (SCENES[preset].sizes.items() if sizes else ())
+        for name, size in (ALL_SCENES[preset].sizes.items() if sizes else ())
     }
 
 
@@ -56,7 +56,7 @@ def sizes_that_fit(preset: str, sizes: dict[str, float], cell: Cell) -> dict[str
     """These; or else each as near as it can get from its default, where every species fits."""
     if _fits(preset, sizes, cell):
         return sizes
-    found = {name: size.default for name, size in SCENES[preset].sizes.items()}
+    found = {name: size.default for name, size in ALL_SCENES[preset].sizes.items()}
     for name, wanted in sizes.items():
         found[name] = nearest_that_fits(preset, tuple(found.items()), cell, name, wanted)
     return found

@@ -80,14 +80,18 @@ def touching_history(observer: Observer, state: State, fewest_cells: float = 0) 
 
 def summary(task: Task) -> tuple[dict[str, Any], Rods]:
     """The final colony's `summary_columns`, and its cells."""
-    (observer, state), scene = grow(task), task.experiment.scene
-    values = observer.row(state)
-    if is_lone(scene):
+    observer, state = grow(task)
+    return summary_of(observer, state), observer.rods(state)
+
+
+def summary_of(observer: Observer, state: State) -> dict[str, Any]:
+    experiment, values = observer.trajectory.experiment, observer.row(state)
+    if is_lone(experiment.scene):
         cells = observer.table(state)
         values += _d2(observer, state), edge_alignment(cells), oldest_pole_radius(cells)
-    remark = [" ".join(remarks(observer.trajectory, state))] * task.experiment.is_living
+    remark = [" ".join(remarks(observer.trajectory, state))] * experiment.is_living
     last = observer.trajectory.squeeze(state)[1], *remark
-    return dict(zip(summary_columns(task.experiment), (*values, *last), strict=True)), observer.rods(state)
+    return dict(zip(summary_columns(experiment), (*values, *last), strict=True))
 
 
 def load_kernels() -> None:

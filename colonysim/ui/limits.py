@@ -6,9 +6,9 @@ from typing import NamedTuple
 import loky
 
 from colonysim.engine.state import MAX_CELLS
+from colonysim.setup.chemistry import in_medium
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.living_presets import LIVING_SCENES
-from colonysim.setup.scene import origin
+from colonysim.setup.scene import squares_of
 from colonysim.studies import DEFAULT_FIT_RUNS
 from colonysim.support.checks import checked_integer
 
@@ -16,6 +16,8 @@ MAX_CHANGES = 300  # in one colony's run
 MAX_EVENTS = 200
 MAX_LINK = 7600  # characters; with the host and the browser's own keys, under the 8 kB that proxies allow
 UNDO_STEPS = 200
+MAX_AGAR, _MAX_OUTLINE = 600, 1200  # µm; 5,000 cells cover about 200 µm a side
+MAX_SWITCHING = 10  # a minute, as each change of strain is followed
 
 
 class Limits(NamedTuple):
@@ -45,7 +47,18 @@ LIMITS = Limits(
 
 
 def playable(experiment: Experiment) -> Experiment:
-    """The page can neither show a living dish nor bound its work."""
-    if experiment.is_living or origin(experiment.scene)[0] in LIVING_SCENES:
-        raise ValueError("Chemicals and rules do not run on the page: use the command line or Python.")
+    """A beat of a living dish cannot be interrupted, so the page takes only those whose beats are short."""
+    scene, elsewhere = experiment.scene, "The command line and Python take more."
+    if any(event.kind == "set_cells" for event in experiment.events):
+        raise ValueError("A run that calls set_cells does not play on the page: use its replay() in Python.")
+    if in_medium(scene.chemicals):
+        left, bottom, right, top = squares_of(scene).box()
+        width, height = right - left, top - bottom
+        if width * height > MAX_AGAR**2 or (scene.bounds and 2 * (width + height) > _MAX_OUTLINE):
+            raise ValueError(
+                f"This medium is {width:g} × {height:g} µm. The page takes an agar of up to {MAX_AGAR} µm a side, "
+                f"or bounds of up to {_MAX_OUTLINE:,} µm around. {elsewhere}"
+            )
+    if any(rule["does"] == "become" and rule["rate"] > MAX_SWITCHING for rule in scene.rules):
+        raise ValueError(f"On the page, cells become another strain at up to {MAX_SWITCHING} a minute. {elsewhere}")
     return experiment

@@ -10,16 +10,27 @@ from colonysim.measured.recording import ANGLE_CONVENTIONS, COLUMNS, MAPPABLE
 from colonysim.pictures.colours import STRAINS, palette
 from colonysim.pictures.look import OVERLAYS
 from colonysim.player.markup import player_constants, templates
+from colonysim.setup.chemistry import (
+    CELL_COLUMNS,
+    KINDS,
+    MAX_IN_MEDIUM,
+    MAX_INSIDE,
+    MAX_RULES,
+    OF_A_CHEMICAL,
+    OF_A_CONDITION,
+    Number,
+)
 from colonysim.setup.parameters import CASES, ON_SLIDERS, OURS, PRESETS, QUANTITIES, SLIDERS, json_number
-from colonysim.setup.scene_presets import SCENES
-from colonysim.ui.limits import LIMITS
+from colonysim.setup.scene import ALL_SCENES
+from colonysim.support.version import __version__
+from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_SWITCHING
 from colonysim.ui.tabs.band import BAND_SEEDS
 from colonysim.ui.tabs.downloads import DOWNLOADS
-from colonysim.ui.tabs.explore import AXES, SHOWS
 from colonysim.ui.tabs.lessons import LESSONS
-from colonysim.ui.transport.routes import BOKEH_SCRIPT
+from colonysim.ui.transport.routes import BOKEH_SCRIPT, SCENE_PICTURES
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.setup import DEFAULT_CASE, Setup
+from colonysim.ui.visitor.showings import GROUPS
 from colonysim.ui.visitor.traits import TRAITS
 
 _TOKEN = "@SESSION-TOKEN@"
@@ -32,6 +43,22 @@ _STOPS: dict[str, list[Any]] = {
 }
 
 
+def _grammar() -> dict[str, Any]:
+    """As `Grammar` in `browser/types.d.ts`: what the Rules dialog may put together."""
+
+    def ranges(numbers: dict[str, Number]) -> dict[str, list[Any]]:
+        return {name: [number.low, json_number(number.high)] for name, number in numbers.items()}
+
+    rules = {does: {"what": kind.what, "ranges": ranges(kind.numbers)} for does, kind in KINDS.items()}
+    rules["become"]["ranges"] = {"rate": [0, MAX_SWITCHING]}
+    return {
+        "rules": rules,
+        "ranges": ranges(OF_A_CHEMICAL | OF_A_CONDITION) | {"agar": [20, MAX_AGAR]},
+        "most": {"medium": MAX_IN_MEDIUM, "inside": MAX_INSIDE, "rules": MAX_RULES},
+        "taken": CELL_COLUMNS,
+    }
+
+
 @functools.cache
 def page_template() -> jinja2.Template:
     """All that differs between visitors is the session's token."""
@@ -41,7 +68,12 @@ def page_template() -> jinja2.Template:
         .render(
             token=_TOKEN,
             bokeh_script=f"{BOKEH_SCRIPT}?v={bokeh_version}",
-            constants={**player_constants(), "stops": _STOPS, "heat": palette("order", safe=True)},
+            constants={
+                **player_constants(),
+                "stops": _STOPS,
+                "heat": palette("order", safe=True),
+                "grammar": _grammar(),
+            },
             first=Setup.first(),
             first_case=DEFAULT_CASE,
             stops=_STOPS,
@@ -50,14 +82,15 @@ def page_template() -> jinja2.Template:
             ours=OURS,
             presets=PRESETS,
             cases=CASES,
-            scenes=SCENES,
+            scenes=ALL_SCENES,
+            groups=GROUPS,
+            scene_pictures=SCENE_PICTURES,
+            version=__version__,
             strains=STRAINS,
             traits=TRAITS,
             tabs=TABS,
             overlays=OVERLAYS,
             downloads=DOWNLOADS,
-            axes=AXES,
-            shows=SHOWS,
             band_seeds=BAND_SEEDS,
             lessons=LESSONS,
             mappable=MAPPABLE,

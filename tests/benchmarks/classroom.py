@@ -1,8 +1,9 @@
 """A class on one `panel serve app`, over loopback: python -m tests.benchmarks.classroom
 
 A hundred real browsers would not fit beside the server, so the students are sockets with the page's clock
-(tests/student.py). They share the two cores with the server. It takes about six minutes; `--soak` instead
-keeps a class going for ten, with students who come and go, and prints the memory.
+(tests/student.py). They share the two cores with the server. It takes about seven minutes, or give the
+numbers of some rows. `--living` instead plays each living scene, or give the names of some; `--soak` keeps a class
+going for ten minutes, with students who come and go, and prints the memory.
 """
 
 import asyncio
@@ -13,6 +14,9 @@ from time import perf_counter
 import numpy as np
 import psutil
 
+from colonysim import Scene
+from colonysim.pictures.look import usual_speed
+from colonysim.setup.living_presets import LIVING_SCENES
 from tests.serving import Server
 from tests.student import Student
 
@@ -32,10 +36,10 @@ def cpu_seconds(server):
     return sum(sum(each.cpu_times()[:2]) for each in processes(server))
 
 
-async def attend(server, query, after=0.0, seconds=SECONDS, move_every=5.0):
+async def attend(server, query, after=0.0, seconds=SECONDS, **habits):
     await asyncio.sleep(after)
     async with Student(server, query) as student:
-        await student.play(seconds, move_every)
+        await student.play(seconds, **{"move_every": 5.0} | habits)
         return student
 
 
@@ -48,10 +52,10 @@ async def hog(server, query, *actions):
         await asyncio.sleep(SECONDS - RUN_SECONDS)
 
 
-async def lesson(server, title, queries, *others, arriving=RUN_SECONDS, move_every=5.0):
+async def lesson(server, title, queries, *others, arriving=RUN_SECONDS, **habits):
     before, peak = cpu_seconds(server), 0
     places = [arriving * k / len(queries) for k in range(len(queries))]
-    visits = (attend(server, query, after, move_every=move_every) for query, after in zip(queries, places, strict=True))
+    visits = (attend(server, query, after, **habits) for query, after in zip(queries, places, strict=True))
     everyone = asyncio.gather(*visits, *others)
     while not (await asyncio.wait([everyone], timeout=3))[0]:
         peak = max(peak, megabytes(server))
@@ -81,10 +85,16 @@ async def table(server, chosen):
         lambda: lesson(server, "100", seeds),
         lambda: lesson(server, "100, arriving within 3 s", seeds, arriving=3),
         lambda: lesson(server, "30, beside 5,000 cells and a movie", seeds[:30], *(hog(server, *h) for h in heavy)),
+        lambda: lesson(server, "100 in the trap", [f"scene=trap&{seed}" for seed in seeds]),
     )
     for number, row in enumerate(rows):
         if not chosen or str(number) in chosen:
             await row()
+    for name in LIVING_SCENES if "--living" in chosen else set(chosen) & LIVING_SCENES.keys():
+        link, seconds = f"scene={name}", LIVING_SCENES[name].minutes / usual_speed(Scene.preset(name))
+        watching = {"seconds": seconds, "move_every": np.inf, "at_the_end": "restart"}
+        await lesson(server, f"30 in {name}, one link", [link] * 30, **watching)
+        await lesson(server, f"30 in {name}, own seeds", [f"{link}&{seed}" for seed in seeds[:30]], **watching)
 
 
 async def soak(server, minutes=10):

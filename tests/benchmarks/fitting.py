@@ -17,7 +17,8 @@ import pandas as pd
 from colonysim import Parameters, Simulation, calibrate, fit, read
 from colonysim.measured.recording import ReadingWarning, Recording
 from colonysim.pictures.charts import ensemble_chart, gallery
-from colonysim.pictures.figure import still_of, write_figure
+from colonysim.pictures.figure import write_figure
+from colonysim.pictures.still import still_of
 from colonysim.quantifiers.sisters import log_bend
 from colonysim.reference import real_curves
 from colonysim.setup.experiment import Experiment

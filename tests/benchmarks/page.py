@@ -66,10 +66,13 @@ def main():
         watch("From 300 to 1,000 cells", visit("?t=260&until=1000")[0], 30)
         watch("A full trap", visit("?scene=trap&t=200")[0], 20)
         watch("A trap of 800 cells", visit("?scene=trap&sizes=width:50,length:130,walls:0&t=300")[0], 18)
+        watch("Sectors, 2,500 cells with a wash", visit("?scene=sectors&t=897&minutes=1440&speed=3")[0], 10)
+        watch("Rings, the last 6 hours", visit("?scene=rings&t=600")[0], 30)
 
         page, seconds = visit(at=relay)
         print(f"At 1 Mbit/s and 400 ms, first colony: {seconds:.1f} s and {relay.bytes['down'] / 1e3:.0f} kB")
         watch("  then from 1 to 300 cells", page, 40)
+        watch("  and the whole of Antibiotic", visit("?scene=antibiotic", relay)[0], 60)
 
         page = visit(f"?t={time_of[200]}&paused=1")[0]
         delays = [page.wait_for_timeout(1000) or page.evaluate(REGROW, stop) for stop in range(5, 90, 10)]

@@ -9,9 +9,9 @@ import tifffile
 from PIL import Image
 
 from colonysim import Parameters, Scene, Simulation, ensemble, read, sweep
-from colonysim.pictures.figure import still_of
 from colonysim.pictures.look import Look
 from colonysim.pictures.movie import movie_stills, write_movie
+from colonysim.pictures.still import still_of
 from colonysim.support.pool import open_pool
 from tests.cli.test_cli import run
 from tests.engine.test_scenes import ECOLI

@@ -12,8 +12,8 @@ import shapely
 
 from colonysim import Scene, Simulation, measure
 from colonysim.pictures.colours import COLOURINGS
-from colonysim.pictures.figure import still_of
 from colonysim.pictures.look import Look
+from colonysim.pictures.still import still_of
 from colonysim.player.feed import Feed
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import pack

@@ -2,6 +2,7 @@
 
 import base64
 import time
+from urllib.parse import quote
 
 import numpy as np
 
@@ -26,7 +27,9 @@ class Browser:
     @property
     def look_query(self):
         return "&".join(
-            f"{name}={int(value) if isinstance(value, bool) else value}" for name, value in self.look.items()
+            f"{name}={int(value) if isinstance(value, bool) else quote(value)}"
+            for name, value in self.look.items()
+            if value is not None
         )
 
     @property

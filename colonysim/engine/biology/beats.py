@@ -40,7 +40,7 @@ def biology_at(experiment: Experiment, time: float) -> Biology:
     for when, kind, values in experiment.deeds:
         if kind == "pour" and when <= time and len(values) == 2:
             held[values[0]] = values[1]
-    edges = openings(scene.bounds, tuple(experiment.walls_at(time))) if held else ()
+    edges = openings(scene.bounds, experiment.walls_at(time)) if held else ()
     media = [Medium(squares_of(scene), edges, chemicals[name]["diffusion"], chemicals[name]["decay"]) for name in held]
     decays = np.array([chemicals[name]["decay"] for name in in_order(chemicals)], float)
     return Biology(rule_records(scene), tuple(media), tuple(held.values()), decays, beat_at(experiment, time))

@@ -39,6 +39,8 @@ def after_events(state: State, experiment: Experiment) -> State:
                 state = _without(state, np.hypot(state.cells["x"] - x, state.cells["y"] - y) <= radius)
             elif kind == "add_wall":
                 state = _cleared(state, wall_segments([values])[0], (0.5 - _GRAZE) * p.diameter)
+            elif kind == "remove_walls":
+                state = state._replace(step=FIRST_STEP)  # which wakes cells that were at rest
             elif kind == "pour":
                 state = _poured(state, experiment.scene, *values)
             elif kind == "set_cells":

@@ -4,12 +4,31 @@
 import { bokeh, figuresReady } from "./figures.js";
 
 const UNKNOWN = "#9aa4b1";
+/** How far a stalled cell's colour goes towards the page's. */
+export const STALLED_FADE = 0.44;
+const FULL_COLOUR = 0.3; // the activity from which a cell has it
 
-export const brush = { palette: [UNKNOWN], outline: "#16202b", outlinePixels: 0, ink: "#000" };
+/** Its palettes are for ever more active cells. */
+export const brush = {
+  palettes: [[UNKNOWN]],
+  dead: [UNKNOWN, UNKNOWN],
+  outline: "#16202b",
+  outlinePixels: 0,
+  ink: "#000",
+};
 /** @type {{ walls: number[][], outlets: number[][] }} each as x0, y0, x1, y1 */
 export const dish = { walls: [], outlets: [] };
 
-/** They show when the canvas is next painted. @param {Record<string, Float32Array>} data */
+/** Of two colours like #rrggbb. @type {(from: string, to: string, share: number) => string} */
+export function mixed(from, to, share) {
+  const part = (/** @type {string} */ colour, /** @type {number} */ at) => Number.parseInt(colour.substr(at, 2), 16);
+  return `rgb(${[1, 3, 5].map((at) => Math.round((1 - share) * part(from, at) + share * part(to, at)))})`;
+}
+
+/**
+ * They show when the canvas is next painted. A cell's `vigour` is its activity, or -1 if it is dead.
+ * @param {Record<string, Float32Array>} data
+ */
 export function setCells(data) {
   bokeh("cells").setv({ data }, { silent: true, check_eq: false });
 }
@@ -19,10 +38,10 @@ export function setCells(data) {
  * @param {any} frame of the Bokeh plot, which maps µm to pixels
  */
 function paint(context, frame) {
-  const { x, y, angle, length, width, shade, alpha } = bokeh("cells").data;
+  const { x, y, angle, length, width, shade, alpha, vigour } = bokeh("cells").data;
   const [left, top] = [frame.x_scale.compute(0), frame.y_scale.compute(0)];
   const [across, down] = [frame.x_scale.compute(1) - left, frame.y_scale.compute(1) - top];
-  const { palette, outline, outlinePixels } = brush;
+  const { palettes, dead, outline, outlinePixels } = brush;
   /** @type {(lines: number[][], pixels: number, dashes: number[]) => void} */
   const rule = (lines, pixels, dashes) => {
     context.save();
@@ -40,18 +59,22 @@ function paint(context, frame) {
   for (let row = 0; row < x.length; row++) {
     const half = Math.max(length[row] - width[row], 0.001) / 2;
     const [dx, dy] = [half * Math.cos(angle[row]), half * Math.sin(angle[row])];
-    const rim = alpha[row] === 1 ? outlinePixels : 0; // it would show through a faded cell
+    const [isDead, pixels] = [vigour[row] < 0, across * width[row]];
+    const ownRim = isDead ? Math.min(0.2 * pixels, 1.5) : outlinePixels; // a body is hollow, however small
+    const rim = alpha[row] === 1 ? ownRim : 0; // it would show through a faded cell
     context.globalAlpha = alpha[row];
     context.beginPath();
     context.moveTo(left + across * (x[row] - dx), top + down * (y[row] - dy));
     context.lineTo(left + across * (x[row] + dx), top + down * (y[row] + dy));
     if (rim) {
-      context.lineWidth = across * width[row] + rim;
-      context.strokeStyle = outline;
+      context.lineWidth = isDead ? pixels - rim : pixels + rim;
+      context.strokeStyle = isDead ? dead[1] : outline;
       context.stroke();
     }
-    context.lineWidth = across * width[row] - rim;
-    context.strokeStyle = palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
+    const palette = palettes[Math.round(Math.min(Math.max(vigour[row] / FULL_COLOUR, 0), 1) * (palettes.length - 1))];
+    const colour = palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
+    context.lineWidth = isDead ? pixels - 2.5 * rim : rim ? pixels - rim : 0.9 * pixels;
+    context.strokeStyle = isDead ? dead[0] : colour;
     context.stroke();
   }
   rule(dish.outlets, 1.5, [3, 6]);

@@ -3,15 +3,18 @@
 /** @import { Panes } from "./panes.js" */
 
 const FEWEST_A_SECOND = 2.5;
+const CAMERA_INTERVAL = 3; // minutes
 
 /**
  * Minutes between keyframes, as `keyframe_step` in `keyframes.py`.
- * @param {number} spacing
+ * @param {number} widest
  * @param {number} speed
  */
-export function keyframeStep(spacing, speed) {
+export function keyframeStep(widest, speed) {
   const longest = speed / FEWEST_A_SECOND;
-  return spacing <= longest ? spacing : Math.min(spacing / 3, 2 ** Math.floor(Math.log2(longest)));
+  let step = widest;
+  while (step > Math.max(longest, CAMERA_INTERVAL)) step /= 2;
+  return step <= longest ? step : Math.min(step / 3, 2 ** Math.floor(Math.log2(longest)));
 }
 
 export class Clock {

@@ -1,10 +1,10 @@
-// The three curves: a colony's shape against its area, or a scene's census against time.
+// The curves: a colony's shape against its area, or a scene's census against time.
 
 import { $, CONSTANTS, write } from "./dom.js";
 import { bokeh } from "./figures.js";
 import { colourOf } from "./labels.js";
 import { clock, view } from "./player.js";
-import { describe } from "./words.js";
+import { deedInWords, describe, format } from "./words.js";
 
 /** @import { Film } from "./film.js" */
 /** @import { Shot } from "./player.js" */
@@ -21,10 +21,8 @@ import { describe } from "./words.js";
 
 /** @type {Record<string, number>} */
 const USUAL_LOWEST = { aspect_ratio: 0, order: 0.7, density: 0.8 };
-/** @type {Record<string, string>} */
-const DEEDS = { add_cell: "cell", remove_cells: "cut", add_wall: "wall" };
 const DRAG_MINUTES = 12; // changes of one slider that are this close count as one drag
-const FIRST_SHARE = 2; // its place in a census
+const FIRST_SHARE = 4; // its place in a scene's values
 
 /** @type {Board} */
 const SHAPE = {
@@ -48,12 +46,19 @@ const SHAPE = {
 const CENSUS = {
   prefix: "scene_",
   columns: ["time", ...CONSTANTS.census],
-  row: ({ time, values: [alignment, surviving_founders, , share] }) => ({ time, share, alignment, surviving_founders }),
+  row({ time, values: [cells, chemical, alignment, surviving_founders, , share] }) {
+    return { time, living: cells || NaN, chemical, share, alignment, surviving_founders };
+  },
   fit(lines, film) {
-    const most = lines.surviving_founders
-      .flat()
-      .filter(Number.isFinite)
-      .reduce((a, b) => Math.max(a, b), film.info.scene?.founders ?? 1);
+    const all = (/** @type {string} */ name) => lines[name].flat().filter(Number.isFinite);
+    /** @type {(name: string, least: number) => number} */
+    const highest = (name, least) => all(name).reduce((a, b) => Math.max(a, b), least);
+    const most = highest("surviving_founders", film.info.scene?.founders ?? 1);
+    const fewest = Math.log10(all("living").reduce((a, b) => Math.min(a, b), film.info.scene?.founders ?? 1));
+    const cells = { start: 0.8 * 10 ** Math.floor(fewest), end: Math.max(3 * highest("living", 1), 1500) };
+    const level = highest("chemical", 0) || 1;
+    bokeh("living").y_range.setv(cells);
+    bokeh("chemical").y_range.setv({ start: -0.04 * level, end: 1.08 * level });
     bokeh("time").setv({ start: 0, end: 1.02 * Math.max(clock.end, 1) });
     bokeh("share").y_range.setv({ start: -0.04, end: 1.04 });
     bokeh("alignment").y_range.setv({ start: -1.08, end: 1.08 });
@@ -103,12 +108,22 @@ export function drawCurves(shots, chosen) {
   ];
   for (const [pane, shot] of shots.entries()) {
     const [moments, { time, values }] = [history(shot.film), shot.picture];
+    const isOfAnother = String(shot.film.info.scene?.plots.chemical) !== String(view.now.plots?.chemical);
+    const blank = isOfAnother ? { chemical: NaN } : {};
     for (const { colour, row } of tracesOf(board, colourOf(shot, pane), shots.length === 1)) {
-      lines.push({ ...columnsOf(moments.map(row), columns), colour, width: 2.5, alpha: 1 });
-      if (values) markers.push({ ...row({ time, values }), colour });
+      lines.push({
+        ...columnsOf(
+          moments.map((moment) => ({ ...row(moment), ...blank })),
+          columns,
+        ),
+        colour,
+        width: 2.5,
+        alpha: 1,
+      });
+      if (values) markers.push({ ...row({ time, values }), ...blank, colour });
     }
     for (const { moment, label } of changeMarks(shot.film, moments))
-      marks.push({ ...board.row(moment), colour: colourOf(shot, pane), label });
+      marks.push({ ...board.row(moment), ...blank, colour: colourOf(shot, pane), label });
   }
   const data = columnsOf(lines, [...columns, "colour", "width", "alpha"]);
   for (const name of columns)
@@ -125,10 +140,15 @@ export function drawCurves(shots, chosen) {
 function showReadouts(board, { time, values }, isAlone) {
   const row = values ? board.row({ time, values }) : {};
   const percent = (/** @type {number} */ share) => (100 * share).toFixed(0);
-  const texts = Object.fromEntries(board.columns.slice(1).map((name) => [name, row[name]?.toFixed(2) ?? ""]));
+  const texts = Object.fromEntries(
+    board.columns.slice(1).map((name) => [name, Number.isFinite(row[name]) ? row[name].toFixed(2) : ""]),
+  );
   if (board === CENSUS && values) {
+    const shares = isAlone ? values.slice(FIRST_SHARE) : [row.share];
     texts.surviving_founders = row.surviving_founders.toFixed(0);
-    texts.share = `${(isAlone ? values.slice(FIRST_SHARE) : [row.share]).map(percent).join(" : ")} %`;
+    texts.living = Math.round(values[0]).toLocaleString("en");
+    texts.chemical = Number.isFinite(row.chemical) ? format(row.chemical) : "";
+    texts.share = shares.every(Number.isFinite) ? `${shares.map(percent).join(" : ")} %` : "";
     write($("#plot-share b"), isAlone ? "Share of each strain" : `${CONSTANTS.strainNames[1]} strain's share`);
   }
   for (const [name, text] of Object.entries(texts)) write($(`#now-${name}`), text);
@@ -140,23 +160,24 @@ function showReadouts(board, { time, values }, isAlone) {
  * @param {Moment[]} moments
  */
 function changeMarks({ info, front }, moments) {
-  const deeds = (info.events ?? []).map(([time, kind]) => /** @type {Change} */ ([time, kind, 0]));
-  const slid = (info.changes ?? []).filter(([, key]) => key !== "Y"); // which only follows other sliders
-  const changes = [...slid, ...deeds].filter(([time]) => time <= (front?.time ?? -1));
+  const deeds = (info.events ?? []).map((deed) => ({ time: deed[0], key: deed[1], label: deedInWords(deed) }));
+  const slid = (info.changes ?? [])
+    .filter(([, key]) => key !== "Y") // which only follows other sliders
+    .map(([time, key, value]) => ({ time, key, label: describe([[key.replace(/^strain\d\./, ""), value]]) }));
+  const changes = [...slid, ...deeds].filter(({ time }) => time <= (front?.time ?? -1));
   /** @type {Map<number, string[]>} */
   const ends = new Map();
-  for (const [index, [time, key, value]] of changes.entries()) {
+  for (const [index, { time, key, label }] of changes.entries()) {
     const goesOn = changes
       .slice(index + 1, index + 5)
-      .some((later) => later[1] === key && later[0] < time + DRAG_MINUTES);
-    const label = DEEDS[key] ?? describe([[key.replace(/^strain\d\./, ""), value]]);
+      .some((later) => later.key === key && later.time < time + DRAG_MINUTES);
     if (!goesOn) ends.set(time, [...(ends.get(time) ?? []), label]);
   }
   return [...ends].map(([time, labels]) => {
     const next = moments.findIndex((moment) => moment.time >= time);
     const [before, after] = [moments[Math.max(next - 1, 0)], moments[next]];
     const share = (time - before.time) / (after.time - before.time || 1);
-    const byHand = deeds.some((deed) => deed[0] === time);
+    const byHand = deeds.some((deed) => deed.time === time);
     const values = before.values.map((value, k) => value + share * (after.values[k] - value));
     return { moment: { time, values }, label: labels.length > 2 && !byHand ? "case" : labels.join(", ") };
   });
@@ -166,7 +187,7 @@ function changeMarks({ info, front }, moments) {
 export function drawBand(curves) {
   for (const { prefix, columns } of [SHAPE, CENSUS]) {
     const blank = (curves[columns[0]] ?? []).map(() => NaN);
-    const data = Object.fromEntries(columns.map((name) => [name, (blank.length && curves[name]) || blank]));
+    const data = Object.fromEntries(columns.map((name) => [name, blank.map((_, k) => curves[name]?.[k] ?? NaN)]));
     for (const name of columns.slice(1)) {
       data[`${name}_low`] = data[name].map((mean, k) => mean - curves[`${name}_sd`]?.[k]);
       data[`${name}_high`] = data[name].map((mean, k) => mean + curves[`${name}_sd`]?.[k]);

@@ -1,7 +1,11 @@
 // The keyframes and curves of one colony that have arrived so far.
 
 import { Family } from "./family.js";
+import { outside } from "./geometry.js";
 import { exactPicture, Tween } from "./tween.js";
+
+/** JSON has null in place of NaN. @param {number[]} values */
+const withGaps = (values) => values.map((value) => value ?? NaN);
 
 export class Film {
   family = new Family();
@@ -15,6 +19,8 @@ export class Film {
   front = null;
   /** @type {Tween | null} */
   #tween = null;
+  /** @type {[time: number, walls: number[][]][] | null} after each event */
+  #laterWalls = null;
 
   /**
    * @param {FilmInfo} info
@@ -24,6 +30,16 @@ export class Film {
     this.info = info;
     this.diameter = info.diameter ?? 1;
     this.isMeasured = info.diameter === undefined;
+    const [left, bottom, right, top] = info.scene?.bounds ?? [];
+    /** The sides of its bounds. Cells leave wherever no wall lies on them. */
+    this.outline = info.scene?.bounds
+      ? [
+          [left, bottom, right, bottom],
+          [left, top, right, top],
+          [left, bottom, left, top],
+          [right, bottom, right, top],
+        ]
+      : [];
     const since = info.since ?? -1;
     if (base) this.family.inherit(base.family, since);
     this.frames = base?.frames.filter((frame) => frame.time <= since) ?? [];
@@ -33,6 +49,7 @@ export class Film {
   /** @param {Keyframe} frame */
   add(frame) {
     const index = this.#indexAt(frame.time);
+    frame.values &&= withGaps(frame.values);
     if (this.frames[index]?.time === frame.time) this.frames[index] = frame;
     else this.frames.splice(index + 1, 0, frame);
     if (frame.preview) this.preview = frame;
@@ -41,6 +58,7 @@ export class Film {
   /** @param {Reading[]} readings */
   read(readings) {
     const known = this.readings.at(-1)?.[0] ?? -1;
+    for (const reading of readings) reading[1] &&= withGaps(reading[1]);
     this.readings.push(...readings.filter(([time]) => time > known));
   }
 
@@ -84,11 +102,15 @@ export class Film {
 
   /**
    * @param {number} time
-   * @param {number | null} strain null for those that all strains share
+   * @param {number | null} strain null for the shared ones, or for what every strain has in their place
    * @returns {Sliders}
    */
   slidersAt(time, strain = null) {
-    const sliders = { ...this.info.sliders, ...(strain === null ? {} : this.info.strains?.[strain]) };
+    const { strains = [] } = this.info;
+    const isCommon = (/** @type {[string, Amount]} */ [name, value]) => strains.every((own) => own[name] === value);
+    const own =
+      strain === null ? Object.fromEntries(Object.entries(strains[0] ?? {}).filter(isCommon)) : strains[strain];
+    const sliders = { ...this.info.sliders, ...own };
     for (const [when, key, value] of this.info.changes ?? []) {
       const name = key.replace(`strain${strain}.`, "");
       if (when <= time && name in sliders) sliders[name] = value;
@@ -96,10 +118,23 @@ export class Film {
     return sliders;
   }
 
-  /** The scene's walls and those drawn by this time. @param {number} time */
+  /** The scene's walls, as a hand has left them by this time. @param {number} time */
   wallsAt(time) {
-    const drawn = (this.info.events ?? []).filter(([when, kind]) => kind === "add_wall" && when <= time);
-    return [...(this.info.scene?.walls ?? []), ...drawn.map(([, , ends]) => ends)];
+    const first = this.info.scene?.walls ?? [];
+    let walls = first;
+    this.#laterWalls ??= (this.info.events ?? []).map(([when, kind, values]) => {
+      if (kind === "add_wall") walls = [...walls, values];
+      if (kind === "remove_walls") walls = walls.flatMap((wall) => outside(wall, values));
+      return [when, walls];
+    });
+    return this.#laterWalls.findLast(([when]) => when <= time)?.[1] ?? first;
+  }
+
+  /** With its number among the film's, if it has one of this name. @param {string} name */
+  chemical(name) {
+    const chemicals = this.info.living?.chemicals ?? [];
+    const number = chemicals.findIndex((each) => each.name === name);
+    return number < 0 ? null : { ...chemicals[number], number };
   }
 
   /**

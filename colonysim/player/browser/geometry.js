@@ -3,6 +3,7 @@
 /** @typedef {{ x: number, y: number, width: number, height: number }} Box its centre and size */
 
 const HULL_DIRECTIONS = 96;
+const SHORTEST_PIECE = 0.01; // µm
 
 /**
  * From each cell's centre to the old-pole end of its centre line.
@@ -35,6 +36,25 @@ export function bounds(picture, lines) {
   }
   if (left > right) return { x: 0, y: 0, width: 0, height: 0 };
   return { x: (left + right) / 2, y: (bottom + top) / 2, width: right - left, height: top - bottom };
+}
+
+/**
+ * The pieces of a wall that lie outside a disc, as in `walls.py`.
+ * @param {number[]} wall
+ * @param {number[]} disc
+ */
+export function outside(wall, [x, y, radius]) {
+  const [x0, y0, x1, y1] = wall;
+  const length = Math.hypot(x1 - x0, y1 - y0);
+  const [ux, uy] = [(x1 - x0) / length, (y1 - y0) / length];
+  const [along, aside] = [(x - x0) * ux + (y - y0) * uy, (x - x0) * uy - (y - y0) * ux];
+  const half = Math.sqrt(Math.max(radius ** 2 - aside ** 2, 0));
+  const [start, end] = [along - half, along + half];
+  if (!half || end <= 0 || start >= length) return [wall];
+  return [
+    ...(start > SHORTEST_PIECE ? [[x0, y0, x0 + start * ux, y0 + start * uy]] : []),
+    ...(end < length - SHORTEST_PIECE ? [[x0 + end * ux, y0 + end * uy, x1, y1]] : []),
+  ];
 }
 
 /**

@@ -3,6 +3,7 @@
 import { camera, onTap, pan, placeOf, setFollowing, toMicrons, toPixels, zoom } from "./camera.js";
 import { $, CONSTANTS, write } from "./dom.js";
 import { cellAt } from "./geometry.js";
+import { DEAD } from "./living.js";
 import { refresh } from "./player.js";
 import { cellCount } from "./words.js";
 
@@ -41,7 +42,7 @@ export function inspect(shown, moved) {
   if (cell) {
     const [left, top] = chosen || !pointer ? toPixels(...centreOf(cell)) : pointer;
     write(tooltip, inWords(cell));
-    tooltip.style.left = `${Math.max(0, Math.min(left + 14, camera.width - 215))}px`;
+    tooltip.style.left = `${Math.max(0, Math.min(left + 14, camera.width - tooltip.offsetWidth))}px`;
     tooltip.style.top = `${top > camera.height - 128 ? top - 114 : top + 16}px`;
   }
   return chosen;
@@ -115,15 +116,18 @@ function inWords({ pane, row }) {
   const degrees = ((((picture.angle[row] * 180) / Math.PI) % 180) + 180) % 180;
   const size = `${picture.length[row].toFixed(2)} × ${picture.width[row].toFixed(2)} µm, at ${degrees.toFixed(0)}°`;
   if (!picture.id || !picture.pressure) return `Measured cell\n${size}`;
-  const { generation, birth, poleAge, strain, founder } = picture.family.lives[picture.id[row]];
+  const { generation, birth, poleAge, founder, ...life } = picture.family.lives[picture.id[row]];
+  const [strain, held] = [picture.living?.strain[row] ?? life.strain, picture.living?.held[row] ?? 0];
   const activity = Math.round((picture.activity?.[row] ?? 255) / 2.55);
+  const reason = film.info.living?.reasons[held] ?? "the pressure";
+  const trouble = activity ? `Slowed to ${activity} % by ${reason}` : `Stalled by ${reason}`;
   return [
     `Cell ${picture.id[row]}, generation ${generation}`,
     ...(film.info.scene || founder ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`] : []),
     size,
     `${(picture.time - birth).toFixed(0)} min old, pole age ${poleAge}`,
     `Contact pressure ${picture.pressure[row].toFixed(1)} kPa`,
-    ...(activity < 100 ? [activity ? `Slowed to ${activity} % of its growth rate` : "Stalled by the pressure"] : []),
+    ...(held === DEAD ? ["Dead"] : activity < 100 ? [trouble] : picture.living ? ["Nothing holds it back"] : []),
   ].join("\n");
 }
 

@@ -6,6 +6,21 @@ import { bounds } from "./geometry.js";
 /** @import { Shot } from "./player.js" */
 /** @typedef {{ whole: Box, boxes: Box[], offsets: Point[] }} Layout each colony is moved by its offset into its box */
 
+/** @type {{ time: number, key: string, box: Box }[]} by pane, as last laid out */
+const earlier = [];
+
+/** While a living dish plays on, its box never shrinks, so that deaths leave a gap. @type {(shot: Shot, pane: number) => Box} */
+function boxOf({ picture, film }, pane) {
+  const [{ key, base, living, scene }, before] = [film.info, earlier[pane]];
+  const lines = [...(scene?.walls ?? []), ...film.outline];
+  if (living && before?.time <= picture.time && [key, base].includes(before.key)) {
+    const { x, y, width, height } = before.box;
+    lines.push([x - width / 2, y - height / 2, x + width / 2, y + height / 2]);
+  }
+  earlier[pane] = { time: picture.time, key, box: bounds(picture, lines) };
+  return earlier[pane].box;
+}
+
 /**
  * @param {Shot[]} shots
  * @param {number} aspect of the canvas
@@ -13,15 +28,14 @@ import { bounds } from "./geometry.js";
  * @returns {Layout}
  */
 export function layOut(shots, aspect, slack) {
-  const colonies = shots.map(({ picture, film }) => {
-    const { walls = [], outlets = [] } = film.info.scene ?? {};
-    return bounds(picture, [...walls, ...outlets]);
-  });
-  const smallest = 9 * shots[0].film.diameter;
+  const colonies = shots.map(boxOf);
+  const smallest = (shots[0].film.info.living ? 30 : 9) * shots[0].film.diameter; // so that there is room to pour
   const wide = slack * Math.max(smallest, ...colonies.map((box) => box.width));
   const tall = slack * Math.max(smallest, ...colonies.map((box) => box.height));
   const isAlone = shots.length === 1;
-  const columns = shots.length === 4 ? 2 : 1;
+  const { living, scene } = shots[0].film.info;
+  const areRound = living && !scene?.bounds; // and so fit best side by side
+  const columns = shots.length === 4 || (areRound && shots.length === 2) ? 2 : 1;
   const rows = shots.length / columns;
   const shape = (aspect * rows) / columns;
   const width = Math.max(1.08 * wide, tall * shape * (isAlone ? 1.18 : 1.4));
@@ -35,8 +49,9 @@ export function layOut(shots, aspect, slack) {
     height,
   }));
   const labelRoom = isAlone ? 0 : 0.07 * height;
+  const keyRoom = living && isAlone ? 0.045 * height : 0;
   return {
-    whole: { x: middle.x, y: middle.y, width: width * columns, height: height * rows },
+    whole: { x: middle.x, y: middle.y - keyRoom, width: width * columns, height: height * rows },
     boxes,
     offsets: boxes.map((box, pane) => [box.x - colonies[pane].x, box.y - colonies[pane].y - labelRoom]),
   };

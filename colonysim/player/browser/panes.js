@@ -11,7 +11,7 @@ const GLIDE_MS = 400;
 export class Panes {
   /** @type {Film[]} */
   films = [];
-  /** Minutes between kept frames, which is the widest gap that is interpolated. */
+  /** The widest gap that is interpolated, in minutes. */
   spacing = 3;
   /** @type {(Film | null)[]} after steering, the earlier film plays on until the new one has caught up */
   #standIns = [];

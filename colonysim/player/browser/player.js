@@ -3,6 +3,7 @@
 import { Clock } from "./clock.js";
 import { CONSTANTS } from "./dom.js";
 import { figuresReady, paintCanvas } from "./figures.js";
+import { DEAD } from "./living.js";
 import { Panes } from "./panes.js";
 import { Store } from "./store.js";
 import { cellCount } from "./words.js";
@@ -31,7 +32,9 @@ export const view = new Store(
     sliders: {},
     strain: null,
     strains: 1,
-    alignedWith: "",
+    plots: null,
+    chemicals: [],
+    deeds: [],
     status: "",
     warning: "",
     real: { name: "", widths: "", lines: [] },
@@ -47,6 +50,8 @@ const painters = [];
 const tickers = [];
 /** @type {Shot[]} */
 let shots = [];
+/** @type {Film[]} the selected one, and then all */
+let described = [];
 let canDraw = false;
 let mustDraw = false;
 let isScheduled = false;
@@ -113,14 +118,32 @@ function draw(now, seconds) {
     const { time, values } = picture;
     if (values && time >= (film.front?.time ?? 0)) film.front = { time, values };
   }
-  const { scene, strains } = shots[0].film.info;
-  view.update({ strains: strains?.length ?? 1, alignedWith: scene?.alignedWith ?? "" });
+  const { film, picture } = shots[view.now.selected] ?? shots[0];
+  const subject = [film, ...shots.map((shot) => shot.film)];
+  if (subject.length !== described.length || subject.some((each, k) => each !== described[k])) describe(film);
+  described = subject;
   for (const painter of painters) if (painter(shots, seconds)) mustDraw = true;
-  const { picture } = shots[view.now.selected] ?? shots[0];
+  const [count, alive] = [picture.x.length, picture.living?.held.filter((held) => held !== DEAD).length];
   view.update({
-    status: `${picture.time.toFixed(0)} min · ${cellCount(picture.x.length)}`,
+    status: `${picture.time.toFixed(0)} min · ${alive === undefined || alive === count ? cellCount(count) : `${alive.toLocaleString("en")} alive`}`,
     warning: shots.map((shot) => shot.picture.from.warning).find(Boolean) ?? "",
   });
+}
+
+/** Tell the watchers of `view` what the selected film has; and of the chemicals of all, each on one scale. @param {Film} film */
+function describe({ info }) {
+  const all = shots.flatMap((shot) => shot.film.info.living?.chemicals ?? []);
+  const topOf = (/** @type {string} */ name) => Math.max(...all.map((each) => (each.name === name ? each.top : 0)));
+  const chemicals = [...new Map(all.map((each) => [each.name, { ...each, top: topOf(each.name) }])).values()];
+  const news = { chemicals, plots: info.scene?.plots ?? null, deeds: info.events ?? [] };
+  const isNew = (/** @type {[string, unknown]} */ [key, value]) =>
+    JSON.stringify(value) !== JSON.stringify(Reflect.get(view.now, key));
+  view.update({ strains: info.strains?.length ?? 1, ...Object.fromEntries(Object.entries(news).filter(isNew)) });
+  if (shots[0].film !== panes.films[0]) return; // the look may be meant for colonies that are still on their way
+  const lacks = (/** @type {string} */ name) => !all.some((each) => each.name === name);
+  if (lacks(view.now.colour) && !Object.hasOwn(CONSTANTS.colourings, view.now.colour))
+    view.update({ colour: view.now.strains > 1 ? "strain" : "orientation" });
+  if (view.now.chemical && lacks(view.now.chemical)) view.update({ chemical: null });
 }
 
 view.follow(["speed", "end", "spacing"], () => {
@@ -128,7 +151,20 @@ view.follow(["speed", "end", "spacing"], () => {
   panes.spacing = view.now.spacing;
 });
 view.watch(
-  ["colour", "safe", "hull", "envelope", "poles", "shade", "selected", "strain", "species", "cases", "speed"],
+  [
+    "colour",
+    "chemical",
+    "safe",
+    "hull",
+    "envelope",
+    "poles",
+    "shade",
+    "selected",
+    "strain",
+    "species",
+    "cases",
+    "speed",
+  ],
   () => {
     mustDraw = true;
     schedule();

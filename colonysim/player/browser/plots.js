@@ -15,8 +15,8 @@ let [lastDrawn, skipped] = [0, 0];
 let drawnFor = [];
 
 onPicture((shots) => {
-  const { real, ghosts, measured, band, selected, growth, shade, alignedWith } = view.now;
-  const subject = [real, ghosts, measured, band, selected, growth, shade, alignedWith];
+  const { real, ghosts, measured, band, selected, growth, shade, plots } = view.now;
+  const subject = [real, ghosts, measured, band, selected, growth, shade, plots];
   const inputs = [...subject, ...shots.flatMap(({ film, picture }) => [film, film.readings.length, picture.time])];
   const isSame = (/** @type {unknown} */ input, /** @type {number} */ k) => input === drawnFor[k];
   if (inputs.length === drawnFor.length && inputs.every(isSame)) return false;
@@ -27,7 +27,8 @@ onPicture((shots) => {
   const simulated = shots.filter(({ film }) => !film.isMeasured);
   const chosen = simulated[selected] ?? simulated[0];
   drawCurves(simulated, chosen);
-  if (growth || alignedWith) drawGrowth(simulated, chosen);
+  if (plots) return false;
+  if (growth) drawGrowth(simulated, chosen);
   else drawSisters(chosen);
   return false;
 });
@@ -59,9 +60,9 @@ function countsOf({ film, picture }) {
 
 /** Of a lone colony that was left alone, since its second cell; or else 0. @param {Shot} shot */
 function doublingTime(shot) {
-  const [{ time, cells }, { scene, events }] = [countsOf(shot), shot.film.info];
+  const [{ time, cells }, { events }] = [countsOf(shot), shot.film.info];
   const [first, count] = [cells.findIndex((each) => each > 1), shot.picture.x.length];
-  return count < 8 || scene || events?.length ? 0 : (shot.picture.time - time[first]) / Math.log2(count / cells[first]);
+  return count < 8 || events?.length ? 0 : (shot.picture.time - time[first]) / Math.log2(count / cells[first]);
 }
 
 /**
@@ -89,13 +90,18 @@ view.follow(["real", "ghosts", "measured"], () => {
   $("#others").replaceChildren(...[...view.now.ghosts, ...own].map(entry));
   write($("#real-name"), `${view.now.real.name}, ${view.now.real.widths}`);
 });
-view.follow(["growth", "alignedWith", "strains"], () => {
-  const { growth, alignedWith, strains } = view.now;
-  const inScene = alignedWith !== "";
+view.follow(["growth", "plots"], () => {
+  const { growth, plots } = view.now;
+  const inScene = plots !== null;
   for (const node of $$("[data-plots]")) node.hidden = inScene !== (node.dataset.plots === "scene");
-  $("#plot-share").hidden ||= strains < 2;
-  [$("#growth").hidden, $("#sisters").hidden] = [!(growth || inScene), growth || inScene];
-  write($("#plot-alignment small"), `1 = along ${alignedWith}`);
+  for (const name of CONSTANTS.census) {
+    const [label = "", note = ""] = plots?.[name] ?? [];
+    $(`#plot-${name}`).hidden = !label;
+    $(`#plot-${name} .plot`).ariaLabel = `${label} against time`;
+    write($(`#plot-${name} b`), label);
+    write($(`#plot-${name} small`), note);
+  }
+  [$("#growth").hidden, $("#sisters").hidden] = [inScene || !growth, inScene || growth];
   write($("#growth-switch"), growth ? "Hide the growth curve" : "Show the growth curve");
   document.body.classList.toggle("in-scene", inScene);
 });

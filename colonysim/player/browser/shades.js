@@ -9,8 +9,13 @@ const [OLDEST_POLE, STRAINS, FOUNDER_COLOURS] = [8, 4, 48];
  * @param {string} colouring
  * @param {Picture} picture
  * @param {Film} film
+ * @param {number} [top] of the scale, if that is a chemical's and the film shares it with others
  */
-export function shades(colouring, { id, angle, order, pressure, activity, family }, { info }) {
+export function shades(colouring, { id, angle, order, pressure, activity, family, living }, film, top) {
+  const chemical = film.chemical(colouring);
+  if (chemical && living)
+    return Float32Array.from(living.levels[chemical.number], (level) => (level / 255) * (top ? chemical.top / top : 1));
+  if (colouring === "strain" && living) return Float32Array.from(living.strain, (strain) => (strain + 0.5) / STRAINS);
   if (colouring === "orientation") return angle.map((value) => (((value / Math.PI) % 1) + 1) % 1);
   if (colouring === "order") return Float32Array.from(order, (value) => value / 255);
   if (!id || !pressure || !activity) return angle.map(() => NaN);
@@ -25,8 +30,8 @@ export function shades(colouring, { id, angle, order, pressure, activity, family
     const count = colouring === "strain" ? STRAINS : FOUNDER_COLOURS;
     return Float32Array.from(id, (cell) => ((family.lives[cell][colouring] % count) + 0.5) / count);
   }
-  const count = Number(colouring.replace("lineage", ""));
-  const branches = (info.branches ?? []).slice(0, count);
+  const count = Number(colouring.replace("lineage", "")); // NaN for another film's chemical
+  const branches = (film.info.branches ?? []).slice(0, count);
   return Float32Array.from(id, (cell) => {
     const life = family.lives[cell];
     const line = branches.findLastIndex(

@@ -1,21 +1,25 @@
-// The canvas: the cells of all panes, their overlays and their legend.
+// The canvas: the cells of all panes, and what lies under and over them.
 
 import { aim, camera, setFollowing } from "./camera.js";
 import { brush, dish, setCells } from "./capsules.js";
-import { $, CONSTANTS, element } from "./dom.js";
+import { $, CONSTANTS } from "./dom.js";
 import { bokeh, holdCanvas } from "./figures.js";
 import { halfAxes, halo, hull, momentEllipse } from "./geometry.js";
 import { highlight, inspect } from "./inspect.js";
 import { showLabels } from "./labels.js";
 import { layOut } from "./layout.js";
+import "./legend.js";
+import { DEAD } from "./living.js";
 import { clock, onPicture, view } from "./player.js";
 import { shades } from "./shades.js";
+import { drawWash } from "./wash.js";
 
 /** @import { Shot } from "./player.js" */
 /** @import { Box } from "./geometry.js" */
 /** @typedef {{ points: Point[], colour: string }} Outline */
 
 const [HULL, ELLIPSE, ENVELOPE] = [7, 1, 0].map((place) => CONSTANTS.series[place]);
+const states = { growing: $("#states .growing"), stalled: $("#states .stalled"), dead: $("#states .dead") };
 let paneCount = 0;
 
 /** Where each pane lies on the canvas, and lines that a tool sketches over all of them; in µm. */
@@ -34,6 +38,7 @@ onPicture((shots, seconds) => {
   Object.assign(stage, { boxes, offsets });
   holdCanvas();
   const moving = aim(whole, seconds, shots.length > 1); // side by side, the colonies must stay inside their panes
+  drawWash(shots, boxes, offsets);
   drawCells(shots, offsets);
   drawDish(shots, offsets);
   const outlines = pictures.map(outlinesOf);
@@ -45,6 +50,11 @@ onPicture((shots, seconds) => {
   showLabels(shots, boxes);
   return moving;
 });
+
+/** @param {Picture} picture */
+function vigourOf({ x, activity, living }) {
+  return x.map((_, row) => (living?.held[row] === DEAD ? -1 : (activity?.[row] ?? 255) / 255));
+}
 
 /** @param {Float32Array[]} parts */
 function joined(parts) {
@@ -62,18 +72,23 @@ function joined(parts) {
  * @param {Point[]} offsets
  */
 function drawCells(shots, offsets) {
+  const top = view.now.chemicals.find(({ name }) => name === view.now.colour)?.top;
+  const vigour = joined(shots.map(({ picture }) => vigourOf(picture)));
   setCells({
+    vigour,
     x: joined(shots.map(({ picture }, pane) => picture.x.map((x) => x + offsets[pane][0]))),
     y: joined(shots.map(({ picture }, pane) => picture.y.map((y) => y + offsets[pane][1]))),
     angle: joined(shots.map(({ picture }) => picture.angle)),
     length: joined(shots.map(({ picture }) => picture.length)),
     width: joined(shots.map(({ picture }) => picture.width)),
-    shade: joined(shots.map(({ picture, film }) => shades(view.now.colour, picture, film))),
+    shade: joined(shots.map(({ picture, film }) => shades(view.now.colour, picture, film, top))),
     alpha: joined(highlight(shots)),
   });
   // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
   const pixels = shots[0].film.diameter / camera.scale;
   brush.outlinePixels = pixels < (clock.playing ? 8 : 5) ? 0 : pixels < 14 ? 0.6 : 1.2;
+  states.stalled.hidden = states.growing.hidden = !vigour.some((value) => value >= 0 && value < 0.07);
+  states.dead.hidden = !vigour.includes(-1);
 }
 
 /**
@@ -84,7 +99,7 @@ function drawDish(shots, offsets) {
   /** @type {(lines: number[][], pane: number) => number[][]} */
   const moved = (lines, pane) => lines.map((ends) => ends.map((value, k) => value + offsets[pane][k % 2]));
   dish.walls = shots.flatMap(({ film, picture }, pane) => moved(film.wallsAt(picture.time), pane));
-  dish.outlets = shots.flatMap(({ film }, pane) => moved(film.info.scene?.outlets ?? [], pane));
+  dish.outlets = shots.flatMap(({ film }, pane) => moved(film.outline, pane));
 }
 
 /**
@@ -135,30 +150,3 @@ function drawPoles(shots, offsets) {
   }
   if (dots.pole_x.length || bokeh("dots").data.pole_x.length) bokeh("dots").data = dots;
 }
-
-function palette() {
-  const colouring = CONSTANTS.colourings[view.now.colour];
-  return view.now.safe ? colouring.safePalette : colouring.palette;
-}
-
-view.follow(["colour", "safe", "strains"], () => {
-  const { colour, strains } = view.now;
-  const { legend } = CONSTANTS.colourings[colour];
-  const ticks = colour === "strain" ? CONSTANTS.strainNames.slice(0, strains) : CONSTANTS.colourings[colour].ticks;
-  const colours = legend === "keys" ? palette().slice(0, ticks.length || 8) : palette();
-  const blocks = colours.map(
-    (colour, k) => `${colour} ${(100 * k) / colours.length}% ${(100 * (k + 1)) / colours.length}%`,
-  );
-  const wheel = [...colours, ...colours, colours[0]].reverse(); // angles run anticlockwise, and a rod repeats after half a turn
-  $("#legend").className = legend;
-  $("#legend i").style.background =
-    legend === "wheel" ? `conic-gradient(from 90deg, ${wheel})` : `linear-gradient(90deg, ${blocks})`;
-  $("#legend span").replaceChildren(...ticks.map((tick) => element("small", {}, tick)));
-});
-
-view.follow(["colour", "safe", "shade"], () => {
-  brush.palette = palette();
-  brush.ink = view.now.shade === "dark" ? "#d5dde6" : "#26313d";
-  // The colour-blind-safe wheel passes through black, which needs a light outline on a dark page.
-  brush.outline = view.now.shade === "dark" && view.now.safe ? "#9daab9" : "#16202b";
-});

@@ -1,10 +1,10 @@
 // The controls that need no server: play, step, the timeline, speed and the look.
 
 import { setFollowing } from "./camera.js";
-import { $, $$inputs, $input, CONSTANTS, isIn, write } from "./dom.js";
+import { $, $$inputs, $input, CONSTANTS, element, isIn, write } from "./dom.js";
 import { clock, onTick, refresh, view } from "./player.js";
 import { onSlide } from "./sliders.js";
-import { format, nearestStop } from "./words.js";
+import { deedInWords, format, nearestStop } from "./words.js";
 
 const TIMELINE_STEP = 0.003; // about two pixels: each move of the slider costs a layout
 
@@ -71,6 +71,16 @@ onTick(() => {
   const share = clock.target / clock.end || 0;
   if (isScrubbing || (clock.playing && Math.abs(share - timeline.valueAsNumber) < TIMELINE_STEP)) return;
   timeline.valueAsNumber = share;
+});
+
+view.follow(["deeds", "end"], () => {
+  const { deeds, end } = view.now;
+  const mark = (/** @type {Deed} */ deed) =>
+    element("i", {
+      style: `left: ${(100 * deed[0]) / end}%`,
+      title: `${deedInWords(deed)} at ${deed[0].toFixed(0)} min`,
+    });
+  $("#pours").replaceChildren(...deeds.filter(([time, kind]) => kind === "pour" && time <= end).map(mark));
 });
 
 onSlide(speed, () => view.update({ speed: CONSTANTS.speeds[speed.valueAsNumber] }));

@@ -1,5 +1,7 @@
 // The cells between two keyframes. Each moves straight, grows at a steady rate, and splits at its true time.
 
+import { DEAD, livingBetween, livingIn, turningPoint } from "./living.js";
+
 /** @import { Family } from "./family.js" */
 /** @typedef {{ x: number, y: number, angle: number, order: number, pressure: number, activity: number }} Pose */
 /**
@@ -12,6 +14,8 @@
  * @property {number} line the length of its centre line at the start
  * @property {number} rate at which that grows
  * @property {boolean} isLost
+ * @property {number} before its row, or its ancestor's, in the earlier keyframe; or -1
+ * @property {number} after its row in the later one, or -1
  */
 
 const CATCHING_UP = 1.1; // the flow quickens towards an outlet, so a leaving cell is faster than the one behind it
@@ -52,7 +56,8 @@ export function exactPicture(frame, family, diameter) {
   const envelope = (frame.envelope ?? []).map((ring) =>
     Array.from(ring.x, (at, k) => /** @type {Point} */ ([at, ring.y[k]])),
   );
-  return { time, id, x, y, angle, length, width, order, pressure, activity, values, envelope, family, from: frame };
+  const cells = { id, x, y, angle, length, width, order, pressure, activity, living: livingIn(frame) };
+  return { time, ...cells, values, envelope, family, from: frame };
 }
 
 export class Tween {
@@ -81,14 +86,17 @@ export class Tween {
     const strangers = [...this.#lastRows.keys()].filter(
       (id) => !isInFirst.has(family.ancestor(id, first.id?.at(-1) ?? -1)),
     );
-    const times = [...(info.events ?? []).map(([time]) => time), ...strangers.map((id) => family.lives[id].birth)];
-    this.touchedAt = Math.min(...times.filter((time) => first.time < time && time <= last.time));
+    const isBetween = (/** @type {number} */ time) => first.time < time && time <= last.time;
+    const events = (info.events ?? []).filter(([time]) => isBetween(time));
+    const touches = events.filter(([, kind]) => kind !== "pour").map(([time]) => time);
+    this.touchedAt = Math.min(...touches, ...strangers.map((id) => family.lives[id].birth).filter(isBetween));
+    this.pouredAt = events.findLast(([, kind]) => kind === "pour")?.[0];
     for (const [row, id] of (first.id ?? []).entries()) {
-      this.#follow(id, first.time, poseIn(first, row), first.length[row] - this.diameter);
+      this.#follow(id, first.time, poseIn(first, row), first.length[row] - this.diameter, row);
     }
     for (const [id, row] of this.#lastRows) {
       const { birth, line } = family.lives[id];
-      if (!this.#tracks.has(id)) this.#follow(id, birth, poseIn(last, row), line); // where it is next seen
+      if (!this.#tracks.has(id)) this.#follow(id, birth, poseIn(last, row), line, -1); // where it is next seen
     }
     this.#ordered = [...this.#tracks.values()].sort((a, b) => a.id - b.id);
   }
@@ -117,8 +125,9 @@ export class Tween {
       length[row] = this.#lengthOn(track, time);
     }
     width.fill(this.diameter);
-    const share = (time - first.time) / (last.time - first.time);
-    const values = first.values?.map((value, k) => value + share * ((last.values?.[k] ?? value) - value)) ?? null;
+    const share = time < (this.pouredAt ?? 0) ? 0 : (time - first.time) / (last.time - first.time);
+    const values =
+      first.values?.map((value, k) => value + (share * ((last.values?.[k] ?? value) - value) || 0)) ?? null;
     const id = Uint32Array.from(alive, (track) => track.id);
     return {
       time,
@@ -131,6 +140,7 @@ export class Tween {
       order,
       pressure,
       activity,
+      living: livingBetween(first, last, alive, time, this.pouredAt),
       values,
       envelope: this.#envelope(time),
       family: this.family,
@@ -144,10 +154,11 @@ export class Tween {
    * @param {number} from
    * @param {Pose} start
    * @param {number} line
+   * @param {number} before
    */
-  #follow(id, from, start, line) {
+  #follow(id, from, start, line, before) {
     const [known, daughters, row] = [this.#finish(id), this.#daughtersOf(id), this.#lastRows.get(id)];
-    const finish = known ?? this.#carried(start, from);
+    const finish = known ?? (this.first.held?.[before] === DEAD ? start : this.#carried(start, from));
     const heir = this.family.lives[daughters[0]];
     const end = heir?.birth ?? Infinity;
     let rate = (this.family.lives[id].rate * start.activity) / 255;
@@ -155,7 +166,8 @@ export class Tween {
     if (row !== undefined)
       rate = Math.log((this.last.length[row] - this.diameter) / line) / (this.last.time - from || 1);
     const isCutAway = !known && !heir && this.#holds(finish);
-    const track = { id, from, until: isCutAway ? this.touchedAt : end, start, finish, line, rate, isLost: !known };
+    const until = isCutAway ? this.#goneAt(id, from) : end;
+    const track = { id, from, until, start, finish, line, rate, isLost: !known, before, after: row ?? -1 };
     this.#tracks.set(id, track);
     if (!heir) return;
     // Daughters fill their mother's outline, with their old poles outwards. One may be washed away unseen.
@@ -165,9 +177,13 @@ export class Tween {
       const facesBack = Math.abs(turn(mother.angle, this.#finish(daughter)?.angle ?? 0)) > Math.PI / 2;
       const angle = mother.angle + (daughters.length === 2 ? sister : Number(facesBack)) * Math.PI;
       const [x, y] = [mother.x + shift * Math.cos(angle), mother.y + shift * Math.sin(angle)];
-      this.#follow(daughter, end, { ...mother, x, y, angle }, heir.line);
+      this.#follow(daughter, end, { ...mother, x, y, angle }, heir.line, before);
     }
   }
+
+  /** When a cell goes that was not washed away. Unless a hand took it, it was a body. @type {(id: number, from: number) => number} */
+  #goneAt = (id, from) =>
+    this.touchedAt === Infinity && this.first.held ? from + turningPoint(id) * (this.last.time - from) : this.touchedAt;
 
   /** Those born by the later keyframe. @param {number} id */
   #daughtersOf(id) {

@@ -6,7 +6,8 @@ declare const Bokeh: any;
 type Amount = number | "inf";
 type Sliders = Record<string, Amount>;
 type Change = [time: number, name: string, value: Amount];
-type Deed = [time: number, kind: string, values: number[]];
+/** The first of a pour's values is a chemical's name. */
+type Deed = [time: number, kind: string, values: any[]];
 type Point = [x: number, y: number];
 
 interface Keyframe {
@@ -24,7 +25,12 @@ interface Keyframe {
   length: Float32Array;
   width?: Float32Array;
   label?: string;
-  /** Area, aspect ratio, order and density; in a scene, alignment, founders and shares. Null in an empty dish. */
+  /** Only a living dish has these four: see `living.py`. */
+  strain?: Uint8Array;
+  held?: Uint8Array;
+  levels?: Uint8Array[];
+  patches?: Patch[];
+  /** Area, aspect ratio, order and density, or null in an empty dish. A scene has those of `plotted.py`. */
   values?: number[] | null;
   d2?: string;
   warning?: string;
@@ -32,6 +38,37 @@ interface Keyframe {
   /** Sent unasked, on the way to a keyframe that takes long. */
   preview?: boolean;
 }
+
+/** A part of the medium: its left, bottom, right and top, and each chemical's levels by row from the bottom. */
+interface Patch {
+  box: number[];
+  columns: number;
+  levels: Uint8Array[];
+}
+
+interface Chemical {
+  name: string;
+  inside: boolean;
+  /** The level that a byte's 255 stands for. */
+  top: number;
+}
+
+interface Living {
+  /** Those in the medium first. */
+  chemicals: Chemical[];
+  /** What may hold a cell back. */
+  reasons: string[];
+}
+
+interface LivingPicture {
+  strain: Uint8Array;
+  held: Uint8Array;
+  levels: (Uint8Array | Float32Array)[];
+  /** To be added up. */
+  media: { patches: Patch[]; weight: number }[];
+}
+
+type Plots = Record<string, [label: string, note: string]>;
 
 interface LifeColumns {
   film: string;
@@ -59,7 +96,8 @@ interface FilmInfo {
   /** The cells that start the first eight lines. */
   branches?: [founder: number, path: number, generation: number][];
   /** Absent for one founder on an open plane. */
-  scene?: { walls: number[][]; outlets: number[][]; bounds: number[] | null; founders: number; alignedWith: string };
+  scene?: { walls: number[][]; bounds: number[] | null; founders: number; plots: Plots };
+  living?: Living;
   colour?: string;
   /** An earlier film that is the same as this one until `since`. */
   base?: string;
@@ -89,6 +127,7 @@ interface Picture {
   order: Float32Array | Uint8Array;
   pressure: Float32Array | null;
   activity: Float32Array | Uint8Array | null;
+  living: LivingPicture | null;
   values: number[] | null;
   envelope: Point[][];
   /** This keyframe, or the one before. */
@@ -112,6 +151,7 @@ interface Look {
   growth: boolean;
   theme: string;
   bare: boolean;
+  chemical: string | null;
 }
 
 /** All that the player shows besides its films. */
@@ -124,7 +164,7 @@ interface View extends Look {
   finished: boolean;
   /** Whether the clock waits to jump to another time, or for new colonies. */
   seeking: boolean;
-  /** Minutes between kept frames. */
+  /** The widest gap between keyframes that is interpolated. */
   spacing: number;
   selected: number;
   species: string[];
@@ -136,8 +176,11 @@ interface View extends Look {
   /** The strain that the sliders act on, or null for all; and how many there are. */
   strain: number | null;
   strains: number;
-  /** What a scene's alignment refers to; empty for a lone colony. */
-  alignedWith: string;
+  /** A scene's; null for a lone colony. */
+  plots: Plots | null;
+  /** Of all panes. */
+  chemicals: Chemical[];
+  deeds: Deed[];
   status: string;
   warning: string;
   real: { name: string; widths: string; lines: Line[] };
@@ -155,6 +198,8 @@ interface Constants {
   off: Sliders;
   curves: string[];
   census: string[];
+  deeds: Record<string, string>;
+  reporter: string[];
   strainNames: string[];
   angleEdges: number[];
   speeds: number[];
@@ -163,4 +208,5 @@ interface Constants {
   /** The page's alone. */
   stops: Record<string, Amount[]>;
   heat: string[];
+  grammar: Grammar;
 }

@@ -7,8 +7,8 @@ import pandas as pd
 
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
-from colonysim.pictures.figure import Still, still_of
 from colonysim.pictures.look import Look
+from colonysim.pictures.still import Still, still_of
 from colonysim.runs.observer import Observer
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from colonysim.engine.trajectory import Trajectory
 from colonysim.measured.cycles import model_cycles
 from colonysim.pictures.charts import distribution_chart, ensemble_chart, gallery
-from colonysim.pictures.figure import still_of, to_bytes
+from colonysim.pictures.figure import to_bytes
+from colonysim.pictures.still import still_of
 from colonysim.reference import CREDIT, real_curves
 from colonysim.runs.observer import Observer
 from colonysim.setup.experiment import Experiment

@@ -71,6 +71,22 @@ export function send(action, ...values) {
   clock.endIsFinal = false;
 }
 
+/** @type {Set<{ number: number, done: () => void }>} */
+const asked = new Set();
+server.watch(["handled"], () => {
+  for (const each of asked) if (server.now.handled >= each.number && asked.delete(each)) each.done();
+});
+
+/**
+ * Send an action, and wait until it has been handled.
+ * @param {[string, ...unknown[]]} message
+ * @returns {Promise<void>}
+ */
+export function ask(...message) {
+  send(...message);
+  return new Promise((done) => asked.add({ number: connection.sent + Number(!connection.line), done }));
+}
+
 /** @param {string} text */
 function waiting(text) {
   write($("#waiting"), text);

@@ -69,7 +69,7 @@ let traitsShown = traitsNow();
 /** Beyond the paper, the slider under the mark always shows. Any other comes out once it is on, or may be needed. */
 function showWhatIsOurs() {
   const { sliders } = view.now;
-  for (const slider of $$(".ours:not(:has(.mark))")) {
+  for (const slider of $$(".mechanics.ours:not(:has(.mark))")) {
     const name = String(slider.dataset.slider);
     const isOn = name in sliders && sliders[name] !== CONSTANTS.off[name];
     slider.hidden = !(isOn || server.now.may_be_crowded || slider.contains(document.activeElement));
@@ -148,7 +148,7 @@ for (const button of $$inputs("nav button")) {
 function showMode() {
   const { playing, seeking, selected, finished, warning } = view.now;
   const comparing = Number(server.now.values?.colonies) > 1;
-  const which = comparing ? `model ${selected + 1}` : view.now.alignedWith ? "the scene" : "the colony";
+  const which = comparing ? `model ${selected + 1}` : view.now.plots ? "the scene" : "the colony";
   const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
   write(
     $("#mode-text"),
@@ -160,7 +160,7 @@ function showMode() {
   $("#warning").hidden = !(warning || limit);
   $("#keep-growing").hidden = !(finished && !playing && server.now.can_grow);
 }
-view.watch(["playing", "seeking", "selected", "finished", "warning", "alignedWith"], showMode);
+view.watch(["playing", "seeking", "selected", "finished", "warning", "plots"], showMode);
 server.watch(["values", "can_grow", "limit"], showMode);
 
 hooks.atEnd = () => server.now.can_grow && send("grow_on");

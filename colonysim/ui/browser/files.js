@@ -1,7 +1,7 @@
 // Downloads and uploads, piece by piece.
 
 import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
-import { connection, onPacket, send } from "./connection.js";
+import { ask, connection, onPacket, send } from "./connection.js";
 import { server } from "./state.js";
 import { notify, progressToast } from "./toasts.js";
 
@@ -39,23 +39,6 @@ $("#export").addEventListener(
   "toggle",
   (event) => /** @type {ToggleEvent} */ (event).newState === "open" && send("prepare"),
 );
-
-/** @type {(() => void) | null} */
-let afterReply = null;
-server.watch(["handled"], () => afterReply?.());
-
-/**
- * Send an action, and wait until it has been handled.
- * @param {[string, ...unknown[]]} message
- * @returns {Promise<void>}
- */
-function ask(...message) {
-  send(...message);
-  const number = connection.sent;
-  return new Promise((done) => {
-    afterReply = () => server.now.handled >= number && done();
-  });
-}
 
 /**
  * @param {Blob} blob

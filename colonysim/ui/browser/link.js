@@ -9,12 +9,13 @@ export const LOOK = /** @type {(keyof Look)[]} */ (Object.keys(CONSTANTS.look));
 /** Any time is exact on the server, so a playing colony's is rounded to keep links short. */
 export function viewQuery() {
   const keys = new URLSearchParams();
-  if (view.now.speed !== CONSTANTS.speed) keys.set("speed", String(view.now.speed));
+  const inScene = server.now.values?.scene !== "colony"; // each has its own usual speed and colour
+  if (view.now.speed !== CONSTANTS.speed || inScene) keys.set("speed", String(view.now.speed));
   if (!clock.playing) keys.set("paused", "1");
   for (const name of LOOK) {
     const value = view.now[name];
-    const usualVaries = name === "colour" && server.now.values?.scene !== "colony"; // each scene has its own
-    if (value !== CONSTANTS.look[name] || usualVaries) keys.set(name, value === true ? "1" : String(value));
+    if (value !== CONSTANTS.look[name] || (name === "colour" && inScene))
+      keys.set(name, value === true ? "1" : String(value));
   }
   const isBetween = clock.playing && clock.goal === null && !clock.finished;
   keys.set("t", String(isBetween ? Math.min(Number(clock.time.toFixed(2)), clock.end) : clock.target));

@@ -8,6 +8,7 @@ import "./controls.js";
 import "./data.js";
 import "./files.js";
 import "./history.js";
+import "./knobs.js";
 import "./lessons.js";
 import "./map.js";
 import "./share.js";

@@ -1,10 +1,12 @@
-// The Explore tab: a grid of small colonies, or a heat map of one of their quantifiers.
+// The Explore tab: a grid of small colonies or scenes, or a heat map of one of their quantifiers.
 
 import { $, $$, $$inputs, $input, CONSTANTS, element, withSubscripts, write } from "../../player/browser/dom.js";
 import { send } from "./connection.js";
 import { server } from "./state.js";
 
 const TILES = Array.from({ length: 36 }, (_, k) => `tile${k}`);
+/** @type {Record<string, number>} as in `sheets.py` */
+const DECIMALS = { d2: 3, living: 0, surviving_founders: 0 };
 const shows = /** @type {HTMLSelectElement} */ ($("#map-show"));
 /** @type {WeakMap<Element, Tile>} what each picture was made from */
 const pictured = new WeakMap();
@@ -12,16 +14,26 @@ const pictured = new WeakMap();
 /** @param {string} label */
 const heading = (label) => element("span", {}, ...withSubscripts(label));
 
+/** @type {(select: HTMLElement, options: [string, string][], chosen: string) => void} */
+function offer(select, options, chosen) {
+  select.replaceChildren(...options.map(([name, label]) => new Option(label, name, false, name === chosen)));
+}
+
+/** @type {(name: string, value: number) => string} */
+const inDigits = (name, value) => value.toFixed(DECIMALS[name] ?? 2);
+
 server.watch(["map"], () => {
   if (!server.now.map) return;
-  const { across, up, caption } = server.now.map;
+  const { across, up, axes } = server.now.map;
+  for (const select of $$inputs("[data-axis]")) offer(select, axes, server.now[String(select.dataset.axis)]);
+  offer(shows, server.now.map.shows, shows.value);
+  $("#map").style.cssText = `--columns: ${across.length}; --rows: ${up.length}`;
   const tile = (/** @type {number} */ index) => element("button", { onclick: () => send("tile", index) });
   const rows = up.flatMap((label, row) => [
     heading(label),
     ...across.map((_, column) => tile(row * across.length + column)),
   ]);
   $("#map").replaceChildren(...rows, element("span"), ...across.map(heading));
-  write($("#map-caption"), caption);
 });
 
 /** One scale for all, in µm for a tile. The very longest colonies are cropped, or the rest would be specks. @param {Tile[]} grown */
@@ -56,23 +68,26 @@ function showTiles() {
   if (!server.now.map) return;
   const [name, { labels }] = [shows.value, server.now.map];
   /** @type {(Tile | null)[]} */
-  const tiles = TILES.map((key) => server.now[key]);
+  const tiles = TILES.slice(0, labels.length).map((key) => server.now[key]);
   const grown = tiles.flatMap((tile) => (tile?.svg ? [tile] : []));
   const values = grown.flatMap((tile) => tile.values[name] ?? []);
   const [low, high, span] = [Math.min(...values), Math.max(...values), commonSpan(grown)];
   for (const [k, button] of $$("#map button").entries()) {
     const [tile, value] = [tiles[k], tiles[k]?.values?.[name]];
-    const text = typeof value === "number" ? value.toFixed(name === "d2" ? 3 : 2) : "";
+    const text = typeof value === "number" ? `${inDigits(name, value)}${tile?.remark ? "*" : ""}` : "";
     button.style.cssText = "";
     if (tile?.svg && name === "pictures") showPicture(button, tile, span);
     else if (typeof value === "number") showHeat(button, text, (value - low) / (high - low || 1));
     else button.replaceChildren(tile?.error ? "failed" : tile ? "–" : "");
-    const detail = tile?.error ?? (text && `${shows.selectedOptions[0].text} ${text}`);
+    const said = [text && `${shows.selectedOptions[0].text} ${text}`, tile?.remark];
+    const detail = tile?.error ?? said.filter(Boolean).join(", ");
     button.title = button.ariaLabel = detail ? `${labels[k]}: ${detail}` : labels[k];
   }
+  const early = grown.some((tile) => tile.remark) ? " · Some (*) reached the most cells, and stopped early." : "";
+  write($("#map-caption"), server.now.map.caption + early);
   $("#heat").hidden = !values.length;
-  write($("#heat-low"), low.toFixed(2));
-  write($("#heat-high"), high.toFixed(2));
+  write($("#heat-low"), inDigits(name, low));
+  write($("#heat-high"), inDigits(name, high));
   $("#heat i").style.background = `linear-gradient(90deg, ${CONSTANTS.heat})`;
   $("#map-again").hidden = tiles.every(Boolean) || server.now.jobs.some((job) => job.name === "map");
 }

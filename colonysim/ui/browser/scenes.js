@@ -1,19 +1,17 @@
-// The Scene picker, a scene's sizes, and the choice of a strain.
+// The Scene picker, and the choice of a strain.
 
 import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$, $$inputs, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
 import { clearHighlight } from "../../player/browser/inspect.js";
 import { refresh, view } from "../../player/browser/player.js";
 import { send } from "./connection.js";
+import { openRules } from "./rules.js";
 import { server } from "./state.js";
 
 const dialog = /** @type {HTMLDialogElement} */ ($("#scene-dialog"));
-const tiles = $$inputs("#gallery button");
+const tiles = $$inputs("#gallery button[value]");
 
-$("#scene").addEventListener("click", () => {
-  send("gallery");
-  dialog.showModal();
-});
+$("#scene").addEventListener("click", () => dialog.showModal());
 dialog.addEventListener("click", (event) => event.target === dialog && dialog.close());
 for (const tile of tiles) {
   tile.addEventListener("click", () => {
@@ -23,35 +21,25 @@ for (const tile of tiles) {
     send("scene", tile.value, !reducedMotion.matches);
   });
 }
-server.watch(["gallery"], () => {
-  for (const tile of tiles) {
-    const picture = server.now.gallery[tile.value];
-    if (picture) tile.querySelector("img")?.setAttribute("src", `data:image/svg+xml,${encodeURIComponent(picture)}`);
-  }
-});
 
-for (const input of $$inputs("[data-size]"))
-  input.addEventListener("change", () => {
-    if (input.validity.rangeUnderflow) input.value = input.min;
-    if (input.validity.rangeOverflow) input.value = input.max;
-    send("size", input.dataset.size, input.value);
-  });
-
-server.watch(["values", "sizes", "size_ranges"], () => {
-  const { values, sizes, size_ranges } = server.now;
+server.watch(["values"], () => {
+  const { values } = server.now;
   const chosen = tiles.find((tile) => tile.value === values.scene);
   for (const tile of tiles) tile.ariaPressed = String(tile === chosen);
   write($("#scene b"), chosen?.querySelector("b")?.textContent ?? "Your own");
   for (const node of $$("[data-scene]")) node.hidden = node.dataset.scene !== values.scene;
-  for (const input of $$inputs(`[data-scene="${values.scene}"] [data-size]`)) {
-    const name = String(input.dataset.size);
-    [input.min, input.max, input.value] = [...size_ranges[name], sizes[name]].map(String);
-    write(
-      /** @type {HTMLElement} */ (input.parentElement?.querySelector("small span")),
-      `${input.min} to ${input.max}`,
-    );
-  }
   if (values.tab === "learn") view.update({ strain: null });
+});
+
+for (const button of $$("[data-rules]")) {
+  button.addEventListener("click", () => {
+    dialog.close();
+    if (server.now.chemistry) openRules();
+  });
+}
+server.watch(["chemistry"], () => {
+  const { chemicals, rules } = server.now.chemistry;
+  document.body.classList.toggle("living", chemicals.length + rules.length > 0);
 });
 
 const strainButtons = $$inputs("#strains button");

@@ -1,14 +1,20 @@
 // A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
 
 import { camera, hand, placeOf, toMicrons } from "../../player/browser/camera.js";
-import { $, $$inputs, write } from "../../player/browser/dom.js";
+import { $, $$inputs, $input, write } from "../../player/browser/dom.js";
 import { circle } from "../../player/browser/geometry.js";
-import { refresh, view } from "../../player/browser/player.js";
+import { clock, onTick, panes, refresh, view } from "../../player/browser/player.js";
 import { stage } from "../../player/browser/stage.js";
+import { inMedium, washed } from "../../player/browser/wash.js";
+import { format } from "../../player/browser/words.js";
 import { send } from "./connection.js";
 import { server } from "./state.js";
 
 const [SHORTEST_STROKE, LASER_RADIUS, KEY_STEP, CROSS] = [10, 26, 12, 7]; // pixels
+const [ERASER_RADIUS, DROP_RADIUS] = [18, 64];
+const SMALLEST_DROP = 15; // µm: a smaller one spreads away before it acts
+const STRENGTHS = [0, 0.2, 0.5, 1, 2, 5, 10]; // of a pour, in its chemical's top level
+const USUAL_STRENGTH = 5;
 const FLASH_MS = 350;
 /** @type {Record<string, Point>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -18,8 +24,8 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 /**
  * @typedef {object} Tool
  * @property {[string, string]} hints for a pointer and for the keyboard
- * @property {(stroke: Stroke) => number[] | null} values of its event; null if the stroke makes none
- * @property {(values: number[]) => Point[]} outline
+ * @property {(stroke: Stroke) => any[] | null} values of its event; null if the stroke makes none
+ * @property {(values: any[]) => Point[]} outline
  */
 
 /** Its length, or 0 if it is too short to be meant. @param {Stroke} stroke */
@@ -27,6 +33,14 @@ function lengthOf({ from, to }) {
   const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
   return length < SHORTEST_STROKE * camera.scale ? 0 : length;
 }
+
+/** @type {(values: number[]) => Point[]} */
+const disc = ([x, y, radius]) => circle(40).map(([u, v]) => [x + radius * u, y + radius * v]);
+
+/** The pipette holds the chemical that is on show. */
+const inPipette = () => washed() ?? inMedium()[0];
+/** Its name and level. The level is text, so that it is not rounded as places are. */
+const dose = () => [inPipette().name, $input("#pipette select").value];
 
 /** @type {Record<string, Tool>} by the kind of their event */
 const TOOLS = {
@@ -51,7 +65,7 @@ const TOOLS = {
   remove_cells: {
     hints: ["Tap to cut, or drag for a larger cut.", "Arrows move the cross; Enter cuts."],
     values: (stroke) => [...stroke.from, lengthOf(stroke) || LASER_RADIUS * camera.scale],
-    outline: ([x, y, radius]) => circle(40).map(([u, v]) => [x + radius * u, y + radius * v]),
+    outline: disc,
   },
   add_wall: {
     hints: ["Drag to draw a wall.", "Arrows move the cross; Enter starts a wall, and ends it."],
@@ -60,6 +74,20 @@ const TOOLS = {
       [x0, y0],
       [x1, y1],
     ],
+  },
+  remove_walls: {
+    hints: ["Tap a wall to open it, or drag for a wider gap.", "Arrows move the cross; Enter erases."],
+    values: (stroke) => [...stroke.from, lengthOf(stroke) || ERASER_RADIUS * camera.scale],
+    outline: disc,
+  },
+  pour: {
+    hints: ["Tap or drag to pour", "Arrows move the cross; Enter pours"],
+    values: (stroke) => [
+      ...dose(),
+      ...stroke.from,
+      lengthOf(stroke) || Math.max(DROP_RADIUS * camera.scale, SMALLEST_DROP),
+    ],
+    outline: (values) => disc(values.slice(2)),
   },
 };
 
@@ -101,15 +129,16 @@ function sketch(shown) {
   refresh();
 }
 
+/** @type {(pane: number, values: any[]) => void} */
+function use(pane, values) {
+  const rounded = values.map((value) => (typeof value === "number" ? Number(value.toFixed(2)) : value));
+  if (kind === "pour") rounded[1] = Number(rounded[1]);
+  send("use_tool", pane, kind, rounded);
+}
+
 function finish() {
   const values = stroke && TOOLS[kind].values(stroke);
-  if (stroke && values)
-    send(
-      "use_tool",
-      stroke.pane,
-      kind,
-      values.map((value) => Number(value.toFixed(2))),
-    );
+  if (stroke && values) use(stroke.pane, values);
   stroke = null;
   if (!cross) flashTimer = setTimeout(() => sketch(null), FLASH_MS);
 }
@@ -121,6 +150,7 @@ function take(chosen, byKeyboard = false) {
   for (const button of buttons) button.ariaPressed = String(button.value === kind);
   canvas.classList.toggle("with-tool", hand.holdsTool);
   $("#tool-hint").hidden = !chosen;
+  $("#pipette").hidden = chosen !== "pour";
   write($("#tool-hint span"), TOOLS[kind]?.hints[Number(byKeyboard)] ?? "");
   if (cross) canvas.focus();
   sketch(cross && tapAt(cross));
@@ -128,7 +158,30 @@ function take(chosen, byKeyboard = false) {
 
 for (const button of buttons)
   button.addEventListener("click", (event) => take(button.value === kind ? "" : button.value, event.detail === 0));
-$("#tool-hint button").addEventListener("click", () => take(""));
+$("#tool-hint > button").addEventListener("click", () => take(""));
+$("#pipette button").addEventListener("click", () => use(view.now.selected, dose()));
+
+/** A tool shows only where there is something for it to do. @type {(tool: string, isUseful: boolean) => void} */
+function offer(tool, isUseful) {
+  const button = buttons.find(({ value }) => value === tool);
+  if (button && button.hidden === isUseful) button.hidden = !isUseful;
+  if (kind === tool && !isUseful) take("");
+}
+onTick(() =>
+  offer(
+    "remove_walls",
+    panes.films.some((film) => film.wallsAt(clock.target).length > 0),
+  ),
+);
+view.follow(["chemicals", "chemical"], () => {
+  const [chemical, picker] = [inPipette(), /** @type {HTMLSelectElement} */ ($("#pipette select"))];
+  offer("pour", Boolean(chemical));
+  if (!chemical) return;
+  const chosen = picker.selectedIndex < 0 ? STRENGTHS.indexOf(USUAL_STRENGTH) : picker.selectedIndex;
+  const levels = STRENGTHS.map((strength) => format(strength * chemical.top));
+  picker.replaceChildren(...levels.map((level) => new Option(`${chemical.name} ${level}`, level)));
+  picker.selectedIndex = chosen;
+});
 addEventListener("keydown", (event) => event.key === "Escape" && kind && take(""));
 server.watch(["values"], () => kind && !["live", "compare"].includes(String(server.now.values.tab)) && take(""));
 

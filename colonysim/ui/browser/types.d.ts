@@ -5,7 +5,43 @@ interface Tile {
   size: number;
   height: number;
   values: Record<string, number | null>;
+  remark?: string;
   error?: string;
+}
+
+/** A scene's own slider. */
+interface Knob {
+  name: string;
+  label: string;
+  unit: string;
+  value: number;
+  stops: number[];
+}
+
+interface Size {
+  name: string;
+  label: string;
+  unit: string;
+  value: number;
+  min: number;
+  max: number;
+  step: number | "any";
+}
+
+/** As in a scene file, but for the chemicals' order. */
+interface Chemistry {
+  agar: number;
+  chemicals: [name: string, values: Record<string, any>][];
+  rules: Record<string, any>[];
+}
+
+/** Each range is a lowest and a highest value. */
+interface Grammar {
+  rules: Record<string, { what: string; ranges: Record<string, Amount[]> }>;
+  ranges: Record<string, Amount[]>;
+  most: { medium: number; inside: number; rules: number };
+  /** No chemical can have these names. */
+  taken: string[];
 }
 
 interface ServerState extends Partial<View> {
@@ -20,15 +56,16 @@ interface ServerState extends Partial<View> {
   link: string;
   values: Record<string, string | number>;
   stops: number[];
-  /** In minutes; none unless cells are lost, so that the colonies stop at a time. */
+  /** In minutes; none if the colonies stop at a number of cells. */
   time_stops: number[];
   can_grow: boolean;
   limit: string;
-  size_ranges: Record<string, number[]>;
   most_cohesion: number;
   may_be_crowded: boolean;
-  sizes: Record<string, number>;
-  gallery: Record<string, string>;
+  knobs: Knob[];
+  sizes: Size[];
+  chemistry: Chemistry;
+  rules_error: string;
   /** For each strain: times, and how much faster and longer it is from then on. */
   traits: [time: number, traits: Sliders][][];
   jobs: { name: string; label: string; share: number }[];
@@ -39,7 +76,14 @@ interface ServerState extends Partial<View> {
   qr: { link: string; rows: string[] } | null;
   across: string;
   up: string;
-  map: { across: string[]; up: string[]; labels: string[]; caption: string } | null;
+  map: {
+    across: string[];
+    up: string[];
+    labels: string[];
+    caption: string;
+    axes: [string, string][];
+    shows: [string, string][];
+  } | null;
   /** `tile0` and so on, and the Data tab's keys, which its markup names. */
   [key: string]: any;
 }

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from colonysim.player.curves import angle_shares, with_share
+from colonysim.pictures.plotted import band_columns
+from colonysim.player.curves import angle_shares, with_gaps
 from colonysim.player.keyframes import d2_text
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.scene import Scene, is_lone
 from colonysim.studies import runs
 from colonysim.studies.ensembles import Ensemble
 from colonysim.ui.transport.jobs import Job, Jobs
@@ -15,12 +17,14 @@ from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 
 BAND_SEEDS, _MOST_CELLS = 20, 1000
+MOST_LIVING_CELLS = 3200  # in a job's dish: more than any preset reaches
 
 
-def _band_of(ensemble: Ensemble) -> dict[str, Any]:
-    d2 = ensemble.d2
+def _band_of(ensemble: Ensemble, scene: Scene) -> dict[str, Any]:
+    d2, bands = ensemble.d2, {str(name): column for name, column in ensemble.bands().items()}
+    columns = bands if is_lone(scene) else band_columns(bands, scene)
     return {
-        "curves": {name: column.round(4).tolist() for name, column in with_share(ensemble.bands()).items()},
+        "curves": {name: with_gaps(column) for name, column in columns.items()},
         "angles": angle_shares(ensemble.division_angles),
         "d2": f"{len(d2)} seeds: {d2_text(d2.min())} to {d2_text(d2.max())}" if np.isfinite(d2).all() else "",
     }
@@ -42,7 +46,8 @@ class Band:
             self._subject = None
             return
         bench, setup = self._desk.bench, self._desk.bench.setup
-        limits = (_MOST_CELLS, bench.end) if bench.stop_minutes else (max(3, min(setup.stop_cells, _MOST_CELLS)), None)
+        most = MOST_LIVING_CELLS if setup.experiment.is_living else _MOST_CELLS
+        limits = (most, bench.end) if bench.stop_minutes else (max(3, min(setup.stop_cells, _MOST_CELLS)), None)
         tasks = [runs.Task(setup.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
 
         def work(job: Job) -> None:
@@ -50,7 +55,8 @@ class Band:
             for index, future in job.pool.as_finished(runs.curves, tasks):
                 job.progress(len(finished), len(tasks))
                 finished[index] = future.result()
-                job.then(functools.partial(setattr, self, "_band", _band_of(Ensemble(finished, setup.experiment))))
+                band = _band_of(Ensemble(finished, setup.experiment), setup.experiment.scene)
+                job.then(functools.partial(setattr, self, "_band", band))
 
         self._jobs.start("band", f"Growing {BAND_SEEDS} more seeds", work)
         self._subject, self._band = setup.experiment, None

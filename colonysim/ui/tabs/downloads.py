@@ -5,15 +5,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.captions import species_labels
-from colonysim.pictures.colours import SERIES, shades
+from colonysim.pictures.colours import SERIES, fitted, shades
 from colonysim.pictures.look import Look
-from colonysim.player.curves import Line, line
+from colonysim.pictures.plotted import scene_values
+from colonysim.pictures.still import Still, on_one_scale, still_of
+from colonysim.player.curves import Line, line, line_through
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs import storage
 from colonysim.runs.exports import write_table
 from colonysim.runs.observer import Observer, history_columns, history_names
+from colonysim.setup.scene import is_lone
 from colonysim.ui.transport.jobs import Job
 
 DOWNLOADS = {
@@ -43,27 +48,33 @@ class Screen(NamedTuple):
     band: dict[str, list[float]] | None
 
 
+def _curves(observer: Observer, until: float, **style: Any) -> Line:
+    trajectory = observer.trajectory
+    if is_lone(trajectory.experiment.scene):
+        history = history_columns(observer.history(trajectory.at(until)), history_names(trajectory.experiment))
+        return line(history, **style)
+    times = [*np.arange(0, until, 2 * trajectory.spacing).tolist(), until]
+    return line_through(times, [scene_values(observer, trajectory.at(time)) for time in times], False, **style)
+
+
 def _figure(screen: Screen, path: Path) -> None:
-    from colonysim.pictures.figure import Still, still_of, write_figure
+    from colonysim.pictures.figure import write_figure
     from colonysim.pictures.sheets import colony_sheet, plot_labels
 
     stills, lines, several = [], list(screen.lines or ()), len(screen.trajectories) > 1
     species = species_labels([trajectory.experiment for trajectory in screen.trajectories])
-    scene = screen.trajectories[0].experiment.scene
+    scene = screen.trajectories[screen.selected].experiment.scene
     for index, trajectory in enumerate(screen.trajectories):
         observer, name = Observer(trajectory), f"Model {index + 1}" if several else "Model"
-        still = still_of(observer, trajectory.at(screen.time), screen.look)
+        still = still_of(observer, trajectory.at(screen.time), fitted(screen.look, trajectory.experiment.scene))
         stills.append(
-            still._replace(caption=still.caption.replace("Model", " · ".join(filter(None, [name, species[index]]))))
+            still._replace(caption=still.caption.replace("Model", " · ".join(filter(None, [name, species[index]])), 1))
         )
         if screen.lines is not None:
-            history = history_columns(
-                observer.history(trajectory.at(screen.front)), history_names(trajectory.experiment)
-            )
-            lines.append(line(history, colour=SERIES[index], width=2.5, alpha=1, label=name))
+            lines.append(_curves(observer, screen.front, colour=SERIES[index], width=2.5, alpha=1, label=name))
     for rods, label in screen.measured:
         stills.append(Still(rods, shades(screen.look.colour, rods._asdict()), label, screen.look))
-    write_figure(colony_sheet(stills, lines, screen.band, plot_labels(scene)), path)
+    write_figure(colony_sheet(on_one_scale(stills), lines, screen.band, plot_labels(scene)), path)
 
 
 def _write(screen: Screen, path: Path) -> None:

@@ -1,52 +1,25 @@
-"""The Explore tab: a map of two parameters around one colony."""
+"""The Explore tab: a map of two sliders around one colony or scene."""
 
 import dataclasses
 import functools
 import itertools
-import math
 from typing import Any
 
-from colonysim.pictures.captions import setting
-from colonysim.pictures.colours import paint, palette, shades
-from colonysim.pictures.thumbnail import thumbnail
-from colonysim.quantifiers.shape import CURVES
-from colonysim.setup.parameters import QUANTITIES, describe
-from colonysim.studies import runs
+from colonysim.pictures.captions import scene_label, setting
+from colonysim.pictures.look import Look
+from colonysim.setup.scene import is_lone
 from colonysim.support.checks import checked_integer, unknown
+from colonysim.ui.tabs.band import MOST_LIVING_CELLS
+from colonysim.ui.tabs.tiles import Tile, axes_of, grown, outcomes_of
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bearing import borne, most_cohesion
+from colonysim.ui.visitor.bearing import regrown
 from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.setup import TIME_STOPS
+from colonysim.ui.visitor.showings import scene_colour
 
-AXES = {
-    "A": (0.2, 0.3, 0.45, 0.6, 0.8, 1.0),
-    "alpha": (0.5, 0.6, 0.7, 0.8, 0.9, 0.95),
-    "t_alpha": (3.0, 6.0, 12.0, 25.0, 50.0, math.inf),
-    "theta": (1e-5, 1e-3, 0.01, 0.03, 0.1, 0.3),
-    "cohesion": (0.0, 3.0, 6.0, 10.0, 16.0, 24.0),
-}
-SHOWS = {
-    "pictures": "Pictures",
-    **CURVES,
-    "d2": "d2",
-    "edge_alignment": "Alignment with the edge",
-    "oldest_pole_radius": "Radius of the oldest poles",
-}
 MAP_CELLS = 100
-
-
-def _tile(job: tuple[runs.Task, bool]) -> dict[str, Any]:
-    values, rods = runs.summary(job[0])
-    left, bottom, right, top = rods.bounds()
-    size = 1.04 * max(right - left, top - bottom)
-    return {
-        "svg": thumbnail(rods, paint(shades("orientation", rods._asdict()), palette("orientation", job[1])), size),
-        "rods": rods,
-        "time": values["time"],
-        "size": size,
-        "height": 1.04 * (top - bottom),
-        "values": {name: values[name] if math.isfinite(values[name]) else None for name in SHOWS if name in values},
-    }
+_MOST_TILES = 36
 
 
 class Map:
@@ -56,17 +29,19 @@ class Map:
         self._desk, self._jobs = desk, jobs
         desk.on_entering["explore"] = lambda: desk.bench.move(playing=False)  # its own copy, which is not on show
         self._across, self._up = "A", "alpha"
+        self._offered: list[str] = []  # the axes that those were chosen from; another scene starts with its first two
         self._subject: Any = None  # all that the map on show depends on
-        self._tasks: list[runs.Task] = []
+        self._tiles: list[Tile] = []
         self._grown: dict[int, dict[str, Any]] = {}  # by tile, for an exported figure
         self._state: dict[str, Any] = {"map": None}
 
     @action
     def axis(self, axis: str, name: str) -> None:
-        if name not in AXES:
-            raise unknown("axis", name, AXES)
+        if name not in (axes := axes_of(self._desk.bench.setup.experiment)):
+            raise unknown("axis", name, axes)
         across, up = (name, self._up) if axis == "across" else (self._across, name)
         self._across, self._up = (self._up, self._across) if across == up else (across, up)
+        self._offered = list(axes)
 
     @action
     def fill_map(self) -> None:
@@ -75,9 +50,12 @@ class Map:
     @action
     def tile(self, index: int) -> None:
         """Open that colony on the Live tab."""
-        desk, task = self._desk, self._tasks[checked_integer("tile", index, 0, len(self._tasks) - 1)]
-        setup = desk.bench.setup.with_selected(task.experiment).alone()
-        time = self._grown[index]["time"] if index in self._grown else desk.bench.reel.time_of(MAP_CELLS)
+        desk, tile = self._desk, self._tiles[checked_integer("tile", index, 0, len(self._tiles) - 1)]
+        setup = desk.bench.setup.with_selected(tile.experiment()).alone()
+        if index in self._grown:
+            time = self._grown[index]["time"]
+        else:
+            time = desk.bench.reel.time_of(MAP_CELLS) if is_lone(setup.experiment.scene) else 0.0
         desk.to_live(setup, dataclasses.replace(desk.live.moment, time=time, playing=False))
 
     def follow(self) -> None:
@@ -88,52 +66,79 @@ class Map:
                 self._jobs.cancel("map")
                 self._subject = None
             return
-        experiment = desk.bench.setup.experiment
-        subject = experiment.key, experiment.sliders(desk.bench.moment.time), self._across, self._up, desk.look.safe
-        if subject != self._subject:
-            self._subject = subject
-            self._fill(desk.look.safe)
+        if self._subject != self._now():
+            try:
+                self._fill()
+            finally:
+                self._subject = self._now()
 
     def state(self) -> dict[str, Any]:
         return self._state | {"across": self._across, "up": self._up}
 
     def contents(self, shows: str) -> tuple[Any, ...]:
         """As `map_sheet` takes them."""
-        if shows not in SHOWS:
-            raise unknown("view of the map", shows, SHOWS)
         if not self._grown:
             raise ValueError("The map has no colony yet. Wait for it, or click Fill the map.")
-        tiles = [self._grown.get(index) for index in range(len(self._tasks))]
-        return self._state["map"], tiles, None if shows == "pictures" else (shows, SHOWS[shows])
+        if shows not in (labels := dict(self._state["map"]["shows"])):
+            raise unknown("view of the map", shows, labels)
+        tiles = [self._grown.get(index) for index in range(len(self._tiles))]
+        return self._state["map"], tiles, None if shows == "pictures" else (shows, labels[shows])
+
+    def _now(self) -> tuple[Any, ...]:
+        bench, experiment = self._desk.bench, self._desk.bench.setup.experiment
+        return (
+            experiment.key,
+            experiment.sliders(bench.moment.time),
+            self._across,
+            self._up,
+            self._desk.look.safe,
+            self._stop(),
+        )
+
+    def _stop(self) -> tuple[int, float | None]:
+        """Of each tile, in cells and minutes. A scene has its own."""
+        bench = self._desk.bench
+        if is_lone(bench.setup.experiment.scene):
+            return MAP_CELLS, None
+        if bench.stop_minutes:
+            return min(MOST_LIVING_CELLS, bench.cell_limit), bench.stop_minutes
+        return min(bench.setup.stop_cells, MOST_LIVING_CELLS, bench.cell_limit), TIME_STOPS[-1]
 
     def _show(self, index: int, tile: dict[str, Any]) -> None:
-        if "rods" in tile:
-            self._grown[index] = {"rods": tile.pop("rods"), "time": tile.pop("time"), "values": tile["values"]}
+        if "still" in tile:
+            self._grown[index] = {"still": tile.pop("still"), "time": tile.pop("time"), "values": tile["values"]}
         self._state[f"tile{index}"] = tile
 
-    def _fill(self, safe: bool) -> None:
-        bench, across, up = self._desk.bench, self._across, self._up
-        experiment, time = bench.setup.experiment, bench.moment.time
-        scale = most_cohesion(experiment.parameters.diameter) / QUANTITIES["cohesion"].bounds[1]
-        axes = AXES | {"cohesion": tuple(round(scale * value, 1) for value in AXES["cohesion"])}
-        rows = axes[up][::-1]
-        points = [{across: x, up: y} for y, x in itertools.product(rows, axes[across])]
-        changes = [borne(experiment, time, point) for point in points]
-        self._tasks = tasks = [runs.Task(experiment.regrown(time, **each), MAP_CELLS) for each in changes]
+    def _fill(self) -> None:
+        bench, (cells, minutes) = self._desk.bench, self._stop()
+        experiment = regrown(bench.setup.experiment, bench.moment.time)
+        scene, axes = experiment.scene, axes_of(experiment)
+        if list(axes) != self._offered:
+            self._offered, (self._across, self._up) = list(axes), list(axes)[:2]
+        across, up = axes[self._across].values, dict(reversed(axes[self._up].values.items()))
+        look = Look(scene_colour(scene), self._desk.look.safe)
+        self._tiles = tiles = [
+            Tile(experiment, {self._across: x, self._up: y}, bench.setup.largest_founder, cells, minutes, look)
+            for y, x in itertools.product(up, across)
+        ]
 
         def work(job: Job) -> None:
-            for done, (index, future) in enumerate(job.pool.as_finished(_tile, [(task, safe) for task in tasks]), 1):
+            for done, (index, future) in enumerate(job.pool.as_finished(grown, tiles), 1):
                 tile = {"error": str(future.exception())} if future.exception() else future.result()
-                job.progress(done, len(tasks))
+                job.progress(done, len(tiles))
                 job.then(functools.partial(self._show, index, tile))
 
-        fixed = {name: value for name, value in experiment.sliders(time).items() if name not in points[0]}
+        fixed = {name: value for name, value in experiment.sliders(0).items() if name not in tiles[0].point}
+        where = "" if is_lone(scene) else f"{scene_label(scene)} (beyond the paper), "
+        stop = f"after {minutes:g} min" if bench.stop_minutes and not is_lone(scene) else f"{cells:,} cells each"
         self._grown = {}
-        self._state |= {f"tile{index}": None for index in range(len(tasks))}
+        self._state |= {f"tile{index}": None for index in range(_MOST_TILES)}
         self._state["map"] = {
-            "across": [describe({across: value}) for value in axes[across]],
-            "up": [describe({up: value}) for value in rows],
-            "labels": [describe(point) for point in points],
-            "caption": f"Model: {MAP_CELLS} cells each, at one scale · {setting(fixed)} · seed {experiment.seed}",
+            "axes": [(name, axis.label) for name, axis in axes.items()],
+            "shows": [("pictures", "Pictures"), *outcomes_of(scene).items()],
+            "across": list(across.values()),
+            "up": list(up.values()),
+            "labels": [f"{x} · {y}" for y, x in itertools.product(up.values(), across.values())],
+            "caption": f"Model: {where}{stop}, at one scale · {setting(fixed)} · seed {experiment.seed}",
         }
         self._jobs.start("map", "Growing the map", work)

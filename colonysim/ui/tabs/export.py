@@ -7,6 +7,7 @@ from typing import Any
 
 import segno
 
+from colonysim.pictures.colours import fitted
 from colonysim.player.curves import Line
 from colonysim.setup.scene import is_lone
 from colonysim.support.checks import unknown
@@ -56,7 +57,7 @@ class Export:
         desk = self._desk
         write: Callable[[Job, Path], None]
         if desk.tab == "explore" and name.startswith("figure"):
-            write = functools.partial(write_map, (*self._map.contents(map_shows), desk.look.safe))
+            write = functools.partial(write_map, self._map.contents(map_shows))
             title = f"map-seed{desk.bench.setup.experiment.seed}-{name}"
         else:
             screen = self._screen(with_plots, is_whole=name == "player.html")
@@ -80,7 +81,7 @@ class Export:
             bench.setup.selected,
             time,
             front,
-            self._desk.look,
+            fitted(self._desk.look, bench.setup.experiment.scene),
             [pane.at(time) for pane in self._data.panes()],
             self._lines() if with_plots else None,
             band and band["curves"],

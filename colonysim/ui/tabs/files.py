@@ -7,6 +7,7 @@ import numpy as np
 
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
+from colonysim.pictures.look import usual_speed
 from colonysim.player.packets import Packet
 from colonysim.player.reel import Reel
 from colonysim.runs import storage
@@ -16,12 +17,12 @@ from colonysim.setup.scene import CHEMISTRY, GEOMETRY, Scene, scene_from_json
 from colonysim.support.files import read_json
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.tabs.data import Data
-from colonysim.ui.tabs.gallery import first_stop, scene_colour
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony, Moment, Setup
+from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 _PIECE_BYTES = 128 * 1024
 
@@ -105,7 +106,8 @@ class Files:
             Setup((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene)), moment, near
         )
         if is_new:
-            self._desk.restyle(colour=scene_colour(experiment.scene))
+            self._desk.live.move(speed=usual_speed(experiment.scene))
+            self._desk.restyle(colour=scene_colour(experiment.scene), chemical=None)
 
     def _open_run(self, upload: Upload) -> None:
         def show(trajectory: Trajectory, state: State) -> None:

@@ -1,107 +1,99 @@
-"""The Scene picker: a picture of each preset, and how each is first shown."""
+"""Choosing a scene, and changing it: by its sliders and sizes, or by its chemicals and rules."""
 
-import functools
-from typing import Any, NamedTuple
+from typing import Any
 
-from colonysim.pictures.colours import paint, palette, shades, usual_colouring
-from colonysim.pictures.dish import dish_lines
-from colonysim.pictures.thumbnail import thumbnail
+from colonysim.pictures.colours import fitted
+from colonysim.pictures.look import usual_speed
+from colonysim.setup.chemistry import CONDITIONS, in_medium
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.parameters import Parameters, number
-from colonysim.setup.room import nearest_that_fits
-from colonysim.setup.scene import Scene, checked_size, is_lone, origin
-from colonysim.setup.variations import varied
-from colonysim.studies.runs import Task, grow
+from colonysim.setup.parameters import number
+from colonysim.setup.scene import CHEMISTRY, MAX_STRAINS, Scene, is_living, is_lone, origin, parts, with_origin
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bearing import with_stalling, without_stalling
+from colonysim.ui.visitor.bearing import regrown, stalling_in, with_stalling
 from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.setup import FIRST_STOP, STOPS
-
-_ASPECT = 4 / 3
-
-
-class Showing(NamedTuple):
-    colour: str
-    stop_cells: int  # if none is washed away
-    pictured_at: float  # minutes
-    pictured_sizes: dict[str, float]  # smaller, so that single cells can be made out
-
-
-_SHOWINGS = {
-    "colony": Showing("orientation", FIRST_STOP, 215, {}),
-    "drop": Showing("strain", 1000, 90, {}),
-    "collision": Showing("strain", 1000, 190, {"distance": 24}),
-    "ring": Showing("orientation", 1000, 100, {"radius": 24, "founders": 24}),
-    "channel": Showing("orientation", 1000, 150, {"width": 16, "length": 36}),
-    "trap": Showing("strain", 1000, 160, {"length": 44, "width": 24, "founders": 8}),
-    "mother_machine": Showing("pole_age", 1000, 240, {}),
-}
-
-
-def scene_colour(scene: Scene) -> str:
-    showing = _SHOWINGS.get(origin(scene)[0])
-    return showing.colour if showing and not any(scene.strains) else usual_colouring(scene)
-
-
-def first_stop(scene: Scene) -> int:
-    showing = _SHOWINGS.get(origin(scene)[0])
-    fewest = max(showing.stop_cells if showing else FIRST_STOP, 8 * len(scene.founders))
-    return min(stop for stop in STOPS if stop >= fewest)
-
-
-@functools.cache
-def _picture(name: str) -> str:
-    colour, _, time, sizes = _SHOWINGS[name]
-    experiment = Experiment(Parameters.preset("dataset1", 4, A=0.8), scene=Scene.preset(name, None, **sizes))
-    observer, state = grow(Task(experiment, None, time))
-    rods, dish = observer.rods(state), dish_lines(experiment, time)
-    left, bottom, right, top = dish.box(rods)
-    colours = paint(shades(colour, observer.table(state), ()), palette(colour))
-    return thumbnail(rods, colours, 1.08 * max(right - left, _ASPECT * (top - bottom)), dish, _ASPECT)
+from colonysim.ui.visitor.knobs import in_scene, is_same_dish, turned
+from colonysim.ui.visitor.link import check_fits_a_link
+from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 
 class Gallery:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
-        self._pictures: dict[str, str] = {}  # sent only to those who open the picker
+        self._refusal = ""  # of the last rules, which their dialog shows
 
     def state(self) -> dict[str, Any]:
-        return {"gallery": self._pictures}
-
-    @action
-    def gallery(self) -> None:
-        self._pictures = {name: _picture(name) for name in _SHOWINGS}
+        return {"rules_error": self._refusal}
 
     @action
     def scene(self, name: str, playing: bool) -> None:
         """Start all of the tab's colonies afresh in this scene, with the sliders as they stand."""
         bench, scene = self._desk.bench, Scene.preset(name)
-        self._check_tab()
-        adapted = without_stalling if is_lone(scene) else with_stalling
-        setup = bench.regrown().with_each(
-            lambda experiment: adapted(playable(experiment.replace(scene=scene, events=())))
-        )
+        self._check_tab("live", "compare")
+        setup = bench.regrown().with_each(lambda experiment: playable(stalling_in(experiment, scene)))
         bench.start(setup.replace(stop_cells=first_stop(scene), stop_minutes=None, ghosts=()))
-        bench.move(playing=playing)
-        self._desk.restyle(colour=scene_colour(scene))
+        bench.move(playing=playing, speed=usual_speed(scene))
+        self._desk.restyle(colour=scene_colour(scene), chemical=None)
 
     @action
     def size(self, name: str, text: str) -> None:
-        """Regrow to the same moment, with the nearest size that fits. What a hand did may no longer, so it goes."""
-        self._check_tab()
+        """Regrow to the same moment. The colonies share a dish, but each has its own chemicals and rules."""
+        self._check_tab("live", "compare", "explore")
         bench, value = self._desk.bench, number(text)
-        preset, sizes = origin(bench.setup.experiment.scene)
-        if preset:
-            wanted = checked_size(preset, name, value)
-            value = nearest_that_fits(preset, tuple(sizes.items()), bench.setup.largest_founder, name, wanted)
-        setup = bench.regrown().with_each(lambda each: each.replace(scene=varied(each.scene, {name: value}), events=()))
+        setup, founder = bench.setup, bench.setup.largest_founder
+        changed = turned(regrown(setup.experiment, bench.moment.time), name, value, founder)
+        if is_same_dish(changed.scene, setup.experiment.scene):
+            setup = setup.with_selected(changed)
+        else:
+            setup = bench.regrown().with_each(lambda each: turned(each, name, value, founder))
         if name == "founders":
-            setup = setup.replace(
-                stop_cells=max(setup.stop_cells, min(first_stop(setup.experiment.scene), LIMITS.cells))
-            )
+            setup = setup.replace(stop_cells=max(setup.stop_cells, min(first_stop(changed.scene), LIMITS.cells)))
         bench.regrow(setup)
 
-    def _check_tab(self) -> None:
-        if self._desk.tab not in ("live", "compare"):
+    @action
+    def rules(self, chemistry: dict[str, Any], playing: bool) -> None:
+        """Start again, with this `chemistry` in the selected colony. It has the form of the state's."""
+        self._check_tab("live", "compare")
+        desk, bench = self._desk, self._desk.bench
+        try:
+            experiment = _with_rules(regrown(bench.setup.experiment, bench.moment.time), chemistry)
+            setup = bench.setup.with_selected(experiment)
+            if len({is_lone(colony.experiment.scene) for colony in setup.colonies}) > 1:  # they share their plots
+                setup = bench.regrown().with_each(lambda each: _with_rules(each, chemistry))
+            check_fits_a_link(setup)
+        except ValueError as error:
+            self._refusal = str(error)
+            return
+        self._refusal, earlier = "", bench.setup.experiment.scene
+        bench.start(bench.haunted(setup))
+        bench.move(playing=playing)
+        look = fitted(desk.look, experiment.scene)
+        is_recoloured = scene_colour(earlier) == look.colour or len(experiment.scene.strains) > len(earlier.strains)
+        desk.restyle(colour=scene_colour(experiment.scene) if is_recoloured else look.colour, chemical=look.chemical)
+        if added := [name for name in in_medium(experiment.scene.chemicals) if name not in earlier.chemicals]:
+            desk.restyle(chemical=added[0])
+
+    def _check_tab(self, *tabs: str) -> None:
+        if self._desk.tab not in tabs:
             raise ValueError("Scenes are chosen on the Live and Compare tabs.")
+
+
+def _with_rules(experiment: Experiment, chemistry: dict[str, Any]) -> Experiment:
+    """It gains the strains that the rules name, which start like its first, and loses those that only the old did."""
+    old = experiment.scene
+    wanted: dict[str, Any] = (
+        parts(old) | {key: chemistry[key] for key in CHEMISTRY} | {"chemicals": dict(chemistry["chemicals"])}
+    )
+    wanted["strains"] = [{}] * MAX_STRAINS
+    trial = Scene(**wanted)
+    count = max(_strains_named(trial), len(old.strains) if len(old.strains) > _strains_named(old) else 0)
+    wanted["strains"] = [*old.strains, *[old.strains[0]] * MAX_STRAINS][:count]
+    scene = with_origin(Scene(**wanted), *origin(old))
+    changed = in_scene(experiment, scene)
+    return with_stalling(changed) if is_lone(old) and is_living(scene) else changed
+
+
+def _strains_named(scene: Scene) -> int:
+    """How many it needs for its founders and rules."""
+    in_rules = (rule.get(key) for rule in scene.rules for key in ("strain", "what", *CONDITIONS))
+    return 1 + max([*(cell.strain for cell in scene.founders), *(each for each in in_rules if isinstance(each, int))])

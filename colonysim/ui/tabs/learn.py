@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from colonysim.engine.trajectory import Cursor
+from colonysim.pictures.plotted import by_column
 from colonysim.player.reel import Reel
 from colonysim.quantifiers.shape import Shape
 from colonysim.setup.scene import is_lone, with_strains
@@ -28,9 +29,8 @@ def _outcome(reel: Reel, time: float) -> Outcome | SceneOutcome | None:
     if (frame := reel.keyframe(time, 0, Cursor())) is None:
         return None
     if not is_lone(reel.experiment.scene):
-        alignment, founders, _, share = frame["values"]
-        first = reel.keyframe(0.0, math.inf, Cursor()) or frame
-        return SceneOutcome(first["values"][0], alignment, int(founders), share)
+        first, last = (by_column(each["values"]) for each in (reel.keyframe(0.0, math.inf, Cursor()) or frame, frame))
+        return SceneOutcome(first["alignment"], last["alignment"], int(last["surviving_founders"]), last["share"])
     d2, cohesion = float(frame["d2"] or "nan"), reel.experiment.sliders(time)["cohesion"]
     return Outcome(reel.rods(frame), Shape(*frame["values"]), d2, reel.camera_d2(frame), frame["pressure"], cohesion)
 

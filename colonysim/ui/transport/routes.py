@@ -1,4 +1,4 @@
-"""What `panel serve` has no option for, or none that is on by default: compression, and a redirect with its query."""
+"""What `panel serve` does not do unasked: compress, serve the gallery's pictures, and redirect with a query."""
 
 import functools
 import gc
@@ -9,11 +9,12 @@ from typing import Any
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from panel.io.server import RootHandler, WSHandler
-from tornado.web import GZipContentEncoding, RequestHandler
+from tornado.web import GZipContentEncoding, RequestHandler, StaticFileHandler
 
 from colonysim.ui.transport.socket import Socket
 
 BOKEH_SCRIPT = "static/js/bokeh.min.js"
+SCENE_PICTURES = "static/scenes"
 _YEAR = 365 * 24 * 3600
 
 
@@ -55,6 +56,8 @@ def improve_routes(server_context: Any) -> None:
         if ours not in application.applications.values():
             continue
         rules: list[Any] = [(f"{application.prefix}/{BOKEH_SCRIPT}", _Script)]
+        pictures = {"path": Path(__file__).parents[1] / "browser/scenes"}
+        rules.append((f"{application.prefix}/{SCENE_PICTURES}/(.*)", StaticFileHandler, pictures))
         for rule in application.wildcard_router.rules:
             options = rule.target_kwargs
             if rule.target is RootHandler:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from colonysim.engine.trajectory import Trajectory
 from colonysim.player.keyframes import keyframe
+from colonysim.player.living import LivingDish
 from colonysim.runs.observer import Observer, new_angles
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
+from colonysim.setup.scene import Scene
 from colonysim.support.jit import COMPILING, is_compiled
 from colonysim.ui.page import page_template
 from colonysim.ui.transport.second_core import start_compiling, wait_until_compiled
@@ -30,7 +32,8 @@ def _compile_first_screen() -> None:
     founder = observer.trajectory.frames[0]
     observer.shape(founder)
     new_angles(founder)
-    keyframe(observer, founder)  # last, as it takes the pressure's kernel from the other process
+    dish = LivingDish(observer.trajectory.experiment)
+    keyframe(observer, founder, dish)  # last, as it takes the pressure's kernel from the other process
     wait_until_compiled()
     visit = Visit("t=100")
     visit.turn()
@@ -42,6 +45,8 @@ def _compile_the_rest() -> None:
     """Or the first visitor who needs it would hold a shared thread for that long."""
     trajectory = Trajectory(Experiment(Parameters(cohesion=1)))
     trajectory.is_squeezed_by_cohesion(trajectory.frames[0])
+    for name in ("growth_curve", "duel"):  # a medium, and touch
+        Trajectory(Experiment(Parameters(), scene=Scene.preset(name))).at(3)
 
 
 def compile_kernels() -> None:

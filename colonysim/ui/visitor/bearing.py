@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from colonysim.setup.experiment import Experiment, Values
 from colonysim.setup.parameters import QUANTITIES, Parameters, stiffness_for
-from colonysim.setup.scene import joined_name, split_name
+from colonysim.setup.scene import Scene, is_living, is_lone, joined_name, split_name
 
 STALL = "stall_pressure"
 _LEAST_STALL = 70.0  # kPa
@@ -70,7 +70,7 @@ def regrown(experiment: Experiment, time: float, **values: float) -> Experiment:
     """As `Experiment.regrown`, which repeats a wall that is still to come. So its stalling must come too."""
     again = experiment.regrown(time, **values)
     is_chosen = any(split_name(name)[1] == STALL for name in values)
-    will_be_walled = len(experiment.walls_at(math.inf)) > len(experiment.walls_at(time))
+    will_be_walled = any(event.kind == "add_wall" and event.time > time for event in experiment.events)
     will_stall = not stalling(experiment, math.inf)
     return with_stalling(again) if will_be_walled and will_stall and not is_chosen else again
 
@@ -81,6 +81,17 @@ def without_stalling(experiment: Experiment) -> Experiment:
         return experiment
     unsteered = experiment.regrown(max((change.time for change in experiment.changes), default=0))
     return unsteered.regrown(0, **borne(unsteered, 0, {STALL: math.inf}))
+
+
+def stalling_in(experiment: Experiment, scene: Scene) -> Experiment:
+    """An unsteered one, moved to a preset. A living dish says itself whether its cells stall, but not how soon."""
+    moved = experiment.replace(scene=scene, events=())
+    if not is_living(scene):
+        return without_stalling(moved) if is_lone(scene) else with_stalling(moved)
+    moved = without_stalling(moved.as_lone_colony()).replace(scene=scene)
+    usual = _usual_stall(moved.parameters.to_dict())
+    own = {joined_name(strain, STALL): usual for strain, values in enumerate(scene.strains) if STALL in values}
+    return moved.regrown(0, **borne(moved, 0, own))
 
 
 def stalling_like(experiment: Experiment, earlier: Experiment) -> Experiment:

@@ -5,17 +5,14 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from colonysim.player.curves import PLOTTED, line
+from colonysim.player.curves import line_through
 from colonysim.player.reel import Reel, reel_of
-from colonysim.quantifiers.census import census_columns
-from colonysim.runs.growing import USUAL_TIME
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import is_lone
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.visitor.bearing import regrown, without_stalling
 from colonysim.ui.visitor.setup import FIRST_STOP, STOPS, TIME_STOPS, Ghost, Moment, Setup
+from colonysim.ui.visitor.showings import usual_minutes
 
 _MAX_GHOSTS = 4
 
@@ -38,7 +35,7 @@ class Bench:
     @property
     def stop_minutes(self) -> float | None:
         """None if the stop is a number of cells."""
-        return self.setup.stop_minutes or (USUAL_TIME if self.setup.experiment.scene.bounds else None)
+        return self.setup.stop_minutes or usual_minutes(self.setup.experiment.scene)
 
     @property
     def stop_time(self) -> float:
@@ -118,12 +115,11 @@ class Bench:
     def haunted(self, setup: Setup) -> Setup:
         """That set-up, with the curves now on show as a ghost."""
         until, ghosts = max(self.moment.front, self.moment.time), self.setup.ghosts
-        rows = [[time, *values] for time, values, _, _ in self.reel.readings if values and time <= until]
+        rows = [(time, values) for time, values, _, _ in self.reel.readings if values and time <= until]
         if len(rows) < 2 or self.reel.count_at(min(until, self.end)) <= 2:
             return setup
-        scene = self.setup.experiment.scene
-        names = ("time", *(PLOTTED if is_lone(scene) else census_columns(scene)))
-        curves = line(dict(zip(names, np.transpose(rows), strict=True)))
+        times, values = zip(*rows, strict=True)
+        curves = line_through(times, values, is_lone(self.setup.experiment.scene))
         ghost = Ghost(ghosts[-1].number + 1 if ghosts else 1, self.setup.experiment, until, curves)
         return setup.replace(ghosts=(*ghosts, ghost)[-_MAX_GHOSTS:])
 
@@ -146,7 +142,7 @@ class Bench:
 def _restarted(experiment: Experiment) -> Experiment:
     """The stalling that came with a wall goes with the last one."""
     restarted = experiment.steered(0, {})
-    is_open_again = is_lone(experiment.scene) and experiment.walls_at(math.inf) and not restarted.walls_at(0)
+    is_open_again = is_lone(experiment.scene) and 0 < experiment.first_wall() < math.inf
     return without_stalling(restarted) if is_open_again else restarted
 
 

@@ -4,8 +4,9 @@ import math
 import random
 from typing import Any
 
-from colonysim.pictures.captions import by_hand, scene_label, species_labels
+from colonysim.pictures.captions import by_hand, has_own_chemistry, scene_label, species_labels
 from colonysim.pictures.colours import SERIES
+from colonysim.pictures.plotted import scene_plots
 from colonysim.player.curves import Line, real_colonies
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import (
@@ -24,13 +25,13 @@ from colonysim.setup.parameters import (
     plain_number,
     preset_of,
 )
-from colonysim.setup.room import ranges_that_fit
-from colonysim.setup.scene import is_lone, origin, split_name
+from colonysim.setup.scene import CHEMISTRY, is_lone, origin, scene_to_json, split_name
 from colonysim.support.checks import checked_number, unknown
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.bearing import borne, most_cohesion, regrown, stalling_like
 from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.knobs import describe_knobs, dish_labels
 from colonysim.ui.visitor.link import READERS, check_fits_a_link, make_link
 from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
@@ -149,19 +150,22 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
     latest = experiment.parameters.to_dict() | experiment.sliders(math.inf)
     values = {name: latest[name] for name in QUANTITIES if name not in ON_SLIDERS}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
-    minutes, (scene, sizes) = math.ceil(bench.stop_minutes or 0), origin(experiment.scene)
-    values |= {"scene": scene, "minutes": minutes}
-    labels = zip(species_labels(bench.experiments()), trait_labels(bench.experiments()), strict=True)
+    minutes, scene, everyone = math.ceil(bench.stop_minutes or 0), experiment.scene, bench.experiments()
+    values |= {"scene": "" if has_own_chemistry(scene) else origin(scene)[0], "minutes": minutes}
+    dishes = dish_labels([each.scene for each in everyone])
+    labels = zip(species_labels(everyone), dishes, trait_labels(everyone), strict=True)
+    chemistry: dict[str, Any] = {"agar": scene.agar, "chemicals": {}, "rules": []} | scene_to_json(scene)
     ghosts = [ghost for ghost in setup.ghosts if is_lone(ghost.experiment.scene) == is_lone(experiment.scene)]
     return {
         "link": make_link(setup, tab),
         "values": values | {"tab": tab, "colonies": len(setup.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
         "time_stops": sorted({minutes, *TIME_STOPS}) if bench.stop_minutes else [],
-        "sizes": sizes,
-        "size_ranges": ranges_that_fit(scene, tuple(sizes.items()), setup.largest_founder),
+        **describe_knobs(scene, setup.largest_founder),
+        # As a list, since a browser would put any names that are numbers first.
+        "chemistry": {key: chemistry[key] for key in CHEMISTRY} | {"chemicals": list(chemistry["chemicals"].items())},
         "most_cohesion": most_cohesion(experiment.parameters.diameter),
-        "may_be_crowded": not is_lone(experiment.scene) or bool(experiment.walls_at(math.inf)),
+        "may_be_crowded": not is_lone(experiment.scene) or experiment.first_wall() < math.inf,
         "traits": trait_timelines(experiment),
         "cases": [[json_number(value) for value in case] for case in preset.cases],
         "case_names": [*CASES[:3], CASES[3] if preset.default_case == 1 else "Fitted to real colonies"],
@@ -174,6 +178,8 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
 
 def _ghost_line(ghost: Ghost, now: Experiment) -> Line:
     style = {"colour": _GHOST_COLOURS[ghost.number % len(_GHOST_COLOURS)], "width": 2, "alpha": 0.55}
+    if scene_plots(ghost.experiment.scene).get("chemical") != scene_plots(now.scene).get("chemical"):
+        style["chemical"] = [None] * len(ghost.line.get("time", ()))
     return ghost.line | style | {"label": _ghost_label(ghost, now)}
 
 
@@ -189,6 +195,8 @@ def _ghost_label(ghost: Ghost, now: Experiment) -> str:
     parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]
     if origin(ghost.experiment.scene) != origin(now.scene):
         parts.append(scene_label(ghost.experiment.scene))
+    else:
+        parts += filter(None, dish_labels([ghost.experiment.scene, now.scene])[:1])
     parts += filter(None, trait_labels([ghost.experiment.regrown(ghost.until), now])[:1])
     if ghost.experiment.seed != now.seed:
         parts.append(f"seed {ghost.experiment.seed}")

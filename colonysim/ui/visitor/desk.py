@@ -13,7 +13,6 @@ from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.setup import FIRST_STOP, Moment, Setup
 
 TABS = ("live", "compare", "explore", "data", "learn")
-_OF_ONE_COLONY = ("explore", "data")  # these are about a colony's shape, and take no scene
 
 
 class _Step(NamedTuple):
@@ -63,10 +62,11 @@ class Desk:
         self.on_entering.get(tab, lambda: None)()
 
     def put(self, tab: str, setup: Setup, moment: Moment, near: list[Reel] | None = None) -> None:
-        if tab in _OF_ONE_COLONY and not all(colony.experiment.is_plain for colony in setup.colonies):
+        # Data is about the shape of one colony, and takes no scene.
+        if tab == "data" and not all(colony.experiment.is_plain for colony in setup.colonies):
             setup = setup.with_each(lambda experiment: without_stalling(experiment.as_lone_colony()))
             setup = setup.replace(stop_cells=FIRST_STOP, stop_minutes=None)
-            moment = dataclasses.replace(moment, time=0.0, front=0.0)
+            moment = Moment(playing=moment.playing)
         reels = [reel for bench in self.benches.values() for reel in bench.reels]
         self.benches[tab] = Bench(setup, moment, [*(near or []), *reels])
 

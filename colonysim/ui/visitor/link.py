@@ -9,24 +9,25 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from colonysim.engine.state import MAX_CELLS
-from colonysim.pictures.colours import COLOURINGS
-from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look
+from colonysim.pictures.colours import checked_colouring, fitted
+from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look, usual_speed
+from colonysim.setup.chemistry import checked_chemical_name
 from colonysim.setup.experiment import DEFAULT_TOLERANCE, MAX_SEED, SOLVERS, Change, Experiment, checked_change
 from colonysim.setup.parameters import LAWS, PRESETS, QUANTITIES, SLIDERS, Parameters, number, parse
-from colonysim.setup.scene import COLONY
-from colonysim.setup.variations import varied
+from colonysim.setup.scene import COLONY, Scene, is_lone
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
-from colonysim.ui.tabs.gallery import first_stop, scene_colour
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.visitor.desk import TABS
-from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_keys, strains_text
+from colonysim.ui.visitor.knobs import is_same_dish
+from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_from_keys, scene_keys
 from colonysim.ui.visitor.setup import DEFAULT_CASE, DEFAULT_PRESET, TIME_STOPS, Colony, Moment, Setup
+from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 _LONGEST_QUERY = 200_000
 _MOST_KEYS = 200  # about twice as many as there are
 _PARAMETERS = (*QUANTITIES, *LAWS)
-_OF_ONE_COLONY = (*_PARAMETERS, "preset", "changes", "strains", "events")  # these keys may end in one of the suffixes
+_OF_ONE_COLONY = (*_PARAMETERS, "preset", "changes", "sizes", "chemistry", "strains", "events")  # may end in a suffix
 _SUFFIXES = ("", ".2", ".3", ".4")
 _LOOK = tuple(field.name for field in dataclasses.fields(Look))
 
@@ -84,7 +85,7 @@ READERS: dict[str, Callable[[str, str], Any]] = {
     "minutes": _real(1, TIME_STOPS[-1]),
     "speed": _real(1, 200),
     "tab": _choice(*TABS),
-    "colour": _choice(*COLOURINGS),
+    **dict.fromkeys(("colour", "chemical"), lambda key, text: text),  # what they may name depends on the scene
     "theme": _choice("auto", "light", "dark"),
     "lesson": _whole(0, len(LESSONS)),
     "selected": _whole(1, len(_SUFFIXES)),
@@ -151,7 +152,8 @@ def read_link(query: str) -> Link:
         parameters = Parameters(**_defaults(preset, case, colonies) | own)
         colonies.append(Colony(_experiment(Experiment(parameters, **shared), values, suffix, notices), preset))
     scene = colonies[0].experiment.scene
-    if any(colony.experiment.scene.founders != scene.founders for colony in colonies):  # it did not fit them all
+    if not all(is_same_dish(each.scene, scene) and is_lone(each.scene) == is_lone(scene) for each, _ in colonies):
+        notices.append("The link's scene was ignored, as it does not fit all of its colonies.")
         colonies, scene = [Colony(experiment.as_lone_colony(), preset) for experiment, preset in colonies], COLONY
     setup = Setup(
         tuple(colonies),
@@ -165,23 +167,32 @@ def read_link(query: str) -> Link:
     names_colonies = any(
         key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "seed", "colonies", "scene") for key in values
     )
-    view = _view({"colour": scene_colour(scene)} | values)
+    moment, look = _view({"colour": scene_colour(scene), "speed": usual_speed(scene)} | values)
+    look = _checked_look(look, setup.experiment.scene, notices)
     tab = "compare" if tab == "live" and len(colonies) > 1 else tab
-    return Link(tab, setup, *view, names_colonies, list(dict.fromkeys(notices)))
+    return Link(tab, setup, moment, look, names_colonies, list(dict.fromkeys(notices)))
+
+
+def _checked_look(look: Look, scene: Scene, notices: list[str]) -> Look:
+    try:
+        checked_colouring(look.colour, scene.chemicals)
+        if look.chemical:
+            checked_chemical_name(look.chemical, scene.chemicals, of_medium=True)
+    except ValueError as error:
+        notices.append(f"Part of the link was ignored. {error}")
+    return fitted(look, scene)
 
 
 def _experiment(experiment: Experiment, values: dict[str, Any], suffix: str, notices: list[str]) -> Experiment:
     """With each further part of the link that fits those before it."""
     parts: dict[str, Callable[[], Any]] = {
-        "scene": lambda: varied(
-            values.get("scene", COLONY), values.get("sizes", {}) | values.get("strains" + suffix, {})
-        ),
+        "scene": lambda: scene_from_keys(values, suffix),
         "changes": lambda: values.get("changes" + suffix, ()),
         "events": lambda: values.get("events" + suffix, ()),
     }
     for name, part in parts.items():
         try:
-            if (value := part()) != getattr(experiment, name):
+            if (value := part()) is not getattr(experiment, name) and value != ():
                 experiment = playable(experiment.replace(**{name: value}))
         except ValueError as error:
             notices.append(f"Part of the link was ignored. {error}")
@@ -204,7 +215,7 @@ def make_link(setup: Setup, tab: str) -> str:
     """The query for these colonies. The browser adds the keys of its clock and its look."""
     first = setup.colonies[0]
     keys: dict[str, Any] = {"preset": first.preset, "case": setup.case, "seed": first.experiment.seed}
-    keys |= scene_keys(first.experiment.scene)
+    keys |= scene_keys({suffix: each.scene for suffix, (each, _) in zip(_SUFFIXES, setup.colonies, strict=False)})
     for index, (suffix, (experiment, preset)) in enumerate(zip(_SUFFIXES, setup.colonies, strict=False)):
         if preset != first.preset:
             keys["preset" + suffix] = preset
@@ -214,8 +225,8 @@ def make_link(setup: Setup, tab: str) -> str:
         }
         if experiment.changes:
             keys["changes" + suffix] = ",".join(":".join(map(link_text, change)) for change in experiment.changes)
-        for name, text in (("strains", strains_text(experiment.scene)), ("events", events_text(experiment.events))):
-            keys |= {name + suffix: text} if text else {}
+        if experiment.events:
+            keys["events" + suffix] = events_text(experiment.events)
     settings = {
         "solver": (first.experiment.solver, SOLVERS[0]),
         "tolerance": (first.experiment.tolerance, DEFAULT_TOLERANCE),

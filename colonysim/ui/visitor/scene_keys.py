@@ -1,13 +1,29 @@
-"""A scene and a hand's events as keys of a link. The colonies of a link share `scene` and `sizes`."""
+"""A scene and a hand's events as keys of a link. The colonies of a link share a `scene`'s geometry."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
+from urllib.parse import quote, unquote
 
 from colonysim.setup.events import Event, checked_event
+from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import LAWS, number
-from colonysim.setup.scene import COLONY, GEOMETRY, Scene, origin, scene_from_json
-from colonysim.support.checks import brief
+from colonysim.setup.scene import (
+    ALL_SCENES,
+    CHEMISTRY,
+    COLONY,
+    GEOMETRY,
+    MAX_STRAINS,
+    Scene,
+    origin,
+    parts,
+    scene_from_json,
+    scene_to_json,
+    with_origin,
+)
+from colonysim.setup.squares import USUAL_AGAR
+from colonysim.setup.variations import varied
+from colonysim.support.checks import brief, checked_integer
 from colonysim.ui.limits import MAX_EVENTS
 
 
@@ -23,10 +39,12 @@ def _entries(key: str, text: str, form: str, fewest: int) -> list[list[str]]:
 
 
 def _scene(key: str, text: str) -> Scene:
-    if not text.startswith("{"):
-        return Scene.preset(text)
+    return scene_from_json(_json(key, text)) if text.startswith("{") else Scene.preset(text)
+
+
+def _json(key: str, text: str) -> Any:
     try:
-        return scene_from_json(json.loads(text))
+        return json.loads(text)
     except (json.JSONDecodeError, RecursionError):
         raise ValueError(f"{key} = {brief(text)} is cut short or damaged: copy the whole link.") from None
 
@@ -43,33 +61,95 @@ def _strains(key: str, text: str) -> dict[str, Any]:
 
 
 def _events(key: str, text: str) -> list[Event]:
-    entries = _entries(key, text, "time:kind:values", 3)
-    return [checked_event((number(time), kind, [number(value) for value in values])) for time, kind, *values in entries]
+    events = []
+    for time, kind, *texts in _entries(key, text, "time:kind:values", 3):
+        values = [unquote(each) if kind == "pour" and not place else number(each) for place, each in enumerate(texts)]
+        events.append(checked_event((number(time), kind, values)))
+    return events
+
+
+def _chemistry(key: str, text: str) -> dict[str, Any]:
+    values = _json(key, text)
+    if not isinstance(values, dict) or not values.keys() <= {"strains", *CHEMISTRY}:
+        raise ValueError(f"{key} = {brief(text)} is not an object with any of strains, {', '.join(CHEMISTRY)}.")
+    if "strains" in values:
+        values["strains"] = [{}] * checked_integer("strains", values["strains"], 1, MAX_STRAINS)
+    return values
 
 
 SCENE_READERS: dict[str, Callable[[str, str], Any]] = {
     "scene": _scene,
     "sizes": _sizes,
+    "chemistry": _chemistry,
     "strains": _strains,
     "events": _events,
 }
 
 
-def scene_keys(scene: Scene) -> dict[str, str]:
-    """All but what its strains have of their own."""
+def scene_from_keys(values: Mapping[str, Any], suffix: str) -> Scene:
+    """From what the `SCENE_READERS` gave, for the colony with this suffix."""
+    scene = varied(values.get("scene", COLONY), values.get("sizes", {}) | values.get("sizes" + suffix, {}))
+    if own := values.get("chemistry" + suffix):
+        scene = with_origin(Scene(**parts(scene) | own), *origin(scene))
+    return varied(scene, values.get("strains" + suffix, {}))
+
+
+def scene_keys(scenes: Mapping[str, Scene]) -> dict[str, str]:
+    """Of the colonies' scenes, by suffix. Each key says only what those before it have left to say."""
+    first = scenes[""]
+    name, shared_sizes = origin(first)
+    if name:
+        usual = {key: size.default for key, size in ALL_SCENES[name].sizes.items()}
+        keys = {"scene": "" if name == "colony" else name}
+    else:
+        dish: dict[str, Any] = {key: getattr(first, key) for key in GEOMETRY} | {"strains": [{}] * len(first.strains)}
+        usual, keys = {}, {"scene": _json_text(dish)}
+    for suffix, scene in scenes.items():
+        sizes, before = origin(scene)[1], shared_sizes if suffix else usual
+        keys["sizes" + suffix] = ",".join(f"{key}:{link_text(v)}" for key, v in sizes.items() if v != before[key])
+        keys |= {key + suffix: text for key, text in _own_keys(scene, len(first.strains)).items()}
+    return {key: text for key, text in keys.items() if text}
+
+
+def _own_keys(scene: Scene, blank_strains: int) -> dict[str, str]:
+    """What it has beyond its preset; or, if it is of none, beyond a dish with so many blank strains."""
     name, sizes = origin(scene)
-    usual = Scene.preset(name) if name and scene is not COLONY else COLONY
-    if not name or len(scene.strains) != len(usual.strains):
-        whole: dict[str, Any] = {key: getattr(scene, key) for key in GEOMETRY} | {"strains": [{}] * len(scene.strains)}
-        return {"scene": json.dumps(whole, separators=(",", ":"))}
-    own = ",".join(f"{key}:{link_text(value)}" for key, value in sizes.items() if value != origin(usual)[1][key])
-    return {key: text for key, text in (("scene", name), ("sizes", own)) if text not in ("", "colony")}
+    usual: dict[str, Any] = {"strains": [{}] * blank_strains, "agar": USUAL_AGAR, "chemicals": {}, "rules": []}
+    if name in LIVING_SCENES:
+        usual = parts(Scene.preset(name, None, **sizes))
+    elif name:
+        usual["strains"] = [{}] * (1 + max(cell.strain for cell in scene.founders))
+    own, stored = parts(scene), scene_to_json(scene)
+    chemistry = {key: stored[key] for key in CHEMISTRY if _in_order(own[key]) != _in_order(usual[key])}
+    if "chemicals" in chemistry:  # a QR code holds little, so their defaults are left out
+        chemistry["chemicals"] = {
+            name: {key: value for key, value in chemical.items() if value or key == "diffusion"}
+            for name, chemical in scene.chemicals.items()
+        }
+    pairs = list(zip(own["strains"], usual["strains"], strict=False))
+    if len(own["strains"]) != len(usual["strains"]) or any(given.keys() - mine.keys() for mine, given in pairs):
+        chemistry["strains"], pairs = len(own["strains"]), [(mine, {}) for mine in own["strains"]]
+    strains_text = ",".join(
+        f"{strain}:{key}:{link_text(value, ':')}"
+        for strain, (mine, given) in enumerate(pairs)
+        for key, value in mine.items()
+        if given.get(key) != value
+    )
+    return {"chemistry": _json_text(chemistry) if chemistry else "", "strains": strains_text}
 
 
-def strains_text(scene: Scene) -> str:
-    entries = ((strain, name, value) for strain, own in enumerate(scene.strains) for name, value in own.items())
-    return ",".join(f"{strain}:{name}:{link_text(value, ':')}" for strain, name, value in entries)
+def _in_order(part: Any) -> Any:
+    """The order of the chemicals matters, which equal dicts need not share."""
+    return list(part.items()) if isinstance(part, dict) else part
+
+
+def _json_text(values: Any) -> str:
+    return json.dumps(values, separators=(",", ":"))
 
 
 def events_text(events: Iterable[Event]) -> str:
-    return ",".join(link_text((time, kind, *values), ":") for time, kind, values in events)
+    def text(value: Any) -> str:
+        """A chemical's name may hold the signs that part the events."""
+        return quote(value, safe="") if isinstance(value, str) else link_text(value)
+
+    return ",".join(":".join(map(text, (time, kind, *values))) for time, kind, values in events)

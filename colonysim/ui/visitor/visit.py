@@ -195,7 +195,7 @@ class Visit:
         return list(dict.fromkeys(times))
 
     def _spacing(self) -> float:
-        return min(reel.spacing for reel in self.desk.bench.reels)
+        return min(reel.widest_gap for reel in self.desk.bench.reels)
 
     def _changed_state(self) -> Packet:
         state = {

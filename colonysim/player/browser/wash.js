@@ -1,0 +1,76 @@
+// A chemical of the medium, as a wash under the cells. It is a few thousand pixels, which the browser stretches smooth.
+
+import { camera, toMicrons } from "./camera.js";
+import { $, $input, write } from "./dom.js";
+import { levelAt } from "./living.js";
+import { view } from "./player.js";
+import { format } from "./words.js";
+
+/** @import { Box } from "./geometry.js" */
+/** @import { Shot } from "./player.js" */
+
+const PIXELS = 5000;
+/** @type {Record<string, number[]>} red, green, blue and opacity at full strength, by the page's shade */
+const COLOURS = { light: [70, 120, 225, 95], dark: [80, 125, 245, 105] };
+
+const canvas = /** @type {HTMLCanvasElement} */ ($("#wash"));
+const picker = $input("#medium select");
+/** @type {ImageData | null} */
+let image = null;
+
+export const inMedium = () => view.now.chemicals.filter(({ inside }) => !inside);
+
+/** The chemical on show, if any. */
+export const washed = () =>
+  view.now.chemical === "" ? undefined : (inMedium().find(({ name }) => name === view.now.chemical) ?? inMedium()[0]);
+
+/**
+ * @param {Shot[]} shots
+ * @param {Box[]} boxes
+ * @param {Point[]} offsets
+ */
+export function drawWash(shots, boxes, offsets) {
+  const chemical = washed();
+  canvas.hidden = !chemical;
+  if (!chemical) return;
+  const width = Math.ceil(Math.sqrt((PIXELS * camera.width) / camera.height));
+  const height = Math.ceil(PIXELS / width);
+  if (image?.width !== width || image.height !== height) {
+    image = new ImageData(width, height);
+    Object.assign(canvas, { width, height });
+  }
+  const [[left, top], [right, bottom]] = [toMicrons(0, 0), toMicrons(camera.width, camera.height)];
+  const [{ data }, [red, green, blue, opacity]] = [image, COLOURS[view.now.shade]];
+  data.fill(0);
+  for (const [pane, { film, picture }] of shots.entries()) {
+    const own = film.chemical(chemical.name);
+    if (!own || own.inside || !picture.living) continue;
+    const [box, [dx, dy], gain] = [boxes[pane], offsets[pane], (opacity * own.top) / chemical.top / 255];
+    for (let pixel = 0; pixel < width * height; pixel++) {
+      const x = left + (((pixel % width) + 0.5) / width) * (right - left);
+      const y = top + ((Math.floor(pixel / width) + 0.5) / height) * (bottom - top);
+      if (shots.length > 1 && (Math.abs(x - box.x) > box.width / 2 || Math.abs(y - box.y) > box.height / 2)) continue;
+      let level = 0;
+      for (const { patches, weight } of picture.living.media)
+        if (weight) level += weight * levelAt(patches, own.number, x - dx, y - dy);
+      data[4 * pixel] = red;
+      data[4 * pixel + 1] = green;
+      data[4 * pixel + 2] = blue;
+      data[4 * pixel + 3] = gain * level;
+    }
+  }
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+}
+
+picker.addEventListener("change", () => view.update({ chemical: picker.value }));
+view.follow(["chemicals"], () => {
+  picker.replaceChildren(...inMedium().map(({ name }) => new Option(name, name)), new Option("no wash", ""));
+  $("#medium").hidden = !inMedium().length;
+});
+view.follow(["chemicals", "chemical", "shade"], () => {
+  const [chemical, [red, green, blue, opacity]] = [washed(), COLOURS[view.now.shade]];
+  picker.value = chemical?.name ?? "";
+  $("#medium span").hidden = !chemical;
+  $("#medium i").style.background = `linear-gradient(90deg, #0000, rgb(${red} ${green} ${blue} / ${opacity / 255}))`;
+  write($("#medium small:last-child"), chemical ? `${format(chemical.top)}+` : "");
+});

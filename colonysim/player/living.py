@@ -1,0 +1,138 @@
+"""What a keyframe holds of a living dish: each cell's strain, levels and trouble, and the medium, coarsely.
+
+A level is a byte, out of its chemical's `top`, which is the same throughout a film. The browser smooths the medium.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from colonysim.engine.state import Floats, Records, State
+from colonysim.pictures.captions import strain_name
+from colonysim.setup.chemistry import CONDITIONS, Entry, in_order
+from colonysim.setup.experiment import Experiment
+from colonysim.setup.scene import Scene, squares_of
+from colonysim.setup.squares import SIDE, Squares
+
+DEAD = 255  # in place of what holds a cell back
+_PRESSURE, _SETTING = "the pressure", "a call of set_cells"
+_NEAR_SQUARES, _FAR_SQUARES = 48, 16  # the most along a side: of the patch around the cells, and of the whole medium
+_NEAR_REACH, _LEAST_REACH = 1.0, 50.0  # how far that patch goes from their middle: in their extent, and in µm
+
+
+class LivingDish:
+    def __init__(self, experiment: Experiment) -> None:
+        self._scene = scene = experiment.scene
+        self._names = in_order(scene.chemicals)
+        self._tops = [_top(name, scene, experiment.parameters.growth_rate_mean) for name in self._names]
+        self._brakes = [rule for rule in scene.rules if rule["does"] == "eat" or _is_conditional_growth(rule)]
+
+    def describe(self) -> dict[str, Any]:
+        """As `Living` in `browser/types.d.ts`."""
+        chemicals = [
+            {"name": name, "inside": self._scene.chemicals[name]["inside"], "top": top}
+            for name, top in zip(self._names, self._tops, strict=True)
+        ]
+        return {"chemicals": chemicals, "reasons": [_PRESSURE, _SETTING, *map(_reason, self._brakes)]}
+
+    def columns(self, state: State) -> dict[str, Any]:
+        """With the cells in order of id. `held` is a place in the `reasons`, or `DEAD`."""
+        assert state.life is not None
+        cells = state.by_id()
+        traits = state.life.traits.take(cells["row"])
+        pressed = cells["activity"] / np.maximum(cells["vigour"], 1e-300) + (cells["vigour"] == 0)
+        factors = [pressed, traits["factor"], *(self._factor(rule, cells, traits) for rule in self._brakes)]
+        return {
+            "strain": cells["strain"].astype("u1"),
+            "held": np.where(cells["death"] > state.time, np.argmin(factors, axis=0), DEAD).astype("u1"),
+            "levels": [_bytes(traits["levels"][:, number], top) for number, top in enumerate(self._tops)],
+            "patches": self._patches(cells, state.life.fields),
+        }
+
+    def _factor(self, rule: Entry, cells: Records, traits: Records) -> Floats:
+        """By which this rule slows each cell."""
+        subject = _subject(rule)
+        if isinstance(subject, str):
+            with np.errstate(divide="ignore", over="ignore"):
+                ratio = rule["half"] / traits["levels"][:, self._names.index(subject)]
+                strength = 1 / (1 + ratio ** rule.get("power", 1))
+        else:
+            strength = ((traits["touching"] >> subject) & 1).astype(float)
+        factor = 1 - strength if "unless" in rule else strength
+        return np.where(cells["strain"] == rule["strain"], factor, 1.0) if "strain" in rule else factor
+
+    def _patches(self, cells: Records, fields: tuple[Floats, ...]) -> list[dict[str, Any]]:
+        """The finer one first. It reaches about as far as the camera sees."""
+        if not fields:
+            return []
+        squares = squares_of(self._scene)
+        whole = slice(0, squares.rows), slice(0, squares.columns)
+        near = _around(cells, squares) if len(cells) and not self._scene.bounds else whole
+        windows = [(near, _NEAR_SQUARES), (whole, _FAR_SQUARES)][: 1 + (near != whole)]
+        return [self._patch(fields, squares, rows, columns, most) for (rows, columns), most in windows]
+
+    def _patch(
+        self, fields: tuple[Floats, ...], squares: Squares, rows: slice, columns: slice, most: int
+    ) -> dict[str, Any]:
+        up, across = _blocks(rows, most), _blocks(columns, most)
+        counts = np.outer(np.diff(up), np.diff(across))
+        sums = (np.add.reduceat(np.add.reduceat(field[rows, columns], up[:-1]), across[:-1], 1) for field in fields)
+        left, bottom = squares.left + SIDE * columns.start, squares.bottom + SIDE * rows.start
+        return {
+            "box": [left, bottom, left + SIDE * int(across[-1]), bottom + SIDE * int(up[-1])],
+            "columns": len(across) - 1,
+            "levels": [_bytes((each / counts).ravel(), top) for each, top in zip(sums, self._tops, strict=False)],
+        }
+
+
+def _blocks(window: slice, most: int) -> np.ndarray:
+    """The edges of at most so many blocks of whole squares, as equal as can be, from the window's start."""
+    count = window.stop - window.start
+    return np.linspace(0, count, min(count, most) + 1).round().astype(int)
+
+
+def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
+    """Rows and columns. Where the medium allows, their number is a multiple of the patch's, so its blocks are equal."""
+    x, y = cells["x"], cells["y"]
+    reach = max(_NEAR_REACH * max(np.ptp(x), np.ptp(y)), _LEAST_REACH)
+    wanted = _NEAR_SQUARES * math.ceil(2 * reach / SIDE / _NEAR_SQUARES - 0.1)
+
+    def window(places: Floats, start: float, count: int) -> slice:
+        size = min(wanted, count)
+        first = min(max(round(((places.min() + places.max()) / 2 - start) / SIDE - size / 2), 0), count - size)
+        return slice(first, first + size)
+
+    return window(y, squares.bottom, squares.rows), window(x, squares.left, squares.columns)
+
+
+def _bytes(levels: Floats, top: float) -> np.ndarray:
+    return (np.clip(levels / top, 0, 1) * 255 + 0.5).astype("u1")
+
+
+def _top(name: str, scene: Scene, growth_rate: float) -> float:
+    """The level that is shown at full strength: as much as is given or can be made, or else as makes a difference."""
+    chemical = scene.chemicals[name]
+    if chemical["inside"]:
+        made = sum(rule["rate"] for rule in scene.rules if rule["does"] == "make" and rule["what"] == name)
+        usual = made / (chemical["decay"] + growth_rate)
+    else:
+        usual = 2 * max((rule["half"] for rule in scene.rules if _subject(rule) == name), default=0.0)
+    top = max(chemical["level"], usual)
+    return float(f"{top:.2g}") if top > 1e-12 else 1.0
+
+
+def _subject(rule: Entry) -> Any:
+    """The chemical or strain that its strength depends on, or None."""
+    return rule["what"] if rule["does"] == "eat" else next((rule[word] for word in CONDITIONS if word in rule), None)
+
+
+def _is_conditional_growth(rule: Entry) -> bool:
+    return rule["does"] == "grow" and _subject(rule) is not None
+
+
+def _reason(rule: Entry) -> str:
+    subject = _subject(rule)
+    if isinstance(subject, str):
+        return f"too {'much' if 'unless' in rule else 'little'} {subject}"
+    return f"{'touching' if 'unless' in rule else 'touching no'} {strain_name(subject).lower()} cells"

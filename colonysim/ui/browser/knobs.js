@@ -1,0 +1,69 @@
+// A scene's own sliders and sizes, and the fold that puts the mechanics' sliders away.
+
+import { $, element, write } from "../../player/browser/dom.js";
+import { onSlide } from "../../player/browser/sliders.js";
+import { format } from "../../player/browser/words.js";
+import { connection, send } from "./connection.js";
+import { server } from "./state.js";
+
+/** Each move regrows the whole scene, so only the end of a drag is sent. @param {number} place */
+function slider(place) {
+  const input = element("input", { type: "range", id: `knob-${place}`, min: 0 });
+  const [label, value] = [element("label", { htmlFor: input.id }), element("span", { className: "value" })];
+  const node = element("div", { className: "slider ours" }, label, value, input);
+  const showValue = () => {
+    const { stops, unit } = server.now.knobs[place];
+    input.ariaValueText = `${format(stops[input.valueAsNumber])} ${unit === "1/min" ? "a minute" : unit}`;
+    write(value, input.ariaValueText);
+  };
+  onSlide(input, (dragging) => {
+    const { name, stops } = server.now.knobs[place];
+    showValue();
+    if (!dragging) send("size", name, String(stops[input.valueAsNumber]));
+  });
+  /** @param {Knob | undefined} knob */
+  const show = (knob) => {
+    node.hidden = !knob;
+    if (!knob) return;
+    node.dataset.knob = knob.name;
+    node.classList.toggle("mapped", [server.now.across, server.now.up].includes(knob.name));
+    label.textContent = knob.label;
+    input.max = String(knob.stops.length - 1);
+    if (!input.matches(":active")) input.valueAsNumber = knob.stops.indexOf(knob.value);
+    showValue();
+  };
+  return { node, show };
+}
+
+/** @param {Size} size */
+function field({ name, label, unit, ...limits }) {
+  const input = element("input", { type: "number", ...limits });
+  input.dataset.size = name;
+  input.addEventListener("change", () => {
+    if (input.validity.rangeUnderflow) input.value = input.min;
+    if (input.validity.rangeOverflow) input.value = input.max;
+    send("size", name, input.value);
+  });
+  const range = element("small", {}, `${limits.min} to ${limits.max} ${unit}`);
+  return element("label", { className: "row" }, element("span", {}, `${label} `, range), input);
+}
+
+const sliders = [0, 1, 2].map(slider);
+$("#knobs").append(...sliders.map(({ node }) => node));
+
+let shownAt = -1; // the last action that the controls have followed; a refused one must put them back
+server.watch(["knobs", "sizes", "handled", "across", "up"], (changes) => {
+  const { knobs, sizes, handled } = server.now;
+  if (handled < connection.acted || (shownAt === connection.acted && !changes.knobs && !changes.across && !changes.up))
+    return;
+  shownAt = connection.acted;
+  for (const [place, { show }] of sliders.entries()) show(knobs[place]);
+  const focused = /** @type {HTMLElement | null} */ (document.activeElement)?.dataset.size;
+  $("#sizes").replaceChildren(...sizes.map(field));
+  /** @type {HTMLElement | null} */ (document.querySelector(`[data-size="${focused}"]`))?.focus();
+  document.body.classList.toggle("with-knobs", knobs.length > 0);
+});
+
+$("#fold").addEventListener("click", () => {
+  $("#fold").ariaExpanded = String(document.body.classList.toggle("unfolded"));
+});

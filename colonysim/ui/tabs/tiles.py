@@ -1,0 +1,105 @@
+"""What a map can vary and show, and how a worker grows one of its tiles."""
+
+import math
+from typing import Any, NamedTuple
+
+from colonysim.pictures.look import Look
+from colonysim.pictures.plotted import by_column, scene_plots, scene_values
+from colonysim.pictures.still import still_of
+from colonysim.pictures.thumbnail import thumbnail
+from colonysim.quantifiers.shape import CURVES
+from colonysim.setup.experiment import Experiment
+from colonysim.setup.parameters import QUANTITIES, describe
+from colonysim.setup.room import Cell
+from colonysim.setup.scene import Scene, is_lone
+from colonysim.studies import runs
+from colonysim.ui.visitor.bearing import borne, most_cohesion
+from colonysim.ui.visitor.knobs import knobs_of, spread, turned
+from colonysim.ui.visitor.traits import TRAITS, with_trait
+
+MECHANICS = {
+    "A": (0.2, 0.3, 0.45, 0.6, 0.8, 1.0),
+    "alpha": (0.5, 0.6, 0.7, 0.8, 0.9, 0.95),
+    "t_alpha": (3.0, 6.0, 12.0, 25.0, 50.0, math.inf),
+    "theta": (1e-5, 1e-3, 0.01, 0.03, 0.1, 0.3),
+    "cohesion": (0.0, 3.0, 6.0, 10.0, 16.0, 24.0),
+}
+_TRAIT_VALUES = {"pace": (0.7, 0.9, 1.1, 1.3), "size": (0.6, 0.8, 1.2, 1.6)}
+_SCENE_SIDE = 4  # tiles, as each is many times the work of a lone colony's
+_OF_A_COLONY = {
+    **CURVES,
+    "d2": "d2",
+    "edge_alignment": "Alignment with the edge",
+    "oldest_pole_radius": "Radius of the oldest poles",
+}
+
+
+class Axis(NamedTuple):
+    label: str
+    values: dict[float, str]  # with their headings
+
+
+def axes_of(experiment: Experiment) -> dict[str, Axis]:
+    """A scene's own sliders come first."""
+    scene, axes = experiment.scene, {}
+    for name, knob in knobs_of(scene).items():
+        axes[name] = Axis(knob.label, {value: knob.in_words(value) for value in spread(knob.stops, _SCENE_SIDE)})
+    for name, values in _TRAIT_VALUES.items() if len(scene.strains) > 1 else ():
+        word = TRAITS[name].label.lower()
+        axes[name] = Axis(f"Pink strain's {word}", {value: f"Pink {word} × {value:g}" for value in values})
+    scale = most_cohesion(experiment.parameters.diameter) / QUANTITIES["cohesion"].bounds[1]
+    for name, usual in MECHANICS.items():
+        stops = [round(scale * value, 1) for value in usual] if name == "cohesion" else usual
+        quantity, mark = QUANTITIES[name], " (beyond the paper)" * (name == "cohesion")
+        headings = {
+            value: describe({name: value}) for value in spread(stops, len(stops) if is_lone(scene) else _SCENE_SIDE)
+        }
+        axes[name] = Axis(f"{quantity.symbol.replace('_', '')}: {quantity.label}{mark}", headings)
+    return axes
+
+
+def outcomes_of(scene: Scene) -> dict[str, str]:
+    """By name, their labels."""
+    if is_lone(scene):
+        return _OF_A_COLONY
+    labels = {name: plot.label + ", %" * (plot.note == "%") for name, plot in scene_plots(scene).items()}
+    return labels | ({"share": "Pink strain's share"} if "share" in labels else {})
+
+
+class Tile(NamedTuple):
+    around: Experiment  # unsteered
+    point: dict[str, float]
+    founder: Cell
+    cells: int  # it stops at so many, or at
+    minutes: float | None
+    look: Look
+
+    def experiment(self) -> Experiment:
+        experiment = self.around
+        for name, value in self.point.items():
+            if name in TRAITS:
+                experiment = experiment.regrown(0, **with_trait(experiment, 0, 1, name, value))
+            elif name not in MECHANICS:
+                experiment = turned(experiment, name, value, self.founder)
+        sliders = {name: value for name, value in self.point.items() if name in MECHANICS}
+        return experiment.regrown(0, **borne(experiment, 0, sliders))
+
+
+def grown(tile: Tile) -> dict[str, Any]:
+    """As `Tile` in `browser/types.d.ts`, with its `still` and `time` for the server."""
+    experiment = tile.experiment()
+    observer, state = runs.grow(runs.Task(experiment, tile.cells, tile.minutes))
+    values = runs.summary_of(observer, state) if is_lone(experiment.scene) else by_column(scene_values(observer, state))
+    still = still_of(observer, state, tile.look)._replace(wash=None)
+    left, bottom, right, top = still.box()
+    size, shown = 1.04 * max(right - left, top - bottom), outcomes_of(experiment.scene).keys() & values.keys()
+    is_cut_short = tile.minutes is not None and state.time < tile.minutes and experiment.is_living
+    return {
+        "svg": thumbnail(still, size),
+        "still": still,
+        "time": state.time,
+        "size": size,
+        "height": 1.04 * (top - bottom),
+        "values": {name: values[name] if math.isfinite(values[name]) else None for name in sorted(shown)},
+        "remark": f"stopped at {state.time:.0f} min, with {len(state.cells):,} cells" * is_cut_short,
+    }

@@ -1,0 +1,123 @@
+"""A scene's own sliders and sizes. Each is a number that `varied` can set."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from colonysim.pictures.captions import has_own_chemistry
+from colonysim.setup.events import Event, check_living_events
+from colonysim.setup.experiment import Experiment
+from colonysim.setup.parameters import round_numbers
+from colonysim.setup.room import Cell, nearest_that_fits, ranges_that_fit
+from colonysim.setup.scene import ALL_SCENES, CHEMISTRY, GEOMETRY, Scene, checked_size, origin
+from colonysim.setup.variations import true_sizes, varied
+from colonysim.ui.limits import MAX_AGAR, playable
+from colonysim.ui.visitor.showings import SHOWINGS
+
+_MOST = 3
+_LEVELS, _RATES = (0, *round_numbers(0.05, 10)), (0, *round_numbers(0.001, 1))
+_RATE_LABELS = {
+    "make": "Making {what}",
+    "destroy": "Destroying {what}",
+    "die": "Death rate",
+    "become": "Switching rate",
+    "mutate": "Mutation rate",
+}
+
+
+class Knob(NamedTuple):
+    label: str
+    unit: str
+    value: float
+    stops: Sequence[float]
+
+    def in_words(self, value: float) -> str:
+        return f"{self.label} {value:g} {self.unit}".strip()
+
+
+def knobs_of(scene: Scene) -> dict[str, Knob]:
+    """A preset has those that were chosen for it. Any other living dish has its first levels and rates."""
+    preset, sizes = origin(scene)
+    if preset and not has_own_chemistry(scene):
+        known = ALL_SCENES[preset].sizes
+        return {
+            name: Knob(known[name].label, known[name].unit, sizes[name], stops)
+            for name, stops in SHOWINGS[preset].sliders.items()
+        }
+    knobs = {
+        f"{name}.level": Knob(f"Level of {name}", "", chemical["level"], _LEVELS)
+        for name, chemical in scene.chemicals.items()
+        if not chemical["inside"]
+    }
+    for number, rule in enumerate(scene.rules):
+        if label := _RATE_LABELS.get(rule["does"]):
+            label, unit = f"{label.format(**rule)}, rule {number + 1}", "" if rule["does"] == "mutate" else "1/min"
+            knobs[f"rule{number}.rate"] = Knob(label, unit, rule["rate"], _RATES)
+    return dict(list(knobs.items())[:_MOST])
+
+
+def describe_knobs(scene: Scene, founder: Cell) -> dict[str, list[dict[str, Any]]]:
+    """The sliders, and a field for each of its preset's sizes. All keep to what leaves room for such founders."""
+    preset, sizes = origin(scene)
+    ranges, fields, sliders = ranges_that_fit(preset, tuple(sizes.items()), founder), [], []
+    for name, value in true_sizes(scene).items():
+        size, (low, high) = ALL_SCENES[preset].sizes[name], ranges[name]
+        limits = {"min": low, "max": MAX_AGAR if name == "agar" else high, "step": 1 if size.is_count else "any"}
+        fields.append({"name": name, "label": size.label, "unit": size.unit, "value": value, **limits})
+    for name, knob in knobs_of(scene).items():
+        low, high = ranges.get(name, (0, math.inf))
+        stops = sorted({knob.value, *(stop for stop in knob.stops if low <= stop <= high)})
+        sliders.append({"name": name, **knob._replace(stops=stops)._asdict()})
+    return {"knobs": sliders, "sizes": fields}
+
+
+def spread(stops: Sequence[float], count: int) -> list[float]:
+    """So many of them, from the first to the last."""
+    return [stops[place] for place in np.linspace(0, len(stops) - 1, count).round().astype(int)]
+
+
+def turned(experiment: Experiment, name: str, value: Any, founder: Cell) -> Experiment:
+    """With that number, or the nearest that leaves room. If its geometry changes, what a hand did may no longer fit."""
+    scene, (preset, sizes) = experiment.scene, origin(experiment.scene)
+    if name in sizes:
+        value = nearest_that_fits(preset, tuple(sizes.items()), founder, name, checked_size(preset, name, value))
+    changed = varied(scene, {name: value})
+    return in_scene(experiment if is_same_dish(scene, changed) else experiment.replace(events=()), changed)
+
+
+def is_same_dish(scene: Scene, other: Scene) -> bool:
+    return all(getattr(scene, part) == getattr(other, part) for part in GEOMETRY)
+
+
+def in_scene(experiment: Experiment, scene: Scene) -> Experiment:
+    """An unsteered one, in the same dish. It keeps all events but those of a chemical or strain that is gone."""
+    return playable(experiment.replace(scene=scene, events=[e for e in experiment.events if _can_happen(e, scene)]))
+
+
+def _can_happen(event: Event, scene: Scene) -> bool:
+    with suppress(ValueError):
+        check_living_events(scene, [event])
+        return event.kind != "add_cell" or event.values[3] < len(scene.strains)
+    return False
+
+
+def dish_labels(scenes: Sequence[Scene]) -> list[str]:
+    """What tells these living dishes apart; empty if nothing does."""
+    if all(getattr(scene, part) == getattr(scenes[0], part) for scene in scenes for part in CHEMISTRY):
+        return [""] * len(scenes)
+    knobs = [knobs_of(scene) for scene in scenes]
+    labels = [
+        ", ".join(
+            knob.in_words(knob.value).lower()
+            for name, knob in own.items()
+            if any(name in other and other[name].value != knob.value for other in knobs)
+        )
+        for own in knobs
+    ]
+    return [
+        label or ("own rules" if has_own_chemistry(scene) else "as made")
+        for label, scene in zip(labels, scenes, strict=True)
+    ]

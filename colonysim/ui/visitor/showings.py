@@ -1,0 +1,75 @@
+"""How each preset scene is first shown: its place in the gallery, its colours, its stop and its own sliders."""
+
+from typing import NamedTuple
+
+from colonysim.pictures.colours import usual_colouring
+from colonysim.runs.growing import USUAL_TIME
+from colonysim.setup.scene import ALL_SCENES, Scene, is_living, origin
+from colonysim.ui.visitor.setup import FIRST_STOP, STOPS
+
+_SCENE_STOP = 1000  # cells
+_FOOD = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.45, 0.5, 0.6, 0.7, 0.8)
+_DIFFUSION = (0.5, 1, 2, 3, 5, 10, 20, 50)
+_KILLING = {
+    "killing": (0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5),
+    "corpse": (0, 10, 20, 40, 60, 120, 300, 1000),
+}
+
+GROUPS = {
+    "Pushing": ("colony", "drop", "collision", "ring", "channel", "trap", "mother_machine"),
+    "Food": ("growth_curve", "sectors", "branches", "partners"),
+    "Drugs and weapons": ("antibiotic", "duel", "rock_paper_scissors"),
+    "Genes and signals": ("plasmid", "quorum", "rings"),
+}
+
+
+class Showing(NamedTuple):
+    sliders: dict[str, tuple[float, ...]]  # by size: the values that it stops at
+    colour: str = ""  # if it is not the scene's usual one
+
+
+SHOWINGS = {
+    "colony": Showing({}),
+    "drop": Showing({"founders": (2, 4, 8, 12, 24, 48, 96)}),
+    "collision": Showing({"distance": (10, 15, 20, 30, 40, 60)}),
+    "ring": Showing({"radius": (20, 28, 36, 44, 52, 60), "founders": (4, 8, 12, 18, 24, 36, 48)}),
+    "channel": Showing({"width": (4, 6, 8, 12, 16, 24, 32)}, "orientation"),
+    "trap": Showing({"width": (10, 15, 20, 25, 30, 40)}),
+    "mother_machine": Showing({"width": (1.5, 2, 2.5, 3, 4, 6), "length": (10, 15, 20, 25, 35, 50)}, "pole_age"),
+    "growth_curve": Showing({"food": (0.05, *_FOOD, 1), "diffusion": (1, 3, 10, 30, 100, 300, 1000)}),
+    "sectors": Showing({"food": _FOOD, "diffusion": _DIFFUSION, "founders": (4, 10, 20, 40, 80, 160)}),
+    "branches": Showing({"food": _FOOD, "diffusion": _DIFFUSION}),
+    "partners": Showing({"sharing": (0, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1), "diffusion": _DIFFUSION}),
+    "antibiotic": Showing(
+        {
+            "dose": (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 2, 5),
+            "mutation": (0, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02),
+            "poured_at": (150, 180, 210, 240, 270, 300, 330, 360),
+        }
+    ),
+    "duel": Showing(_KILLING),
+    "rock_paper_scissors": Showing(_KILLING),
+    "plasmid": Showing(
+        {"transfer": (0, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1), "carriers": (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)}
+    ),
+    "quorum": Showing({"threshold": (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1), "diffusion": (3, 10, 30, 100, 300, 1000)}),
+    "rings": Showing({"food": _FOOD, "expression": (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)}),
+}
+
+
+def scene_colour(scene: Scene) -> str:
+    showing = SHOWINGS.get(origin(scene)[0])
+    is_as_made = not any(scene.strains) and not is_living(scene)
+    return (showing and is_as_made and showing.colour) or usual_colouring(scene)
+
+
+def first_stop(scene: Scene) -> int:
+    """In cells, for a scene that has no `usual_minutes`."""
+    fewest = max(FIRST_STOP if origin(scene)[0] in ("colony", "") else _SCENE_STOP, 8 * len(scene.founders))
+    return min(stop for stop in STOPS if stop >= fewest)
+
+
+def usual_minutes(scene: Scene) -> float | None:
+    """Where cells are washed away, starve or die, a number of them may never come, so the stop is a time."""
+    preset = ALL_SCENES.get(origin(scene)[0])
+    return (preset and preset.minutes) or (USUAL_TIME if scene.bounds or is_living(scene) else None)
