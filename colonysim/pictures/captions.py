@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from colonysim.pictures.colours import STRAINS
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import ON_SLIDERS, OURS, PRESETS, QUANTITIES, describe, in_use, plain_number, preset_of
 from colonysim.setup.scene import ALL_SCENES, CHEMISTRY, COLONY, Scene, is_living, origin, parts, split_name
 
@@ -52,9 +53,9 @@ def scene_label(scene: Scene) -> str:
 
 
 def has_own_chemistry(scene: Scene) -> bool:
-    if not is_living(scene):
-        return False
     preset, sizes = origin(scene)
+    if preset not in LIVING_SCENES:
+        return is_living(scene)
     own, usual = parts(scene), parts(Scene.preset(preset, None, **sizes))
     return any(own[part] != usual[part] for part in CHEMISTRY)
 

@@ -127,4 +127,6 @@ def _growth() -> Any:
 
 def build_figures() -> dict[str, Any]:
     plots = (_canvas(), *_curves(PLOTTED), *_curves(PLOTTED_IN_SCENES, "scene_"), _angles(), _growth())
+    for renderer in (renderer for plot in plots for renderer in plot.renderers):
+        renderer.update(nonselection_glyph=None, muted_glyph=None)  # never shown, and a third of the figures' bytes
     return {plot.name: plot for plot in plots}

@@ -26,7 +26,8 @@ from colonysim.setup.parameters import GROWTH_LAWS, ON_SLIDERS, OURS, QUANTITIES
 
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r'^((?:import|import .* from|\} from) )"(\.[^"]+)";$', re.MULTILINE)
-_DOC_COMMENT = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/$", re.MULTILINE | re.DOTALL)  # on lines of its own
+# Doc comments, other comments, and indentation. So no string may hold `/** `, ` // ` or a line break.
+_FOR_PEOPLE = re.compile(r"/\*\* (?:(?!\*/).)*\*/ ?|/\*\*\n(?s:.*?)\*/|(?:^| +)// .*|^ +", re.MULTILINE)
 
 
 def source(path: str) -> Markup:
@@ -52,7 +53,7 @@ def import_map(entry: str) -> dict[str, dict[str, str]]:
 
         if name not in modules:
             modules[name] = ""  # ends any circle of imports
-            code = _DOC_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), str(source(name)))  # keeps line numbers
+            code = _FOR_PEOPLE.sub(lambda match: "\n" * match[0].count("\n"), str(source(name)))  # keeps line numbers
             modules[name] = script_address(f"{_IMPORT.sub(absolute, code)}//# sourceURL={name}")
         return name
 

@@ -52,7 +52,7 @@ def _grammar() -> dict[str, Any]:
     rules = {does: {"what": kind.what, "ranges": ranges(kind.numbers)} for does, kind in KINDS.items()}
     rules["become"]["ranges"] = {"rate": [0, MAX_SWITCHING]}
     return {
-        "rules": rules,
+        "rules": list(rules.items()),  # in their own order
         "ranges": ranges(OF_A_CHEMICAL | OF_A_CONDITION) | {"agar": [20, MAX_AGAR]},
         "most": {"medium": MAX_IN_MEDIUM, "inside": MAX_INSIDE, "rules": MAX_RULES},
         "taken": CELL_COLUMNS,

@@ -1,4 +1,4 @@
-"""Scenes and the three tools, by mouse, keyboard and touch."""
+"""Scenes and their tools, by mouse, keyboard and touch."""
 
 import re
 from urllib.parse import urlparse
@@ -23,10 +23,12 @@ def test_a_scene_is_chosen_steered_touched_and_undone(visit, case4):
     tab = visit("?paused=1")
     page = tab.page
     page.locator("#scene").click()
-    expect(page.locator("#gallery img[src]")).to_have_count(7)
+    page.wait_for_function("[...document.querySelectorAll('#gallery img')].every((image) => image.naturalWidth)")
     page.get_by_role("button", name="Trap").click()
     expect(page.locator("#plot-share")).to_be_visible()
     expect(page.locator("#plot-density")).to_be_hidden()
+    expect(page.locator("#set-A")).to_be_hidden()
+    page.locator("#fold").click()
     tab.button("Pink").click()
     page.locator("#set-A").press("Home")
     expect(page).to_have_url(re.compile("strain1.A:0.1|strains=1:A:0.1"))
@@ -74,10 +76,11 @@ def test_stalling_shows_when_a_scene_brings_it_and_sizes_stay_within_what_fits(v
     page.get_by_role("button", name="Channel").click()
     expect(page.locator("#stalling")).to_have_text("Cells stall at 70 kPa.")
     page.get_by_text("More parameters").click()
-    width = page.locator("[data-scene=channel] [data-size=width]")
+    width = page.locator("[data-size=width]")
     width.fill("0.5")
     width.press("Enter")
     expect(page).to_have_url(re.compile(f"sizes=width:{width.get_attribute('min')}&"))
+    page.locator("#fold").click()
     slider.press("End")
     expect(page.locator("#stalling")).to_be_hidden()
     expect(page.locator("[data-value=stall_pressure]")).to_have_text("∞")

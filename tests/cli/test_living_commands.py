@@ -8,7 +8,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from colonysim import Parameters, Scene, Simulation, ensemble, read, sweep
+from colonysim import Scene, Simulation, ensemble, read, sweep
 from colonysim.pictures.look import Look
 from colonysim.pictures.movie import movie_stills, write_movie
 from colonysim.pictures.still import still_of
@@ -62,7 +62,7 @@ def test_a_movie_keeps_one_scale_and_the_player_says_what_it_lacks(folder):
         write_movie(stills[::25], folder / "colony.gif", pool)
     assert Image.open(folder / "colony.gif").n_frames >= 4
     assert run("movie", folder / "run.colony", "--out", folder / "colony.html") == 0
-    assert "chemicals and deaths are not drawn" in (folder / "colony.html").read_text()
+    assert run("movie", folder / "run.colony", "--out", folder / "colony.html", "--chemical", "x") == 2
 
 
 def test_a_sweep_over_a_level_and_a_rate_resumes(folder):
@@ -104,12 +104,7 @@ def test_a_preset_has_its_own_time_and_says_how_it_ended(tmp_path, capsys):
     assert "at 600.0 min" in said and "diffusion is 100 µm² a minute, and a real" in said
 
 
-def test_the_page_says_that_it_cannot_play_one(folder):
-    browser = Browser("scene=duel&events=0:set_cells:0:0:0:0&paused=1")
+def test_the_page_opens_the_commands_run(folder):
+    browser = Browser()
     browser.upload("run.colony", (folder / "run.colony").read_bytes(), "run")
-    browser.upload("scene.json", (folder / "scene.json").read_bytes(), "run")
-    browser.do("scene", "sectors", False)
-    browser.do("use_tool", 0, "set_cells", [[0], 0.5, None, None])
-    assert str(browser.notices).count("do not run on the page") == 5 and browser.shows(
-        Simulation(Parameters.preset("dataset1", 4))
-    )
+    assert browser.shows(Simulation.load(folder / "run.colony")) and browser.notices == []

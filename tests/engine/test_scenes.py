@@ -274,3 +274,13 @@ def test_an_empty_dish_says_so_and_can_be_filled_again(tmp_path):
     simulation = Simulation.load(tmp_path / "run.colony")
     simulation.add_cell(0, 0)
     assert len(simulation.run(4).cells()) == 4
+
+
+def test_cells_at_rest_in_a_box_leave_it_by_a_gap_and_only_there():
+    box = Scene(walls=[(-9, -7, 9, -7), (9, -7, 9, 7), (9, 7, -9, 7), (-9, 7, -9, -7)])
+    simulation = Simulation(Parameters.preset("ecoli", stall_pressure=20), scene=box).run(until_time=600)
+    full = len(simulation.cells())
+    simulation.remove_walls(9, 0, 5)
+    cells = simulation.run(until_time=680).cells()
+    outside = cells[(cells.x.abs() > 9) | (cells.y.abs() > 7)]
+    assert len(cells) > full + 5 and len(outside) > 5 and outside.x.min() > 0

@@ -2,9 +2,11 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
@@ -16,10 +18,12 @@ from colonysim.pictures.look import Look
 from colonysim.pictures.still import still_of
 from colonysim.player.feed import Feed
 from colonysim.player.keyframes import keyframe_step
+from colonysim.player.markup import import_map, source
 from colonysim.player.packets import pack
 from colonysim.player.reel import reel_of
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import as_rods
+from colonysim.setup.events import wall_segments
 from colonysim.setup.experiment import Experiment
 from tests.serving import ROOT
 
@@ -28,6 +32,7 @@ MODULES = {
     "panes": "Panes",
     "clock": "Clock, keyframeStep",
     "shades": "shades",
+    "living": "levelAt",
     "geometry": "hull, momentEllipse",
 }
 START = """
@@ -234,7 +239,62 @@ def test_the_browsers_buffer_is_bounded_and_keeps_what_is_near(case4):
 
 
 def test_both_ends_space_keyframes_alike():
-    cases = [[spacing, speed] for spacing in (0.375, 3, 96) for speed in (1, 2, 7, 7.5, 15, 200)]
+    cases = [[spacing, speed] for spacing in (0.375, 3, 12, 96) for speed in (1, 2, 7, 7.5, 15, 200)]
     steps = run([[]], f"return {cases}.map((each) => keyframeStep(...each))")
     assert steps == [keyframe_step(*each) for each in cases]
     assert all(spacing % step == 0 and speed / step >= 2.5 for (spacing, speed), step in zip(cases, steps, strict=True))
+
+
+def test_a_living_dish_between_keyframes_dies_when_and_about_as_the_true_one_does(case4):
+    scene = Scene.preset("antibiotic", mutation=0.05, poured_at=246)
+    simulation, reel = Simulation(case4, scene=scene).run(until_time=384), reel_of(Experiment(case4, scene=scene))
+    times = [245.5, *np.arange(247.5, 384, 4).tolist()]
+    code = f"""panes.spacing = 12; return {times}.map((time) => at(time)).map(({{ id, living }}) => [id, living.held,
+      living.media.reduce((sum, {{ patches, weight }}) => sum + weight * levelAt(patches, 0, 0, 0), 0)])"""
+    for time, (ids, held, drug) in zip(times, run([batch(Feed(), reel, range(240, 385, 12))], code), strict=True):
+        cells, dead = simulation.cells(time), held.count(255)
+        assert abs(dead - (~cells.alive).sum()) <= 0.15 * len(cells) and abs(len(ids) - len(cells)) <= 0.1 * len(cells)
+        assert (dead, drug) == (0, 0) if time < 246 else drug == pytest.approx(255)
+
+
+def test_the_wash_is_the_medium_near_the_cells_and_far_from_them(case4):
+    scene = Scene(chemicals={"dye": {"diffusion": 30}})
+    events = [(0, "pour", ("dye", 1, 12, -20, 14)), (0, "pour", ("dye", 1, -120, 100, 60))]
+    medium = Simulation(case4, scene=scene, events=events).run(until_time=6).chemical("dye")[::37]
+    code = f"""const {{ patches }} = at(6).living.media[0];
+      return [...{medium[["x", "y"]].to_numpy().tolist()}, [201, 0]].map(([x, y]) => levelAt(patches, 0, x, y) / 255)"""
+    *levels, outside = run([batch(Feed(), reel_of(Experiment(case4, scene=scene, events=events)), [6])], code)
+    errors, is_near = np.abs(levels - medium.level), np.maximum(medium.x.abs(), medium.y.abs()) < 40
+    assert errors[is_near].max() < 0.01 < 0.2 < medium.level[is_near].max()
+    assert errors.max() < 0.12 and outside == 0
+
+
+def test_erased_walls_are_shapelys_in_python_and_in_the_browser(case4):
+    random = np.random.default_rng(1)
+    walls, discs = random.uniform(5, 40, (12, 4)).tolist(), random.uniform((5, 5, 1), (40, 40, 9), (8, 3)).tolist()
+    experiment = Experiment(case4, scene=Scene(walls=walls), events=[(1, "remove_walls", disc) for disc in discs])
+    erased = shapely.union_all([shapely.Point(x, y).buffer(radius, 256) for x, y, radius in discs])
+    true = shapely.union_all(wall_segments(walls)).difference(erased)
+    left = shapely.multilinestrings(wall_segments(experiment.walls_at(1)))
+    assert left.length == pytest.approx(true.length, rel=1e-4) and left.hausdorff_distance(true) < 0.02
+    before, after = run(
+        [batch(Feed(), reel_of(experiment), [])], "return [0.9, 1].map((t) => panes.films[0].wallsAt(t))"
+    )
+    np.testing.assert_allclose(after, experiment.walls_at(1))
+    assert before == walls and true.length < 0.9 * shapely.length(wall_segments(walls)).sum()
+
+
+def test_the_page_holds_its_scripts_without_comments_and_otherwise_as_they_are(tmp_path):
+    """TypeScript, which the checks use anyway, prints both in one form."""
+    held = import_map("ui/browser/main.js")["imports"]
+    for number, (name, address) in enumerate(held.items()):
+        (tmp_path / f"written{number}.js").write_text(source(name), "utf-8")
+        (tmp_path / f"sent{number}.js").write_text(unquote(address.partition(",")[2]), "utf-8")
+    flags = "--allowJs --noCheck --noResolve --removeComments --target esnext --outDir printed"
+    compiler = [Path(sys.executable).with_name("node"), ROOT / "tests/js/node_modules/typescript/bin/tsc"]
+    subprocess.run([*compiler, *flags.split(), *tmp_path.glob("*.js")], cwd=tmp_path, check=True)
+
+    def printed(file):
+        return re.sub(r'"[^"]*\.js"|\n *', "", (tmp_path / "printed" / file).read_text("utf-8"))
+
+    assert [name for k, name in enumerate(held) if printed(f"written{k}.js") != printed(f"sent{k}.js")] == []

@@ -102,4 +102,7 @@ class Browser:
 
     def shows(self, simulation, pane=0):
         frame, cells = self.on_show()[pane], simulation.cells()
-        return all(np.array_equal(frame[name], cells[name].to_numpy("<f4")) for name in ("x", "y", "angle"))
+        rounding = 1 / 127 if "held" in frame else 0  # of a living dish's keyframes
+        return frame["id"].tolist() == cells.id.tolist() and all(
+            np.abs(frame[name] - cells[name].to_numpy("<f4")).max(initial=0) <= rounding for name in ("x", "y", "angle")
+        )

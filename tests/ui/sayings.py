@@ -10,14 +10,24 @@ from urllib.parse import urlencode
 
 from colonysim.pictures.colours import COLOURINGS
 from colonysim.pictures.look import OVERLAYS
+from colonysim.setup.chemistry import (
+    CONDITIONS,
+    KINDS,
+    MAX_IN_MEDIUM,
+    MAX_INSIDE,
+    MAX_LEVEL,
+    MAX_RULES,
+    OF_A_CHEMICAL,
+    OF_A_CONDITION,
+    in_medium,
+)
 from colonysim.setup.experiment import SOLVERS
 from colonysim.setup.parameters import LAWS, OF_A_STRAIN, PRESETS, QUANTITIES, STEERABLE
-from colonysim.setup.scene import MAX_FOUNDERS, MAX_STRAINS, MAX_WALLS
-from colonysim.setup.scene_presets import SCENES
-from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS
+from colonysim.setup.scene import ALL_SCENES, MAX_FOUNDERS, MAX_STRAINS, MAX_WALLS, Scene
+from colonysim.ui.limits import MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
 from colonysim.ui.tabs.downloads import DOWNLOADS
-from colonysim.ui.tabs.explore import AXES
 from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.tiles import MECHANICS
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.traits import TRAITS
 
@@ -26,6 +36,7 @@ class Sayings:
     def __init__(self, random):
         self.random, self.choice = random, random.choice
         self.scene, self.strains = "colony", 1  # of the last link, so that most of what follows fits it
+        self.medium = []  # likewise
         self.keys = {
             **{name: lambda name=name: self.value(name) for name in QUANTITIES},
             **dict.fromkeys(LAWS, lambda: ",".join(map(str, self.law()))),
@@ -38,6 +49,7 @@ class Sayings:
             "changes": lambda: self.listed(self.change, MAX_CHANGES),
             "scene": lambda: json.dumps(self.own_scene()) if self.scene == "own" else self.scene,
             "sizes": lambda: self.listed(lambda: ":".join(self.size()), 3),
+            "chemistry": lambda: json.dumps(self.chemistry() | {"strains": MAX_STRAINS}),
             "strains": lambda: self.listed(self.strain, 24),
             "events": lambda: self.listed(lambda: ":".join(map(str, (self.time(), *self.event()))), MAX_EVENTS),
             "colonies": lambda: self.choice("124"),
@@ -47,11 +59,12 @@ class Sayings:
             "speed": lambda: self.number(1, 200),
             "tab": lambda: self.choice(TABS),
             "colour": lambda: self.choice(list(COLOURINGS)),
+            "chemical": lambda: self.choice(["", *self.medium]),
             "theme": lambda: "dark",
             "lesson": lambda: self.whole(1, len(LESSONS)),
             "selected": lambda: self.whole(1, 4),
         }
-        plain = "restart new_seed grow_on clear_ghosts take_to_live fill_map band judge gallery example calibrate"
+        plain = "restart new_seed grow_on clear_ghosts take_to_live fill_map band judge example calibrate"
         self.actions = {
             **dict.fromkeys([*plain.split(), "prepare", "paper_cases", "restyled"], lambda: ()),
             "hello": lambda: ("",),
@@ -63,10 +76,11 @@ class Sayings:
             "colonies": lambda: (self.choice([2, 4]),),
             "select": lambda: (random.randrange(4),),
             "use_tool": lambda: (0, (event := self.event())[0], list(event[1:])),
-            "axis": lambda: (self.choice(["across", "up"]), self.choice(list(AXES))),
+            "axis": lambda: (self.choice(["across", "up"]), self.choice([*MECHANICS, *TRAITS, self.size()[0]])),
             "tile": lambda: (random.randrange(36),),
             "lesson": lambda: (self.whole(1, len(LESSONS)), True),
-            "scene": lambda: (self.choice(list(SCENES)), True),
+            "scene": lambda: (self.choice(list(ALL_SCENES)), True),
+            "rules": self.rules,
             "size": self.size,
             "read": lambda: ({},),
             "choose": lambda: ("1",),
@@ -80,13 +94,22 @@ class Sayings:
             "download": lambda: (self.choice(list(DOWNLOADS)), True),
         }
 
-    def link(self, scenes=("colony", "colony", "colony", "colony", "own", "own", *SCENES)):
+    def link(self, scenes=("colony", "colony", "colony", "colony", "own", "own", *ALL_SCENES), living=0.2):
         self.scene = self.choice(scenes)
-        self.strains = {"own": MAX_STRAINS, "colony": 1, "ring": 1, "mother_machine": 1}.get(self.scene, 2)
+        self.strains = {
+            "own": MAX_STRAINS,
+            "colony": 1,
+            "ring": 1,
+            "mother_machine": 1,
+            "growth_curve": 1,
+            "rings": 1,
+        }.get(self.scene, 2)
+        self.medium = in_medium(Scene.preset(self.scene).chemicals) if self.scene in ALL_SCENES else []
         share, likely = self.choice([0.1, 0.3, 0.6]), {"scene": 1, "changes": 0.8, "t": 0.6, "growth_rate_mean": 0.8}
+        likely["chemistry"] = living
         said = {key: say() for key, say in self.keys.items() if self.random.random() < likely.get(key, share)}
         for suffix in (".2", ".3", ".4") if "colonies" in said else ():
-            own = (*QUANTITIES, "preset", "changes", "strains", "events")
+            own = (*QUANTITIES, "preset", "changes", "sizes", "strains", "events")
             said |= {key + suffix: self.keys[key]() for key in own if self.random.random() < share}
         return urlencode(said, safe=":,")
 
@@ -126,15 +149,48 @@ class Sayings:
         return f"{self.time()}:strain{self.strain().replace(':', '.', 1)}"
 
     def size(self):
-        name, size = self.choice(list((SCENES.get(self.scene, SCENES["trap"]).sizes or SCENES["trap"].sizes).items()))
-        return name, str((self.number if size.unit else self.whole)(size.low, size.high))
+        sizes = ALL_SCENES.get(self.scene, ALL_SCENES["trap"]).sizes or ALL_SCENES["trap"].sizes
+        name, size = self.choice(list(sizes.items()))
+        return name, str((self.whole if size.is_count else self.number)(size.low, size.high))
 
     def event(self):
         x, y = (round(self.random.uniform(-9, 9), 1) for _ in range(2))
         far = self.choice([-1, 1]) * self.number(40, 4000)
-        return self.choice(
-            [("add_cell", x, y, 1, 0), ("remove_cells", x, y, self.number(0, 99)), ("add_wall", far, -9, far, 9)]
-        )
+        disc = x, y, self.number(0, 999)
+        pours = [("pour", name, self.number(0, MAX_LEVEL), *self.choice([(), disc])) for name in self.medium]
+        deeds = [("add_cell", x, y, 1, 0), ("remove_cells", x, y, self.number(0, 99)), ("add_wall", far, -9, far, 9)]
+        return self.choice([*deeds, ("remove_walls", *disc), *pours, *pours])
+
+    def numbers(self, ranges):
+        return {name: self.number(number.low, min(number.high, 1e9)) for name, number in ranges.items()}
+
+    def chemistry(self):
+        """Any of the grammar. Most are within the page's own limits, and so are played."""
+        self.medium = [f"m{k}" for k in range(self.whole(0, MAX_IN_MEDIUM))]
+        chemicals = {name: self.numbers(OF_A_CHEMICAL) for name in self.medium}
+        for name in self.medium:
+            chemicals[name]["poured_at"] *= self.random.random() < 0.3
+        for k in range(self.whole(not self.medium, MAX_INSIDE)):
+            chemicals[f"i{k}"] = {"inside": True, "level": self.number(0, MAX_LEVEL)}
+        rules = [self.rule(list(chemicals)) for _ in range(self.whole(1, MAX_RULES))]
+        agar = self.choice([self.number(2, MAX_AGAR), MAX_AGAR, self.number(2, 2000)])
+        return {"agar": agar, "chemicals": chemicals, "rules": rules}
+
+    def rule(self, chemicals):
+        does = self.choice([does for does in KINDS if self.medium or does != "eat"])
+        kind, (strain, other) = KINDS[does], self.random.sample(range(MAX_STRAINS), 2)
+        rule = {"does": does, "strain": self.choice([None, strain]), **self.numbers(kind.numbers)}
+        if kind.what:
+            rule["what"] = other if kind.what == "strain" else self.choice(self.medium if does == "eat" else chemicals)
+        if does == "become" and self.random.random() < 0.97:
+            rule["rate"] = min(rule["rate"], MAX_SWITCHING)
+        if kind.has_condition and (subject := self.choice([None, other, *chemicals])) is not None:
+            rule |= {self.choice(CONDITIONS): subject} | (self.numbers(OF_A_CONDITION) if subject != other else {})
+        return rule
+
+    def rules(self):
+        chemistry = self.chemistry()
+        return chemistry | {"chemicals": list(chemistry["chemicals"].items())}, True
 
     def own_scene(self):
         founders = [(40 * (k % 45), 6 * (k // 45), 0, k % MAX_STRAINS) for k in range(self.whole(1, MAX_FOUNDERS))]
@@ -143,7 +199,13 @@ class Sayings:
         return {"founders": founders, "strains": [{}] * MAX_STRAINS, "walls": walls, "bounds": bounds}
 
     def file(self):
-        return self.choice([self.own_scene(), {name: str(self.value(name)) for name in QUANTITIES}])
+        return self.choice(
+            [
+                self.own_scene(),
+                self.own_scene() | self.chemistry(),
+                {name: str(self.value(name)) for name in QUANTITIES},
+            ]
+        )
 
     def setting(self):
         name = self.choice([*QUANTITIES, "seed", "preset", "case", "until", "minutes", *TRAITS, *TRAITS])

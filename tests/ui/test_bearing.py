@@ -121,19 +121,23 @@ def test_cells_stiffen_with_the_cohesion_and_soften_again():
     assert now(browser, "Y") == 50
 
 
+def sizes(browser):
+    return {size["name"]: size for size in browser.state["sizes"]}
+
+
 @pytest.mark.parametrize("scene", [name for name, preset in SCENES.items() if preset.sizes])
 def test_every_size_on_offer_fits_and_others_become_the_nearest_that_does(scene):
     for name, size in SCENES[scene].sizes.items():
         for end, declared in enumerate((size.low, size.high)):
             browser = Browser(f"scene={scene}&paused=1")
-            offered = browser.state["size_ranges"][name][end]
+            offered = sizes(browser)[name][("min", "max")[end]]
             browser.do("size", name, str(declared))
-            assert (browser.state["sizes"][name], browser.notices) == (offered, [])
+            assert (sizes(browser)[name]["value"], browser.notices) == (offered, [])
             assert Simulation(scene=Scene.preset(scene, **{name: offered})).overlap < 0.002
             if offered != declared:
                 further = offered + (0.1 if size.unit else 1) * (1 if end else -1)
                 browser.do("size", name, str(further))
-                assert browser.state["sizes"][name] == offered
+                assert sizes(browser)[name]["value"] == offered
 
 
 def something(draw, browser):
@@ -149,8 +153,8 @@ def something(draw, browser):
     if kind == "scene":
         return [("scene", draw.choice(list(SCENES)), True)]
     if kind == "size" and browser.state["sizes"]:
-        name, (low, high) = draw.choice(list(browser.state["size_ranges"].items()))
-        return [("size", name, str(draw.choice([low, min(high, 2 * browser.state["sizes"][name])])))]
+        size = draw.choice(browser.state["sizes"])
+        return [("size", size["name"], str(draw.choice([size["min"], min(size["max"], 2 * size["value"])])))]
     if kind == "pen":
         walls = box(draw.uniform(3, 25), draw.uniform(3, 25))[: draw.choice([1, 3, 4, 4])]
         return [("use_tool", 0, "add_wall", [x0 + x, y0 + y, x1 + x, y1 + y]) for x0, y0, x1, y1 in walls]

@@ -1,12 +1,16 @@
 """Whatever a visitor says, no slice of work on a shared thread is long. Work is counted, and never timed."""
 
+import json
 import os
 import random
+from urllib.parse import urlencode
 
 import pytest
 
 from colonysim.engine import trajectory
-from colonysim.ui.limits import LIMITS, MAX_CHANGES
+from colonysim.setup.chemistry import MAX_RULES
+from colonysim.setup.living_presets import LIVING_SCENES
+from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
 from colonysim.ui.transport import jobs
 from colonysim.ui.transport.warming import compile_kernels
 from colonysim.ui.visitor import bench, link, visit
@@ -22,6 +26,9 @@ MOST = {
     "evaluations": 1_000_000,
     "cells_shown": 8 * LIMITS.cells,
     "cell_evaluations": 10_000_000,
+    "squares": 50_000_000,
+    "edge_pairs": 5_000_000,
+    "rule_checks": 30_000_000,
 }
 SEEDS = int(os.environ.get("COLONYSIM_TEST_VISITS", "24"))
 SLOW_THEN_FAST = "growth_rate_mean=0.0005&changes=1:strain0.growth_rate_mean:0.2"
@@ -85,7 +92,7 @@ def test_no_link_is_long_to_open(seed, meter):
 @seeds(quick=2)
 def test_a_small_dish_stays_small_on_the_way_to_its_end(seed, meter, monkeypatch):
     monkeypatch.setattr(bench, "LIMITS", LIMITS._replace(cells=64))
-    query = Sayings(random.Random(f"ends {seed}")).link(scenes=["colony", "collision", "channel"])
+    query = Sayings(random.Random(f"ends {seed}")).link(scenes=["colony", "collision", "channel"], living=0)
     browser = MeteredBrowser(f"{query}&t=1e7&minutes=2880&until=64&paused=1&tab=live", meter, turns=12)
     for frames in (reel._trajectory.frames for reel in browser.visit.desk.bench.reels):
         largest = max(len(frame.cells) for frame in frames if frame.time <= browser.state["end"])
@@ -111,6 +118,39 @@ def test_no_slice_is_long_whatever_is_said(seed, meter):
     browser.visit.close()
     assert meter.largest["calls"] > 1000
     assert [notice for notice in browser.notices if "Something went wrong" in notice] == []
+
+
+@seeds(quick=3)
+def test_no_slice_is_long_whatever_is_ruled_or_poured(seed, meter):
+    draw = random.Random(f"rules {seed}")
+    sayings = Sayings(draw)
+    sayings.scene = draw.choice(["colony", "trap", "drop", *LIVING_SCENES])
+    browser = MeteredBrowser(f"scene={sayings.scene}&colonies={draw.choice('1124')}&t=40", meter, turns=2)
+    for _ in range(2):
+        browser.do("rules", *sayings.rules())
+        for _ in range(draw.choice([1, 2, 20])):
+            browser.time = draw.choice([browser.time, draw.uniform(0, 30)])
+            kind, *values = sayings.event()
+            browser.post("use_tool", 0, kind, values)
+        browser.settle()
+    browser.visit.close()
+    assert meter.largest["rule_checks"] > 0 or browser.state["rules_error"]
+    assert [notice for notice in browser.notices if "Something went wrong" in notice] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dish", [{}, {"bounds": [-150, -150, 150, 150]}], ids=["closed", "open"])
+def test_the_heaviest_dish_that_the_page_takes_has_short_slices(dish, meter):
+    names = "abc"
+    rules = [{"does": "eat", "what": name, "half": 1e-9, "rate": 1000} for name in names]
+    rules += [{"does": "destroy", "what": name, "rate": 1000} for name in names]
+    rules += [{"does": "become", "what": k % 4, "rate": MAX_SWITCHING} for k in range(MAX_RULES - len(rules))]
+    chemicals = {name: {"level": 1e-3, "diffusion": 1 + k} for k, name in enumerate(names)}
+    chemistry = json.dumps({"agar": MAX_AGAR, "chemicals": chemicals, "rules": rules, "strains": 4})
+    scene = json.dumps({"founders": [(7 * (k % 40) - 140, 3 * (k // 40) - 75, 0) for k in range(2000)], **dish})
+    events = ",".join(f"{0.01 * (k % 3)}:pour:a:1:0:0:{k}" for k in range(MAX_EVENTS))
+    browser = MeteredBrowser(urlencode({"scene": scene, "chemistry": chemistry, "events": events}), meter, turns=4)
+    assert browser.notices == [] and min(meter.largest["squares"], meter.largest["rule_checks"]) > 500_000
 
 
 @pytest.mark.parametrize(

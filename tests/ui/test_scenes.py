@@ -12,11 +12,8 @@ from tests.ui.driver import Browser
 CASE4 = Parameters.preset("dataset1", 4)
 
 
-def test_the_gallery_has_each_scene_and_each_link_brings_it_back():
+def test_each_scene_can_be_chosen_and_its_link_brings_it_back():
     browser = Browser()
-    assert browser.state["gallery"] == {}
-    browser.do("gallery")
-    assert list(browser.state["gallery"]) == list(SCENES)
     for name in SCENES:
         browser.do("scene", name, False)
         browser.time = 45
@@ -83,7 +80,7 @@ def test_a_users_own_scene_opens_and_fits_in_the_link(tmp_path):
         ("events=5:explode:1", "Unknown kind of event"),
         ("scene={", "cut short"),
         ("scene=ring&colonies=2&l_ini.2=20", "overlap"),
-        ("scene=ring&tab=explore", "left to Live"),
+        ("scene=ring&tab=data", "left to Live"),
     ],
 )
 def test_a_bad_part_of_a_link_gets_a_notice_and_a_colony(query, notice):
@@ -115,7 +112,7 @@ def test_the_plots_count_what_the_cells_show_and_other_tabs_leave_the_scene_alon
     browser = Browser("scene=channel&sizes=width:5,length:20,founders:2&minutes=120&t=120&paused=1")
     cells = Simulation(CASE4, scene=Scene.preset("channel", width=5, length=20, founders=2)).run(until_time=120).cells()
     counted = [np.cos(2 * cells.angle).mean(), cells.founder.nunique(), 1 - cells.strain.mean(), cells.strain.mean()]
-    assert browser.on_show()[0]["values"] == pytest.approx(counted, abs=1e-4)
+    assert browser.on_show()[0]["values"] == pytest.approx([len(cells), None, *counted], abs=1e-4)
     browser.do("band")
     assert browser.state["band"]["curves"]["share"][0] == 0.5
     assert b"Surviving founders" in browser.download("figure.svg", True)

@@ -5,12 +5,14 @@ from collections import Counter
 from contextlib import contextmanager
 
 from colonysim.engine import trajectory
-from colonysim.engine.biology import foresight
+from colonysim.engine.biology import beats, foresight, medium
+from colonysim.engine.biology.rules import BECOME
 from colonysim.player import feed, keyframes, reel
 from colonysim.ui.visitor import visit
 
 # Roughly what one of each costs, in seconds. A call is one of any function, in Python or C.
 SECONDS = {"calls": 3e-7, "lives": 2e-6, "evaluations": 1e-6, "cell_evaluations": 1e-7, "cells_shown": 3e-6}
+SECONDS |= {"squares": 2e-8, "edge_pairs": 2e-7, "rule_checks": 3e-8}
 
 
 class TooMuchWork(BaseException):
@@ -40,6 +42,19 @@ class Meter:
             self._add(cells_shown=len(state.cells))
             return snapshot(state, *arguments)
 
+        def count(module, name, work):
+            function = getattr(module, name)
+            monkeypatch.setattr(module, name, lambda *given: self._add(**work(*given)) or function(*given))
+
+        def rule_checks(cells, starts, earlier, rules, decays, in_medium, diameter, since, now):
+            """A cell's rules are checked again each time that it changes its strain."""
+            changes = rules["rate"][rules["does"] == BECOME].sum() * (now - since)
+            return {"rule_checks": len(cells) * len(rules) * (3 + changes)}
+
+        count(beats, "account", rule_checks)
+        count(medium, "_to_waves", lambda field: {"squares": field.size})
+        count(medium, "_from_waves", lambda waves: {"squares": waves.size})
+        count(medium, "_edge_system", lambda of, *_: {"edge_pairs": len(of.openings) ** 2})
         monkeypatch.setattr(foresight, "_descendants", counted_descendants)
         monkeypatch.setattr(trajectory, "advance", counted_advance)
         monkeypatch.setattr(keyframes, "_snapshot", counted_snapshot)

@@ -6,7 +6,8 @@ import { CONSTANTS, element } from "../../player/browser/dom.js";
 /** @typedef {[value: string | number | undefined, words: string][]} Options */
 /** @typedef {(Node | string)[]} Words */
 
-const { rules: KINDS, ranges: RANGES, most: MOST } = CONSTANTS.grammar;
+const { ranges: RANGES, most: MOST } = CONSTANTS.grammar;
+const KINDS = Object.fromEntries(CONSTANTS.grammar.rules);
 const CONDITIONS = ["when", "unless"];
 /** @type {Record<string, string>} */
 const VERBS = { mutate: "mutate to" };

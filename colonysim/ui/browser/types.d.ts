@@ -37,7 +37,7 @@ interface Chemistry {
 
 /** Each range is a lowest and a highest value. */
 interface Grammar {
-  rules: Record<string, { what: string; ranges: Record<string, Amount[]> }>;
+  rules: [does: string, kind: { what: string; ranges: Record<string, Amount[]> }][];
   ranges: Record<string, Amount[]>;
   most: { medium: number; inside: number; rules: number };
   /** No chemical can have these names. */

@@ -2,10 +2,10 @@
 
 import functools
 import gc
-import gzip
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from panel.io.server import RootHandler, WSHandler
@@ -20,15 +20,13 @@ _YEAR = 365 * 24 * 3600
 
 @functools.cache
 def _script(compressed: bool) -> bytes:
-    return (
-        gzip.compress(_script(False))
-        if compressed
-        else (Path(settings.bokehjs_path()) / "js/bokeh.min.js").read_bytes()
-    )
+    if compressed:  # libdeflate saves 12 kB more than zlib can
+        return bytes(imagecodecs.gzip_encode(_script(False), level=10))
+    return (Path(settings.bokehjs_path()) / "js/bokeh.min.js").read_bytes()
 
 
 class _Script(RequestHandler):
-    """BokehJS, compressed once: for each student anew, it would hold the event loop for 40 ms."""
+    """BokehJS, compressed once: for each student anew, it would hold the event loop for 0.2 s."""
 
     def get(self) -> None:
         compressed = "gzip" in self.request.headers.get("Accept-Encoding", "")

@@ -33,9 +33,10 @@ class Navigation:
         desk.put(link.tab, setup, link.moment)
         desk.tab = link.tab
         desk.cue_clock()
+        too_many = link.setup.stop_cells > LIMITS.cells and not desk.bench.stop_minutes
         if desk.bench.setup.colonies != setup.colonies:
             self._notify("This tab is about one colony on an open plane, so the link's scene is left to Live.")
-        elif link.moment.time > desk.bench.end * (1 + 1e-9) or link.setup.stop_cells > LIMITS.cells:
+        elif link.moment.time > desk.bench.end * (1 + 1e-9) or too_many:
             limit = f"grows at most {LIMITS.cells:,} cells for each visitor"
             if desk.bench.stop_minutes:
                 limit += f", and runs a scene for {TIME_STOPS[-1] / 60:g} hours"
