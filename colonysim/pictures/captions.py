@@ -48,7 +48,7 @@ def scene_label(scene: Scene) -> str:
     if not preset or (preset == "colony" and is_living(scene)):
         return "Your own scene"
     usual = ALL_SCENES[preset].sizes
-    own = (f"{usual[n].label.lower()} {v:g} {usual[n].unit}".strip() for n, v in sizes.items() if v != usual[n].default)
+    own = (words for name, words in _sizes_in_words(scene).items() if sizes[name] != usual[name].default)
     return ", ".join([ALL_SCENES[preset].label, *own, *["edited"] * has_own_chemistry(scene)])
 
 
@@ -58,6 +58,35 @@ def has_own_chemistry(scene: Scene) -> bool:
         return is_living(scene)
     own, usual = parts(scene), parts(Scene.preset(preset, None, **sizes))
     return any(own[part] != usual[part] for part in CHEMISTRY)
+
+
+def dish_labels(scenes: Sequence[Scene]) -> list[str]:
+    """What tells the chemistry of these dishes apart; empty if nothing does."""
+    if all(getattr(scene, part) == getattr(scenes[0], part) for scene in scenes for part in CHEMISTRY):
+        return [""] * len(scenes)
+    are_presets = all(origin(scene)[0] in LIVING_SCENES and not has_own_chemistry(scene) for scene in scenes)
+    numbers = [_sizes_in_words(scene) if are_presets else _numbers_in_words(scene) for scene in scenes]
+    differing = [name for name in numbers[0] if any(own.get(name) != numbers[0][name] for own in numbers)]
+    if differing and all(own.keys() == numbers[0].keys() for own in numbers):
+        return [", ".join(own[name] for name in differing[:3]) + "…" * (len(differing) > 3) for own in numbers]
+    return [f"own rules ({len(scene.rules)})" if has_own_chemistry(scene) else "as made" for scene in scenes]
+
+
+def _sizes_in_words(scene: Scene) -> dict[str, str]:
+    preset, sizes = origin(scene)
+    usual = ALL_SCENES[preset].sizes
+    return {name: f"{usual[name].label.lower()} {value:g} {usual[name].unit}".strip() for name, value in sizes.items()}
+
+
+def _numbers_in_words(scene: Scene) -> dict[str, str]:
+    """Rules count from 1, as on the page."""
+    owners = {**scene.chemicals, **{f"rule {number}": rule for number, rule in enumerate(scene.rules, 1)}}
+    return {"agar": f"agar {scene.agar:g} µm"} | {
+        f"{owner} {key}": f"{owner} {key.replace('_', ' ')} {value:g}"
+        for owner, entry in owners.items()
+        for key, value in entry.items()
+        if isinstance(value, float)
+    }
 
 
 def strain_differences(scene: Scene) -> str:

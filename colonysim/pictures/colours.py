@@ -124,3 +124,8 @@ def fitted(look: Look, scene: Scene) -> Look:
 
 def paint(values: Floats, colours: list[str]) -> list[str]:
     return [colours[k] for k in np.clip(values * len(colours), 0, len(colours) - 1).astype(int)]
+
+
+def faded(colour: str) -> str:
+    """A stalled cell's, on white."""
+    return "#" + "".join(f"{round(0.6 * int(colour[at : at + 2], 16) + 0.4 * 255):02x}" for at in (1, 3, 5))

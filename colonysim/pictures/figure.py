@@ -14,7 +14,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from colonysim.engine.state import Floats
 from colonysim.pictures.chemicals import Wash
-from colonysim.pictures.colours import COLOURINGS, DEAD, Colouring
+from colonysim.pictures.colours import COLOURINGS, DEAD, Colouring, faded
 from colonysim.pictures.overlays import draw_overlays
 from colonysim.pictures.still import Still
 from colonysim.quantifiers.rods import Rods
@@ -106,9 +106,15 @@ def draw_legend(figure: Any, still: Still) -> None:
 
 def draw_living_legend(figure: Any, still: Still) -> None:
     """In a strip under the cells."""
+    keys = []
+    if still.is_stalled is not None and still.is_stalled.any():
+        colours = {"Growing": still.palette()[0], "Stalled": faded(still.palette()[0])}
+        keys += [Patch(facecolor=colour, edgecolor=INK, lw=0.5, label=label) for label, colour in colours.items()]
     if still.is_dead is not None and still.is_dead.any():
-        key = Patch(facecolor=DEAD[0], edgecolor=DEAD[1], label="Dead")
-        figure.legend(handles=[key], loc="center left", bbox_to_anchor=(0.015, 0.062), frameon=False, labelcolor=INK)
+        keys.append(Patch(facecolor=DEAD[0], edgecolor=DEAD[1], label="Dead"))
+    if keys:
+        place = {"loc": "center left", "bbox_to_anchor": (0.015, 0.062), "ncols": 3, "columnspacing": 1}
+        figure.legend(handles=keys, frameon=False, labelcolor=INK, **place)
     if still.wash:
         label = f"{still.wash.scale.name} in the medium"
         figure.text(0.755, 0.062, label, color=INK, ha="right", va="center", parse_math=False)

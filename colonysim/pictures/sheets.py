@@ -89,9 +89,9 @@ def _draw_curves(
 def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[str, str] | None) -> Figure:
     """`tiles` are None, or have a `still` and `values`. With a quantifier's name and label it is a heat map."""
     figure = Figure(figsize=(10, 7), dpi=_DPI)
-    axes = figure.add_axes((0.1, 0.07, 0.88, 0.86))
-    across, up = ([wrapped(label, 30) for label in layout[side]] for side in ("across", "up"))
-    figure.text(0.1, 0.97, wrapped(layout["caption"], 120), color=INK, va="top", parse_math=False)
+    axes = figure.add_axes((0.13, 0.07, 0.85, 0.86))
+    across, up = ([wrapped(label, 14) for label in layout[side]] for side in ("across", "up"))
+    figure.text(0.02, 0.98, wrapped(layout["caption"], 130), color=INK, va="top", parse_math=False)
     if quantifier:
         values = np.array([tile and tile["values"][quantifier[0]] for tile in tiles], float).reshape(len(up), -1)
         image: Any = axes.imshow(values, ListedColormap(palette("order", safe=True)), aspect="auto")

@@ -8,11 +8,13 @@ from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Floats, State
 from colonysim.pictures.captions import run_caption
 from colonysim.pictures.chemicals import Scale, Wash, wash_of
-from colonysim.pictures.colours import DEAD, REPORTER, first_branches, paint, palette, shades
+from colonysim.pictures.colours import COLOURINGS, DEAD, REPORTER, faded, first_branches, paint, palette, shades
 from colonysim.pictures.dish import Box, DishLines, dish_lines
 from colonysim.pictures.look import Look
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
+
+_STALLED = 0.15  # the activity under which a cell counts as such
 
 
 class Still(NamedTuple):
@@ -26,7 +28,8 @@ class Still(NamedTuple):
     dish: DishLines = DishLines()
     strains: int = 1
     is_dead: np.ndarray | None = None  # only in a living dish
-    wash: Wash | None = None
+    wash: Wash | None = None  # likewise
+    is_stalled: np.ndarray | None = None  # likewise; they are faded, unless the colour is a scale
     reporter: Scale | None = None  # if the colour is a chemical; the `shades` are then its levels
 
     def box(self) -> Box:
@@ -38,6 +41,8 @@ class Still(NamedTuple):
     def faces(self) -> list[str]:
         """Each cell's colour."""
         faces = paint(self.reporter.shades(self.shades) if self.reporter else self.shades, self.palette())
+        for row in () if self.is_stalled is None else np.flatnonzero(self.is_stalled):
+            faces[row] = faded(faces[row])
         for row in () if self.is_dead is None else np.flatnonzero(self.is_dead):
             faces[row] = DEAD[0]
         return faces
@@ -57,7 +62,11 @@ def still_of(observer: Observer, state: State, look: Look | None = None) -> Stil
     dish = dish_lines(experiment, state.time)
     still = Still(observer.rods(state), values, caption, look, cells["mass_share"], dish, len(scene.strains))
     wash = wash_of(scene, state, look.chemical)
-    return still._replace(is_dead=is_dead, wash=wash, reporter=reporter) if experiment.is_living else still
+    if not experiment.is_living:
+        return still
+    is_on_a_scale = reporter is not None or COLOURINGS[look.colour].legend == "ramp"
+    is_stalled = None if is_on_a_scale else (cells["activity"] < _STALLED) & ~is_dead
+    return still._replace(is_dead=is_dead, wash=wash, is_stalled=is_stalled, reporter=reporter)
 
 
 def on_one_scale(stills: list[Still]) -> list[Still]:

@@ -11,7 +11,8 @@ from colonysim.pictures.still import Still
 def thumbnail(still: Still, size: float, aspect: float = 1.0) -> str:
     """The cells and any walls, in the middle of a picture that is `size` µm wide."""
     rods, dish, (left, bottom, right, top) = still.rods, still.dish, still.box()
-    colours = [DEAD[1] if face == DEAD[0] else face for face in still.faces()]  # a grey that shows on any page
+    faces = still._replace(is_stalled=None).faces()  # so small, faded cells would be lost
+    colours = [DEAD[1] if face == DEAD[0] else face for face in faces]  # a grey that shows on any page
     x, y, height = (left + right) / 2, (bottom + top) / 2, size / aspect
 
     def steps(segments: Any) -> str:

@@ -13,7 +13,7 @@ from bokeh.settings import settings
 from markupsafe import Markup
 
 from colonysim.engine.trajectory import Trajectory
-from colonysim.pictures.captions import run_caption, species_labels
+from colonysim.pictures.captions import dish_labels, run_caption, species_labels
 from colonysim.pictures.colours import usual_colouring
 from colonysim.pictures.look import Look, usual_speed
 from colonysim.player.curves import real_colonies
@@ -84,10 +84,11 @@ def replay(
     look = dataclasses.replace(
         look or Look(usual_colouring(experiments[0].scene)), envelope=False, bare=False, theme="auto"
     )
+    labels = zip(species_labels(experiments), dish_labels([each.scene for each in experiments]), strict=True)
     packet["view"] = {
         "end": min(until, *(reel.last_time for reel in reels)),
         "spacing": widest,
-        "species": species_labels(experiments),
+        "species": [" · ".join(filter(None, parts)) for parts in labels],
         "real": real_colonies(
             PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
             any(experiment.is_cohesive for experiment in experiments),

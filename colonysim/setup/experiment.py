@@ -156,7 +156,9 @@ class Experiment:
         """The scene's own pouring of each chemical, and the events, in order of time."""
         chemicals = {name: self.scene.chemicals[name] for name in in_medium(self.scene.chemicals)}
         pours = [
-            Event(chemical["poured_at"], "pour", (name, chemical["level"])) for name, chemical in chemicals.items()
+            Event(chemical["poured_at"], "pour", (name, chemical["level"]))
+            for name, chemical in chemicals.items()
+            if chemical["level"] or not chemical["poured_at"]  # a later dose of nothing would wash a hand's away
         ]
         return tuple(sorted([*pours, *self.events], key=lambda event: event.time))
 

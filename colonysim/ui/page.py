@@ -7,7 +7,7 @@ import jinja2
 from bokeh import __version__ as bokeh_version
 
 from colonysim.measured.recording import ANGLE_CONVENTIONS, COLUMNS, MAPPABLE
-from colonysim.pictures.colours import STRAINS, palette
+from colonysim.pictures.colours import COLOURINGS, STRAINS, palette
 from colonysim.pictures.look import OVERLAYS
 from colonysim.player.markup import player_constants, templates
 from colonysim.setup.chemistry import (
@@ -55,7 +55,7 @@ def _grammar() -> dict[str, Any]:
         "rules": list(rules.items()),  # in their own order
         "ranges": ranges(OF_A_CHEMICAL | OF_A_CONDITION) | {"agar": [20, MAX_AGAR]},
         "most": {"medium": MAX_IN_MEDIUM, "inside": MAX_INSIDE, "rules": MAX_RULES},
-        "taken": CELL_COLUMNS,
+        "taken": [*CELL_COLUMNS, *COLOURINGS],
     }
 
 

@@ -27,10 +27,9 @@ MEDDLE = """([which, what]) => {
   if (control.matches("button")) return control.click();
   if (control.matches("select")) control.selectedIndex = Math.floor(what * control.length);
   else control.value = pick(control.type === "text" ? ["<b>", " a\u00a0b ", "7"] : ["", "-1", "0", "0.3", "1e99"]);
-  control.dispatchEvent(new Event("change"));
+  control.dispatchEvent(new Event(control.type === "text" ? "input" : "change"));
   if (control.validity.customError) control.value = `name ${which}`.slice(0, 12);
-  if (control.validity.customError) control.dispatchEvent(new Event("change"));
-  return new Promise((done) => setTimeout(done));
+  if (control.validity.customError) control.dispatchEvent(new Event("input"));
 }"""
 
 
@@ -57,9 +56,10 @@ def test_a_finger_pours_a_drug_and_cells_die_where_it_fell(visit, case4):
     cells = Simulation(case4, scene=experiment.scene, events=experiment.events).run(until_time=252).cells()
     assert (np.array(tab.source("cells")["vigour"]) >= 0).tolist() == cells.alive.tolist()
     tab.until("scene_marks", "data.label[0] == 'drug'")
-    expect(page.locator("#states .dead")).to_be_visible()
     tab.button("Whole dish").tap()
     page.wait_for_function(f"({WASH})()[1] > 80")
+    tab.button("Done").tap()
+    expect(page.locator("#states .dead")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
@@ -83,7 +83,19 @@ def test_a_cell_says_what_holds_it_back_and_the_keyboard_pours_and_slides(visit)
     page.get_by_role("button", name="Duel").click()
     expect(page.locator("#tool-hint")).to_be_hidden()
     expect(page.locator("#wash")).to_be_hidden()
-    expect(tab.button("Erase a wall")).to_be_visible()
+    tab.button("Erase a wall").click()
+    box = page.locator("#canvas").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 220)
+    page.mouse.up()
+    has_events(tab, "remove_walls")
+    page.locator("#rules").click()
+    page.keyboard.press("Control+z")  # which must not undo the dish behind the dialog
+    tab.button("Add a rule").click()
+    has_events(tab, "remove_walls")
+    page.go_back()
+    expect(page.locator("#rules-dialog")).to_be_hidden()
 
 
 def test_a_rule_is_put_together_from_the_papers_colony(visit):
@@ -94,8 +106,11 @@ def test_a_rule_is_put_together_from_the_papers_colony(visit):
     tab.button("Add a rule").click()
     expect(rule.get_by_label("What they do").locator("option")).to_have_text(["grow", "die", "become", "mutate to"])
     tab.button("Add a chemical").click()
-    page.get_by_label("Name").fill("drug")
-    page.get_by_label("Name").press("Tab")
+    page.keyboard.press("Control+a")
+    page.keyboard.type("drug")
+    tab.button("Remove rule 1").click(delay=90)  # straight from the name
+    expect(rule).to_have_count(0)
+    tab.button("Add a rule").click()
     rule.get_by_label("Which cells").select_option("Pink")
     rule.get_by_label("Condition").select_option("when")
     rule.get_by_label("Bodies stay").fill("")

@@ -90,8 +90,9 @@ def test_food_left_and_hunger_are_shown():
 
 
 @pytest.mark.slow
-def test_the_band_has_the_living_and_the_food_left():
-    browser = Browser("scene=growth_curve&sizes=agar:40&minutes=300&paused=1")
+def test_a_figure_has_the_stalled_and_the_band_has_the_living_and_the_food_left():
+    browser = Browser("scene=growth_curve&sizes=agar:40&minutes=300&t=300&paused=1")
+    assert b"Stalled" in browser.download("figure.svg")
     browser.do("band")
     band = browser.state["band"]["curves"]
     assert band["chemical"][0] == 100 and band["chemical"][-1] < 1 < 50 < band["living"][-1]
@@ -220,3 +221,32 @@ def test_explore_maps_the_scene_on_screen_and_figures_show_it():
     assert browser.download("figure.png").startswith(b"\x89PNG")
     browser.do("tile", 6)
     assert browser.state["values"]["tab"] == "live" and browser.shows(twin) and browser.notices == []
+
+
+def test_no_dose_leaves_what_a_hand_has_poured():
+    browser = Browser("scene=antibiotic&sizes=dose:0,poured_at:30&events=10:pour:drug:0.1&t=40&paused=1")
+    assert browser.on_show()[0]["values"][1] == 0.1 and [time for time, _, _ in film(browser)["events"]] == [10]
+
+
+def test_dishes_that_differ_in_their_rules_say_how_and_share_a_link():
+    browser = Browser("scene=duel&colonies=2&selected=2&paused=1")
+    chemistry = browser.state["chemistry"]
+    chemistry["rules"][1]["corpse"] = 5
+    browser.do("rules", chemistry, False)
+    assert browser.state["species"] == ["rule 2 corpse 40", "rule 2 corpse 5"]
+    browser.do("rules", chemistry | {"chemicals": [["ink", {"diffusion": 1}]]}, False)
+    browser.do("select", 0)
+    assert Browser(f"{browser.link}&colour=ink").notices == browser.notices == []
+    browser.do("use_tool", 0, "pour", ["ink", 1])
+    assert browser.notices == ["This dish has no 'ink' in its medium. Add it under Rules."]
+
+
+def test_an_edited_preset_keeps_the_sliders_that_still_apply():
+    browser = Browser("scene=antibiotic&paused=1")
+    chemistry = browser.state["chemistry"]
+    del chemistry["rules"][0]
+    browser.do("rules", chemistry, False)
+    browser.do("size", "dose", "2")
+    assert [knob["label"] for knob in browser.state["knobs"]] == ["Dose", "Poured at"]
+    (scene,) = scenes(browser)
+    assert (scene.chemicals["drug"]["level"], len(scene.rules), browser.notices) == (2, 2, [])

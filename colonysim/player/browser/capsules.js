@@ -5,7 +5,7 @@ import { bokeh, figuresReady } from "./figures.js";
 
 const UNKNOWN = "#9aa4b1";
 /** How far a stalled cell's colour goes towards the page's. */
-export const STALLED_FADE = 0.44;
+export const STALLED_FADE = 0.4;
 const FULL_COLOUR = 0.3; // the activity from which a cell has it
 
 /** Its palettes are for ever more active cells. */
@@ -61,6 +61,7 @@ function paint(context, frame) {
     const [dx, dy] = [half * Math.cos(angle[row]), half * Math.sin(angle[row])];
     const [isDead, pixels] = [vigour[row] < 0, across * width[row]];
     const ownRim = isDead ? Math.min(0.2 * pixels, 1.5) : outlinePixels; // a body is hollow, however small
+    const gap = pixels * devicePixelRatio > 4 ? 0.1 * pixels : 0; // tells cells apart that have no outline
     const rim = alpha[row] === 1 ? ownRim : 0; // it would show through a faded cell
     context.globalAlpha = alpha[row];
     context.beginPath();
@@ -73,7 +74,7 @@ function paint(context, frame) {
     }
     const palette = palettes[Math.round(Math.min(Math.max(vigour[row] / FULL_COLOUR, 0), 1) * (palettes.length - 1))];
     const colour = palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
-    context.lineWidth = isDead ? pixels - 2.5 * rim : rim ? pixels - rim : 0.9 * pixels;
+    context.lineWidth = isDead ? pixels - 2.5 * rim : pixels - (rim || gap);
     context.strokeStyle = isDead ? dead[0] : colour;
     context.stroke();
   }

@@ -38,7 +38,7 @@ export function layOut(shots, aspect, slack) {
   const columns = shots.length === 4 || (areRound && shots.length === 2) ? 2 : 1;
   const rows = shots.length / columns;
   const shape = (aspect * rows) / columns;
-  const width = Math.max(1.08 * wide, tall * shape * (isAlone ? 1.18 : 1.4));
+  const width = Math.max(1.08 * wide, tall * shape * (isAlone ? (living ? 1.24 : 1.18) : 1.4));
   const height = width / shape;
   // A single colony keeps its own coordinates, so that it holds still under a zoomed camera.
   const middle = isAlone ? colonies[0] : { x: 0, y: 0 };

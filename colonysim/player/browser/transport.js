@@ -116,7 +116,8 @@ view.follow(["theme"], showTheme);
 
 // A button that was clicked with the mouse keeps no focus, so that space still means play.
 addEventListener("click", (event) => {
-  if (event.detail > 0 && isIn(event, "button, summary")) /** @type {HTMLElement} */ (document.activeElement).blur();
+  const focused = /** @type {HTMLElement} */ (document.activeElement); // the click may have passed it on
+  if (event.detail > 0 && isIn(event, "button, summary") && focused.matches("button, summary")) focused.blur();
 });
 addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || isIn(event, "dialog, select, input:not([type=range])")) return;

@@ -55,7 +55,8 @@ const undo = () => canUndo() && history.back();
 $("#undo").addEventListener("click", undo);
 addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();
-  if (!(event.ctrlKey || event.metaKey) || isIn(event, "input:is([type=text], [type=number])") || isEmbedded) return;
+  if (!(event.ctrlKey || event.metaKey) || isIn(event, "dialog, input:is([type=text], [type=number])") || isEmbedded)
+    return;
   if (key === "y" || (key === "z" && event.shiftKey)) history.forward();
   else if (key === "z") undo();
   else return;

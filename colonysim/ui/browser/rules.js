@@ -21,16 +21,16 @@ function sentence(words, label, remove) {
   return element("li", {}, element("p", {}, ...words), button);
 }
 
-/** All is drawn anew, and the focus keeps its place. */
-function draw() {
-  const controls = () => $$("#rules-dialog :is(input, select, button)");
+/** The sentences are drawn anew, and the focus keeps its place. @param {"rules"} [only] while a name is being typed */
+function draw(only) {
+  const controls = () => $$("#rules-dialog :is(input, select, button):enabled").filter((each) => each.offsetParent);
   const focused = controls().indexOf(/** @type {HTMLElement} */ (document.activeElement));
   const { chemistry } = draft;
-  $("#chemical-list").replaceChildren(
-    ...chemistry.chemicals.map((pair) =>
-      sentence(draft.chemicalInWords(pair), `Remove ${pair[0]} and its rules`, () => draft.removeChemical(pair[0])),
-    ),
-  );
+  const chemical = (/** @type {Chemistry["chemicals"][0]} */ pair, /** @type {number} */ k) =>
+    sentence(draft.chemicalInWords(pair), `Remove chemical ${k + 1} and its rules`, () =>
+      draft.removeChemical(pair[0]),
+    );
+  if (!only) $("#chemical-list").replaceChildren(...chemistry.chemicals.map(chemical));
   $("#rule-list").replaceChildren(
     ...chemistry.rules.map((rule, k) =>
       sentence(draft.ruleInWords(rule), `Remove rule ${k + 1}`, () => chemistry.rules.splice(k, 1)),
@@ -66,6 +66,7 @@ for (const [button, list, add] of /** @type {const} */ ([
     $(`${list} li:last-child :is(input, select)`).focus();
   });
 }
+server.watch(["step"], () => dialog.close()); // after Back, the draft is of another colony
 $("#rules-cancel").addEventListener("click", () => dialog.close());
 $("#rules-dialog form").addEventListener("submit", async (event) => {
   event.preventDefault();

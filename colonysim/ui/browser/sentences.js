@@ -13,6 +13,7 @@ const CONDITIONS = ["when", "unless"];
 const VERBS = { mutate: "mutate to" };
 /** @type {Record<string, Entry>} the numbers that a new rule starts with */
 const USUAL = {
+  grow: {},
   eat: { half: 0.2, rate: 1 },
   make: { rate: 0.05 },
   destroy: { rate: 0.1 },
@@ -55,7 +56,7 @@ export class Draft {
   /**
    * @param {Chemistry} chemistry
    * @param {number} strains that the scene has
-   * @param {() => void} redraw
+   * @param {(only?: "rules") => void} redraw
    */
   constructor(chemistry, strains, redraw) {
     this.chemistry = structuredClone(chemistry);
@@ -98,8 +99,9 @@ export class Draft {
   chemicalInWords(pair) {
     const [name, chemical] = pair;
     const input = element("input", { type: "text", value: name, maxLength: 40, ariaLabel: "Name" });
-    input.style.width = `${Math.min(Math.max(name.length, 5), 24) + 2.5}ch`;
-    input.addEventListener("change", () => this.#rename(pair, input));
+    input.style.width = `${Math.min(Math.max(name.length, 8), 24) + 2.5}ch`;
+    input.addEventListener("input", () => this.#rename(pair, input));
+    input.addEventListener("change", () => input.reportValidity());
     /** @type {Options} */
     const places = [
       [0, "in the medium"],
@@ -221,7 +223,7 @@ export class Draft {
     const isOnChemical = typeof (when ?? unless) === "string";
     const condition = does === "eat" ? {} : { when, unless, ...(isOnChemical ? { half, power } : {}) };
     const usual = KINDS[does].what === "strain" ? (objects.find(([other]) => other !== 0) ?? objects[0]) : objects[0];
-    return { strain, does, what: what ?? usual?.[0], ...USUAL[does], ...condition };
+    return { strain, does, what: what ?? usual?.[0], ...(USUAL[does] ?? { rate: 0.1 }), ...condition };
   }
 
   /** @param {string} name */
@@ -235,11 +237,11 @@ export class Draft {
     const taken = [...CONSTANTS.grammar.taken, ...this.chemistry.chemicals.map(([other]) => other)];
     const isFree = name === old || (name !== "" && !taken.includes(name));
     input.setCustomValidity(isFree ? "" : name ? `“${name}” is taken. Choose another name.` : "Give it a name.");
-    if (!input.reportValidity()) return;
+    if (!isFree) return;
     pair[0] = name;
     for (const rule of this.chemistry.rules)
       for (const key of ["what", ...CONDITIONS]) if (rule[key] === old) rule[key] = name;
-    setTimeout(this.redraw); // once the focus has gone to the next control
+    this.redraw("rules");
   }
 }
 

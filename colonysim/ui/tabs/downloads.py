@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colonysim.engine.trajectory import Trajectory
-from colonysim.pictures.captions import species_labels
+from colonysim.pictures.captions import dish_labels, species_labels
 from colonysim.pictures.colours import SERIES, fitted, shades
 from colonysim.pictures.look import Look
 from colonysim.pictures.plotted import scene_values
@@ -63,12 +63,17 @@ def _figure(screen: Screen, path: Path) -> None:
 
     stills, lines, several = [], list(screen.lines or ()), len(screen.trajectories) > 1
     species = species_labels([trajectory.experiment for trajectory in screen.trajectories])
+    dishes = dish_labels([trajectory.experiment.scene for trajectory in screen.trajectories])
     scene = screen.trajectories[screen.selected].experiment.scene
     for index, trajectory in enumerate(screen.trajectories):
         observer, name = Observer(trajectory), f"Model {index + 1}" if several else "Model"
         still = still_of(observer, trajectory.at(screen.time), fitted(screen.look, trajectory.experiment.scene))
         stills.append(
-            still._replace(caption=still.caption.replace("Model", " · ".join(filter(None, [name, species[index]])), 1))
+            still._replace(
+                caption=still.caption.replace(
+                    "Model", " · ".join(filter(None, [name, species[index], dishes[index]])), 1
+                )
+            )
         )
         if screen.lines is not None:
             lines.append(_curves(observer, screen.front, colour=SERIES[index], width=2.5, alpha=1, label=name))

@@ -4,7 +4,7 @@ import math
 import random
 from typing import Any
 
-from colonysim.pictures.captions import by_hand, has_own_chemistry, scene_label, species_labels
+from colonysim.pictures.captions import by_hand, dish_labels, has_own_chemistry, scene_label, species_labels
 from colonysim.pictures.colours import SERIES
 from colonysim.pictures.plotted import scene_plots
 from colonysim.player.curves import Line, real_colonies
@@ -31,7 +31,7 @@ from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.bearing import borne, most_cohesion, regrown, stalling_like
 from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.knobs import describe_knobs, dish_labels
+from colonysim.ui.visitor.knobs import describe_knobs
 from colonysim.ui.visitor.link import READERS, check_fits_a_link, make_link
 from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait

@@ -10,9 +10,10 @@ import numpy as np
 from colonysim.pictures.captions import has_own_chemistry
 from colonysim.setup.events import Event, check_living_events
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import round_numbers
 from colonysim.setup.room import Cell, nearest_that_fits, ranges_that_fit
-from colonysim.setup.scene import ALL_SCENES, CHEMISTRY, GEOMETRY, Scene, checked_size, origin
+from colonysim.setup.scene import ALL_SCENES, GEOMETRY, Scene, checked_size, origin
 from colonysim.setup.variations import true_sizes, varied
 from colonysim.ui.limits import MAX_AGAR, playable
 from colonysim.ui.visitor.showings import SHOWINGS
@@ -40,13 +41,14 @@ class Knob(NamedTuple):
 
 def knobs_of(scene: Scene) -> dict[str, Knob]:
     """A preset has those that were chosen for it. Any other living dish has its first levels and rates."""
-    preset, sizes = origin(scene)
-    if preset and not has_own_chemistry(scene):
-        known = ALL_SCENES[preset].sizes
-        return {
-            name: Knob(known[name].label, known[name].unit, sizes[name], stops)
-            for name, stops in SHOWINGS[preset].sliders.items()
-        }
+    preset, sizes = origin(scene)[0], true_sizes(scene)
+    chosen = {}
+    for name, stops in SHOWINGS[preset].sliders.items() if preset else ():
+        if name in sizes:  # or else an edit has overruled it
+            size = ALL_SCENES[preset].sizes[name]
+            chosen[name] = Knob(size.label, size.unit, sizes[name], stops)
+    if not has_own_chemistry(scene) or (preset in LIVING_SCENES and len(chosen) > 1):
+        return chosen
     knobs = {
         f"{name}.level": Knob(f"Level of {name}", "", chemical["level"], _LEVELS)
         for name, chemical in scene.chemicals.items()
@@ -102,22 +104,3 @@ def _can_happen(event: Event, scene: Scene) -> bool:
         check_living_events(scene, [event])
         return event.kind != "add_cell" or event.values[3] < len(scene.strains)
     return False
-
-
-def dish_labels(scenes: Sequence[Scene]) -> list[str]:
-    """What tells these living dishes apart; empty if nothing does."""
-    if all(getattr(scene, part) == getattr(scenes[0], part) for scene in scenes for part in CHEMISTRY):
-        return [""] * len(scenes)
-    knobs = [knobs_of(scene) for scene in scenes]
-    labels = [
-        ", ".join(
-            knob.in_words(knob.value).lower()
-            for name, knob in own.items()
-            if any(name in other and other[name].value != knob.value for other in knobs)
-        )
-        for own in knobs
-    ]
-    return [
-        label or ("own rules" if has_own_chemistry(scene) else "as made")
-        for label, scene in zip(labels, scenes, strict=True)
-    ]

@@ -14,7 +14,7 @@ from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look, usual_speed
 from colonysim.setup.chemistry import checked_chemical_name
 from colonysim.setup.experiment import DEFAULT_TOLERANCE, MAX_SEED, SOLVERS, Change, Experiment, checked_change
 from colonysim.setup.parameters import LAWS, PRESETS, QUANTITIES, SLIDERS, Parameters, number, parse
-from colonysim.setup.scene import COLONY, Scene, is_lone
+from colonysim.setup.scene import COLONY, is_lone
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
 from colonysim.ui.tabs.lessons import LESSONS
@@ -168,19 +168,23 @@ def read_link(query: str) -> Link:
         key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "seed", "colonies", "scene") for key in values
     )
     moment, look = _view({"colour": scene_colour(scene), "speed": usual_speed(scene)} | values)
-    look = _checked_look(look, setup.experiment.scene, notices)
+    look = _checked_look(look, setup, notices)
     tab = "compare" if tab == "live" and len(colonies) > 1 else tab
     return Link(tab, setup, moment, look, names_colonies, list(dict.fromkeys(notices)))
 
 
-def _checked_look(look: Look, scene: Scene, notices: list[str]) -> Look:
+def _checked_look(look: Look, setup: Setup, notices: list[str]) -> Look:
+    """It may name a chemical of any of the colonies."""
+    chemicals = [pair for colony in setup.colonies for pair in colony.experiment.scene.chemicals.items()]
+    by_name = dict(sorted(chemicals, key=lambda pair: not pair[1]["inside"]))  # one in a medium has the last word
     try:
-        checked_colouring(look.colour, scene.chemicals)
+        checked_colouring(look.colour, by_name)
         if look.chemical:
-            checked_chemical_name(look.chemical, scene.chemicals, of_medium=True)
+            checked_chemical_name(look.chemical, by_name, of_medium=True)
     except ValueError as error:
         notices.append(f"Part of the link was ignored. {error}")
-    return fitted(look, scene)
+        return fitted(look, setup.experiment.scene)
+    return look
 
 
 def _experiment(experiment: Experiment, values: dict[str, Any], suffix: str, notices: list[str]) -> Experiment:

@@ -29,10 +29,10 @@ class Showing(NamedTuple):
 
 
 SHOWINGS = {
-    "colony": Showing({}),
+    "colony": Showing({}, "orientation"),
     "drop": Showing({"founders": (2, 4, 8, 12, 24, 48, 96)}),
     "collision": Showing({"distance": (10, 15, 20, 30, 40, 60)}),
-    "ring": Showing({"radius": (20, 28, 36, 44, 52, 60), "founders": (4, 8, 12, 18, 24, 36, 48)}),
+    "ring": Showing({"radius": (20, 28, 36, 44, 52, 60), "founders": (4, 8, 12, 18, 24, 36, 48)}, "orientation"),
     "channel": Showing({"width": (4, 6, 8, 12, 16, 24, 32)}, "orientation"),
     "trap": Showing({"width": (10, 15, 20, 25, 30, 40)}),
     "mother_machine": Showing({"width": (1.5, 2, 2.5, 3, 4, 6), "length": (10, 15, 20, 25, 35, 50)}, "pole_age"),

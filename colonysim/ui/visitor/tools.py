@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from colonysim.setup.chemistry import in_medium
 from colonysim.setup.events import checked_event
 from colonysim.setup.walls import walls_after
-from colonysim.support.checks import checked_integer
+from colonysim.support.checks import brief, checked_integer
 from colonysim.ui.limits import playable
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.bearing import stalling
@@ -27,6 +28,8 @@ class Tools:
         setup = bench.setup.replace(selected=checked_integer("colony", pane, 0, len(bench.reels) - 1))
         event = checked_event((bench.moment.time, kind, values))
         experiment, has_ended = setup.experiment, event.time >= bench.end
+        if kind == "pour" and values[0] not in in_medium(experiment.scene.chemicals):
+            raise ValueError(f"This dish has no {brief(values[0])} in its medium. Add it under Rules.")
         if kind == "remove_walls" and walls_after(walls := experiment.walls_at(event.time), *event[1:]) == walls:
             return
         is_first_wall = kind == "add_wall" and experiment.first_wall() > event.time
