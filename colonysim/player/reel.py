@@ -28,7 +28,8 @@ from colonysim.setup.scene import is_living, is_lone
 _CACHED_CELLS = 200_000  # in one reel's keyframes, about 13 MB and a whole living preset; the oldest go first
 _CELLS_OF_A_FRAME = 100  # take as much room as all else in a keyframe
 _LIVING_BYTES = 30e6  # in a living dish's kept frames
-_LIVING_GAP = 4  # frames between its keyframes, at most: it plays fast, and most of its cells stand still
+# Frames between keyframes, at most. A scene is crowded throughout, and a living one also plays fast.
+_SCENE_GAP, _LIVING_GAP = 2, 4
 _ANCESTRY_FRAMES = 80  # about five generations
 _LEAST_PACE = 0.25  # of free growth, in an estimate: a dish that is slower than this will soon be at rest
 
@@ -52,7 +53,8 @@ class Reel:
         self.readings: list[Reading] = []  # only ever appended to
         self._origin = "" if shared else self.key  # branches inherit it
         self._trajectory, self._observer = trajectory, Observer(trajectory)
-        self.widest_gap = self.spacing * (_LIVING_GAP if is_living(self.experiment.scene) else 1)  # to interpolate
+        scene = self.experiment.scene
+        self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
         self._dish, trajectory.most_living_bytes = LivingDish(self.experiment), _LIVING_BYTES
         self._keyframes: dict[float, Keyframe] = {}
         self._cached_cells = 0

@@ -56,28 +56,43 @@ function paint(context, frame) {
     context.restore();
   };
   context.lineCap = "round";
-  for (let row = 0; row < x.length; row++) {
-    const half = Math.max(length[row] - width[row], 0.001) / 2;
-    const [dx, dy] = [half * Math.cos(angle[row]), half * Math.sin(angle[row])];
-    const [isDead, pixels] = [vigour[row] < 0, across * width[row]];
+  /** @type {(rows: number[], colour: string, pixels: number) => void} */
+  const stroke = (rows, colour, pixels) => {
+    context.beginPath();
+    for (const row of rows) {
+      const half = Math.max(length[row] - width[row], 0.001) / 2;
+      const [dx, dy] = [half * Math.cos(angle[row]), half * Math.sin(angle[row])];
+      context.moveTo(left + across * (x[row] - dx), top + down * (y[row] - dy));
+      context.lineTo(left + across * (x[row] + dx), top + down * (y[row] + dy));
+    }
+    context.lineWidth = pixels;
+    context.strokeStyle = colour;
+    context.stroke();
+  };
+  const colourOf = (/** @type {number} */ row) => {
+    if (vigour[row] < 0) return dead[0];
+    const palette = palettes[Math.round(Math.min(vigour[row] / FULL_COLOUR, 1) * (palettes.length - 1))];
+    return palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
+  };
+  /** Cells of one colour, width and opacity. @param {number[]} rows */
+  const paintAlike = (rows) => {
+    const [[row], pixels] = [rows, across * width[rows[0]]];
+    const isDead = vigour[row] < 0;
     const ownRim = isDead ? Math.min(0.2 * pixels, 1.5) : outlinePixels; // a body is hollow, however small
-    const gap = pixels * devicePixelRatio > 4 ? 0.1 * pixels : 0; // tells cells apart that have no outline
     const rim = alpha[row] === 1 ? ownRim : 0; // it would show through a faded cell
     context.globalAlpha = alpha[row];
-    context.beginPath();
-    context.moveTo(left + across * (x[row] - dx), top + down * (y[row] - dy));
-    context.lineTo(left + across * (x[row] + dx), top + down * (y[row] + dy));
-    if (rim) {
-      context.lineWidth = isDead ? pixels - rim : pixels + rim;
-      context.strokeStyle = isDead ? dead[1] : outline;
-      context.stroke();
-    }
-    const palette = palettes[Math.round(Math.min(Math.max(vigour[row] / FULL_COLOUR, 0), 1) * (palettes.length - 1))];
-    const colour = palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
-    context.lineWidth = isDead ? pixels - 2.5 * rim : pixels - (rim || gap);
-    context.strokeStyle = isDead ? dead[0] : colour;
-    context.stroke();
+    if (rim) stroke(rows, isDead ? dead[1] : outline, isDead ? pixels - rim : pixels + rim);
+    // A gap tells cells apart that have no outline.
+    stroke(rows, colourOf(row), pixels - (isDead ? 2.5 * rim : rim || 0.1 * pixels));
+  };
+  // One stroke for many cells takes a third less time, but an outline must lie over the cells before it.
+  /** @type {Map<string, number[]>} */
+  const alike = new Map();
+  for (let row = 0; row < x.length; row++) {
+    if (outlinePixels || width[row] !== width[0] || alpha[row] < 1) paintAlike([row]);
+    else if (!alike.get(colourOf(row))?.push(row)) alike.set(colourOf(row), [row]);
   }
+  alike.forEach(paintAlike);
   rule(dish.outlets, 1.5, [3, 6]);
   rule(dish.walls, Math.min(Math.max(0.3 * across, 1.5), 4), []);
 }
