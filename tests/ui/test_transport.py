@@ -32,7 +32,8 @@ def get(server, path, **headers):
 
 def test_a_first_visit_is_compressed_to_under_500_kb(server):
     page = gzip.decompress(zipped := get(server, "/app", **{"Accept-Encoding": "gzip"})[1]).decode()
-    (script,) = re.findall(r'src="(static[^"]+)"', page)
+    (script,) = re.findall(r'<script defer src="(static[^"]+)"', page)
+    assert all('loading="lazy"' in image for image in re.findall(r'<img [^>]*src="static[^>]*>', page))
     response, code = get(server, "/" + script, **{"Accept-Encoding": "gzip, deflate"})
     assert gzip.decompress(code) == get(server, "/" + script)[1]
     assert "max-age" in response.headers["Cache-Control"]
