@@ -29,7 +29,7 @@ Keyframe = dict[str, Any]
 _FEWEST_A_SECOND = 2.5
 _D2_RESOLUTION = 1e-13
 _DRAWN = ("x", "y", "angle", "length", "pressure")
-# A living dish has many cells. Rounded to so many steps in a µm, a radian or a kPa, they compress to half the size.
+# A living dish has many cells. Rounded to so many steps in a µm, a radian or a kPa, they compress better.
 _LIVING_STEPS = np.array([[64], [64], [128], [64], [4]], np.float32)
 _LIFE_FIELDS = {
     "birth": "<f8",

@@ -10,7 +10,7 @@ import numpy as np
 
 from colonysim.engine.state import Floats, Records, State
 from colonysim.pictures.captions import strain_name
-from colonysim.setup.chemistry import CONDITIONS, Entry, in_order
+from colonysim.setup.chemistry import Entry, in_order, subject_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, squares_of
 from colonysim.setup.squares import SIDE, Squares
@@ -18,7 +18,7 @@ from colonysim.setup.squares import SIDE, Squares
 DEAD = 255  # in place of what holds a cell back
 _PRESSURE, _SETTING = "the pressure", "a call of set_cells"
 _NEAR_SQUARES, _FAR_SQUARES = 48, 16  # the most along a side: of the patch around the cells, and of the whole medium
-_NEAR_REACH, _LEAST_REACH = 1.0, 50.0  # how far that patch goes from their middle: in their extent, and in µm
+_LEAST_REACH = 50.0  # µm from their middle; around a larger colony, that patch reaches as far as the colony is wide
 
 
 class LivingDish:
@@ -52,7 +52,7 @@ class LivingDish:
 
     def _factor(self, rule: Entry, cells: Records, traits: Records) -> Floats:
         """By which this rule slows each cell."""
-        subject = _subject(rule)
+        subject = subject_of(rule)
         if isinstance(subject, str):
             with np.errstate(divide="ignore", over="ignore"):
                 ratio = rule["half"] / traits["levels"][:, self._names.index(subject)]
@@ -95,7 +95,7 @@ def _blocks(window: slice, most: int) -> np.ndarray:
 def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
     """Rows and columns. Where the medium allows, their number is a multiple of the patch's, so its blocks are equal."""
     x, y = cells["x"], cells["y"]
-    reach = max(_NEAR_REACH * max(np.ptp(x), np.ptp(y)), _LEAST_REACH)
+    reach = max(np.ptp(x), np.ptp(y), _LEAST_REACH)
     wanted = _NEAR_SQUARES * math.ceil(2 * reach / SIDE / _NEAR_SQUARES - 0.1)
 
     def window(places: Floats, start: float, count: int) -> slice:
@@ -117,22 +117,17 @@ def _top(name: str, scene: Scene, growth_rate: float) -> float:
         made = sum(rule["rate"] for rule in scene.rules if rule["does"] == "make" and rule["what"] == name)
         usual = made / (chemical["decay"] + growth_rate)
     else:
-        usual = 2 * max((rule["half"] for rule in scene.rules if _subject(rule) == name), default=0.0)
+        usual = 2 * max((rule["half"] for rule in scene.rules if subject_of(rule) == name), default=0.0)
     top = max(chemical["level"], usual)
     return float(f"{top:.2g}") if top > 1e-12 else 1.0
 
 
-def _subject(rule: Entry) -> Any:
-    """The chemical or strain that its strength depends on, or None."""
-    return rule["what"] if rule["does"] == "eat" else next((rule[word] for word in CONDITIONS if word in rule), None)
-
-
 def _is_conditional_growth(rule: Entry) -> bool:
-    return rule["does"] == "grow" and _subject(rule) is not None
+    return rule["does"] == "grow" and subject_of(rule) is not None
 
 
 def _reason(rule: Entry) -> str:
-    subject = _subject(rule)
+    subject = subject_of(rule)
     if isinstance(subject, str):
         return f"too {'much' if 'unless' in rule else 'little'} {subject}"
     return f"{'touching' if 'unless' in rule else 'touching no'} {strain_name(subject).lower()} cells"

@@ -67,6 +67,11 @@ def in_order(chemicals: Chemicals) -> list[str]:
     return sorted(chemicals, key=lambda name: chemicals[name]["inside"])
 
 
+def subject_of(rule: Entry) -> Any:
+    """The chemical or strain that a rule's strength depends on, or None."""
+    return rule["what"] if rule["does"] == "eat" else next((rule[word] for word in CONDITIONS if word in rule), None)
+
+
 def strain_range(count: int) -> str:
     return f"strains 0 to {count - 1}" if count > 1 else "only strain 0" if count else "no strain"
 

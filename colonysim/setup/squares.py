@@ -35,9 +35,8 @@ class Squares(NamedTuple):
 
     def within(self, x: float, y: float, radius: float) -> np.ndarray:
         """Whether each has its centre in this disc. A disc too small for that gets the square that it lies on."""
-        across = self.left + SIDE * (np.arange(self.columns) + 0.5)
-        up = self.bottom + SIDE * (np.arange(self.rows) + 0.5)
-        distance = np.hypot(across - x, up[:, None] - y)
+        across, up = self.centres()
+        distance = np.hypot(across - x, up - y)
         if not (chosen := distance <= radius).any():
             chosen.flat[distance.argmin()] = True
         return chosen

@@ -19,7 +19,7 @@ def walls_after(walls: Walls, kind: str, values: tuple[Any, ...]) -> Walls:
 
 @functools.lru_cache(maxsize=512)  # each new event makes a new experiment, which goes through all the earlier ones
 def _outside(walls: Walls, x: float, y: float, radius: float) -> Walls:
-    """What is left of them outside a disc. `browser/film.js` has the same."""
+    """What is left of them outside a disc. `browser/geometry.js` has the same."""
     left: list[Wall] = []
     for wall in walls:
         x0, y0, x1, y1 = wall

@@ -25,7 +25,6 @@ function slider(place) {
   const show = (knob) => {
     node.hidden = !knob;
     if (!knob) return;
-    node.dataset.knob = knob.name;
     node.classList.toggle("mapped", [server.now.across, server.now.up].includes(knob.name));
     label.textContent = knob.label;
     input.max = String(knob.stops.length - 1);

@@ -37,6 +37,9 @@ function lengthOf({ from, to }) {
 /** @type {(values: number[]) => Point[]} */
 const disc = ([x, y, radius]) => circle(40).map(([u, v]) => [x + radius * u, y + radius * v]);
 
+/** Its centre and radius: as far as the stroke goes, or else so many µm. @type {(stroke: Stroke, usual: number) => number[]} */
+const discOf = (stroke, usual) => [...stroke.from, lengthOf(stroke) || usual];
+
 /** The pipette holds the chemical that is on show. */
 const inPipette = () => washed() ?? inMedium()[0];
 /** Its name and level. The level is text, so that it is not rounded as places are. */
@@ -64,7 +67,7 @@ const TOOLS = {
   },
   remove_cells: {
     hints: ["Tap to cut, or drag for a larger cut.", "Arrows move the cross; Enter cuts."],
-    values: (stroke) => [...stroke.from, lengthOf(stroke) || LASER_RADIUS * camera.scale],
+    values: (stroke) => discOf(stroke, LASER_RADIUS * camera.scale),
     outline: disc,
   },
   add_wall: {
@@ -77,16 +80,12 @@ const TOOLS = {
   },
   remove_walls: {
     hints: ["Tap a wall to open it, or drag for a wider gap.", "Arrows move the cross; Enter erases."],
-    values: (stroke) => [...stroke.from, lengthOf(stroke) || ERASER_RADIUS * camera.scale],
+    values: (stroke) => discOf(stroke, ERASER_RADIUS * camera.scale),
     outline: disc,
   },
   pour: {
     hints: ["Tap or drag to pour", "Arrows move the cross; Enter pours"],
-    values: (stroke) => [
-      ...dose(),
-      ...stroke.from,
-      lengthOf(stroke) || Math.max(DROP_RADIUS * camera.scale, SMALLEST_DROP),
-    ],
+    values: (stroke) => [...dose(), ...discOf(stroke, Math.max(DROP_RADIUS * camera.scale, SMALLEST_DROP))],
     outline: (values) => disc(values.slice(2)),
   },
 };
