@@ -21,7 +21,8 @@ class Look:
     hull: bool = False
     envelope: bool = False
     poles: bool = False
-    growth: bool = False
+    growth: bool = False  # this and the next are further plots
+    sisters: bool = False
     theme: str = "auto"
     bare: bool = False
     chemical: str | None = None  # under the cells: None for the first in the medium, and "" for none

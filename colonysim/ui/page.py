@@ -26,7 +26,7 @@ from colonysim.support.version import __version__
 from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_SWITCHING
 from colonysim.ui.tabs.band import BAND_SEEDS
 from colonysim.ui.tabs.downloads import DOWNLOADS
-from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
 from colonysim.ui.transport.routes import BOKEH_SCRIPT, SCENE_PICTURES
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.setup import DEFAULT_CASE, Setup
@@ -93,6 +93,7 @@ def page_template() -> jinja2.Template:
             downloads=DOWNLOADS,
             band_seeds=BAND_SEEDS,
             lessons=LESSONS,
+            lesson_groups=LESSON_GROUPS,
             mappable=MAPPABLE,
             columns=COLUMNS,
             angle_conventions=ANGLE_CONVENTIONS,

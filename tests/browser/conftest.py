@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.relay import Relay
-from tests.serving import Server, chromium
+from tests.serving import ROOT, Server, chromium
 
 expect.set_options(timeout=40_000)
 
@@ -62,6 +62,26 @@ class Tab:
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
+
+    def from_view(self, label):
+        self.page.get_by_text("View", exact=True).click()
+        self.page.locator(".menu[open]").get_by_text(label).click()
+        self.page.keyboard.press("Escape")
+
+    def tab_to(self, text):
+        expect(self.button(text)).to_be_visible()
+        for _ in range(4):
+            if self.page.evaluate("document.activeElement.textContent") == text:
+                return
+            self.page.keyboard.press("Tab")
+        raise AssertionError(f"{text} is far from the keyboard's place")
+
+    def accessibility_problems(self):
+        if not self.page.evaluate("'axe' in window"):
+            self.page.add_script_tag(path=ROOT / "tests/js/node_modules/axe-core/axe.min.js")
+        self.page.evaluate("Promise.allSettled(document.getAnimations().map((each) => each.finished))")
+        found = self.page.evaluate("axe.run()")["violations"]
+        return [(each["id"], [node["target"] for node in each["nodes"]]) for each in found]
 
     def paused_at(self, text):
         expect(self.status).to_contain_text(text)

@@ -10,7 +10,6 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from colonysim import Simulation
-from tests.serving import ROOT
 
 pytestmark = pytest.mark.slow
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
@@ -153,7 +152,7 @@ def test_share_offers_a_code_that_holds_the_link(visit):
 
 def test_the_growth_curve_counts_the_cells(visit, colony, case4):
     tab = visit("?until=60&paused=1&t=179")
-    tab.button("Show the growth curve").click()
+    tab.from_view("Growth curve")
     tab.until("counts", "data.time[0]?.length > 60")
     times, counts = (tab.source("counts")[name][0] for name in ("time", "cells"))
     assert counts == [len(colony.cells(time)) for time in times] and len(counts) > 40
@@ -164,16 +163,14 @@ def test_the_growth_curve_counts_the_cells(visit, colony, case4):
 
 def test_axe_finds_nothing_in_either_theme(visit):
     tab = visit("?t=100&paused=1")
-    tab.page.add_script_tag(path=ROOT / "tests/js/node_modules/axe-core/axe.min.js")
 
     def problems():
         found = []
         for theme in ("light", "dark"):
             tab.page.emulate_media(color_scheme=theme)
             expect(tab.page.locator("html")).to_have_attribute("data-shade", theme)
-            tab.page.evaluate("Promise.allSettled(document.getAnimations().map((each) => each.finished))")
-            found += [(theme, each) for each in tab.page.evaluate("axe.run()")["violations"]]
-        return [(theme, each["id"], [node["target"] for node in each["nodes"]]) for theme, each in found]
+            found += [(theme, *each) for each in tab.accessibility_problems()]
+        return found
 
     assert problems() == []
     for name, sign in (

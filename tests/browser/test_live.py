@@ -67,7 +67,7 @@ def test_regrow_ghosts_band_and_timeline(visit):
     tab.button("Clear earlier").click()
     tab.until("lines", "data.area.length == 8")
 
-    tab.button("Add the spread of 20 seeds").click()
+    tab.from_view("Add the spread of 20 seeds")
     expect(tab.page.locator("#sisters")).to_contain_text("20 seeds")
     band = tab.source("band")
     assert band["order_low"][-1] < band["order"][-1] < band["order_high"][-1]
@@ -78,11 +78,11 @@ def test_regrow_ghosts_band_and_timeline(visit):
 
 def test_pickers_and_more_parameters(visit):
     tab = visit("?t=150&paused=1")
+    tab.page.get_by_text("More parameters").click()
     tab.page.get_by_label("Species").select_option("dataset2")
     expect(tab.page.locator("#series")).to_contain_text("Pseudomonas")
     tab.page.get_by_label("Case").select_option("1")
     expect(tab.page.locator("[data-value=t_alpha]")).to_have_text("∞")
-    tab.page.get_by_text("More parameters").click()
     diameter = tab.page.get_by_label("Diameter")
     diameter.fill("-1")
     diameter.press("Enter")
@@ -175,6 +175,7 @@ def test_a_phone_never_scrolls_sideways(visit):
 
 def test_cohesion_is_set_apart_steers_and_changes_the_grey_curves(visit, case4):
     tab = visit("?t=130&until=50&speed=3")
+    tab.page.get_by_text("More parameters").click()
     slider = tab.page.locator("[data-slider=cohesion]")
     expect(slider).to_contain_text("Beyond the paper")
     expect(slider).to_be_in_viewport(ratio=1)

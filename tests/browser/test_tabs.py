@@ -7,8 +7,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from colonysim import Parameters, Simulation, measure
-from colonysim.ui.tabs.lessons import LESSONS
+from colonysim import Simulation
 from tests import formats
 from tests.measured.test_cases import CASES
 
@@ -49,35 +48,6 @@ def test_explore_fills_a_map_while_another_visitor_plays(visit):
     tab.button(f"A 0.3 · α 0.7: Aspect ratio {values[3, 1]:.2f}").click()
     tab.paused_at("100 cells")
     expect(tab.page.locator("#now-aspect_ratio")).to_have_text(f"{values[3, 1]:.2f}")
-
-
-def test_every_lesson_asks_runs_explains_and_judges(visit):
-    tab = visit("?tab=learn&lesson=1")
-    for number, lesson in enumerate(LESSONS, 1):
-        section = tab.page.locator(f"[data-lesson='{number}']")
-        expect(section.get_by_text(lesson.question)).to_be_visible()
-        tab.until("cells", f"data.x.length == {len(lesson.colonies) * len(lesson.scene.founders)}")
-        expect(section.locator(".explanation")).to_be_empty()
-        expect(tab.page.get_by_role("combobox", name="Colour by")).to_have_value(lesson.colour)
-        section.get_by_label(lesson.choices[1], exact=True).check()
-        section.get_by_role("button").click()
-        expect(tab.status).not_to_contain_text("0 min · 1 cell")
-        tab.page.get_by_role("slider", name="Speed").press("End")
-        expect(section.locator(".verdict")).to_contain_text("You were right" if lesson.answer == 1 else "but it is")
-        if lesson.minutes:
-            expect(tab.status).to_contain_text(f"{lesson.minutes} min")
-        else:
-            assert len(tab.source("cells")["x"]) == lesson.cells * len(lesson.colonies)
-        sliders = tab.page.locator(".slider:visible")
-        assert [slider.get_attribute("data-slider") for slider in sliders.all()] == list(lesson.sliders)
-        expect(sliders.last).to_be_in_viewport(ratio=1)
-        if number == 1:
-            tab.page.get_by_role("slider", name="Noise at division").press("End")
-            ratio = measure(Simulation(Parameters(theta=0.3)).run(lesson.cells).cells()).aspect_ratio
-            expect(section.locator(".challenge")).to_contain_text(f"Its aspect ratio is {ratio:.3f}")
-            assert ("You did it!" in section.locator(".challenge").inner_text()) == (ratio > 0.3)
-        if number < len(LESSONS):
-            tab.button("Next lesson").click()
 
 
 def test_everything_can_be_taken_away_and_a_run_brought_back(visit, tmp_path):

@@ -77,6 +77,16 @@ class Browser:
         self.post(action, *arguments)
         self.settle(jobs)
 
+    def finish_lesson_run(self):
+        """Go to the end, and ask what came of it until the server says."""
+        self.time, self.playing = self.state["end"], False
+        self.on_show()
+        for _ in range(200):
+            if self.state["finding"]:
+                return
+            self.do("judge")
+        raise AssertionError(self.state["stage"])
+
     def upload(self, name, content, purpose="data"):
         self.do("upload_start", [[name, len(content)]])
         self.do("upload_piece", 0, base64.b64encode(content).decode())

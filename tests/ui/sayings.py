@@ -40,7 +40,7 @@ class Sayings:
         self.keys = {
             **{name: lambda name=name: self.value(name) for name in QUANTITIES},
             **dict.fromkeys(LAWS, lambda: ",".join(map(str, self.law()))),
-            **dict.fromkeys(("safe", "bare", "growth", "paused", *OVERLAYS), lambda: self.choice("01")),
+            **dict.fromkeys(("safe", "bare", "growth", "sisters", "paused", *OVERLAYS), lambda: self.choice("01")),
             "preset": lambda: self.choice(list(PRESETS)),
             "case": lambda: self.whole(1, 4),
             "seed": lambda: self.whole(1, 2**62),
@@ -62,11 +62,12 @@ class Sayings:
             "chemical": lambda: self.choice(["", *self.medium]),
             "theme": lambda: "dark",
             "lesson": lambda: self.whole(1, len(LESSONS)),
+            "stage": lambda: self.choice(["predict", "run:2", "challenge", "challenge:0.1"]),
             "selected": lambda: self.whole(1, 4),
         }
         plain = "restart new_seed grow_on clear_ghosts take_to_live fill_map band judge example calibrate"
         self.actions = {
-            **dict.fromkeys([*plain.split(), "prepare", "paper_cases", "restyled"], lambda: ()),
+            **dict.fromkeys([*plain.split(), "challenge", "prepare", "paper_cases", "restyled"], lambda: ()),
             "hello": lambda: ("",),
             "want": lambda: ([self.time() for _ in range(self.whole(1, 300))], random.random() < 0.3),
             "set": self.setting,
@@ -78,7 +79,9 @@ class Sayings:
             "use_tool": lambda: (0, (event := self.event())[0], list(event[1:])),
             "axis": lambda: (self.choice(["across", "up"]), self.choice([*MECHANICS, *TRAITS, self.size()[0]])),
             "tile": lambda: (random.randrange(36),),
-            "lesson": lambda: (self.whole(1, len(LESSONS)), True),
+            "lesson": lambda: (self.whole(1, len(LESSONS)),),
+            "predict": lambda: (random.randrange(3),),
+            "attempt": lambda: (random.randrange(7),),
             "scene": lambda: (self.choice(list(ALL_SCENES)), True),
             "rules": self.rules,
             "size": self.size,

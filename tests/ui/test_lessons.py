@@ -1,64 +1,43 @@
-"""What each lesson says is so. Colonies are chaotic, so a claim is held against many, and a number against its own."""
+"""What each lesson says is so. `tests.benchmarks.lessons` makes the first test's checks on 100 seeds."""
 
 import functools
-import itertools
 import math
 import re
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
-from colonysim import Scene, Simulation, measure
-from colonysim.quantifiers.shape import Shape
+from colonysim import Simulation, measure
 from colonysim.reference import ECOLI_D2, real_curves
 from colonysim.studies.published.results import read_at
-from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
+from tests.lesson_checks import CHECKS, REASONED, fails_at_most_positions
 from tests.ui.driver import Browser
 
-SEEDS = range(1, 13)
+SEEDS = {1: 20, 2: 20, 3: 100, 4: 10, 5: 10, 6: 100}  # as many as are quick; a scene has three
+NUMBERS = [pytest.param(number, marks=[pytest.mark.slow] * (number > 3)) for number in range(1, len(LESSONS) + 1)]
 
 
-def grow(lesson, experiment, seed):
+@pytest.mark.parametrize("number", NUMBERS)
+def test_the_answer_holds_and_the_challenge_needs_the_lesson(number):
+    """Of fewer than 100 seeds, as many may fail as a rate of 5 in 100 can explain."""
+    for check in CHECKS:
+        count = SEEDS.get(number, 3)
+        count = max(count // 3, 1) if check is fails_at_most_positions else count
+        allowed = 5 if count == 100 else min(binom.ppf(0.99, count, 0.05), count - 1)
+        assert sum(not check(number, seed) for seed in range(1, count + 1)) <= allowed, check.__name__
+
+
+def grow(lesson, experiment):
     limit = {"until_time": lesson.minutes} if lesson.minutes else {"until_cells": lesson.cells}
-    return Simulation(experiment.parameters, seed, scene=experiment.scene).run(**limit)
+    return Simulation(experiment.parameters, scene=experiment.scene).run(**limit)
 
 
 @functools.cache
-def grown(number, seed):
+def grown(number):
     lesson = LESSONS[number - 1]
-    return [grow(lesson, experiment, seed) for experiment in lesson.experiments()]
-
-
-def mean(number, reading, pane=-1, seeds=SEEDS):
-    return np.mean([reading(grown(number, seed)[pane]) for seed in seeds], axis=0)
-
-
-def shape(name):
-    return lambda colony: getattr(measure(colony.cells()), name)
-
-
-def test_a_line_buckles_only_with_noise():
-    for straight, noisy in (grown(1, seed) for seed in SEEDS):
-        assert (straight.cells().y == 0).all()
-        assert straight.cells().pressure.max() > 3 * straight.cells(60).pressure.max()
-        assert np.ptp(noisy.cells().y) > 2 * 1.4
-
-
-def test_friction_makes_colonies_long_and_aligned():
-    for seed in SEEDS:
-        even, uneven = (measure(simulation.cells()) for simulation in grown(2, seed))
-        assert uneven.aspect_ratio < even.aspect_ratio / 2
-        assert uneven.order > even.order
-
-
-def test_uneven_mass_makes_sisters_slide():
-    assert mean(3, lambda colony: colony.d2, 0) > 0.9995 > 0.995 > mean(3, lambda colony: colony.d2)
-    assert mean(3, lambda colony: np.ptp(colony.cells().y)) > 1.4
-
-
-def test_order_is_local_and_not_global():
-    assert mean(4, shape("order")) == pytest.approx(0.8, abs=0.05)
-    assert mean(4, lambda colony: (1 + abs(np.exp(2j * colony.cells().angle).mean())) / 2) < 0.7
+    return [grow(lesson, experiment) for experiment in lesson.models()]
 
 
 def as_filmed(simulation):
@@ -67,187 +46,166 @@ def as_filmed(simulation):
     return abs(np.cos(two.angle - np.arctan2(two.y[1] - two.y[0], two.x[1] - two.x[0]))).mean()
 
 
-def real_colonies_at(name, area):
-    return read_at(real_curves(1, touching=True), "colony", name, area)
-
-
-def test_both_models_match_real_shapes_and_cohesion_mends_the_density():
-    """On average: with cohesion, about half of all colonies are longer or rounder than any of the seven real ones."""
-    papers, ours = (Shape(*mean(5, lambda colony: measure(colony.cells()), pane, range(1, 41))) for pane in (0, 1))
-    for average, name in itertools.product((papers, ours), ("aspect_ratio", "order")):
-        real = real_colonies_at(name, average.area)
-        assert real.min() < getattr(average, name) < real.max()
-    real = real_colonies_at("density", ours.area).mean()
-    assert abs(real - ours.density) < (real - papers.density) / 3
-
-
-def test_cohesion_gives_the_four_cell_array_and_mass_does_not():
-    """On average, as the real figure is a mean too: sisters that divide again early have no time to slide."""
-    heavy, sticky = np.mean([[as_filmed(colony) for colony in grown(6, seed)] for seed in range(1, 41)], axis=0)
-    assert heavy > 0.95 and abs(sticky - ECOLI_D2) < real_curves(1, touching=True).d2.std()
-    assert real_curves(1, touching=True).d2.mean() == pytest.approx(ECOLI_D2)
+def shape(simulation):
+    return measure(simulation.cells())
 
 
 def along_x(cells):
     return np.cos(2 * cells.angle).mean()
 
 
-def test_cells_line_up_once_the_channel_is_full():
-    first, early, last = (mean(7, lambda channel, at=at: along_x(channel.cells(at))) for at in (0, 60, None))
-    assert abs(first) < 0.3 and early < 0.4 and last > 0.95
+def pink(simulation):
+    return 100 * simulation.cells().query("alive").strain.mean()
 
 
-@pytest.mark.slow
-def test_a_few_founders_from_the_middle_fill_the_dish():
-    first = grown(8, 1)[0].cells(0)
-    radius = np.hypot(first.x, first.y)
-    assert mean(8, lambda dish: dish.cells().founder.nunique()) <= len(first) / 4
-    assert mean(8, lambda dish: radius[dish.cells().founder.unique()].mean()) < radius.median()
+def families(simulation):
+    return simulation.cells().founder.nunique()
 
 
-def pink(colony):
-    return colony.cells().strain.mean()
+def mutants(simulation):
+    counts = simulation.cells().query("alive and strain == 1").founder.value_counts()
+    return sorted(counts.get(founder, 0) for founder in range(len(simulation.scene.founders)))
 
 
-@pytest.mark.slow
-def test_the_faster_strain_is_likely_to_win_a_walled_trap_and_the_shorter_does_better_without_walls():
-    faster, shorter = (mean(9, pink, pane, SEEDS[:6]) for pane in (0, 1))
-    assert faster > 0.6 and shorter < 0.4
-    lesson, experiment = LESSONS[8], LESSONS[8].experiments()[1]
-    unwalled = experiment.replace(scene=Scene.preset("trap", experiment.scene.strains, width=24, length=60, walls=0))
-    assert np.mean([pink(grow(lesson, unwalled, seed)) for seed in SEEDS]) > 0.5
+def food_left(simulation):
+    return 100 * simulation.chemical("food").level.mean() / simulation.scene.chemicals["food"]["level"]
 
 
-@pytest.mark.parametrize(("pane", "pace", "size"), [(0, 1.5, 1), (1, 1, 0.7)])
+def switch(simulation):
+    """By bisection, the minute at which half of the cells are pink, and their number."""
+    early, late = 0.0, simulation.time
+    while late - early > 0.5:
+        middle = (early + late) / 2
+        early, late = (early, middle) if simulation.cells(middle).strain.mean() >= 0.5 else (middle, late)
+    return [late, len(simulation.cells(late))]
+
+
+def orders(simulation):
+    """Of neighbours; of those at random angles, as a random walk gives it; of parallel ones; and of all cells."""
+    cells = simulation.cells()
+    places = (cells.x + 1j * cells.y).to_numpy()
+    neighbours = (abs(places - places[:, None]) <= 1.5 * (cells.length - cells.width).to_numpy()[:, None]).sum(axis=1)
+    axes = np.array([np.cos(cells.angle), np.sin(cells.angle)])
+    overall = np.linalg.eigvalsh(axes @ axes.T / len(cells))[-1]
+    return [shape(simulation).order, np.mean(0.5 + 0.5 * np.sqrt(np.pi / 4 / neighbours)), 1, overall]
+
+
+def real_density(simulation):
+    return read_at(real_curves(1, touching=True), "colony", "density", shape(simulation).area).mean()
+
+
+# By lesson, from its grown models: the numbers in what it has seen, and how nearly they must agree.
+SEEN = {
+    1: (lambda *both: [each.cells().pressure.max() for each in both], {"rel": 0.03, "abs": 0.06}),
+    2: (lambda even, uneven: [shape(even).aspect_ratio, 1, shape(uneven).aspect_ratio, 0.2], {"abs": 0.006}),
+    3: (lambda even, uneven: [1, 0, as_filmed(even), as_filmed(uneven), ECOLI_D2], {"abs": 0.006}),
+    4: (orders, {"abs": 0.011}),
+    5: (lambda loose, dense: [shape(loose).density, shape(dense).density, real_density(dense)], {"abs": 0.006}),
+    6: (lambda heavy, sticky: [1, 0, as_filmed(heavy), as_filmed(sticky), ECOLI_D2], {"abs": 0.006}),
+    7: (lambda channel: [along_x(channel.cells(0)), along_x(channel.cells())], {"abs": 0.006}),
+    8: (lambda dish: [families(dish)], {"abs": 0}),
+    9: (lambda *both: list(map(pink, both)), {"abs": 0.51}),
+    10: (lambda *both: [each for dish in both for each in (len(dish.cells()), food_left(dish))], {"abs": 0.51}),
+    11: (lambda chance, drug: mutants(chance) + mutants(drug), {"abs": 0}),
+    12: (lambda *both: list(map(pink, both)), {"abs": 0.51}),
+    13: (lambda faster, slower: switch(faster) + switch(slower), {"rel": 0.15}),  # it reads the plot, 6 min apart
+}
+# What each challenge's words ask for: a reading of its colony, and the range that it must be in.
+GOALS = {
+    1: (lambda line: np.ptp(line.cells().y), 0, 0),
+    2: (lambda colony: shape(colony).aspect_ratio, 0.44, 0.6),
+    3: (as_filmed, 0, 0.95),
+    4: (lambda colony: shape(colony).order, 0.88, 1),
+    5: (lambda colony: shape(colony).density, 0.87, 0.92),
+    6: (as_filmed, 0, 0.6),
+    7: (lambda channel: along_x(channel.cells()), -1, 0.7),
+    8: (families, 15, 24),
+    9: (pink, 70, 100),
+    10: (lambda dish: len(dish.cells()), 800, 950),
+    11: (lambda dish: mutants(dish).count(0), 12, 15),
+    12: (pink, 0, 50),
+    13: (lambda dish: switch(dish)[1], 200, 500),
+}
+
+
+def numbers_in(text):
+    text = re.sub(r"[Mm]odel \d|d2|E\. coli|(?<=\d),(?=\d)", "", text)
+    return [float(number) for number in re.findall(r"-?\d+(?:\.\d+)?", text)]
+
+
+def finding(number, stage):
+    browser = Browser(f"tab=learn&lesson={number}&stage={stage}")
+    browser.finish_lesson_run()
+    return browser.state["finding"]
+
+
+@pytest.mark.parametrize("number", NUMBERS)
+def test_every_number_that_is_told_is_the_measured_one(number):
+    (expected, margin), lesson = SEEN[number], LESSONS[number - 1]
+    assert numbers_in(finding(number, "run")["seen"]) == pytest.approx(expected(*grown(number)), **margin)
+
+    reading, low, high = GOALS[number]
+    told = finding(number, f"challenge:{REASONED[number]}")
+    measured = reading(grow(lesson, lesson.challenge.model(REASONED[number])))
+    assert told["is_success"] == (low <= measured <= high)
+    if number > 1:
+        assert {low, high} & set(numbers_in(lesson.challenge.task))
+        assert numbers_in(told["seen"])[-1] == pytest.approx(measured, rel=margin.get("rel", 0.002), abs=0.001)
+
+
+def test_every_number_in_a_question_is_true():
+    lesson = dict(enumerate(LESSONS, 1))
+    models = {number: each.models() for number, each in lesson.items()}
+    rates = {number: [each.parameters.growth_rate_mean for each in models[number]] for number in lesson}
+    assert [numbers_in(each.question) for each in LESSONS] == [
+        [lesson[1].cells],
+        [round(models[2][1].parameters.A ** -2)],  # ζ⊥ over ζ∥
+        [],
+        [lesson[4].cells],
+        [lesson[5].cells],
+        [],
+        [lesson[7].minutes / 60],
+        [len(models[8][0].scene.founders), lesson[8].minutes / 60],
+        [30],  # the next test has this one
+        [],
+        [len(models[11][0].scene.founders)],
+        [lesson[12].minutes / 60],
+        [round(100 * (1 - rates[13][1] / rates[13][0]))],
+    ]
+    assert math.degrees(models[1][1].parameters.theta) < 1e-3
+    assert real_curves(1).colony.nunique() == 7
+    assert real_curves(1, touching=True).d2.mean() == pytest.approx(ECOLI_D2)
+    assert models[10][1].scene.chemicals["food"]["level"] == 2 * models[10][0].scene.chemicals["food"]["level"]
+    assert models[12][1].scene.strains[0]["growth_rate_mean"] < rates[12][1] / 2
+
+
+@pytest.mark.parametrize(("pane", "pace", "size"), [(0, 2, 1), (1, 1, 0.7)])
 def test_a_strain_is_as_much_faster_and_shorter_as_is_said(pane, pace, size):
     def doubling_and_length(parameters):
         history = (colony := Simulation(parameters).run(600)).history().query("cells >= 40")
         return 1 / np.polyfit(history.time, np.log2(history.cells), 1)[0], colony.cells().length.mean()
 
-    experiment = LESSONS[8].experiments()[pane]
+    experiment = LESSONS[8].models()[pane]
     species, strain = (doubling_and_length(experiment.parameters.replace(**own)) for own in experiment.scene.strains)
     assert [species[0] / strain[0], strain[1] / species[1]] == pytest.approx([pace, size], rel=0.05)
 
 
-def explanation(number):
-    browser = Browser(f"tab=learn&lesson={number}")
-    assert (browser.time, browser.playing, browser.state["explanation"]) == (0, False, "")
-    browser.time = browser.state["end"]
-    assert all(browser.shows(simulation, pane) for pane, simulation in enumerate(grown(number, 1)))
-    browser.do("judge")
-    return browser
-
-
-def numbers_in(text):
-    names = r"[Mm]odel \d|d2|E\. coli"
-    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", re.sub(names, "", text))]
-
-
-def expected_numbers(number):
-    colonies = grown(number, 1)
-    shapes, last = [measure(colony.cells()) for colony in colonies], colonies[-1]
-    if number == 7:
-        return [along_x(last.cells(0)), along_x(last.cells())]
-    if number == 8:
-        return [last.cells().founder.nunique()]
-    if number == 9:
-        return [round(100 * colony.cells().strain.mean()) for colony in colonies]
-    if number == 1:
-        return [round(colonies[0].cells().pressure.max()), math.ceil(last.cells().pressure.max())]
-    if number == 2:
-        return [shapes[1].aspect_ratio, shapes[0].aspect_ratio]
-    if number == 3:
-        return [1, 0, colonies[0].d2, last.d2, as_filmed(last), ECOLI_D2]
-    if number == 4:
-        angles = np.random.default_rng(5).uniform(0, np.pi, (20, 800))
-        return [shapes[0].order, np.mean([measure(last.cells().assign(angle=each)).order for each in angles]), 1]
-    if number == 5:
-        real = real_colonies_at("density", shapes[1].area)
-        return [shapes[0].density, real.min(), real.max(), shapes[1].density]
-    return [ECOLI_D2, 1, 0, as_filmed(colonies[0]), as_filmed(last)]
-
-
-@pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
 @pytest.mark.slow
-def test_every_number_in_an_explanation_is_the_measured_one(number):
-    assert numbers_in(explanation(number).state["explanation"]) == pytest.approx(expected_numbers(number), abs=0.0075)
+def test_the_reasons_that_are_given_are_the_true_ones():
+    straight, channel, dish = grown(1)[0], grown(7)[0], grown(8)[0]
+    assert straight.cells().pressure.max() > 3 * straight.cells(60).pressure.max()
+    assert along_x(channel.cells(60)) < 0.6  # while there is room
+    radius = np.hypot(dish.cells(0).x, dish.cells(0).y)
+    assert radius[dish.cells().founder.unique()].mean() < radius.median()
+    assert 250 < len(grown(10)[0].cells()) < 305
+    chance, drug = (dish.cells(209).strain.sum() for dish in grown(11))
+    assert chance > 0 == drug
+    assert 40 < switch(grown(13)[0])[1] < 70
 
 
-def test_every_number_in_a_question_is_true():
-    first, second, third, fourth, fifth, _, channel, luck, race = LESSONS
-    assert [numbers_in(lesson.question) for lesson in LESSONS] == [
-        [first.cells],
-        [25],
-        [],
-        [fourth.cells],
-        [fifth.cells],
-        [],
-        [channel.minutes / 60],
-        [len(luck.scene.founders), luck.minutes / 60],
-        [round(100 * abs(factor - 1)) for traits in race.traits for factor in traits.values()],
-    ]
-    assert math.degrees(first.parameters()[1].theta) < 1e-3
-    assert pytest.approx(25) == second.parameters()[1].A ** -2  # ζ⊥ over ζ∥
-    assert real_curves(1).colony.nunique() == 7
-    assert 1 - mean(3, as_filmed) < (1 - ECOLI_D2) / 2 and third.choices[third.answer] == "A little"
+def test_the_papers_lessons_use_nothing_of_ours():
+    def is_papers(lesson):
+        models = [*lesson.models(), *map(lesson.challenge.model, lesson.challenge.slider.stops)]
+        return all(model.is_plain and not model.is_cohesive for model in models)
 
-
-def test_the_order_at_random_angles_is_that_of_a_random_walk():
-    """The mean of n random unit vectors is about √(π / 4n) long."""
-    cells = grown(4, 1)[0].cells()
-    places = (cells.x + 1j * cells.y).to_numpy()
-    neighbours = (abs(places - places[:, None]) <= 1.5 * (cells.length - cells.width).to_numpy()[:, None]).sum(axis=1)
-    told = numbers_in(explanation(4).state["explanation"])[1]
-    assert told == pytest.approx(np.mean(0.5 + 0.5 * np.sqrt(np.pi / 4 / neighbours)), abs=0.01)
-
-
-SOLUTIONS = {
-    1: {"theta": "0.1"},
-    2: {"A": "0.7"},
-    3: {"alpha": "0.95", "t_alpha": "30"},
-    4: {"A": "0.1"},
-    5: {"cohesion": "4"},
-    6: {"cohesion": "11"},
-    7: {"A": "0.1"},
-    8: {"A": "1"},
-    9: {"strain1.size": "1.4"},
-}
-
-
-# What each challenge's words ask for: a reading of the last colony, and the range that it must be in.
-GOALS = {
-    1: (shape("aspect_ratio"), 0.3, 1),
-    2: (shape("aspect_ratio"), 0.45, 0.55),
-    3: (lambda colony: colony.d2, 0, 0.97),
-    4: (shape("order"), 0.86, 1),
-    5: (lambda colony: shape("density")(colony) * (colony.parameters.cohesion <= 5), 0.9, 1),
-    6: (lambda colony: colony.d2, 0.68, 0.78),
-    7: (lambda colony: along_x(colony.cells()), -1, 0.95),
-    8: (lambda colony: colony.cells().founder.nunique(), 0, 2),
-    9: (pink, 0.7, 1),
-}
-OF_TWO_CELLS = (3, 6)  # these are not chaotic, so the lesson's own seed gives the same on every computer
-
-
-def miss(number, colony):
-    """How far its reading is outside the goal."""
-    reading, low, high = GOALS[number]
-    return max(low - reading(colony), reading(colony) - high, 0)
-
-
-@pytest.mark.parametrize("number", [pytest.param(n, marks=[pytest.mark.slow] * (n > 6)) for n in GOALS])
-def test_a_challenge_is_judged_rightly_and_its_sliders_can_meet_it(number):
-    browser, lesson = explanation(number), LESSONS[number - 1]
-    told = browser.state["explanation"]
-    assert browser.state["challenge"]["is_met"] == (miss(number, grown(number, 1)[-1]) == 0)
-    for name, value in SOLUTIONS[number].items():
-        assert name.removeprefix("strain1.") in lesson.sliders
-        browser.do("set", name, value)
-    assert browser.state["challenge"] is None
-    browser.do("judge")
-    seeds = [1] if number in OF_TWO_CELLS else {7: range(1, 21), 9: SEEDS[:6]}.get(number, SEEDS)
-    before = [miss(number, grown(number, seed)[-1]) for seed in seeds]
-    after = [miss(number, grow(lesson, browser.visit.desk.bench.setup.experiment, seed)) for seed in seeds]
-    assert (browser.state["challenge"]["is_met"], browser.state["explanation"]) == (after[0] == 0, told)
-    assert np.median(before) > 0 and min(after) == 0 and np.mean(after) < np.mean(before)
-    assert set(GOALS) == set(range(1, len(LESSONS) + 1))
+    assert [is_papers(lesson) for lesson in LESSONS] == [lesson in LESSON_GROUPS["The paper"] for lesson in LESSONS]

@@ -36,7 +36,7 @@ def test_visiting_a_tab_leaves_the_live_colony_alone(tab):
 def test_leaving_a_lesson_restores_the_stop_speed_and_look():
     browser = Browser("t=50&speed=30&until=1000")
     link = browser.link
-    browser.do("lesson", 3, True)
+    browser.do("lesson", 3)
     assert (browser.state["values"]["until"], browser.look["poles"]) == (4, True)
     browser.do("tab", "live")
     assert (browser.link, browser.playing) == (link, True)
@@ -104,7 +104,7 @@ def random_action(draw, browser):
         ],
         "explore": [("axis", "up", "theta"), ("tile", draw.randrange(36)), ("fill_map",)],
         "data": [("example",), ("take_to_live",)],
-        "learn": [("lesson", draw.choice([1, 2, 3, 5, 6]), draw.random() < 0.5), ("judge",)],
+        "learn": [("lesson", draw.choice([1, 2, 3, 5, 6])), ("predict", 0), ("judge",), ("challenge",), ("attempt", 0)],
     }
     return draw.choice(actions + 3 * own.get(tab, []))
 

@@ -15,8 +15,8 @@ let [lastDrawn, skipped] = [0, 0];
 let drawnFor = [];
 
 onPicture((shots) => {
-  const { real, ghosts, measured, band, selected, growth, shade, plots } = view.now;
-  const subject = [real, ghosts, measured, band, selected, growth, shade, plots];
+  const { real, ghosts, measured, band, selected, growth, sisters, shade, plots } = view.now;
+  const subject = [real, ghosts, measured, band, selected, growth, sisters, shade, plots];
   const inputs = [...subject, ...shots.flatMap(({ film, picture }) => [film, film.readings.length, picture.time])];
   const isSame = (/** @type {unknown} */ input, /** @type {number} */ k) => input === drawnFor[k];
   if (inputs.length === drawnFor.length && inputs.every(isSame)) return false;
@@ -29,7 +29,7 @@ onPicture((shots) => {
   drawCurves(simulated, chosen);
   if (plots) return false;
   if (growth) drawGrowth(simulated, chosen);
-  else drawSisters(chosen);
+  if (sisters) drawSisters(chosen);
   return false;
 });
 
@@ -79,7 +79,7 @@ function drawGrowth(shots, chosen) {
   write($("#doubling"), doubling ? `doubles in ${doubling.toFixed(0)} min` : "");
 }
 
-view.watch(["real", "ghosts", "measured", "band", "growth", "bare"], () => {
+view.watch(["real", "ghosts", "measured", "band", "growth", "sisters", "bare"], () => {
   drawnFor = [];
   refresh();
 });
@@ -90,8 +90,8 @@ view.follow(["real", "ghosts", "measured"], () => {
   $("#others").replaceChildren(...[...view.now.ghosts, ...own].map(entry));
   write($("#real-name"), `${view.now.real.name}, ${view.now.real.widths}`);
 });
-view.follow(["growth", "plots"], () => {
-  const { growth, plots } = view.now;
+view.follow(["growth", "sisters", "plots"], () => {
+  const { growth, sisters, plots } = view.now;
   const inScene = plots !== null;
   for (const node of $$("[data-plots]")) node.hidden = inScene !== (node.dataset.plots === "scene");
   for (const name of CONSTANTS.census) {
@@ -101,11 +101,9 @@ view.follow(["growth", "plots"], () => {
     write($(`#plot-${name} b`), label);
     write($(`#plot-${name} small`), note);
   }
-  [$("#growth").hidden, $("#sisters").hidden] = [inScene || !growth, inScene || growth];
-  write($("#growth-switch"), growth ? "Hide the growth curve" : "Show the growth curve");
+  [$("#growth").hidden, $("#sisters").hidden] = [inScene || !growth, inScene || !sisters];
   document.body.classList.toggle("in-scene", inScene);
 });
-$("#growth-switch").addEventListener("click", () => view.update({ growth: !view.now.growth }));
 
 figuresReady.then(() => {
   view.follow(["band"], () => {

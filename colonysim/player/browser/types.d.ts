@@ -149,6 +149,7 @@ interface Look {
   envelope: boolean;
   poles: boolean;
   growth: boolean;
+  sisters: boolean;
   theme: string;
   bare: boolean;
   chemical: string | null;

@@ -66,14 +66,19 @@ for (const input of $$inputs("[data-set]")) {
 const traitsNow = () => server.now.traits?.[traitStrain()]?.findLast(([time]) => time <= clock.target + 0.005)?.[1];
 let traitsShown = traitsNow();
 
-/** Beyond the paper, the slider under the mark always shows. Any other comes out once it is on, or may be needed. */
+/** Our own sliders wait under More parameters, and come out once one is on, or may be needed. */
 function showWhatIsOurs() {
-  const { sliders } = view.now;
-  for (const slider of $$(".mechanics.ours:not(:has(.mark))")) {
+  const [{ sliders }, ours, more] = [view.now, $("#ours"), /** @type {HTMLDetailsElement} */ ($("#more"))];
+  const isNeeded = (/** @type {HTMLElement} */ slider) => {
     const name = String(slider.dataset.slider);
     const isOn = name in sliders && sliders[name] !== CONSTANTS.off[name];
-    slider.hidden = !(isOn || server.now.may_be_crowded || slider.contains(document.activeElement));
-  }
+    return isOn || server.now.may_be_crowded || slider.contains(document.activeElement);
+  };
+  for (const slider of $$("#ours .slider:not(:has(.mark))")) slider.hidden = !isNeeded(slider);
+  const comesOut = $$("#ours .slider").some(isNeeded);
+  // Nothing moves while More parameters is open, since it might be under a finger.
+  if (!more.open && comesOut && more.contains(ours)) more.before(ours);
+  if (!more.open && !comesOut && !more.contains(ours)) $("#more summary").after(ours);
   const pressure = sliders.stall_pressure ?? "inf";
   $("#stalling").hidden = pressure === "inf";
   write($("#stalling"), `Cells stall at ${format(pressure)} kPa.`);
@@ -131,6 +136,7 @@ server.watch(["values", "handled"], (changes) => {
   showValues();
 });
 view.watch(["sliders"], showSliders);
+$("#more").addEventListener("toggle", showWhatIsOurs);
 onTick(() => traitsShown !== traitsNow() && showSliders());
 view.watch(["case_names"], () => {
   for (const [k, name] of view.now.case_names.entries()) write($("[data-set=case]").children[k], name);
@@ -163,7 +169,10 @@ function showMode() {
 view.watch(["playing", "seeking", "selected", "finished", "warning", "plots"], showMode);
 server.watch(["values", "can_grow", "limit"], showMode);
 
-hooks.atEnd = () => server.now.can_grow && send("grow_on");
+hooks.atEnd = (isPlay) => {
+  if (server.now.can_grow) send("grow_on");
+  else if (isPlay && server.now.lesson) clock.jump(0);
+};
 hooks.restart = () => {
   clearHighlight();
   send("restart");

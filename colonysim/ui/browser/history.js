@@ -31,7 +31,7 @@ function soonWriteAddress() {
 }
 onTick(soonWriteAddress);
 server.watch(["link"], soonWriteAddress);
-view.watch(["theme", "growth"], soonWriteAddress);
+view.watch(["theme", "growth", "sisters"], soonWriteAddress);
 
 onPacket(({ state }) => {
   if (state?.step && state.step !== server.now.step) writeAddress(); // the last word of the entry that is left

@@ -1,72 +1,106 @@
-// The Learn tab: a prediction, the run, and then the explanation and the challenge.
+// The Learn tab. The server says which stage a lesson is in (`tabs/learn.py`); this shows that stage's parts.
 
 import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$, $input, reducedMotion, write } from "../../player/browser/dom.js";
-import { clock, onTick } from "../../player/browser/player.js";
+import { clock, refresh, view } from "../../player/browser/player.js";
+import { onSlide } from "../../player/browser/sliders.js";
+import { format } from "../../player/browser/words.js";
 import { connection, send } from "./connection.js";
 import { server } from "./state.js";
 
-const picker = $input("#lesson-picker");
-/** The link of the colonies that the server was last asked to judge. */
-let judged = "";
+const JUDGE_AGAIN_MS = 500;
 
-/** @type {(number: number, playing: boolean) => void} */
-function setUp(number, playing) {
-  send("lesson", number, playing);
-  judged = "";
+const [picker, slider, panel] = [$input("#lesson-picker"), $input("#attempt input"), $("#lesson")];
+const lastLesson = $$("#lesson-picker option").length;
+const isCaughtUp = () => server.now.handled >= connection.acted;
+
+/** @type {(action: string, value: number) => void} */
+function go(action, value) {
+  send(action, value);
   setFollowing(true);
 }
 
-picker.addEventListener("change", () => setUp(Number(picker.value), false));
+picker.addEventListener("change", () => go("lesson", Number(picker.value)));
+$("#again").addEventListener("click", () => go("lesson", server.now.lesson));
 $("#next-lesson").addEventListener("click", () => {
-  setUp(server.now.lesson + 1, false);
-  picker.scrollIntoView({ block: "center" });
+  if (server.now.lesson < lastLesson) go("lesson", server.now.lesson + 1);
+  else send("take_to_live");
 });
-$("#again").addEventListener("click", () => setUp(server.now.lesson, true));
-for (const form of $$(".lesson form")) {
+for (const form of /** @type {HTMLFormElement[]} */ ($$(".lesson form"))) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    setUp(server.now.lesson, true);
-    $("main").scrollIntoView({ block: "nearest", behavior: reducedMotion.matches ? "auto" : "smooth" });
+    go("predict", Number(new FormData(form).get("prediction")));
   });
 }
-
-onTick(() => {
-  const { lesson, link, handled } = server.now;
-  if (!lesson || !clock.finished || !clock.ready || handled < connection.acted || judged === link) return;
-  judged = link;
-  send("judge");
+$("#skip").addEventListener("click", () => {
+  clock.playing = false;
+  clock.jump(clock.end);
+  refresh();
 });
 
-/** @param {string} section its selector */
-function verdict(section) {
-  const [chosen, right] = [":checked", `[value="${$(section).dataset.answer}"]`].map(
-    (which) => $$(`${section} input${which}`)[0]?.parentElement?.textContent,
-  );
-  if (!chosen) return `${right}.`;
-  return chosen === right ? `You were right: “${right}”.` : `You said “${chosen}”, but it is “${right}”.`;
+function showValue() {
+  const { stops, unit } = server.now.attempt;
+  slider.ariaValueText = `${format(stops[slider.valueAsNumber])} ${unit}`;
+  write($("#attempt .value"), slider.ariaValueText);
+}
+onSlide(slider, (dragging) => {
+  showValue();
+  if (!dragging) go("attempt", slider.valueAsNumber);
+});
+
+function showSlider() {
+  const { label, stops, value } = server.now.attempt;
+  write($("#attempt label"), label);
+  slider.max = String(stops.length - 1);
+  if (!slider.matches(":active")) slider.valueAsNumber = stops.indexOf(value);
+  showValue();
 }
 
-server.watch(["lesson", "explanation", "challenge"], () => {
-  const { lesson, explanation, challenge } = server.now;
+/** At the end of a run, the server is asked what came of it, until it says. */
+let judgeTimer = 0;
+function askForFinding() {
+  const { lesson, stage, finding } = server.now;
+  if (judgeTimer || !lesson || finding || !["run", "challenge"].includes(stage)) return;
+  if (!view.now.finished || view.now.seeking || !isCaughtUp() || !connection.line) return;
+  send("judge");
+  judgeTimer = setTimeout(() => {
+    judgeTimer = 0;
+    askForFinding();
+  }, JUDGE_AGAIN_MS);
+}
+view.watch(["finished", "seeking"], askForFinding);
+server.watch(["handled", "stage", "finding"], askForFinding);
+
+function showStage() {
+  const { lesson, stage, guess, finding } = server.now;
   if (!lesson) return;
-  const section = `[data-lesson="${lesson}"]`;
-  picker.value = String(lesson);
-  for (const other of $$(".lesson")) other.hidden = other !== $(section);
-  for (const slider of $$("[data-slider]")) {
-    slider.classList.toggle(
-      "unneeded",
-      !$(section).dataset.sliders?.split(" ").includes(String(slider.dataset.slider)),
-    );
-  }
-  document.body.classList.toggle("explained", Boolean(explanation));
-  [$(`${section} form`).hidden, $(`${section} .outcome`).hidden] = [Boolean(explanation), !explanation];
-  write($(`${section} .verdict`), explanation ? verdict(section) : "");
-  write($(`${section} .explanation`), explanation);
-  write(
-    $(`${section} .challenge span`),
-    challenge ? `${challenge.reading} ${challenge.is_met ? "You did it!" : ""}` : "",
-  );
-  $(`${section} .challenge`).classList.toggle("met", Boolean(challenge?.is_met));
-  $("#next-lesson").hidden = lesson === picker.children.length;
+  const hadFocus = panel.contains(document.activeElement);
+  const isException = stage === "explain" && !finding?.is_success;
+  if (isCaughtUp()) picker.value = String(lesson);
+  write($("#lesson-title b"), $(`#lesson-picker [value="${lesson}"]`).textContent ?? "");
+  for (const node of $$("[data-lesson]")) node.hidden = node.dataset.lesson !== String(lesson);
+  for (const node of $$("[data-stages]")) node.hidden = !node.dataset.stages?.split(" ").includes(stage);
+  for (const node of $$("[data-step]")) node.ariaCurrent = node.dataset.step === stage ? "step" : null;
+  if (stage === "challenge" && isCaughtUp()) showSlider();
+  write($("#guess"), guess ? `You said “${guess}”. Watch what happens.` : "Watch what happens.");
+  write($("#finding b"), finding?.verdict ?? "");
+  write($("#finding span"), finding?.seen ?? (view.now.finished || view.now.seeking ? "Growing…" : "See how it ends."));
+  write($("#next-lesson"), lesson < lastLesson ? "Next lesson" : "Go on in Live");
+  for (const node of isException ? $$(".why") : [$("#other-seed")]) node.hidden = true;
+  if (stage === "challenge" && (finding || view.now.finished || view.now.seeking)) $("#skip").hidden = true;
+  const isMet = stage === "challenge" && Boolean(finding?.is_success);
+  $("#finding").classList.toggle("met", isMet);
+  $("#next-lesson").classList.toggle("primary", isMet);
+  $("#to-challenge").classList.toggle("primary", !isException);
+  // The keyboard's place must not vanish with the last stage's button.
+  if (hadFocus && !(/** @type {HTMLElement} */ (document.activeElement).offsetParent))
+    panel.focus({ preventScroll: true });
+}
+server.watch(["lesson", "stage", "guess", "finding", "attempt", "handled"], showStage);
+view.watch(["finished", "seeking"], showStage);
+
+// On a phone the last stage's button may have been far down.
+server.watch(["lesson", "stage"], () => {
+  if (server.now.lesson)
+    picker.scrollIntoView({ block: "nearest", behavior: reducedMotion.matches ? "auto" : "smooth" });
 });

@@ -9,12 +9,12 @@ export const LOOK = /** @type {(keyof Look)[]} */ (Object.keys(CONSTANTS.look));
 /** Any time is exact on the server, so a playing colony's is rounded to keep links short. */
 export function viewQuery() {
   const keys = new URLSearchParams();
-  const inScene = server.now.values?.scene !== "colony"; // each has its own usual speed and colour
-  if (view.now.speed !== CONSTANTS.speed || inScene) keys.set("speed", String(view.now.speed));
+  const hasOwnLook = server.now.values?.scene !== "colony" || server.now.lesson > 0; // a usual speed and colour
+  if (view.now.speed !== CONSTANTS.speed || hasOwnLook) keys.set("speed", String(view.now.speed));
   if (!clock.playing) keys.set("paused", "1");
   for (const name of LOOK) {
     const value = view.now[name];
-    if (value !== CONSTANTS.look[name] || (name === "colour" && inScene))
+    if (value !== CONSTANTS.look[name] || (name === "colour" && hasOwnLook))
       keys.set(name, value === true ? "1" : String(value));
   }
   const isBetween = clock.playing && clock.goal === null && !clock.finished;

@@ -157,6 +157,11 @@ function take(chosen, byKeyboard = false) {
 
 for (const button of buttons)
   button.addEventListener("click", (event) => take(button.value === kind ? "" : button.value, event.detail === 0));
+$("#hand-switch").addEventListener("click", () => {
+  const isOpen = $("#hand-switch").ariaExpanded !== "true";
+  $("#hand-switch").ariaExpanded = String(isOpen);
+  if (!isOpen) take("");
+});
 $("#tool-hint > button").addEventListener("click", () => take(""));
 $("#pipette button").addEventListener("click", () => use(view.now.selected, dose()));
 

@@ -71,8 +71,12 @@ interface ServerState extends Partial<View> {
   jobs: { name: string; label: string; share: number }[];
   uploading: boolean;
   lesson: number;
-  explanation: string;
-  challenge: { is_met: boolean; reading: string } | null;
+  stage: "predict" | "run" | "explain" | "challenge" | "astray";
+  /** The prediction, in its own words. */
+  guess: string;
+  finding: { verdict: string; seen: string; is_success: boolean } | null;
+  /** The challenge's slider. */
+  attempt: Omit<Knob, "name">;
   qr: { link: string; rows: string[] } | null;
   across: string;
   up: string;

@@ -1,99 +1,153 @@
-"""The Learn tab: it sets a lesson's experiment up, and says what came of it."""
+"""The Learn tab. A lesson is always in one of four stages, and each offers a way on:
 
-import math
-from typing import Any
+    predict ──▶ run ──▶ explain ──▶ challenge ──▶ the next lesson
+                 ▲─ New seed ─┘
 
-from colonysim.engine.trajectory import Cursor
-from colonysim.pictures.plotted import by_column
-from colonysim.player.reel import Reel
-from colonysim.quantifiers.shape import Shape
-from colonysim.setup.scene import is_lone, with_strains
+Colonies that are not the lesson's own, as an old link may hold, are `astray`: nothing is said of them.
+"""
+
+from time import monotonic
+from typing import Any, NamedTuple
+
 from colonysim.support.checks import checked_integer
 from colonysim.ui.tabs.lessons import LESSONS
-from colonysim.ui.tabs.lessons.lesson import Outcome, SceneOutcome
+from colonysim.ui.tabs.lessons.course import is_on_course, lesson_setup
+from colonysim.ui.tabs.lessons.lesson import Lesson
+from colonysim.ui.tabs.lessons.outcomes import Outcome, outcome_of
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.setup import Colony, Setup
+from colonysim.ui.visitor.setup import Progress, Setup
+
+_JUDGING_SECONDS = 0.05
 
 
-def _setup(number: int) -> Setup:
-    lesson = LESSONS[number - 1]
-    colonies = tuple(Colony(experiment, lesson.preset) for experiment in lesson.experiments())
-    return Setup(
-        colonies, selected=len(colonies) - 1, stop_cells=lesson.cells, stop_minutes=lesson.minutes, lesson=number
-    )
+class Finding(NamedTuple):
+    """What came of some colonies."""
+
+    verdict: str
+    seen: str
+    is_success: bool  # the answer holds, or the challenge is met
 
 
-def _outcome(reel: Reel, time: float) -> Outcome | SceneOutcome | None:
-    """None if that would take computing."""
-    if (frame := reel.keyframe(time, 0, Cursor())) is None:
-        return None
-    if not is_lone(reel.experiment.scene):
-        first, last = (by_column(each["values"]) for each in (reel.keyframe(0.0, math.inf, Cursor()) or frame, frame))
-        return SceneOutcome(first["alignment"], last["alignment"], int(last["surviving_founders"]), last["share"])
-    d2, cohesion = float(frame["d2"] or "nan"), reel.experiment.sliders(time)["cohesion"]
-    return Outcome(reel.rods(frame), Shape(*frame["values"]), d2, reel.camera_d2(frame), frame["pressure"], cohesion)
+_CUT_SHORT = Finding("This run ended early, so it shows nothing for sure.", "", False)
+
+
+def _finding(lesson: Lesson, progress: Progress, outcomes: list[Outcome]) -> Finding:
+    if progress.stage == "challenge":
+        is_met = bool(lesson.challenge.is_met(*outcomes))
+        return Finding("You did it!" if is_met else "Not yet.", lesson.challenge.reading(*outcomes), is_met)
+    answer, seen = lesson.choices[lesson.answer], lesson.seen(*outcomes)
+    if not lesson.holds(*outcomes):
+        return Finding(f"This run is an exception. Nearly every other seed clearly gives “{answer}”.", seen, False)
+    if progress.guess is None:
+        return Finding(f"The answer is “{answer}”.", seen, True)
+    if progress.guess == lesson.answer:
+        return Finding(f"You were right: “{answer}”.", seen, True)
+    return Finding(f"You said “{lesson.choices[progress.guess]}”, but it is “{answer}”.", seen, True)
+
+
+def _subject(setup: Setup) -> tuple[Any, ...]:
+    """All that a finding depends on."""
+    return setup.lesson, setup.progress and setup.progress[1:], [colony.experiment.key for colony in setup.colonies]
 
 
 class Learn:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         desk.on_entering["learn"] = self._enter
-        self._explanations: dict[int, str] = {}  # by lesson, once it has been run as it is set up
-        self._verdict: tuple[Setup, dict[str, Any]] | None = None
+        self._found: tuple[tuple[Any, ...], Finding] | None = None  # the last finding, with its subject
 
     @action
-    def lesson(self, number: int, playing: bool = False) -> None:
-        """Set it up. It waits for a prediction, unless it is to start `playing`."""
+    def lesson(self, number: int) -> None:
+        """Set it up, and wait for a prediction."""
         desk, lesson = self._desk, LESSONS[checked_integer("lesson", number, 1, len(LESSONS)) - 1]
         desk.enter("learn")
-        desk.bench.start(_setup(number))
-        desk.bench.move(playing=playing, speed=lesson.speed)
-        desk.restyle(colour=lesson.colour, poles=lesson.poles)
+        desk.bench.start(lesson_setup(number, Progress()))
+        desk.bench.move(playing=False, speed=lesson.speed)
+        desk.restyle(**lesson.look())
+
+    @action
+    def predict(self, guess: int) -> None:
+        guess = checked_integer("prediction", guess, 0, len(self._lesson().choices) - 1)
+        self._desk.bench.start(self._setup_for(Progress("run", guess=guess)))
+        self._desk.bench.move(playing=True)
+
+    @action
+    def challenge(self) -> None:
+        self._show_grown(self._setup_for(Progress("challenge", value=self._lesson().challenge.slider.start)))
+
+    @action
+    def attempt(self, position: int) -> None:
+        """The challenge's slider was moved. Earlier tries stay as ghosts."""
+        bench, slider = self._desk.bench, self._lesson().challenge.slider
+        before, value = (
+            bench.setup.progress,
+            slider.stops[checked_integer("position", position, 0, len(slider.stops) - 1)],
+        )
+        if before and before.stage == "challenge" and before.value != value:
+            tried = self._setup_for(before._replace(value=value)).replace(ghosts=bench.setup.ghosts)
+            self._show_grown(bench.haunted(tried, f"{slider.label} {before.value:g} {slider.unit}".strip()))
 
     @action
     def judge(self) -> None:
-        """The colonies have grown."""
-        bench = self._desk.bench
-        setup = bench.setup
-        if not setup.lesson:
+        """The browser shows the end. It asks again if this takes more computing than one slice."""
+        bench, deadline = self._desk.bench, monotonic() + _JUDGING_SECONDS
+        setup, progress = bench.setup, bench.setup.progress
+        if progress is None or progress.stage == "predict":
             return
-        lesson, experiment = LESSONS[setup.lesson - 1], setup.experiment
-        stops, scene = (
-            (setup.stop_cells, setup.stop_minutes),
-            with_strains(experiment.scene, [{}] * len(experiment.scene.strains)),
-        )
-        if (
-            stops != (lesson.cells, lesson.minutes)
-            or scene != lesson.scene
-            or any(each.events for each in bench.experiments())
-        ):
-            return  # a link has made it another experiment
-        outcomes = [outcome for reel in bench.reels if (outcome := _outcome(reel, bench.end))]
+        outcomes = [outcome for reel in bench.reels if (outcome := outcome_of(reel, bench.end, deadline))]
         if len(outcomes) < len(bench.reels):
             return
-        if setup.colonies == _setup(setup.lesson).colonies:
-            self._explanations[setup.lesson] = lesson.explain(*outcomes)
-        challenge, last = lesson.challenge, outcomes[-1]
-        self._verdict = setup, {"is_met": bool(challenge.is_met(last)), "reading": challenge.reading(last)}
+        lesson = self._lesson()
+        is_whole = bench.end >= bench.stop_time and (lesson.minutes or bench.cell_limit >= lesson.cells)
+        self._found = _subject(setup), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT
+        if progress.stage == "run":
+            bench.setup = setup.replace(progress=progress._replace(stage="explain"))
+            self._desk.remember(continued=True)  # as a step of its own, undo could never get past it
+
+    def follow(self) -> None:
+        """After any action, since others can change the colonies too: keep the stage true of them."""
+        bench = self._desk.bench
+        setup, progress = bench.setup, bench.setup.progress
+        if progress is None:
+            return
+        if not is_on_course(setup):
+            bench.setup = setup.replace(progress=None)
+        elif progress.stage == "explain" and self._finding() is None:
+            bench.setup = setup.replace(progress=progress._replace(stage="run"))
 
     def state(self) -> dict[str, Any]:
+        setup, finding = self._desk.bench.setup, self._finding()
+        if not setup.lesson:
+            return {"lesson": 0}
+        lesson, progress = self._lesson(), setup.progress
+        state: dict[str, Any] = {"lesson": setup.lesson, "stage": progress.stage if progress else "astray"}
+        state["guess"] = "" if not progress or progress.guess is None else lesson.choices[progress.guess]
+        state["finding"] = finding._asdict() if finding and state["stage"] in ("explain", "challenge") else None
+        if progress and progress.stage == "challenge":
+            state["attempt"] = lesson.challenge.slider._asdict() | {"value": progress.value}
+        elif progress and lesson.names:
+            state["species"] = list(lesson.names)  # in place of the usual labels
+        return state
+
+    def _lesson(self) -> Lesson:
+        if not (number := self._desk.bench.setup.lesson):
+            raise ValueError("No lesson is open. Choose one on the Learn tab.")
+        return LESSONS[number - 1]
+
+    def _setup_for(self, progress: Progress) -> Setup:
         setup = self._desk.bench.setup
-        if "learn" not in self._desk.benches:  # after Reset all, the lessons ask again
-            self._explanations.clear()
-        judged, verdict = self._verdict or (None, None)
-        return {
-            "lesson": setup.lesson,
-            "explanation": self._explanations.get(setup.lesson, ""),
-            "challenge": verdict
-            if judged and (judged.colonies, judged.lesson) == (setup.colonies, setup.lesson)
-            else None,
-        }
+        return lesson_setup(setup.lesson, progress, setup.experiment.seed)
+
+    def _show_grown(self, setup: Setup) -> None:
+        bench = self._desk.bench
+        bench.start(setup)
+        bench.move(time=bench.end, playing=False)
+
+    def _finding(self) -> Finding | None:
+        """Of the colonies on show."""
+        return self._found[1] if self._found and self._found[0] == _subject(self._desk.bench.setup) else None
 
     def _enter(self) -> None:
-        """A link that names its own colonies keeps them."""
-        bench = self._desk.bench
-        if bench.setup.copied_from is not None:
-            self.lesson(bench.setup.lesson or 1)
-        elif not bench.setup.lesson:
-            bench.show(bench.setup.replace(lesson=1))
+        if self._desk.bench.setup.copied_from is not None:  # a first visit
+            self.lesson(1)

@@ -51,7 +51,8 @@ class Bench:
 
     @property
     def can_grow(self) -> bool:
-        return not self.limit
+        """A lesson speaks of one size."""
+        return not self.limit and self.setup.progress is None
 
     @property
     def limit(self) -> str:
@@ -112,7 +113,7 @@ class Bench:
             if self.reel.time_of(count + 1) != before.time_of(count + 1):  # the cells grow in another way
                 self.start(self.setup, self.reel.time_of(count))
 
-    def haunted(self, setup: Setup) -> Setup:
+    def haunted(self, setup: Setup, label: str = "") -> Setup:
         """That set-up, with the curves now on show as a ghost."""
         until, ghosts = max(self.moment.front, self.moment.time), self.setup.ghosts
         rows = [(time, values) for time, values, _, _ in self.reel.readings if values and time <= until]
@@ -120,7 +121,7 @@ class Bench:
             return setup
         times, values = zip(*rows, strict=True)
         curves = line_through(times, values, is_lone(self.setup.experiment.scene))
-        ghost = Ghost(ghosts[-1].number + 1 if ghosts else 1, self.setup.experiment, until, curves)
+        ghost = Ghost(ghosts[-1].number + 1 if ghosts else 1, self.setup.experiment, until, curves, label)
         return setup.replace(ghosts=(*ghosts, ghost)[-_MAX_GHOSTS:])
 
     def experiments(self) -> list[Experiment]:

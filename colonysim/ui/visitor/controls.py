@@ -90,6 +90,8 @@ class Controls:
     def new_seed(self) -> None:
         bench = self._desk.bench
         bench.restart(random.choice([seed for seed in range(1, 1000) if seed != bench.setup.experiment.seed]))
+        if bench.setup.progress and bench.setup.progress.stage != "predict":  # it has something to say at the end
+            bench.move(playing=True)
 
     @action
     def grow_on(self) -> None:
@@ -109,8 +111,8 @@ class Controls:
         bench, tab = self._desk.bench, self._desk.tab
         if self._described is None or self._described[0] is not bench.setup or self._described[1] != tab:
             self._described, self._state = (bench.setup, tab), _describe(bench, tab)
-        limit = bench.limit
-        return self._state | {"end": bench.end, "can_grow": not limit, "limit": limit}
+        limit = bench.limit  # as `can_grow`, without finding it twice
+        return self._state | {"end": bench.end, "can_grow": not (limit or bench.setup.progress), "limit": limit}
 
     def _slide(self, values: dict[str, float]) -> None:
         """Steer a playing colony; regrow a paused one. A whole drag leaves one ghost."""
@@ -180,7 +182,7 @@ def _ghost_line(ghost: Ghost, now: Experiment) -> Line:
     style = {"colour": _GHOST_COLOURS[ghost.number % len(_GHOST_COLOURS)], "width": 2, "alpha": 0.55}
     if scene_plots(ghost.experiment.scene).get("chemical") != scene_plots(now.scene).get("chemical"):
         style["chemical"] = [None] * len(ghost.line.get("time", ()))
-    return ghost.line | style | {"label": _ghost_label(ghost, now)}
+    return ghost.line | style | {"label": ghost.label or _ghost_label(ghost, now)}
 
 
 def _ghost_label(ghost: Ghost, now: Experiment) -> str:

@@ -51,7 +51,8 @@ class Desk:
         if tab == self.tab:
             return
         if self.tab == "learn":
-            self.restyle(colour=self._look_outside_lessons.colour, poles=self._look_outside_lessons.poles)
+            earlier = self._look_outside_lessons
+            self.restyle(colour=earlier.colour, poles=earlier.poles, chemical=earlier.chemical)
         if tab == "learn":
             self._look_outside_lessons = self.look
         live, known = self.live, self.benches.get(tab)

@@ -18,10 +18,11 @@ from colonysim.setup.scene import COLONY, is_lone
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
 from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.lessons.course import FIRST_SEED, is_on_course, lesson_setup, read_stage, stage_text
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.knobs import is_same_dish
 from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_from_keys, scene_keys
-from colonysim.ui.visitor.setup import DEFAULT_CASE, DEFAULT_PRESET, TIME_STOPS, Colony, Moment, Setup
+from colonysim.ui.visitor.setup import DEFAULT_CASE, DEFAULT_PRESET, TIME_STOPS, Colony, Moment, Progress, Setup
 from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 _LONGEST_QUERY = 200_000
@@ -37,7 +38,6 @@ class Link(NamedTuple):
     setup: Setup
     moment: Moment
     look: Look
-    names_colonies: bool  # or leaves them to the tab
     notices: list[str]
 
 
@@ -71,7 +71,7 @@ def _changes(key: str, text: str) -> list[Change]:
 
 READERS: dict[str, Callable[[str, str], Any]] = {
     **dict.fromkeys(_PARAMETERS, parse),
-    **dict.fromkeys(("safe", "bare", "growth", "paused", *OVERLAYS), _flag),
+    **dict.fromkeys(("safe", "bare", "growth", "sisters", "paused", *OVERLAYS), _flag),
     "preset": _choice(*PRESETS),
     "case": _whole(1, 4),
     "seed": _whole(0, MAX_SEED),
@@ -85,7 +85,7 @@ READERS: dict[str, Callable[[str, str], Any]] = {
     "minutes": _real(1, TIME_STOPS[-1]),
     "speed": _real(1, 200),
     "tab": _choice(*TABS),
-    **dict.fromkeys(("colour", "chemical"), lambda key, text: text),  # what they may name depends on the scene
+    **dict.fromkeys(("colour", "chemical", "stage"), lambda key, text: text),  # other keys decide what these may be
     "theme": _choice("auto", "light", "dark"),
     "lesson": _whole(0, len(LESSONS)),
     "selected": _whole(1, len(_SUFFIXES)),
@@ -143,6 +143,35 @@ def read_view(query: str) -> tuple[Moment, Look]:
 
 def read_link(query: str) -> Link:
     values, notices = _read(query)
+    tab = values.get("tab", "live")
+    names_colonies = any(key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "colonies", "scene") for key in values)
+    if tab == "learn" and not names_colonies:
+        setup, usual = _lesson(values, notices)
+    else:
+        setup = _named_setup(values, notices)
+        usual = {"colour": scene_colour(setup.experiment.scene), "speed": usual_speed(setup.experiment.scene)}
+    if tab == "learn" and names_colonies:
+        setup = setup.replace(lesson=setup.lesson or 1, progress=Progress())
+        setup = setup if is_on_course(setup) else setup.replace(progress=None)
+    moment, look = _view(usual | values)
+    look = _checked_look(look, setup, notices)
+    tab = "compare" if tab == "live" and len(setup.colonies) > 1 else tab
+    return Link(tab, setup, moment, look, list(dict.fromkeys(notices)))
+
+
+def _lesson(values: dict[str, Any], notices: list[str]) -> tuple[Setup, dict[str, Any]]:
+    """Its own colonies, and the view that it has unless the link says otherwise."""
+    number, progress = values.get("lesson") or 1, Progress()
+    try:
+        progress = read_stage(number, values.get("stage", "predict"))
+    except ValueError as error:
+        notices.append(f"Part of the link was ignored. {error}")
+    lesson = LESSONS[number - 1]
+    usual = lesson.look() | {"speed": lesson.speed, "paused": progress.stage == "predict"}
+    return lesson_setup(number, progress, values.get("seed", FIRST_SEED)), usual
+
+
+def _named_setup(values: dict[str, Any], notices: list[str]) -> Setup:
     case = values.get("case", DEFAULT_CASE)
     shared = {name: values[name] for name in ("seed", "solver", "tolerance") if name in values}
     colonies: list[Colony] = []
@@ -155,7 +184,7 @@ def read_link(query: str) -> Link:
     if not all(is_same_dish(each.scene, scene) and is_lone(each.scene) == is_lone(scene) for each, _ in colonies):
         notices.append("The link's scene was ignored, as it does not fit all of its colonies.")
         colonies, scene = [Colony(experiment.as_lone_colony(), preset) for experiment, preset in colonies], COLONY
-    setup = Setup(
+    return Setup(
         tuple(colonies),
         selected=min(values.get("selected", 1), len(colonies)) - 1,
         case=case,
@@ -163,14 +192,6 @@ def read_link(query: str) -> Link:
         stop_minutes=values.get("minutes"),
         lesson=values.get("lesson", 0),
     )
-    tab = values.get("tab", "live")
-    names_colonies = any(
-        key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "seed", "colonies", "scene") for key in values
-    )
-    moment, look = _view({"colour": scene_colour(scene), "speed": usual_speed(scene)} | values)
-    look = _checked_look(look, setup, notices)
-    tab = "compare" if tab == "live" and len(colonies) > 1 else tab
-    return Link(tab, setup, moment, look, names_colonies, list(dict.fromkeys(notices)))
 
 
 def _checked_look(look: Look, setup: Setup, notices: list[str]) -> Look:
@@ -218,6 +239,8 @@ def _preset_values(preset: str, case: int) -> dict[str, Any]:
 def make_link(setup: Setup, tab: str) -> str:
     """The query for these colonies. The browser adds the keys of its clock and its look."""
     first = setup.colonies[0]
+    if setup.progress:
+        return f"tab=learn&lesson={setup.lesson}&stage={stage_text(setup.progress)}&seed={first.experiment.seed}"
     keys: dict[str, Any] = {"preset": first.preset, "case": setup.case, "seed": first.experiment.seed}
     keys |= scene_keys({suffix: each.scene for suffix, (each, _) in zip(_SUFFIXES, setup.colonies, strict=False)})
     for index, (suffix, (experiment, preset)) in enumerate(zip(_SUFFIXES, setup.colonies, strict=False)):

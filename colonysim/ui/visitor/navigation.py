@@ -26,9 +26,7 @@ class Navigation:
             desk.put("live", Setup.first(), Moment(playing=link.moment.playing))
         elif "live" not in desk.benches and link.tab != "live":
             desk.put("live", setup.replace(selected=0).alone(), link.moment)
-        if link.tab == "learn" and not link.names_colonies:
-            setup = setup.replace(copied_from="")  # marks it as not yet a lesson's
-        elif link.tab not in ("live", "learn"):
+        if link.tab not in ("live", "learn"):
             setup = setup.replace(copied_from=desk.live.setup.experiment.key)
         desk.put(link.tab, setup, link.moment)
         desk.tab = link.tab
@@ -36,7 +34,7 @@ class Navigation:
         too_many = link.setup.stop_cells > LIMITS.cells and not desk.bench.stop_minutes
         if desk.bench.setup.colonies != setup.colonies:
             self._notify("This tab is about one colony on an open plane, so the link's scene is left to Live.")
-        elif link.moment.time > desk.bench.end * (1 + 1e-9) or too_many:
+        elif too_many or (link.moment.time > desk.bench.end * (1 + 1e-9) and not setup.progress):
             limit = f"grows at most {LIMITS.cells:,} cells for each visitor"
             if desk.bench.stop_minutes:
                 limit += f", and runs a scene for {TIME_STOPS[-1] / 60:g} hours"

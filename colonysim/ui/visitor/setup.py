@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from colonysim.pictures.look import DEFAULT_SPEED
 from colonysim.player.curves import Line
@@ -34,6 +34,15 @@ class Ghost(NamedTuple):
     experiment: Experiment
     until: float
     line: Line
+    label: str = ""  # or else it is named by how it differs
+
+
+class Progress(NamedTuple):
+    """Where a student is in a lesson. With the lesson's number and a seed, it says which colonies are on show."""
+
+    stage: Literal["predict", "run", "explain", "challenge"] = "predict"
+    guess: int | None = None  # the choice that was predicted
+    value: float | None = None  # of the challenge's slider
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ class Setup:
     stop_minutes: float | None = None  # takes its place; where cells are washed away, one always does
     ghosts: tuple[Ghost, ...] = ()
     lesson: int = 0
+    progress: Progress | None = None  # None unless the colonies are that lesson's own
     copied_from: str | None = None  # the key of the Live experiment that this began as
 
     @classmethod

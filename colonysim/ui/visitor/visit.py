@@ -61,7 +61,8 @@ class Visit:
         self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._notices.append)
         self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
         export = Export(desk, self.jobs, self._files.send, (self._controls, band, self.data, self._map))
-        self._parts = (self._controls, self._map, band, Learn(desk), Gallery(desk), self.data, self._files, export)
+        self._learn = Learn(desk)  # after the controls, whose labels it may replace
+        self._parts = (self._controls, self._map, band, self._learn, Gallery(desk), self.data, self._files, export)
         self._actions = Actions(self, navigation, Compare(desk), Tools(desk), *self._parts)
         navigation.open(query)
         desk.remember()
@@ -154,6 +155,7 @@ class Visit:
         if name != "want":
             self._halted, self._controls.dragging = False, continues_drag
         self._actions.run(name, arguments)
+        self._learn.follow()
         desk.remember(continued=continues_drag)
 
     def _guarded(self, work: Callable[[], Any]) -> None:

@@ -1,50 +1,71 @@
-"""Lessons on one colony."""
+"""Lessons on one colony: four on the paper's model, and two on cohesion."""
 
-import math
-
-from colonysim.player.keyframes import d2_text
 from colonysim.reference import ECOLI_D2, real_at
+from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
-from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Outcome
+from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, subscript
+from colonysim.ui.tabs.lessons.outcomes import ColonyOutcome
+
+_TENTHS = tuple(k / 10 for k in range(1, 11))
+_CLEAR_SLIDE = 0.9  # a d2 under this is plain to see
 
 
-def _sub(base: str, index: str) -> str:
-    return f"<msub><mi>{base}</mi><mi>{index}</mi></msub>"
+def _colony(preset: str = "dataset1", /, **values: float) -> Experiment:
+    return Experiment(Parameters.preset(preset).replace(**values))
 
 
-def _aspect_ratio(outcome: Outcome) -> str:
-    return f"Its aspect ratio is {outcome.shape.aspect_ratio:.3f}."
+def _papers_fit(cohesion: float) -> Experiment:
+    """Its sliders, for cells of the real size."""
+    return _colony("ecoli_cohesive", **Parameters.preset("dataset1", 4).sliders(), cohesion=cohesion)
 
 
-def _against_real(papers: Outcome, ours: Outcome) -> str:
-    real = real_at("density", ours.shape.area, touching=True)
-    return (
-        "On average, both have the shape and order of real colonies. But the cells of model 1 only push, so it frays: "
-        f"its density is {papers.shape.density:.2f}, against {real.min():.2f} to {real.max():.2f} for real ones. "
-        f"The pull in model 2 brings it to {ours.shape.density:.2f}, which closes that gap. "
-        "That is no proof that cells pull: another lab's colonies are fitted best with almost no pull."
-    )
+def _sisters(**values: float) -> Experiment:
+    return _colony("ecoli_cohesive", t_alpha=12, theta=0.2, **values)
 
 
-COLONY_LESSONS = (
+def _is_straight(end: ColonyOutcome) -> bool:
+    return bool(abs(end.rods.y).max() < 0.1)
+
+
+def _camera_d2(end: ColonyOutcome) -> str:
+    return f"A camera would find a d2 of {end.camera_d2:.3f}."
+
+
+def _real_density(end: ColonyOutcome) -> float:
+    """The mean of the real colonies, at this one's area."""
+    return float(real_at("density", end.shape.area, touching=True).mean())
+
+
+def _closes_the_gap(papers: ColonyOutcome, ours: ColonyOutcome) -> bool:
+    """At least half of it."""
+    return abs(_real_density(ours) - ours.shape.density) < (_real_density(papers) - papers.shape.density) / 2
+
+
+PAPER_LESSONS = (
     Lesson(
         title="Why a line of cells buckles",
         question="Cells divide end to end. In model 1 they do so perfectly. In model 2 each newborn turns by less "
         "than a thousandth of a degree. What will there be at 16 cells?",
         choices=("Two straight lines", "Only model 2 folds", "Both fold"),
         answer=1,
-        explain=lambda perfect, noisy: (
-            f"The perfect line cannot give way, so its middle is squeezed to {perfect.pressure.max():.0f} kPa. "
-            "That squeeze makes the slightest bend grow, so model 2 has folded, and no cell in it feels more "
-            f"than {math.ceil(noisy.pressure.max())} kPa. Bright colours are high pressure."
+        models=lambda: [_colony(theta=0), _colony(theta=1e-5)],
+        holds=lambda perfect, noisy: _is_straight(perfect) and not _is_straight(noisy),
+        seen=lambda perfect, noisy: (
+            f"The brightest cell of model 1 is squeezed to {perfect.pressure.max():.0f} kPa, "
+            f"and that of model 2 to {noisy.pressure.max():.1f} kPa."
         ),
-        equation=f"<mi>F</mi><mo>=</mo><mi>Y</mi><msqrt>{_sub('d', '0')}</msqrt><msup><mi>h</mi><mn>1.5</mn></msup>",
+        why="A perfect line cannot give way, so its middle is squeezed ever harder. That squeeze makes any bend "
+        "grow, however slight, until the line folds and the pressure is gone.",
+        equation=f"<mi>F</mi><mo>=</mo><mi>Y</mi><msqrt>{subscript('d', '0')}</msqrt>"
+        "<msup><mi>h</mi><mn>1.5</mn></msup>",
         meaning="Cells of stiffness Y and diameter d₀ that overlap by h push each other apart with force F.",
         challenge=Challenge(
-            "Make model 2 rounder: an aspect ratio over 0.3.", lambda end: end.shape.aspect_ratio > 0.3, _aspect_ratio
+            "Keep the line straight up to 16 cells. How much noise can it bear?",
+            Slider.of("theta", (0, 1e-10, 1e-8, 1e-6, 1e-4, 0.01, 0.1), start=0.01),
+            lambda theta: _colony(theta=theta),
+            _is_straight,
+            lambda end: "It is straight." if _is_straight(end) else "It has folded.",
         ),
-        colonies=({"theta": 0}, {"theta": 1e-5}),
-        sliders=("theta",),
         cells=16,
         speed=10,
         colour="pressure",
@@ -55,21 +76,24 @@ COLONY_LESSONS = (
         "force to slide sideways than lengthwise. Which colony will be the longer?",
         choices=("Model 1", "Model 2", "They will be alike"),
         answer=1,
-        explain=lambda even, uneven: (
-            "The cells of model 2 escape along their own axis, so they stay aligned and the colony grows long. "
-            f"Its aspect ratio (width over length) is {uneven.shape.aspect_ratio:.2f}, "
-            f"against {even.shape.aspect_ratio:.2f} for model 1."
+        models=lambda: [_colony(A=1), _colony(A=0.2)],
+        holds=lambda even, uneven: uneven.shape.aspect_ratio < even.shape.aspect_ratio / 2,
+        seen=lambda even, uneven: (
+            f"The aspect ratio (width over length) is {even.shape.aspect_ratio:.2f} at A = 1, "
+            f"and {uneven.shape.aspect_ratio:.2f} at A = 0.2."
         ),
-        equation=f"{_sub('ζ', '∥')}<mo>=</mo><mi>A</mi><mi>ζ</mi><mspace width='2em'/>"
-        f"{_sub('ζ', '⊥')}<mo>=</mo><mi>ζ</mi><mo>/</mo><mi>A</mi>",
+        why="The lower A is, the more easily a cell escapes along its own axis. So cells stay aligned, and the "
+        "colony grows long. The aspect ratio falls about evenly with A.",
+        equation=f"{subscript('ζ', '∥')}<mo>=</mo><mi>A</mi><mi>ζ</mi><mspace width='2em'/>"
+        f"{subscript('ζ', '⊥')}<mo>=</mo><mi>ζ</mi><mo>/</mo><mi>A</mi>",
         meaning="The ratio A lowers the friction ζ along a cell (∥), and raises it across (⊥).",
         challenge=Challenge(
-            "Make model 2 about twice as long as wide: an aspect ratio from 0.45 to 0.55.",
-            lambda end: 0.45 <= end.shape.aspect_ratio <= 0.55,
-            _aspect_ratio,
+            "Make it about twice as long as wide: an aspect ratio from 0.44 to 0.6.",
+            Slider.of("A", _TENTHS, start=0.2),
+            lambda ratio: _colony(A=ratio),
+            lambda end: 0.44 <= end.shape.aspect_ratio <= 0.6,
+            lambda end: f"Its aspect ratio is {end.shape.aspect_ratio:.3f}.",
         ),
-        colonies=({"A": 1}, {"A": 0.2}),
-        sliders=("A",),
         cells=150,
         speed=25,
     ),
@@ -79,23 +103,26 @@ COLONY_LESSONS = (
         "end (the black dot), which anchors it there. Will that make sisters slide?",
         choices=("Not at all", "A little", "As far as real ones"),
         answer=1,
-        explain=lambda even, uneven: (
-            "Anchored at their old ends, the light ends of model 2 swing past each other. d2 measures this: 1 is in "
-            f"line, and 0 side by side. Model 1 has {d2_text(even.d2)} and model 2 has {d2_text(uneven.d2)}. "
-            f"A camera cannot see the white dots; from the cells' middles it would find {uneven.camera_d2:.2f}, "
-            f"and in real sisters about {ECOLI_D2:.2f}."
+        models=lambda: [_colony(alpha=0.5), _colony(alpha=0.85)],
+        holds=lambda even, uneven: (1 + ECOLI_D2) / 2 < uneven.camera_d2 < 0.99 < even.camera_d2,
+        seen=lambda even, uneven: (
+            "d2 is 1 for sisters in line, and 0 side by side. From the cells' middles, a camera would find "
+            f"{even.camera_d2:.2f} in model 1, {uneven.camera_d2:.2f} in model 2, "
+            f"and about {ECOLI_D2:.2f} in real sisters."
         ),
+        why="Anchored at their old ends, the light ends swing past each other: the firmer the anchor, the further. "
+        "The page's own d2 is the paper's, from the centres of mass (the white dots), and shows less of this.",
         equation="<mi>X</mi><mo>=</mo><mi>c</mi><mo>+</mo><mo stretchy='false'>(</mo><mi>α</mi><mo>−</mo><mn>0.5</mn>"
         "<mo stretchy='false'>)</mo><mi>l</mi><mi>p</mi>",
         meaning="A cell of length l pivots about its centre of mass X (the white dot). "
         "α moves that from its middle c in the direction p of its old end.",
         challenge=Challenge(
-            "Make them slide further: a d2 under 0.97.",
-            lambda end: end.d2 < 0.97,
-            lambda end: f"d2 is {d2_text(end.d2)}.",
+            "Make the sisters slide further, until a camera would find a d2 under 0.95.",
+            Slider.of("alpha", tuple(k / 100 for k in range(50, 96, 5)), start=0.7),
+            lambda alpha: _colony(alpha=alpha),
+            lambda end: end.camera_d2 < 0.95,
+            _camera_d2,
         ),
-        colonies=({"alpha": 0.5}, {"alpha": 0.9, "t_alpha": math.inf}),
-        sliders=("alpha", "t_alpha"),
         cells=4,
         speed=7,
         poles=True,
@@ -106,73 +133,83 @@ COLONY_LESSONS = (
         "What will 800 of them look like?",
         choices=("Confetti: every cell its own way", "Patches of one colour", "All one colour"),
         answer=1,
-        explain=lambda end: (
-            f"Pushing alone lines neighbours up: their order λ is {end.shape.order:.2f}, where the same cells at "
-            f"random angles would give {end.random_order:.2f}, and parallel ones 1. "
-            "But the patches point every way, so the colony as a whole has no direction."
+        models=lambda: [_colony(theta=0.1)],
+        holds=lambda end: end.shape.order > end.random_order + 0.1 and end.overall_order < 0.7,
+        seen=lambda end: (
+            f"Neighbours have an order λ of {end.shape.order:.2f}, where random angles would give "
+            f"{end.random_order:.2f}, and parallel ones 1. The colony as a whole has {end.overall_order:.2f}."
         ),
+        why="Pushing alone lines neighbours up. But as a patch grows it is squeezed along its length, until its "
+        "cells give way sideways and it breaks. So the patches point every way.",
         equation="<mi>λ</mi><mo>=</mo><mtext>largest eigenvalue of&nbsp;</mtext><mo stretchy='false'>⟨</mo><mi>p</mi>"
         "<msup><mi>p</mi><mi mathvariant='normal'>T</mi></msup><mo stretchy='false'>⟩</mo>",
         meaning="p is a cell's direction, and ⟨ ⟩ the mean over its neighbours.",
         challenge=Challenge(
-            "Make the patches larger: an order over 0.86.",
-            lambda end: end.shape.order > 0.86,
+            "Keep the patches from breaking: an order over 0.88. Below 1, A makes it harder to slide sideways.",
+            Slider.of("A", _TENTHS, start=1),
+            lambda ratio: _colony(theta=0.1, A=ratio),
+            lambda end: end.shape.order > 0.88,
             lambda end: f"Its order is {end.shape.order:.3f}.",
         ),
-        colonies=({"theta": 0.1},),
-        sliders=("A",),
         cells=800,
         speed=30,
     ),
+)
+
+COHESION_LESSONS = (
     Lesson(
         title="Against real colonies",
-        question="The grey curves are seven real E. coli colonies. Model 1 is the paper's best fit to them. "
-        "In model 2, which is ours, nearby cells also pull on each other. At 60 cells, which curve will that mend?",
-        choices=("Aspect ratio", "Order", "Density"),
-        answer=2,
-        explain=_against_real,
+        question="The grey curves are seven real E. coli colonies. Model 1 is the paper's best fit to them, but it "
+        "has more gaps. In model 2 nearby cells also pull on each other. How dense will it be at 150 cells?",
+        choices=("As loose as model 1", "About as dense as real ones", "Without any gaps"),
+        answer=1,
+        models=lambda: [_papers_fit(0), _papers_fit(20)],
+        holds=_closes_the_gap,
+        seen=lambda papers, ours: (
+            f"The density is {papers.shape.density:.2f} in model 1 and {ours.shape.density:.2f} in model 2. "
+            f"Real colonies of that size have {_real_density(ours):.2f}."
+        ),
+        why="Cells that only push leave a frayed rim, and a pull gathers it in. The first few nN do most of that. "
+        "This is no proof that cells pull: another lab's colonies are fitted best with almost no pull.",
         equation="<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
-            "How little pull will do? Keep model 2's density over 0.9 with 5 nN or less.",
-            lambda end: end.shape.density > 0.9 and end.cohesion <= 5,
-            lambda end: f"It is {end.shape.density:.3f}, with {end.cohesion:g} nN.",
+            "Close only half of the gap to the real colonies: a density from 0.87 to 0.92.",
+            Slider.of("cohesion", (0, 1, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 25), start=20),
+            _papers_fit,
+            lambda end: 0.87 <= end.shape.density <= 0.92,
+            lambda end: f"Its density is {end.shape.density:.3f}.",
         ),
-        colonies=({**Parameters.preset("dataset1", 4).sliders(), "cohesion": 0}, {}),
-        sliders=("cohesion",),
-        cells=60,
-        preset="ecoli_cohesive",
+        cells=150,
+        speed=20,
     ),
     Lesson(
         title="What makes sisters slide",
         question="Real sisters slide until they lie almost side by side. Model 1 has the paper's heavy old ends. "
-        "Model 2 has none, but its cells pull on each other: this is cohesion, which is beyond the paper. "
-        "Which will slide as real ones do?",
+        "Model 2 has none, but its cells pull on each other: this is cohesion. Which will slide far, as real ones do?",
         choices=("Model 1, by its mass", "Model 2, by its cohesion", "Both"),
         answer=1,
-        explain=lambda heavy, sticky: (
-            f"Real sisters reach a d2 of about {ECOLI_D2:.2f}, where 1 is in line and 0 side by side. Mass alone gives "
-            f"{heavy.camera_d2:.2f}: it lets their ends slip, but nothing draws them further. "
-            f"Cohesion gives {sticky.camera_d2:.2f}, "
-            "because cells side by side are closer along their whole length."
+        models=lambda: [_sisters(alpha=0.9, cohesion=0), _sisters(cohesion=15)],
+        holds=lambda heavy, sticky: sticky.camera_d2 < _CLEAR_SLIDE < heavy.camera_d2,
+        seen=lambda heavy, sticky: (
+            f"d2 is 1 in line, and 0 side by side. A camera would find {heavy.camera_d2:.2f} with mass, "
+            f"{sticky.camera_d2:.2f} with cohesion, and about {ECOLI_D2:.2f} in real sisters."
         ),
+        why="Mass lets the ends slip, but nothing draws them further. Cohesion does, because cells side by side are "
+        "closer along their whole length. They have only until they divide, so a harder pull takes them further.",
         equation="<mi>F</mi><mo>=</mo><mi>σ</mi><mfrac><mi>L</mi><mi>R</mi></mfrac><mi>u</mi>"
         "<mo stretchy='false'>(</mo><mn>1</mn><mo>−</mo><mi>u</mi><mo stretchy='false'>)</mo>",
         meaning="A cell of length L is drawn to others within a reach R; u is their gap as a share of R. "
         "σ sets how hard they pull.",
         challenge=Challenge(
-            "Match the real sisters: bring model 2's d2 between 0.68 and 0.78.",
-            lambda end: 0.68 <= end.d2 <= 0.78,
-            lambda end: f"d2 is {d2_text(end.d2)}.",
+            "Make the sisters slide further than real ones do: a d2 under 0.6.",
+            Slider.of("cohesion", (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25), start=4),
+            lambda cohesion: _sisters(cohesion=cohesion),
+            lambda end: end.camera_d2 < 0.6,
+            _camera_d2,
         ),
-        colonies=(
-            {"alpha": 0.9, "t_alpha": 12, "theta": 0.05, "cohesion": 0},
-            {"t_alpha": 12, "theta": 0.05, "cohesion": 13},
-        ),
-        sliders=("alpha", "cohesion"),
         cells=4,
         speed=7,
         poles=True,
-        preset="ecoli_cohesive",
     ),
 )

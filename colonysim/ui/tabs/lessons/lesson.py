@@ -1,81 +1,65 @@
-"""What a lesson is made of, and what it is told of its colonies."""
+"""What a lesson is made of."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from colonysim.engine.state import Floats
-from colonysim.quantifiers.order import local_order
-from colonysim.quantifiers.rods import Rods
-from colonysim.quantifiers.shape import Shape
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.parameters import Parameters
-from colonysim.setup.scene import COLONY, Scene, with_strains
+from colonysim.setup.parameters import QUANTITIES
 from colonysim.ui.visitor.setup import FIRST_STOP
-from colonysim.ui.visitor.traits import growth_with
 
 
-class Outcome(NamedTuple):
-    """One of a lesson's colonies, fully grown."""
+class Slider(NamedTuple):
+    label: str
+    unit: str
+    stops: tuple[float, ...]
+    start: float
 
-    rods: Rods
-    shape: Shape
-    d2: float  # the paper's, between centres of mass
-    camera_d2: float  # between the cells' middles, as for real ones
-    pressure: Floats
-    cohesion: float
-
-    @property
-    def random_order(self) -> float:
-        """λ if the same cells pointed anywhere. A few neighbours agree by chance, so it is well over 0.5."""
-        x, y, random = self.rods.x, self.rods.y, np.random.default_rng(0)
-        orders = [local_order(x, y, random.uniform(0, np.pi, len(x)), self.rods.centre_line) for _ in range(10)]
-        return float(np.mean(orders))
-
-
-class SceneOutcome(NamedTuple):
-    """One of a lesson's scenes, at its end."""
-
-    first_alignment: float
-    alignment: float
-    founders: int
-    share: float  # of the second strain
+    @classmethod
+    def of(cls, name: str, stops: tuple[float, ...], start: float) -> "Slider":
+        """For one of the parameters."""
+        quantity = QUANTITIES[name]
+        return cls(f"{quantity.label} {quantity.symbol}", quantity.unit, stops, start)
 
 
 class Challenge(NamedTuple):
-    """Of the outcome of the lesson's last colony."""
+    """One colony and one slider. `is_met` and `reading` are given the colony's outcome."""
 
     task: str
+    slider: Slider
+    model: Callable[[float], Experiment]  # of the slider's value
     is_met: Callable[[Any], bool]
     reading: Callable[[Any], str]
 
 
 class Lesson(NamedTuple):
+    """`holds` and `seen` are given the outcome of each of the `models`."""
+
     title: str
     question: str
     choices: tuple[str, ...]
     answer: int
-    explain: Callable[..., str]  # of each colony's outcome
+    models: Callable[[], list[Experiment]]  # one or two; a function, since some take computing
+    holds: Callable[..., bool]  # whether this run bears out the `answer` and the `why`
+    seen: Callable[..., str]  # only what was measured, so that it is true of any run
+    why: str
     equation: str  # MathML, which browsers draw without any download
     meaning: str
     challenge: Challenge
-    colonies: tuple[dict[str, Any], ...]  # changes to the preset
-    sliders: tuple[str, ...]
+    names: tuple[str, ...] = ()  # of the models, where no slider tells them apart
     cells: int = FIRST_STOP
+    minutes: float | None = None  # to stop at instead; a scene must have it
     speed: float = 15
     colour: str = "orientation"
     poles: bool = False
-    preset: str = "dataset1"
-    scene: Scene = COLONY
-    minutes: float | None = None  # to stop at, if the scene has outflow
-    traits: tuple[dict[str, float], ...] = ()  # of each colony's second strain
+    chemical: str | None = None  # as in a `Look`
 
-    def parameters(self) -> list[Parameters]:
-        return [Parameters.preset(self.preset, **values) for values in self.colonies]
+    def look(self) -> dict[str, Any]:
+        return {"colour": self.colour, "poles": self.poles, "chemical": self.chemical}
 
-    def experiments(self) -> list[Experiment]:
-        species = self.parameters()
-        strains = [[{}, growth_with(each, **traits)] for each, traits in zip(species, self.traits, strict=False)]
-        scenes = [with_strains(self.scene, own) for own in strains] or [self.scene] * len(species)
-        return [Experiment(each, scene=scene) for each, scene in zip(species, scenes, strict=True)]
+
+def subscript(base: str, index: str) -> str:
+    return f"<msub><mi>{base}</mi><mi>{index}</mi></msub>"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f} %"

@@ -1,15 +1,34 @@
-"""Lessons in scenes, which are beyond the paper."""
+"""Lessons in channels and traps."""
 
+from colonysim.setup.experiment import Experiment
+from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
-from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, SceneOutcome
+from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, percent
+from colonysim.ui.tabs.lessons.outcomes import SceneOutcome
+from colonysim.ui.visitor.traits import growth_with
+
+_TAKEOVER = 0.7  # a share of the cells
 
 
-def _pink(outcome: SceneOutcome) -> str:
-    return f"{100 * outcome.share:.0f} %"
+def _channel(width: float, length: float, founders: int) -> Experiment:
+    return Experiment(
+        Parameters(theta=0.1), scene=Scene.preset("channel", width=width, length=length, founders=founders)
+    )
 
 
-def _founders(count: int) -> str:
-    return f"{count} founder{'s' * (count > 1)}"
+def _open_trap(width: float, length: float, friction_ratio: float = 1.0) -> Experiment:
+    scene = Scene.preset("trap", width=width, length=length, founders=24, walls=0)
+    return Experiment(Parameters(theta=0.1, A=friction_ratio), scene=scene)
+
+
+def _race(**traits: float) -> Experiment:
+    species = Parameters(theta=0.1, Y=8)  # stiffer, as the back of a trap is squeezed hard
+    strains = [{}, growth_with(species, **traits)]
+    return Experiment(species, scene=Scene.preset("trap", strains, width=20, length=80, founders=24))
+
+
+def _families(end: SceneOutcome) -> str:
+    return f"The cells now come from {end.families} founder{'s' * (end.families != 1)}."
 
 
 SCENE_LESSONS = (
@@ -19,21 +38,20 @@ SCENE_LESSONS = (
         "washed away at both ends. How will they lie after 4 hours?",
         choices=("Along the channel", "Across it", "Still every way"),
         answer=0,
-        explain=lambda end: (
-            "Once the channel is full, all growth must flow out of its ends, ever faster on the way. That stretches "
-            "the crowd lengthwise, and turns each rod as a stream turns a log. "
-            f"Their alignment rose from {end.first_alignment:.2f} to {end.alignment:.2f}."
-        ),
+        models=lambda: [_channel(24, 60, 24)],
+        holds=lambda end: end.alignment > 0.9,
+        seen=lambda end: f"Their alignment went from {end.curves['alignment'][0]:.2f} to {end.alignment:.2f}.",
+        why="As long as there is room at the sides, cells spread every way. Once the channel is full, all growth must "
+        "flow out of its ends. That stretches the crowd lengthwise, and turns each rod as a stream turns a log.",
         equation="<mi>v</mi><mo>=</mo><mi>Λ</mi><mi>x</mi>",
         meaning="At a distance x from the middle, the flow v carries all that grows behind it, at the rate Λ.",
         challenge=Challenge(
-            "Make the cells slow to turn: keep their alignment under 0.95.",
-            lambda end: end.alignment < 0.95,
-            lambda end: f"It is {end.alignment:.2f}.",
+            "Put off the lining up: keep the alignment under 0.7 for these 4 hours.",
+            Slider("Width of the channel", "µm", (12, 16, 20, 24, 32, 48, 72, 100), start=16),
+            lambda width: _channel(width, 60, 8),
+            lambda end: end.alignment < 0.7,
+            lambda end: f"The alignment is {end.alignment:.3f}.",
         ),
-        colonies=({"theta": 0.1},),
-        sliders=("A",),
-        scene=Scene.preset("channel", width=24, length=60, founders=24),
         minutes=240,
         speed=20,
     ),
@@ -43,48 +61,47 @@ SCENE_LESSONS = (
         "side. How many of the families will be left after 10 hours?",
         choices=("Nearly all", "About half", "Only a few"),
         answer=2,
-        explain=lambda end: (
-            f"The cells now come from {_founders(end.founders)}. Those that happened to be in the middle pushed all "
-            "others out, each filling a sector. Whenever a family slips out of the middle it is gone for good, so in "
-            "the end one is left: it is fixed, though it was never better."
-        ),
+        models=lambda: [_open_trap(44, 44, friction_ratio=0.3)],
+        holds=lambda end: end.families <= 8,
+        seen=_families,
+        why="A family that happens to be in the middle, as far from the edges as can be, pushes others out. One that "
+        "slips out of the middle is gone for good. So a few take over, though they were never better.",
         equation="<mi>P</mi><mo>=</mo><mn>1</mn><mo>/</mo><mi>N</mi>",
         meaning="The chance P that a founder takes over, on average over N equal ones. In the middle it is far higher.",
         challenge=Challenge(
-            "Speed luck up by stirring the middle: leave 2 founders at most.",
-            lambda end: end.founders <= 2,
-            lambda end: f"{_founders(end.founders).capitalize()} left.",
+            "Save the families: shape the dish so that 15 or more have a place in its middle, and last.",
+            Slider("Length of the dish", "µm", (36, 44, 52, 60, 70, 80, 100, 130), start=44),
+            lambda length: _open_trap(16, length),
+            lambda end: end.families >= 15,
+            _families,
         ),
-        colonies=({"theta": 0.1, "A": 0.3},),
-        sliders=("A",),
-        scene=Scene.preset("trap", width=44, length=44, founders=24, walls=0),
         minutes=600,
         speed=30,
         colour="founder",
     ),
     Lesson(
         title="Faster, or shorter?",
-        question="Two strains share a trap with one open side. In model 1 the pink one grows 50 % faster. In model 2 "
-        "it grows no faster, but is 30 % shorter. Where is pink likely to win?",
+        question="Two strains share a trap with one open side. In model 1 the pink one grows twice as fast. In model 2 "
+        "it grows no faster, but is 30 % shorter. Where will pink take over?",
         choices=("Only where it is faster", "Only where it is shorter", "In both"),
         answer=0,
-        explain=lambda faster, shorter: (
-            f"Pink has {_pink(faster)} of the cells in model 1, and {_pink(shorter)} in model 2. All cells descend "
-            "from those at the back wall. A faster strain usually gains room there; a shorter one is "
-            "squeezed out. In a trap without walls, short cells do better."
+        models=lambda: [_race(pace=2), _race(size=0.7)],
+        holds=lambda faster, shorter: faster.pink > _TAKEOVER > shorter.pink,
+        seen=lambda faster, shorter: (
+            f"Pink has {percent(faster.pink)} of the cells in model 1, and {percent(shorter.pink)} in model 2."
         ),
+        why="All cells descend from those at the back wall, so a strain wins by gaining room there. Faster growth "
+        "does that, and being shorter does not.",
         equation="<mi>T</mi><mo>=</mo><mi>ln</mi><mn>2</mn><mo>/</mo><mi>Λ</mi>",
-        meaning="A strain that grows at the rate Λ doubles in the time T. The length slider leaves T as it is.",
+        meaning="A strain that grows at the rate Λ doubles in the time T. The shorter strain has the same T.",
         challenge=Challenge(
-            "Let pink win model 2 by its length alone: over 70 % of the cells.",
-            lambda end: end.share > 0.7,
-            lambda end: f"It has {_pink(end)}.",
+            "Let the short pink strain take over after all: over 70 % of the cells.",
+            Slider("Pink's growth", "× green's", (0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.25, 1.5, 2, 2.5), start=1),
+            lambda pace: _race(pace=pace, size=0.7),
+            lambda end: end.pink > _TAKEOVER,
+            lambda end: f"Pink has {100 * end.pink:.1f} %.",
         ),
-        colonies=({"theta": 0.1, "Y": 8},) * 2,  # stiffer, as the back of a trap is squeezed hard
-        traits=({"pace": 1.5}, {"size": 0.7}),
-        sliders=("size",),
-        scene=Scene.preset("trap", width=24, length=60, founders=16),
-        minutes=720,
+        minutes=480,
         speed=30,
         colour="strain",
     ),

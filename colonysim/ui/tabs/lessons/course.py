@@ -1,0 +1,62 @@
+"""From a place in a lesson to its colonies, and to its `stage` in a link."""
+
+import functools
+
+from colonysim.setup.parameters import number as read_number
+from colonysim.support.checks import brief
+from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.visitor.setup import Colony, Progress, Setup
+
+FIRST_SEED = 1
+
+
+@functools.cache  # a slider has few stops, so this stays small
+def _colonies(number: int, value: float | None) -> tuple[Colony, ...]:
+    lesson = LESSONS[number - 1]
+    return tuple(map(Colony.like_a_preset, lesson.models() if value is None else [lesson.challenge.model(value)]))
+
+
+def lesson_setup(number: int, progress: Progress, seed: int = FIRST_SEED) -> Setup:
+    lesson, colonies = LESSONS[number - 1], _colonies(number, progress.value)
+    setup = Setup(
+        colonies,
+        selected=len(colonies) - 1,
+        stop_cells=lesson.cells,
+        stop_minutes=lesson.minutes,
+        lesson=number,
+        progress=progress,
+    )
+    return setup.with_each(lambda experiment: experiment.replace(seed=seed))
+
+
+def is_on_course(setup: Setup) -> bool:
+    """Whether it has the colonies and the stop that its progress calls for. Only the seed is free."""
+    if setup.progress is None:
+        return False
+    lesson, own = LESSONS[setup.lesson - 1], _colonies(setup.lesson, setup.progress.value)
+    keys = [[colony.experiment.seedless_key for colony in colonies] for colonies in (own, setup.colonies)]
+    return keys[0] == keys[1] and (setup.stop_cells, setup.stop_minutes) == (lesson.cells, lesson.minutes)
+
+
+def stage_text(progress: Progress) -> str:
+    """An explanation is of a run that has been computed, so its link is the run's."""
+    if progress.stage == "challenge":
+        return f"challenge:{progress.value:g}"
+    if progress.stage == "predict":
+        return "predict"
+    return "run" if progress.guess is None else f"run:{progress.guess + 1}"
+
+
+def read_stage(number: int, text: str) -> Progress:
+    lesson, (stage, _, detail) = LESSONS[number - 1], text.partition(":")
+    slider, choices = lesson.challenge.slider, [str(k + 1) for k in range(len(lesson.choices))]
+    if text == "predict":
+        return Progress()
+    if stage == "run" and detail in ("", *choices):
+        return Progress("run", guess=choices.index(detail) if detail else None)
+    if stage == "challenge" and (value := read_number(detail) if detail else slider.start) in slider.stops:
+        return Progress("challenge", value=value)
+    raise ValueError(
+        f"stage = {brief(text)} is not in lesson {number}. It has predict; run, or run:1 to run:{len(choices)}; "
+        f"and challenge, or challenge: with one of {', '.join(f'{stop:g}' for stop in slider.stops)}."
+    )

@@ -1,0 +1,72 @@
+import random
+
+import pytest
+from playwright.sync_api import expect
+
+from colonysim.ui.tabs.lessons import LESSONS
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_lesson_is_done_by_keyboard_alone(visit):
+    tab = visit("?tab=learn&lesson=1")
+    page, finding = tab.page, tab.page.locator("#finding")
+    assert [group.get_attribute("label") for group in page.locator("#learn optgroup").all()] == ["The paper", "Beyond"]
+    expect(page.locator(".slider:visible")).to_have_count(0)
+    page.get_by_label("Lesson", exact=True).focus()
+    for key in ("Tab", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#guess")).to_contain_text("You said “Only model 2 folds”")
+    tab.tab_to("Skip to the end")
+    page.keyboard.press("Enter")
+    expect(finding).to_contain_text("You were right")
+    assert tab.accessibility_problems() == []
+    tab.tab_to("Take the challenge")
+    page.keyboard.press("Enter")
+    expect(finding).to_have_text("Not yet. It has folded.")
+    for key in ("Tab", "Home"):
+        page.keyboard.press(key)
+    expect(finding).to_have_text("You did it! It is straight.")
+    assert tab.accessibility_problems() == []
+
+    tab.button("Play").click()  # at the end, that plays it again
+    expect(tab.status).to_contain_text("2 cells")
+    tab.button("Next lesson").click()
+    expect(page.get_by_text(LESSONS[1].question).first).to_be_visible()
+    for sign in ("You did it!", "Not yet.", "You were right"):
+        tab.button("Undo").click()
+        if sign != "You did it!":
+            expect(finding).to_contain_text(sign)
+        else:  # it was left while it played
+            expect(page.locator("#attempt .value")).to_have_text("0 rad")
+
+
+def test_the_longest_lesson_fits_a_projector(visit):
+    tab = visit("?tab=learn&lesson=11&stage=run:1&paused=1&t=240")
+    expect(tab.page.locator("#finding")).to_contain_text("Mutants in each colony")
+    expect(tab.page.locator("#panes button")).to_have_text(
+        ["Model 1: mutants by chance", "Model 2: mutants by the drug"]
+    )
+    expect(tab.button("Take the challenge")).to_be_in_viewport(ratio=1)
+
+
+def test_random_clicks_always_leave_a_way_on(visit):
+    tab, draw = visit("?tab=learn&lesson=3"), random.Random(1)
+    page = tab.page
+    ways_on = page.locator("#lesson :is(form button, .buttons button):visible")
+    for _ in range(30):
+        expect(ways_on.first).to_be_visible()
+        key = draw.choice(["#play", "#restart", "#step", "#transport [data-action]", None, None, None])
+        # In one go, since a stage may end between looking for a button and clicking it.
+        page.evaluate(
+            """([key, luck]) => {
+              const shown = (selector) => [...document.querySelectorAll(selector)].filter((node) => node.offsetParent);
+              const buttons = shown(key ?? "#lesson :is(form button, .buttons button):not(#next-lesson)");
+              shown("#lesson [type=radio]")[0]?.click();
+              buttons[Math.floor(luck * buttons.length)].click();
+            }""",
+            [key, draw.random()],
+        )
+        page.wait_for_timeout(draw.choice([0, 50, 300]))
+    expect(page.locator("#stages [aria-current]")).to_have_count(1)
+    expect(page.locator("#notices")).to_be_empty()

@@ -1,0 +1,66 @@
+"""What every lesson must live up to, for one seed. Colonies are chaotic, so each may fail for 5 seeds in 100."""
+
+import functools
+import math
+
+from colonysim.player.reel import reel_of
+from colonysim.ui.limits import LIMITS
+from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.lessons.outcomes import outcome_of
+
+# By lesson: the position of the challenge's slider that its explanation points to.
+REASONED = {
+    1: 0,  # any bend grows
+    2: 0.7,  # two thirds of the way from 0.17 at A = 0.2 to 0.67 at A = 1
+    3: 0.95,  # the firmest anchor
+    4: 0.1,  # no giving way sideways
+    5: 2,  # the first few nN do most
+    6: 25,  # the hardest pull
+    7: 100,  # room at the sides
+    8: 130,  # a long middle
+    9: 2.5,  # only faster growth gains room
+    10: 0.3,  # three times what builds nearly 300 cells
+    11: 80,  # before there are many births
+    12: 0,  # no wall of bodies
+    13: 0.3,  # three times the threshold takes over three times 55 cells
+}
+
+
+def outcomes(lesson, experiments, seed):
+    reels = [reel_of(experiment.replace(seed=seed)) for experiment in experiments]
+    end = lesson.minutes or min(reel.time_of(lesson.cells) for reel in reels)
+    grown = [outcome_of(reel, end, math.inf) for reel in reels]
+    assert all(reel.last_time > end for reel in reels), "it is crushed"
+    assert all(reel.reached_at(LIMITS.cells // len(reels)) > end for reel in reels), "the page would stop it"
+    return grown
+
+
+@functools.cache
+def is_met(number, value, seed):
+    lesson = LESSONS[number - 1]
+    return bool(lesson.challenge.is_met(*outcomes(lesson, [lesson.challenge.model(value)], seed)))
+
+
+def answer_holds(number, seed):
+    lesson = LESSONS[number - 1]
+    return bool(lesson.holds(*outcomes(lesson, lesson.models(), seed)))
+
+
+def fails_at_the_start(number, seed):
+    return not is_met(number, LESSONS[number - 1].challenge.slider.start, seed)
+
+
+def is_met_by_reasoning(number, seed):
+    return is_met(number, REASONED[number], seed)
+
+
+def fails_at_most_positions(number, seed):
+    stops, failures = LESSONS[number - 1].challenge.slider.stops, 0
+    for value in stops:
+        failures += not is_met(number, value, seed)
+        if failures > len(stops) / 2:
+            return True
+    return False
+
+
+CHECKS = (answer_holds, fails_at_the_start, is_met_by_reasoning, fails_at_most_positions)
