@@ -33,20 +33,17 @@ def test_a_lesson_is_done_by_keyboard_alone(visit):
     expect(tab.status).to_contain_text("2 cells")
     tab.button("Next lesson").click()
     expect(page.get_by_text(LESSONS[1].question).first).to_be_visible()
-    for sign in ("You did it!", "Not yet.", "You were right"):
+    tab.button("Undo").click()
+    expect(page.locator("#attempt .value")).to_have_text("0 rad")
+    for sign in ("Not yet.", "You were right"):
         tab.button("Undo").click()
-        if sign != "You did it!":
-            expect(finding).to_contain_text(sign)
-        else:  # it was left while it played
-            expect(page.locator("#attempt .value")).to_have_text("0 rad")
+        expect(finding).to_contain_text(sign)
 
 
 def test_the_longest_lesson_fits_a_projector(visit):
     tab = visit("?tab=learn&lesson=11&stage=run:1&paused=1&t=240")
     expect(tab.page.locator("#finding")).to_contain_text("Mutants in each colony")
-    expect(tab.page.locator("#panes button")).to_have_text(
-        ["Model 1: mutants by chance", "Model 2: mutants by the drug"]
-    )
+    expect(tab.page.locator("#panes button")).to_have_text(["Model 1: by chance", "Model 2: by the drug"])
     expect(tab.button("Take the challenge")).to_be_in_viewport(ratio=1)
 
 

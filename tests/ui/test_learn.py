@@ -8,6 +8,7 @@ from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.visitor import bench
 from tests.lesson_checks import answer_holds, outcomes
 from tests.ui.driver import Browser
+from tests.ui.test_lessons import NUMBERS
 
 STAGES = ["astray", "predict", "run", "explain", "challenge"]
 
@@ -47,9 +48,8 @@ def meddle(browser, draw, history):
         browser.do(*draw.choice([*own, *own, ("set", "A", "0.35"), ("set", "until", "16"), ("colonies", 4)]))
 
 
-@pytest.mark.parametrize("number", [pytest.param(n, marks=[pytest.mark.slow] * (n > 3)) for n in range(1, 14)])
+@pytest.mark.parametrize("number", NUMBERS)
 def test_a_random_walk_always_has_a_next_step(number):
-    assert len(LESSONS) == 13
     random.seed(number)  # for New seed
     draw, browser, history = random.Random(number), Browser(f"tab=learn&lesson={number}"), []
     for _ in range(12 if LESSONS[number - 1].minutes else 60):

@@ -24,7 +24,7 @@ picker.addEventListener("change", () => go("lesson", Number(picker.value)));
 $("#again").addEventListener("click", () => go("lesson", server.now.lesson));
 $("#next-lesson").addEventListener("click", () => {
   if (server.now.lesson < lastLesson) go("lesson", server.now.lesson + 1);
-  else send("take_to_live");
+  else send("tab", "live");
 });
 for (const form of /** @type {HTMLFormElement[]} */ ($$(".lesson form"))) {
   form.addEventListener("submit", (event) => {
@@ -85,7 +85,7 @@ function showStage() {
   write($("#guess"), guess ? `You said “${guess}”. Watch what happens.` : "Watch what happens.");
   write($("#finding b"), finding?.verdict ?? "");
   write($("#finding span"), finding?.seen ?? (view.now.finished || view.now.seeking ? "Growing…" : "See how it ends."));
-  write($("#next-lesson"), lesson < lastLesson ? "Next lesson" : "Go on in Live");
+  write($("#next-lesson"), lesson < lastLesson ? "Next lesson" : "On to Live");
   for (const node of isException ? $$(".why") : [$("#other-seed")]) node.hidden = true;
   if (stage === "challenge" && (finding || view.now.finished || view.now.seeking)) $("#skip").hidden = true;
   const isMet = stage === "challenge" && Boolean(finding?.is_success);

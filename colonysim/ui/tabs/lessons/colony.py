@@ -175,7 +175,8 @@ COHESION_LESSONS = (
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
             "Close only half of the gap to the real colonies: a density from 0.87 to 0.92.",
-            Slider.of("cohesion", (0, 1, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 25), start=20),
+            # Not 0, at which the page would draw the real colonies at other sizes.
+            Slider.of("cohesion", (0.1, 1, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 25), start=20),
             _papers_fit,
             lambda end: 0.87 <= end.shape.density <= 0.92,
             lambda end: f"Its density is {end.shape.density:.3f}.",

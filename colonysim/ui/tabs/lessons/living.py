@@ -137,7 +137,7 @@ LIVING_LESSONS = (
             lambda end: (_survivors(end) == 0).sum() >= 12,
             lambda end: f"It has wiped out {(_survivors(end) == 0).sum()}.",
         ),
-        names=("mutants by chance", "mutants by the drug"),
+        names=("by chance", "by the drug"),
         minutes=240,
         speed=20,
         colour="strain",
