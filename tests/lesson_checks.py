@@ -14,7 +14,7 @@ REASONED = {
     2: 0.7,  # two thirds of the way from 0.17 at A = 0.2 to 0.67 at A = 1
     3: 0.95,  # the firmest anchor
     4: 0.1,  # no giving way sideways
-    5: 2,  # the first few nN do most
+    5: 3,  # the first few nN do most
     6: 25,  # the hardest pull
     7: 100,  # room at the sides
     8: 130,  # a long middle

@@ -77,7 +77,7 @@ def test_on_a_slow_line_steering_starts_at_the_moment_on_screen(visit, relay, ca
     np.testing.assert_allclose(tab.source("cells")["x"], steered.cells().x, atol=1e-4)
 
 
-@pytest.mark.parametrize(("query", "panel"), [("", "Case"), ("?tab=data", "Open your files")])
+@pytest.mark.parametrize(("query", "panel"), [("", "Reset all"), ("?tab=data", "Open your files")])
 def test_the_first_screen_is_tidy_before_anything_has_arrived(browser, server, query, panel):
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.route("**/bokeh.min.js*", lambda route: route.abort())

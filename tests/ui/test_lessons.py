@@ -116,7 +116,7 @@ GOALS = {
     2: (lambda colony: shape(colony).aspect_ratio, 0.44, 0.6),
     3: (as_filmed, 0, 0.95),
     4: (lambda colony: shape(colony).order, 0.88, 1),
-    5: (lambda colony: shape(colony).density, 0.87, 0.92),
+    5: (lambda colony: shape(colony).density, 0.87, 0.915),
     6: (as_filmed, 0, 0.6),
     7: (lambda channel: along_x(channel.cells()), -1, 0.7),
     8: (families, 15, 24),

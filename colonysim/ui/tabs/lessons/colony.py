@@ -163,7 +163,7 @@ COHESION_LESSONS = (
         "has more gaps. In model 2 nearby cells also pull on each other. How dense will it be at 150 cells?",
         choices=("As loose as model 1", "About as dense as real ones", "Without any gaps"),
         answer=1,
-        models=lambda: [_papers_fit(0), _papers_fit(20)],
+        models=lambda: [_papers_fit(0), _papers_fit(21)],
         holds=_closes_the_gap,
         seen=lambda papers, ours: (
             f"The density is {papers.shape.density:.2f} in model 1 and {ours.shape.density:.2f} in model 2. "
@@ -174,11 +174,11 @@ COHESION_LESSONS = (
         equation="<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
-            "Close only half of the gap to the real colonies: a density from 0.87 to 0.92.",
+            "Close only half of the gap to the real colonies: a density from 0.87 to 0.915.",
             # Not 0, at which the page would draw the real colonies at other sizes.
-            Slider.of("cohesion", (0.1, 1, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 25), start=20),
+            Slider.of("cohesion", (0.1, *range(3, 26, 2)), start=21),
             _papers_fit,
-            lambda end: 0.87 <= end.shape.density <= 0.92,
+            lambda end: 0.87 <= end.shape.density <= 0.915,
             lambda end: f"Its density is {end.shape.density:.3f}.",
         ),
         cells=150,
