@@ -15,12 +15,12 @@ REASONED = {
     3: 0.95,  # the firmest anchor
     4: 0.1,  # no giving way sideways
     5: 3,  # the first few nN do most
-    6: 25,  # the hardest pull
+    6: 0.1,  # more time before they divide
     7: 100,  # room at the sides
     8: 130,  # a long middle
-    9: 2.5,  # only faster growth gains room
+    9: 0.4,  # green must be the one that is twice as fast, or more
     10: 0.3,  # three times what builds nearly 300 cells
-    11: 80,  # before there are many births
+    11: 30,  # before there are many births
     12: 0,  # no wall of bodies
     13: 0.3,  # three times the threshold takes over three times 55 cells
 }

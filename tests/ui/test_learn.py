@@ -64,6 +64,8 @@ def test_a_random_walk_always_has_a_next_step(number):
         history += [entry] * (browser.state["step"] != entry[0])
         assert browser.state["lesson"] == number
         check_what_is_said(browser)
+        if browser.state["stage"] != "astray":
+            assert LESSONS[number - 1].look().items() <= browser.look.items()
     while browser.state["stage"] != "challenge":
         take_the_offered_step(browser)
     assert browser.notices == []

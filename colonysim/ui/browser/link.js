@@ -14,8 +14,9 @@ export function viewQuery() {
   if (!clock.playing) keys.set("paused", "1");
   for (const name of LOOK) {
     const value = view.now[name];
-    if (value !== CONSTANTS.look[name] || (name === "colour" && hasOwnLook))
-      keys.set(name, value === true ? "1" : String(value));
+    const mayDiffer = (name === "colour" && hasOwnLook) || (name === "poles" && server.now.lesson > 0);
+    if (value !== CONSTANTS.look[name] || mayDiffer)
+      keys.set(name, String(typeof value === "boolean" ? Number(value) : value));
   }
   const isBetween = clock.playing && clock.goal === null && !clock.finished;
   keys.set("t", String(isBetween ? Math.min(Number(clock.time.toFixed(2)), clock.end) : clock.target));

@@ -149,5 +149,9 @@ class Learn:
         return self._found[1] if self._found and self._found[0] == _subject(self._desk.bench.setup) else None
 
     def _enter(self) -> None:
-        if self._desk.bench.setup.copied_from is not None:  # a first visit
+        """A lesson's words name its colours, so it gets those back."""
+        setup = self._desk.bench.setup
+        if setup.copied_from is not None:  # a first visit
             self.lesson(1)
+        elif setup.progress:
+            self._desk.restyle(**self._lesson().look())

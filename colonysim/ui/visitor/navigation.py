@@ -39,7 +39,8 @@ class Navigation:
             if desk.bench.stop_minutes:
                 limit += f", and runs a scene for {TIME_STOPS[-1] / 60:g} hours"
             self._notify(f"This server {limit}, so the colony stops early.")
-        desk.on_entering.get(link.tab, lambda: None)()
+        if link.tab != "learn":  # whose link has set everything up
+            desk.on_entering.get(link.tab, lambda: None)()
 
     @action
     def tab(self, name: str) -> None:

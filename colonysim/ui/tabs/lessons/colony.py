@@ -103,8 +103,8 @@ PAPER_LESSONS = (
         "end (the black dot), which anchors it there. Will that make sisters slide?",
         choices=("Not at all", "A little", "As far as real ones"),
         answer=1,
-        models=lambda: [_colony(alpha=0.5), _colony(alpha=0.85)],
-        holds=lambda even, uneven: (1 + ECOLI_D2) / 2 < uneven.camera_d2 < 0.99 < even.camera_d2,
+        models=lambda: [_colony(alpha=0.5), _colony(alpha=0.8)],
+        holds=lambda even, uneven: (1 + ECOLI_D2) / 2 < uneven.camera_d2 < 0.995 < even.camera_d2,
         seen=lambda even, uneven: (
             "d2 is 1 for sisters in line, and 0 side by side. From the cells' middles, a camera would find "
             f"{even.camera_d2:.2f} in model 1, {uneven.camera_d2:.2f} in model 2, "
@@ -118,7 +118,7 @@ PAPER_LESSONS = (
         "α moves that from its middle c in the direction p of its old end.",
         challenge=Challenge(
             "Make the sisters slide further, until a camera would find a d2 under 0.95.",
-            Slider.of("alpha", tuple(k / 100 for k in range(50, 96, 5)), start=0.7),
+            Slider.of("alpha", tuple(k / 100 for k in range(50, 96, 5)), start=0.8),
             lambda alpha: _colony(alpha=alpha),
             lambda end: end.camera_d2 < 0.95,
             _camera_d2,
@@ -186,8 +186,8 @@ COHESION_LESSONS = (
     ),
     Lesson(
         title="What makes sisters slide",
-        question="Real sisters slide until they lie almost side by side. Model 1 has the paper's heavy old ends. "
-        "Model 2 has none, but its cells pull on each other: this is cohesion. Which will slide far, as real ones do?",
+        question="Real sisters slide well out of line before they divide. Model 1 has the paper's heavy old ends. "
+        "Model 2 has none, but its cells pull on each other: this is cohesion. Which will slide well out of line?",
         choices=("Model 1, by its mass", "Model 2, by its cohesion", "Both"),
         answer=1,
         models=lambda: [_sisters(alpha=0.9, cohesion=0), _sisters(cohesion=15)],
@@ -197,16 +197,19 @@ COHESION_LESSONS = (
             f"{sticky.camera_d2:.2f} with cohesion, and about {ECOLI_D2:.2f} in real sisters."
         ),
         why="Mass lets the ends slip, but nothing draws them further. Cohesion does, because cells side by side are "
-        "closer along their whole length. They have only until they divide, so a harder pull takes them further.",
+        "closer along their whole length. It works slowly, and has only until they divide. "
+        "This pull is strong, and often takes them further than real ones go.",
         equation="<mi>F</mi><mo>=</mo><mi>σ</mi><mfrac><mi>L</mi><mi>R</mi></mfrac><mi>u</mi>"
         "<mo stretchy='false'>(</mo><mn>1</mn><mo>−</mo><mi>u</mi><mo stretchy='false'>)</mo>",
         meaning="A cell of length L is drawn to others within a reach R; u is their gap as a share of R. "
         "σ sets how hard they pull.",
         challenge=Challenge(
-            "Make the sisters slide further than real ones do: a d2 under 0.6.",
-            Slider.of("cohesion", (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25), start=4),
-            lambda cohesion: _sisters(cohesion=cohesion),
-            lambda end: end.camera_d2 < 0.6,
+            "Now the pull is weak. Make the sisters slide as far as real ones anyway: a d2 under 0.72.",
+            Slider("Growth", "× the usual", (0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2), start=1),
+            lambda pace: _sisters(
+                cohesion=4, growth_rate_mean=pace * Parameters.preset("ecoli_cohesive").growth_rate_mean
+            ),
+            lambda end: end.camera_d2 < 0.72,
             _camera_d2,
         ),
         cells=4,

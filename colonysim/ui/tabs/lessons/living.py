@@ -125,17 +125,18 @@ LIVING_LESSONS = (
         models=lambda: [_fluctuation_test(_BY_CHANCE), _fluctuation_test(_BY_THE_DRUG)],
         holds=lambda chance, drug: _unevenness(chance) > 1.25 * _unevenness(drug),
         seen=lambda chance, drug: f"Mutants in each colony of model 1: {_listed(chance)}. Of model 2: {_listed(drug)}.",
-        why="A drug that makes mutants gives every colony about the same few. A chance mutant that comes early leaves "
-        "a large clump, while a colony with few births has none. Luria and Delbrück found such jackpots in real "
-        "bacteria in 1943, with a virus for the drug: it only finds mutants that are already there.",
+        why="Mutants that a drug makes are spread fairly evenly. But by chance, one colony gets its first mutant early "
+        "and grows a large clump, while another gets it late or never. Every birth is one more chance. "
+        "Luria and Delbrück found such jackpots in real bacteria in 1943, with a virus for the drug: "
+        "it only finds mutants that are already there.",
         equation="<mi>P</mi><mo>≈</mo><msup><mi>e</mi><mrow><mo>−</mo><mi>μ</mi><mi>B</mi></mrow></msup>",
         meaning="The chance P that a colony has no mutant after B births, if each has the chance μ of making one.",
         challenge=Challenge(
-            "Mutants arise by chance. Time the drug so that it wipes out at least 12 of the 15 colonies.",
-            Slider("Drug poured at", "min", tuple(range(80, 211, 10)), start=210),
-            lambda minute: _fluctuation_test(_BY_CHANCE, minute),
-            lambda end: (_survivors(end) == 0).sum() >= 12,
-            lambda end: f"It has wiped out {(_survivors(end) == 0).sum()}.",
+            "Now chance mutants are more common. Time the drug so that it wipes out at least 12 of the 15 colonies.",
+            Slider("Drug poured at", "min", tuple(range(30, 211, 15)), start=210),
+            lambda minute: _fluctuation_test(_BY_CHANCE | {"rate": 0.025}, minute),
+            lambda end: _COLUMNS * _ROWS - end.families >= 12,
+            lambda end: f"It has wiped out {_COLUMNS * _ROWS - end.families}.",
         ),
         names=("by chance", "by the drug"),
         minutes=240,

@@ -18,7 +18,6 @@ from colonysim.setup.scene import is_lone
 class ColonyOutcome(NamedTuple):
     rods: Rods
     shape: Shape
-    d2: float  # the paper's, between centres of mass
     camera_d2: float  # between the cells' middles, as for real ones
     pressure: Floats
 
@@ -62,8 +61,7 @@ def outcome_of(reel: Reel, time: float, deadline: float) -> Outcome | None:
     if (frame := reel.keyframe(time, deadline, Cursor())) is None:
         return None
     if is_lone(reel.experiment.scene):
-        d2, shape = float(frame["d2"] or "nan"), Shape(*frame["values"])
-        return ColonyOutcome(reel.rods(frame), shape, d2, reel.camera_d2(frame), frame["pressure"])
+        return ColonyOutcome(reel.rods(frame), Shape(*frame["values"]), reel.camera_d2(frame), frame["pressure"])
     if not reel.read(time, deadline, Cursor()):
         return None
     rows = [(each.time, *each.values) for each in reel.readings if each.values and each.time < time]

@@ -91,14 +91,14 @@ SCENE_LESSONS = (
             f"Pink has {percent(faster.pink)} of the cells in model 1, and {percent(shorter.pink)} in model 2."
         ),
         why="All cells descend from those at the back wall, so a strain wins by gaining room there. Faster growth "
-        "does that, and being shorter does not.",
+        "does that. Being shorter does not, and most often loses.",
         equation="<mi>T</mi><mo>=</mo><mi>ln</mi><mn>2</mn><mo>/</mo><mi>Λ</mi>",
         meaning="A strain that grows at the rate Λ doubles in the time T. The shorter strain has the same T.",
         challenge=Challenge(
-            "Let the short pink strain take over after all: over 70 % of the cells.",
-            Slider("Pink's growth", "× green's", (0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.25, 1.5, 2, 2.5), start=1),
-            lambda pace: _race(pace=pace, size=0.7),
-            lambda end: end.pink > _TAKEOVER,
+            "Turn the tables: change only pink, so that green takes over and leaves it under 10 % of the cells.",
+            Slider("Pink's growth", "× green's", (0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2), start=2),
+            lambda pace: _race(pace=pace),
+            lambda end: end.pink < 0.1,
             lambda end: f"Pink has {100 * end.pink:.1f} %.",
         ),
         minutes=480,
