@@ -1,6 +1,6 @@
 """How well the fit does: python -m tests.benchmarks.fitting [real] [mass] [others] [hidden] [picture]
 
-Each part takes up to 15 minutes. `real` scores it on real colonies that it has not seen, `mass` asks what those say
+Each part takes up to 25 minutes. `real` scores it on real colonies that it has not seen, `mass` asks what those say
 of α, `others` predicts and fits two other data sets, and `hidden` recovers known values from simulated movies.
 """
 
@@ -64,7 +64,7 @@ def real(colonies=range(1, 8), dataset=1):
 
 
 def row(title, best):
-    values = ", ".join(f"{getattr(best.parameters, name):g}" for name in (*STEERABLE, "Y"))
+    values = ", ".join(f"{getattr(best.parameters, name):g}" for name in STEERABLE)
     scores = " | ".join(
         f"{best.distances.get(name, math.nan):.1f}" for name in ("aspect_ratio", "order", "density", "d2")
     )
@@ -136,7 +136,7 @@ def others(pool):
     for title, recording, growth in sets:
         target = prepare(recording, growth).target
         for name, source in (("case 4", PAPERS), ("the preset", PRESET), ("fit to the seven", of_seven.parameters)):
-            mechanics = {key: getattr(source, key) for key in (*STEERABLE, "Y")}
+            mechanics = {key: getattr(source, key) for key in STEERABLE}
             scored(f"{title}, {name}", target, growth.replace(**mechanics), pool)
         result, seconds = timed_fit(recording, growth)
         print(f"{title}, fitted in {seconds:.0f} s:", *result.summary(), sep="\n  ", flush=True)

@@ -94,23 +94,23 @@ class Tab:
         return started.value.path()
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def uploads(tmp_path_factory):
     return tmp_path_factory.mktemp("uploads")
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def line():
     return Relay(bits_a_second=8e6, round_trip=0.4)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def relay(line, server):
     with line.to(server):
         yield line
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def server(uploads, line):
     with Server(f"--allow-websocket-origin={line.origin}", COLONYSIM_FIT_RUNS="120", TMPDIR=str(uploads)) as running:
         yield running
@@ -119,6 +119,7 @@ def server(uploads, line):
 
 @pytest.fixture(scope="package")
 def browser():
+    """Not for the session, as the server is: while Playwright runs, no other test can start an event loop."""
     with chromium() as running:
         yield running
 
