@@ -118,7 +118,7 @@ def test_only_declared_actions_run(message):
 
 def test_the_page_sends_only_actions_that_exist_and_uses_all():
     page = "".join(path.read_text() for path in (ROOT / "colonysim/ui/browser").glob("*.*"))
-    sent = set(re.findall(r'(?:send\(\s*|ask\(\s*|data-action=)"(\w+)"', page))
+    sent = set(re.findall(r'(?:(?:send|ask|go)\(\s*|data-action=)"(\w+)"', page))
     assert sent - {"bye"} == set(Browser().visit._actions._methods)
 
 
