@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -31,6 +32,7 @@ def test_a_lesson_is_done_by_keyboard_alone(visit):
 
     tab.button("Play").click()  # at the end, that plays it again
     expect(tab.status).to_contain_text("2 cells")
+    expect(finding).to_contain_text("That is at the end of the run.")
     tab.button("Next lesson").click()
     expect(page.get_by_text(LESSONS[1].question).first).to_be_visible()
     tab.button("Undo").click()
@@ -41,10 +43,24 @@ def test_a_lesson_is_done_by_keyboard_alone(visit):
 
 
 def test_the_longest_lesson_fits_a_projector(visit):
-    tab = visit("?tab=learn&lesson=11&stage=run:1&paused=1&t=240")
+    tab = visit("?tab=learn&lesson=11&stage=run:1&paused=1&t=260")
     expect(tab.page.locator("#finding")).to_contain_text("Mutants in each colony")
     expect(tab.page.locator("#panes button")).to_have_text(["Model 1: by chance", "Model 2: by the drug"])
     expect(tab.button("Take the challenge")).to_be_in_viewport(ratio=1)
+
+
+def test_a_double_click_does_not_press_the_next_stages_button(visit):
+    tab = visit("?tab=learn&lesson=2&stage=run:1&paused=1&t=9999")
+    page, stage = tab.page, tab.page.locator("#stages [aria-current]")
+    tab.button("Take the challenge").click()
+    expect(page.locator("#finding")).to_contain_text("Not yet.")
+    for name in ("Next lesson", "Reset all"):
+        tab.button(name).hover()
+        page.mouse.down(click_count=2)
+        page.mouse.up(click_count=2)
+    page.locator("#attempt input").press("End")  # the server answers in order, so this shows all before it
+    expect(page).to_have_url(re.compile("lesson=2&stage=challenge:1&"))
+    expect(stage).to_have_text("Challenge")
 
 
 def test_random_clicks_always_leave_a_way_on(visit):

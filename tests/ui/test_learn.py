@@ -64,8 +64,7 @@ def test_a_random_walk_always_has_a_next_step(number):
         history += [entry] * (browser.state["step"] != entry[0])
         assert browser.state["lesson"] == number
         check_what_is_said(browser)
-        if browser.state["stage"] != "astray":
-            assert LESSONS[number - 1].look().items() <= browser.look.items()
+        assert LESSONS[number - 1].look().items() <= browser.look.items()
     while browser.state["stage"] != "challenge":
         take_the_offered_step(browser)
     assert browser.notices == []
@@ -105,6 +104,14 @@ def test_undo_gets_past_an_explanation():
     step = browser.state["step"]
     browser.finish_lesson_run()
     assert (browser.state["stage"], browser.state["step"]) == ("explain", step)
+
+
+@pytest.mark.parametrize(("query", "is_playing"), [("", True), ("&paused=1", False)])
+def test_live_does_not_wait_for_a_lessons_prediction(query, is_playing):
+    browser = Browser(f"tab=learn&lesson=2{query}")
+    assert not browser.playing
+    browser.do("tab", "live")
+    assert browser.playing == is_playing
 
 
 def test_a_link_holds_the_stage():

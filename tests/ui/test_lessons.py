@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from colonysim import Simulation, measure
 from colonysim.reference import ECOLI_D2, real_curves
 from colonysim.studies.published.results import read_at
 from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
+from colonysim.ui.tabs.lessons.course import lesson_setup
+from colonysim.ui.visitor.setup import Progress
 from tests.lesson_checks import CHECKS, REASONED, fails_at_most_positions
 from tests.ui.driver import Browser
 
@@ -116,7 +119,7 @@ GOALS = {
     2: (lambda colony: shape(colony).aspect_ratio, 0.44, 0.6),
     3: (as_filmed, 0, 0.95),
     4: (lambda colony: shape(colony).order, 0.88, 1),
-    5: (lambda colony: shape(colony).density, 0.87, 0.915),
+    5: (lambda colony: shape(colony).density, 0.88, 0.91),
     6: (as_filmed, 0, 0.72),
     7: (lambda channel: along_x(channel.cells()), -1, 0.7),
     8: (families, 15, 24),
@@ -147,10 +150,29 @@ def test_every_number_that_is_told_is_the_measured_one(number):
     reading, low, high = GOALS[number]
     told = finding(number, f"challenge:{REASONED[number]}")
     measured = reading(grow(lesson, lesson.challenge.model(REASONED[number])))
-    assert told["is_success"] == (low <= measured <= high)
-    if number > 1:
-        assert {low, high} & set(numbers_in(lesson.challenge.task))
-        assert numbers_in(told["seen"])[-1] == pytest.approx(measured, rel=margin.get("rel", 0.002), abs=0.001)
+    if number == 1:
+        assert told["is_success"] == (measured == 0)
+        return
+    digits = re.findall(r"\d+(?:\.(\d+))?", told["seen"])[-1]
+    shown, rounding = numbers_in(told["seen"])[-1], 0.51 * 10.0 ** -len(digits)
+    assert shown == pytest.approx(measured, rel=margin.get("rel", 0), abs=rounding)
+    assert told["is_success"] == (low <= shown <= high)
+    assert {low, high} & set(numbers_in(lesson.challenge.task))
+
+
+@pytest.mark.parametrize(("number", "name"), [(2, "aspect_ratio"), (4, "order"), (5, "density")])
+def test_a_challenge_agrees_with_the_heading_of_its_plot(number, name):
+    challenge, (_, low, high) = LESSONS[number - 1].challenge, GOALS[number]
+    for value in np.arange(0.00025, 1, 0.0005):
+        end, heading = SimpleNamespace(shape=SimpleNamespace(**{name: value})), f"{value:.2f}"
+        assert heading in challenge.reading(end)
+        assert challenge.is_met(end) == (low <= float(heading) <= high)
+
+
+def test_a_challenges_slider_never_changes_the_real_colonies():
+    for number, lesson in enumerate(LESSONS, 1):
+        setups = [lesson_setup(number, Progress("challenge", value=stop)) for stop in lesson.challenge.slider.stops]
+        assert len({setup.colonies[0].preset for setup in setups}) == 1, number
 
 
 def test_every_number_in_a_question_is_true():
@@ -200,6 +222,7 @@ def test_the_reasons_that_are_given_are_the_true_ones():
     assert 250 < len(grown(10)[0].cells()) < 305
     chance, drug = (dish.cells(209).strain.sum() for dish in grown(11))
     assert chance > 0 == drug
+    assert sum(len(dish.cells().query("alive and strain == 0")) for dish in grown(11)) == 0
     assert 40 < switch(grown(13)[0])[1] < 70
 
 

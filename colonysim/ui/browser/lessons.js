@@ -21,7 +21,9 @@ function go(action, value) {
 }
 
 picker.addEventListener("change", () => go("lesson", Number(picker.value)));
-$("#again").addEventListener("click", () => go("lesson", server.now.lesson));
+for (const button of $$("#start-lesson, #again")) {
+  button.addEventListener("click", () => go("lesson", server.now.lesson));
+}
 $("#next-lesson").addEventListener("click", () => {
   if (server.now.lesson < lastLesson) go("lesson", server.now.lesson + 1);
   else send("tab", "live");
@@ -37,6 +39,20 @@ $("#skip").addEventListener("click", () => {
   clock.jump(clock.end);
   refresh();
 });
+
+// A new stage puts other buttons under the pointer, which the second half of a double click must not press.
+let lastPressed = /** @type {Element | null} */ (null);
+document.addEventListener(
+  "click",
+  (event) => {
+    const pressed = /** @type {Element} */ (event.target);
+    if (event.detail > 1 && lastPressed?.matches("#lesson button") && pressed !== lastPressed) {
+      event.preventDefault();
+      event.stopPropagation();
+    } else lastPressed = pressed;
+  },
+  { capture: true },
+);
 
 function showValue() {
   const { stops, unit } = server.now.attempt;
@@ -84,10 +100,13 @@ function showStage() {
   if (stage === "challenge" && isCaughtUp()) showSlider();
   write($("#guess"), guess ? `You said “${guess}”. Watch what happens.` : "Watch what happens.");
   write($("#finding b"), finding?.verdict ?? "");
-  write($("#finding span"), finding?.seen ?? (view.now.finished || view.now.seeking ? "Growing…" : "See how it ends."));
+  const isAtEnd = view.now.finished || view.now.seeking;
+  const when = finding?.seen && !isAtEnd ? " That is at the end of the run." : "";
+  const waiting = isAtEnd ? "Growing…" : "See how it ends.";
+  write($("#finding span"), finding ? finding.seen + when : waiting);
   write($("#next-lesson"), lesson < lastLesson ? "Next lesson" : "On to Live");
   for (const node of isException ? $$(".why") : [$("#other-seed")]) node.hidden = true;
-  if (stage === "challenge" && (finding || view.now.finished || view.now.seeking)) $("#skip").hidden = true;
+  if (stage === "challenge" && (finding || isAtEnd)) $("#skip").hidden = true;
   const isMet = stage === "challenge" && Boolean(finding?.is_success);
   $("#finding").classList.toggle("met", isMet);
   $("#next-lesson").classList.toggle("primary", isMet);

@@ -64,19 +64,17 @@ class Learn:
         desk.enter("learn")
         desk.bench.start(lesson_setup(number, Progress()))
         desk.bench.move(playing=False, speed=lesson.speed)
-        self._show_own_look()
+        desk.restyle(**lesson.look())
 
     @action
     def predict(self, guess: int) -> None:
         guess = checked_integer("prediction", guess, 0, len(self._lesson().choices) - 1)
         self._desk.bench.start(self._setup_for(Progress("run", guess=guess)))
         self._desk.bench.move(playing=True)
-        self._show_own_look()
 
     @action
     def challenge(self) -> None:
         self._show_grown(self._setup_for(Progress("challenge", value=self._lesson().challenge.slider.start)))
-        self._show_own_look()
 
     @action
     def attempt(self, position: int) -> None:
@@ -150,13 +148,10 @@ class Learn:
         """Of the colonies on show."""
         return self._found[1] if self._found and self._found[0] == _subject(self._desk.bench.setup) else None
 
-    def _show_own_look(self) -> None:
-        """A lesson's words name its colours, so each stage begins with those."""
-        self._desk.restyle(**self._lesson().look())
-
     def _enter(self) -> None:
+        """A lesson's words name its colours, so it gets those back."""
         setup = self._desk.bench.setup
         if setup.copied_from is not None:  # a first visit
             self.lesson(1)
-        elif setup.progress:
-            self._show_own_look()
+        elif setup.lesson:
+            self._desk.restyle(**self._lesson().look())

@@ -23,7 +23,8 @@ class Navigation:
         desk.restyle(**dataclasses.asdict(link.look))
         setup = link.setup if link.tab == "learn" else link.setup.replace(lesson=0)
         if "live" not in desk.benches and link.tab == "learn":
-            desk.put("live", Setup.first(), Moment(playing=link.moment.playing))
+            asked, _ = read_view(query)  # a lesson waits for its prediction, but Live only if the link says so
+            desk.put("live", Setup.first(), Moment(playing=asked.playing))
         elif "live" not in desk.benches and link.tab != "live":
             desk.put("live", setup.replace(selected=0).alone(), link.moment)
         if link.tab not in ("live", "learn"):

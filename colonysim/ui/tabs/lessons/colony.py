@@ -3,7 +3,7 @@
 from colonysim.reference import ECOLI_D2, real_at
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
-from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, subscript
+from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, subscript
 from colonysim.ui.tabs.lessons.outcomes import ColonyOutcome
 
 _TENTHS = tuple(k / 10 for k in range(1, 11))
@@ -91,8 +91,8 @@ PAPER_LESSONS = (
             "Make it about twice as long as wide: an aspect ratio from 0.44 to 0.6.",
             Slider.of("A", _TENTHS, start=0.2),
             lambda ratio: _colony(A=ratio),
-            lambda end: 0.44 <= end.shape.aspect_ratio <= 0.6,
-            lambda end: f"Its aspect ratio is {end.shape.aspect_ratio:.3f}.",
+            lambda end: 0.44 <= as_shown(end.shape.aspect_ratio) <= 0.6,
+            lambda end: f"Its aspect ratio is {end.shape.aspect_ratio:.2f}.",
         ),
         cells=150,
         speed=25,
@@ -120,7 +120,7 @@ PAPER_LESSONS = (
             "Make the sisters slide further, until a camera would find a d2 under 0.95.",
             Slider.of("alpha", tuple(k / 100 for k in range(50, 96, 5)), start=0.8),
             lambda alpha: _colony(alpha=alpha),
-            lambda end: end.camera_d2 < 0.95,
+            lambda end: as_shown(end.camera_d2, 3) < 0.95,
             _camera_d2,
         ),
         cells=4,
@@ -145,11 +145,11 @@ PAPER_LESSONS = (
         "<msup><mi>p</mi><mi mathvariant='normal'>T</mi></msup><mo stretchy='false'>⟩</mo>",
         meaning="p is a cell's direction, and ⟨ ⟩ the mean over its neighbours.",
         challenge=Challenge(
-            "Keep the patches from breaking: an order over 0.88. Below 1, A makes it harder to slide sideways.",
+            "Keep the patches from breaking: an order of 0.88 or more. Below 1, A makes it harder to slide sideways.",
             Slider.of("A", _TENTHS, start=1),
             lambda ratio: _colony(theta=0.1, A=ratio),
-            lambda end: end.shape.order > 0.88,
-            lambda end: f"Its order is {end.shape.order:.3f}.",
+            lambda end: as_shown(end.shape.order) >= 0.88,
+            lambda end: f"Its order is {end.shape.order:.2f}.",
         ),
         cells=800,
         speed=30,
@@ -174,12 +174,12 @@ COHESION_LESSONS = (
         equation="<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
-            "Close only half of the gap to the real colonies: a density from 0.87 to 0.915.",
+            "Close only half of the gap to the real colonies: a density from 0.88 to 0.91.",
             # Not 0, at which the page would draw the real colonies at other sizes.
             Slider.of("cohesion", (0.1, *range(3, 26, 2)), start=21),
             _papers_fit,
-            lambda end: 0.87 <= end.shape.density <= 0.915,
-            lambda end: f"Its density is {end.shape.density:.3f}.",
+            lambda end: 0.88 <= as_shown(end.shape.density) <= 0.91,
+            lambda end: f"Its density is {end.shape.density:.2f}.",
         ),
         cells=150,
         speed=20,
@@ -209,7 +209,7 @@ COHESION_LESSONS = (
             lambda pace: _sisters(
                 cohesion=4, growth_rate_mean=pace * Parameters.preset("ecoli_cohesive").growth_rate_mean
             ),
-            lambda end: end.camera_d2 < 0.72,
+            lambda end: as_shown(end.camera_d2, 3) < 0.72,
             _camera_d2,
         ),
         cells=4,

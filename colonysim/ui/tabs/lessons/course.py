@@ -13,7 +13,11 @@ FIRST_SEED = 1
 @functools.cache  # a slider has few stops, so this stays small
 def _colonies(number: int, value: float | None) -> tuple[Colony, ...]:
     lesson = LESSONS[number - 1]
-    return tuple(map(Colony.like_a_preset, lesson.models() if value is None else [lesson.challenge.model(value)]))
+    if value is None:
+        return tuple(map(Colony.like_a_preset, lesson.models()))
+    # The preset chooses the real colonies, which must not change as the slider moves.
+    at_start = Colony.like_a_preset(lesson.challenge.model(lesson.challenge.slider.start))
+    return (at_start._replace(experiment=lesson.challenge.model(value)),)
 
 
 def lesson_setup(number: int, progress: Progress, seed: int = FIRST_SEED) -> Setup:

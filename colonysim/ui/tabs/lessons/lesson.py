@@ -61,5 +61,10 @@ def subscript(base: str, index: str) -> str:
     return f"<msub><mi>{base}</mi><mi>{index}</mi></msub>"
 
 
+def as_shown(value: float, decimals: int = 2) -> float:
+    """A challenge judges the number that the student reads. Plots show two decimals, or whole per cents."""
+    return round(float(value), decimals)
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.0f} %"

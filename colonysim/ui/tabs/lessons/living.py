@@ -10,7 +10,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.setup.scene_presets import drop, scatter
-from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, percent
+from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, percent
 from colonysim.ui.tabs.lessons.outcomes import SceneOutcome
 
 _CELLS = Parameters(theta=0.1)
@@ -139,7 +139,7 @@ LIVING_LESSONS = (
             lambda end: f"It has wiped out {_COLUMNS * _ROWS - end.families}.",
         ),
         names=("by chance", "by the drug"),
-        minutes=240,
+        minutes=260,  # by when the last green cell has died
         speed=20,
         colour="strain",
         chemical="",  # a wash would drown the few survivors
@@ -164,8 +164,8 @@ LIVING_LESSONS = (
             "Help the slow killer to win, though it kills no faster: leave pink under 50 % of the living.",
             Slider("Bodies stay", "min", (0, 20, 40, 60, 80, 100, 120, 150, 180), start=180),
             lambda corpse: _killer(_COSTLY, corpse),
-            lambda end: end.pink < 0.5,
-            lambda end: f"Pink has {100 * end.pink:.1f} %.",
+            lambda end: as_shown(end.pink) < 0.5,
+            lambda end: f"Pink has {percent(end.pink)}.",
         ),
         names=("a free weapon", "a costly weapon"),
         minutes=180,

@@ -3,7 +3,7 @@
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
-from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, percent
+from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, percent
 from colonysim.ui.tabs.lessons.outcomes import SceneOutcome
 from colonysim.ui.visitor.traits import growth_with
 
@@ -49,8 +49,8 @@ SCENE_LESSONS = (
             "Put off the lining up: keep the alignment under 0.7 for these 4 hours.",
             Slider("Width of the channel", "µm", (12, 16, 20, 24, 32, 48, 72, 100), start=16),
             lambda width: _channel(width, 60, 8),
-            lambda end: end.alignment < 0.7,
-            lambda end: f"The alignment is {end.alignment:.3f}.",
+            lambda end: as_shown(end.alignment) < 0.7,
+            lambda end: f"The alignment is {end.alignment:.2f}.",
         ),
         minutes=240,
         speed=20,
@@ -98,8 +98,8 @@ SCENE_LESSONS = (
             "Turn the tables: change only pink, so that green takes over and leaves it under 10 % of the cells.",
             Slider("Pink's growth", "× green's", (0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2), start=2),
             lambda pace: _race(pace=pace),
-            lambda end: end.pink < 0.1,
-            lambda end: f"Pink has {100 * end.pink:.1f} %.",
+            lambda end: as_shown(end.pink) < 0.1,
+            lambda end: f"Pink has {percent(end.pink)}.",
         ),
         minutes=480,
         speed=30,
