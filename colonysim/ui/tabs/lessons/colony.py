@@ -160,7 +160,7 @@ COHESION_LESSONS = (
     Lesson(
         title="Against real colonies",
         question="The grey curves are seven real E. coli colonies. Model 1 is the paper's best fit to them, but it "
-        "has more gaps. In model 2 nearby cells also pull on each other. How dense will it be at 150 cells?",
+        "has more gaps. In model 2 nearby cells also pull on each other. How dense will it be at 250 cells?",
         choices=("As loose as model 1", "About as dense as real ones", "Without any gaps"),
         answer=1,
         models=lambda: [_papers_fit(0), _papers_fit(21)],
@@ -174,14 +174,14 @@ COHESION_LESSONS = (
         equation="<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
-            "Close only half of the gap to the real colonies: a density from 0.88 to 0.91.",
+            "Close only part of the gap to the real colonies: a density from 0.88 to 0.91.",
             # Not 0, at which the page would draw the real colonies at other sizes.
-            Slider.of("cohesion", (0.1, *range(3, 26, 2)), start=21),
+            Slider.of("cohesion", tuple(range(1, 26, 2)), start=21),
             _papers_fit,
             lambda end: 0.88 <= as_shown(end.shape.density) <= 0.91,
             lambda end: f"Its density is {end.shape.density:.2f}.",
         ),
-        cells=150,
+        cells=250,
         speed=20,
     ),
     Lesson(
