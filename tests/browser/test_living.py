@@ -11,6 +11,8 @@ from colonysim import Scene, Simulation
 from tests.browser.test_scenes import experiment_in, has_events
 from tests.serving import ROOT
 
+pytestmark = pytest.mark.slow
+
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 # The wash's opacity in the middle of the picture and in a corner.
 WASH = """() => {
@@ -125,7 +127,6 @@ def test_a_rule_is_put_together_from_the_papers_colony(visit):
     assert [found["id"] for found in page.evaluate("axe.run()")["violations"]] == []
 
 
-@pytest.mark.slow
 def test_no_meddling_with_the_rules_puts_an_impossible_one_together(visit):
     tab, draw = visit("?scene=antibiotic&paused=1", reduced_motion="reduce"), random.Random(1)
     for _ in range(5):

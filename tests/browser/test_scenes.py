@@ -4,10 +4,13 @@ import re
 from urllib.parse import urlparse
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from colonysim import Scene, Simulation
 from colonysim.ui.visitor.link import read_link
+
+pytestmark = pytest.mark.slow
 
 
 def experiment_in(tab):
