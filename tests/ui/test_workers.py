@@ -124,6 +124,9 @@ def test_the_death_of_an_idle_worker_fails_no_job(workers, is_noticed):
     visitor.jobs.start("map", "Working", lambda job: answers.extend(job.pool.in_order(abs, range(-5, 0))))
     eventually(visitor.is_done)
     assert (visitor.notices, answers) == ([], [5, 4, 3, 2, 1])
+    # The other worker may have done all that. Wait until the death is dealt with, or its warning reaches a later test.
+    eventually(lambda: not process.is_running())
+    assert answer(workers, abs, -1) == 1
 
 
 @pytest.mark.slow
