@@ -14,7 +14,7 @@ REASONED = {
     2: 0.7,  # two thirds of the way from 0.17 at A = 0.2 to 0.67 at A = 1
     3: 0.95,  # the firmest anchor
     4: 0.1,  # no giving way sideways
-    5: 3,  # the first few nN do most
+    5: 3,  # a third of the way from 0.87 to 0.94, and 5 nN goes half
     6: 0.1,  # more time before they divide
     7: 100,  # room at the sides
     8: 130,  # a long middle

@@ -15,7 +15,7 @@ from colonysim.studies.published.results import read_at
 from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
 from colonysim.ui.tabs.lessons.course import lesson_setup
 from colonysim.ui.visitor.setup import Progress
-from tests.lesson_checks import CHECKS, REASONED, fails_at_most_positions
+from tests.lesson_checks import CHECKS, REASONED, fails_at_most_positions, outcomes
 from tests.ui.driver import Browser
 
 SEEDS = {1: 20, 2: 20, 3: 100, 4: 10, 5: 10, 6: 100}  # as many as are quick; a scene has three
@@ -224,6 +224,17 @@ def test_the_reasons_that_are_given_are_the_true_ones():
     assert chance > 0 == drug
     assert sum(len(dish.cells().query("alive and strain == 0")) for dish in grown(11)) == 0
     assert 40 < switch(grown(13)[0])[1] < 70
+
+
+@pytest.mark.slow
+def test_a_weak_pull_does_as_much_as_is_said():
+    lesson = LESSONS[4]
+    weak, strong = numbers_in(lesson.why)
+    assert strong == lesson.models()[1].parameters.cohesion
+    models = [lesson.challenge.model(pull) for pull in (0, weak, strong)]
+    densities = [[outcomes(lesson, [model], seed)[0].shape.density for model in models] for seed in range(1, 11)]
+    none, some, full = np.mean(densities, axis=0)
+    assert (some - none) / (full - none) == pytest.approx(0.5, abs=0.12)  # three standard errors
 
 
 def test_the_papers_lessons_use_nothing_of_ours():

@@ -169,12 +169,13 @@ COHESION_LESSONS = (
             f"The density is {papers.shape.density:.2f} in model 1 and {ours.shape.density:.2f} in model 2. "
             f"Real colonies of that size have {_real_density(ours):.2f}."
         ),
-        why="Cells that only push leave a frayed rim, and a pull gathers it in. The first few nN do most of that. "
-        "This is no proof that cells pull: another lab's colonies are fitted best with almost no pull.",
+        why="Cells that only push leave a frayed rim, and a pull gathers it in. A weak pull goes a long way: "
+        "on average, a σ of 5 does half as much as one of 21. This is no proof that cells pull: another lab's "
+        "colonies are fitted best with almost no pull.",
         equation="<mi>δ</mi><mo>=</mo><mfrac><mtext>area of the cells</mtext><mtext>area of the colony</mtext></mfrac>",
         meaning="The density δ is 1 if there are no gaps.",
         challenge=Challenge(
-            "Close only part of the gap to the real colonies: a density from 0.88 to 0.91.",
+            "Weaken the pull, until the density is from 0.88 to 0.91.",
             # Not 0, at which the page would draw the real colonies at other sizes.
             Slider.of("cohesion", tuple(range(1, 26, 2)), start=21),
             _papers_fit,
