@@ -58,9 +58,18 @@ def test_a_double_click_does_not_press_the_next_stages_button(visit):
         tab.button(name).hover()
         page.mouse.down(click_count=2)
         page.mouse.up(click_count=2)
+        expect(tab.button(name)).not_to_be_focused()  # or Space would press it
     page.locator("#attempt input").press("End")  # the server answers in order, so this shows all before it
     expect(page).to_have_url(re.compile("lesson=2&stage=challenge:1&"))
     expect(stage).to_have_text("Challenge")
+
+
+@pytest.mark.parametrize(("motion", "button"), [("no-preference", "Pause"), ("reduce", "Play")])
+def test_after_a_lessons_link_live_plays_unless_motion_is_unwanted(visit, motion, button):
+    tab = visit("?tab=learn&lesson=2&paused=1", reduced_motion=motion)
+    tab.button("Live").click()
+    expect(tab.page).not_to_have_url(re.compile("lesson"))
+    expect(tab.button(button)).to_be_visible()
 
 
 def test_random_clicks_always_leave_a_way_on(visit):

@@ -106,12 +106,14 @@ def test_undo_gets_past_an_explanation():
     assert (browser.state["stage"], browser.state["step"]) == ("explain", step)
 
 
-@pytest.mark.parametrize(("query", "is_playing"), [("", True), ("&paused=1", False)])
-def test_live_does_not_wait_for_a_lessons_prediction(query, is_playing):
+@pytest.mark.parametrize("may_play", [True, False])
+@pytest.mark.parametrize("query", ["", "&paused=1", "&stage=run:1&paused=1&t=9999"])
+def test_live_does_not_share_a_lessons_pause(query, may_play):
+    """The page itself writes `paused=1` whenever a lesson waits, so a reload brings it."""
     browser = Browser(f"tab=learn&lesson=2{query}")
     assert not browser.playing
-    browser.do("tab", "live")
-    assert browser.playing == is_playing
+    browser.do("tab", "live", may_play)
+    assert browser.playing == may_play
 
 
 def test_a_link_holds_the_stage():
@@ -122,10 +124,19 @@ def test_a_link_holds_the_stage():
     browser.do("attempt", 0)
     again = Browser(browser.link)
     assert (again.state["attempt"]["value"], again.angles()) == (0, browser.angles())
-    assert [ghost["label"] for ghost in browser.state["ghosts"]] == [
-        f"Noise at division Θ {v} rad" for v in ("0.01", "1e-10")
-    ]
     assert Browser("tab=learn&lesson=1&t=9999").state["stage"] == "predict"
+
+
+def test_only_finished_tries_stay_as_ghosts():
+    """Arrow keys pass through many positions, whose stubs would push the real tries out."""
+    browser = Browser("tab=learn&lesson=1")
+    browser.do("challenge")
+    for positions in ((4, 3, 2, 1), (0,)):
+        browser.finish_lesson_run()
+        for position in positions:
+            browser.do("attempt", position)
+    labels = [ghost["label"] for ghost in browser.state["ghosts"]]
+    assert labels == ["Noise at division Θ 0.01 rad", "Noise at division Θ 1e-10 rad"]
 
 
 @pytest.mark.parametrize("stage", ["explain", "run:4", "run:x", "challenge:0.123", "challenge:nan", "predict:1", ""])

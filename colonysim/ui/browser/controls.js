@@ -146,7 +146,7 @@ showTab(String(document.body.dataset.tab));
 for (const button of $$inputs("nav button")) {
   button.addEventListener("click", () => {
     showTab(button.value);
-    send("tab", button.value);
+    send("tab", button.value, !reducedMotion.matches);
     setFollowing(true);
   });
 }

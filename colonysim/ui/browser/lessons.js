@@ -26,7 +26,7 @@ for (const button of $$("#start-lesson, #again")) {
 }
 $("#next-lesson").addEventListener("click", () => {
   if (server.now.lesson < lastLesson) go("lesson", server.now.lesson + 1);
-  else send("tab", "live");
+  else send("tab", "live", !reducedMotion.matches);
 });
 for (const form of /** @type {HTMLFormElement[]} */ ($$(".lesson form"))) {
   form.addEventListener("submit", (event) => {
@@ -40,19 +40,18 @@ $("#skip").addEventListener("click", () => {
   refresh();
 });
 
-// A new stage puts other buttons under the pointer, which the second half of a double click must not press.
+// A new stage puts other buttons under the pointer, which the second half of a double click must not press or focus.
 let lastPressed = /** @type {Element | null} */ (null);
-document.addEventListener(
-  "click",
-  (event) => {
-    const pressed = /** @type {Element} */ (event.target);
-    if (event.detail > 1 && lastPressed?.matches("#lesson button") && pressed !== lastPressed) {
-      event.preventDefault();
-      event.stopPropagation();
-    } else lastPressed = pressed;
-  },
-  { capture: true },
-);
+/** @param {MouseEvent} event */
+function ignoreStrayClick(event) {
+  const pressed = /** @type {Element} */ (event.target);
+  if (event.detail > 1 && lastPressed?.matches("#lesson button") && pressed !== lastPressed) {
+    event.preventDefault();
+    event.stopPropagation();
+  } else lastPressed = pressed;
+}
+document.addEventListener("mousedown", ignoreStrayClick, { capture: true });
+document.addEventListener("click", ignoreStrayClick, { capture: true });
 
 function showValue() {
   const { stops, unit } = server.now.attempt;

@@ -78,7 +78,7 @@ class Learn:
 
     @action
     def attempt(self, position: int) -> None:
-        """The challenge's slider was moved. Earlier tries stay as ghosts."""
+        """The challenge's slider was moved. Earlier tries stay as ghosts, if they got as far as a finding."""
         bench, slider = self._desk.bench, self._lesson().challenge.slider
         before, value = (
             bench.setup.progress,
@@ -86,7 +86,9 @@ class Learn:
         )
         if before and before.stage == "challenge" and before.value != value:
             tried = self._setup_for(before._replace(value=value)).replace(ghosts=bench.setup.ghosts)
-            self._show_grown(bench.haunted(tried, f"{slider.label} {before.value:g} {slider.unit}".strip()))
+            if self._finding():
+                tried = bench.haunted(tried, f"{slider.label} {before.value:g} {slider.unit}".strip())
+            self._show_grown(tried)
 
     @action
     def judge(self) -> None:

@@ -23,8 +23,7 @@ class Navigation:
         desk.restyle(**dataclasses.asdict(link.look))
         setup = link.setup if link.tab == "learn" else link.setup.replace(lesson=0)
         if "live" not in desk.benches and link.tab == "learn":
-            asked, _ = read_view(query)  # a lesson waits for its prediction, but Live only if the link says so
-            desk.put("live", Setup.first(), Moment(playing=asked.playing))
+            desk.put("live", Setup.first(), Moment())  # the link's pause is the lesson's own
         elif "live" not in desk.benches and link.tab != "live":
             desk.put("live", setup.replace(selected=0).alone(), link.moment)
         if link.tab not in ("live", "learn"):
@@ -44,8 +43,12 @@ class Navigation:
             desk.on_entering.get(link.tab, lambda: None)()
 
     @action
-    def tab(self, name: str) -> None:
-        self._desk.enter(READERS["tab"]("tab", name))
+    def tab(self, name: str, may_play: bool = True) -> None:
+        """For someone who has asked for less motion, no tab starts by itself."""
+        desk, left = self._desk, self._desk.tab
+        desk.enter(READERS["tab"]("tab", name))
+        if desk.tab != left and not may_play:
+            desk.bench.move(playing=False)
 
     @action
     def revisit(self, step: str, query: str) -> None:
