@@ -106,7 +106,8 @@ class Map:
 
     def _show(self, index: int, tile: dict[str, Any]) -> None:
         if "still" in tile:
-            self._grown[index] = {"still": tile.pop("still"), "time": tile.pop("time"), "values": tile["values"]}
+            self._grown[index] = dict(tile)
+            del tile["still"], tile["time"]  # the browser needs neither
         self._state[f"tile{index}"] = tile
 
     def _fill(self) -> None:
