@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from colonysim.pictures.colours import STRAINS
+from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import ON_SLIDERS, OURS, PRESETS, QUANTITIES, describe, in_use, plain_number, preset_of
@@ -16,6 +17,7 @@ DEEDS = {
     "pour": "pour",
     "set_cells": "setting",
 }
+_DRAG_MINUTES = 12  # changes of one slider that are this close count as one drag
 
 
 def strain_name(strain: int) -> str:
@@ -37,9 +39,34 @@ def steering(experiment: Experiment, time: float) -> str:
 
 
 def by_hand(experiment: Experiment, time: float) -> str:
-    kinds = [event.kind for event in experiment.events if event.time <= time]
-    deeds = [f"{count} {word}{'s' * (count > 1)}" for kind, word in DEEDS.items() if (count := kinds.count(kind))]
-    return "by hand: " + ", ".join(deeds) if deeds else ""
+    deeds = counted_deeds([event for event in experiment.events if event.time <= time])
+    return f"by hand: {deeds}" if deeds else ""
+
+
+def counted_deeds(events: Sequence[Event]) -> str:
+    """As in "2 cuts, 1 wall"."""
+    kinds = [event.kind for event in events]
+    return ", ".join(
+        f"{count} {word}{'s' * (count > 1)}" for kind, word in DEEDS.items() if (count := kinds.count(kind))
+    )
+
+
+def marks_of(experiment: Experiment, until: float) -> list[tuple[float, str]]:
+    """When and how a colony was steered or touched, as in `curves.js`. A drag is marked only where it ended."""
+    steps = [
+        (time, key, describe({split_name(key)[1]: value}))
+        for time, key, value in experiment.changes
+        if key != "Y"  # which only follows other sliders
+    ]
+    for deed in experiment.deeds:
+        if deed.time > 0 or deed in experiment.events:  # what a scene pours at its very start is simply there
+            steps.append((deed.time, deed.kind, deed.values[0] if deed.kind == "pour" else DEEDS[deed.kind]))
+    steps = [step for step in steps if step[0] <= until]
+    words: dict[float, list[str]] = {}
+    for index, (time, key, label) in enumerate(steps):
+        if not any(later == key and when < time + _DRAG_MINUTES for when, later, _ in steps[index + 1 : index + 5]):
+            words.setdefault(time, []).append(label)
+    return [(time, ", ".join(labels)) for time, labels in sorted(words.items())]
 
 
 def scene_label(scene: Scene) -> str:

@@ -1,32 +1,47 @@
 """Chemicals in a figure: one of the medium as a wash under the cells, and any as the cells' own colour."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from colonysim.engine.state import State
 from colonysim.pictures.dish import Box
-from colonysim.setup.chemistry import in_medium
+from colonysim.setup.chemistry import in_medium, subject_of
+from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, squares_of
 
 
 class Scale(NamedTuple):
-    """A chemical's levels, from 0 to `top`."""
+    """A chemical's levels, from 0 to `top`. It is the same throughout a run, on the page and in its pictures."""
 
     name: str
-    top: float
+    top: float  # higher levels look like this one
 
     @classmethod
-    def of(cls, name: str, levels: np.ndarray, scene: Scene) -> "Scale":
-        """The medium's own level counts too, so that food which is all but gone looks so."""
+    def of(cls, name: str, experiment: Experiment) -> "Scale":
+        """Up to as much as is given or can be made, or else as makes a difference."""
+        scene = experiment.scene
         chemical = scene.chemicals[name]
-        return cls(name, float(levels.max(initial=0.0 if chemical["inside"] else chemical["level"])))
+        if chemical["inside"]:
+            made = sum(rule["rate"] for rule in scene.rules if rule["does"] == "make" and rule["what"] == name)
+            usual = made / (chemical["decay"] + experiment.parameters.growth_rate_mean)
+        else:
+            usual = 2 * max((rule["half"] for rule in scene.rules if subject_of(rule) == name), default=0.0)
+        top = max(chemical["level"], usual)
+        return cls(name, float(f"{top:.2g}") if top > 1e-12 else 1.0)
 
     def shades(self, levels: np.ndarray) -> np.ndarray:
-        return levels / (self.top or 1.0)
+        return np.clip(levels / self.top, 0, 1)
 
     def ticks(self) -> tuple[str, str]:
-        return "0", f"{self.top or 1.0:.3g}"
+        return "0", f"{self.top:g}+"
+
+
+def shared_scales(experiments: Sequence[Experiment]) -> dict[str, Scale]:
+    """By chemical, so that a shade means the same level in all of these colonies."""
+    scales = [Scale.of(name, experiment) for experiment in experiments for name in experiment.scene.chemicals]
+    return {scale.name: scale for scale in sorted(scales)}
 
 
 class Wash(NamedTuple):
@@ -35,12 +50,12 @@ class Wash(NamedTuple):
     box: Box
 
 
-def wash_of(scene: Scene, state: State, name: str | None) -> Wash | None:
-    """Of that chemical; by default of the first in the medium, and of none for an empty name."""
+def wash_of(scene: Scene, state: State, name: str | None, scales: Mapping[str, Scale]) -> Wash | None:
+    """Of that chemical, if the medium has it; by default of its first."""
     names = in_medium(scene.chemicals)
-    if name == "" or (name is None and not names):
+    if name is None and names:
+        name = names[0]
+    if name is None or name not in names:
         return None
-    name = name or names[0]
     assert state.life is not None
-    levels = state.life.fields[names.index(name)].astype(np.float32)
-    return Wash(Scale.of(name, levels, scene), levels, squares_of(scene).box())
+    return Wash(scales[name], state.life.fields[names.index(name)].astype(np.float32), squares_of(scene).box())

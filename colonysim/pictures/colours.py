@@ -1,6 +1,7 @@
 """What a cell's colour can show: a value from 0 to 1, a palette and a legend."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ Branch = tuple[int, int, int]  # the founder, path and generation of the cell th
 SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#8A8A8A")
 STRAINS = {"Green": "#009E73", "Pink": "#CC79A7", "Amber": "#E69F00", "Sky": "#56B4E9"}  # from the same set
 DEAD = ("#e4e6e9", "#9aa1a9")  # face and edge
+UNKNOWN = "#9aa4b1"  # for a cell that lacks what the colour shows
+STALLED_FADE = 0.4
 # Turned so that the commonest direction, the founder's, is blue.
 _WHEEL, _SAFE_WHEEL = (
     np.roll(colorcet.palette["CET_C6"], -150).tolist(),
@@ -123,9 +126,11 @@ def fitted(look: Look, scene: Scene) -> Look:
 
 
 def paint(values: Floats, colours: list[str]) -> list[str]:
-    return [colours[k] for k in np.clip(values * len(colours), 0, len(colours) - 1).astype(int)]
+    """Grey for NaN."""
+    places = np.clip(values * len(colours), 0, len(colours) - 1)
+    return [UNKNOWN if math.isnan(place) else colours[int(place)] for place in places.tolist()]
 
 
-def faded(colour: str) -> str:
-    """A stalled cell's, on white."""
-    return "#" + "".join(f"{round(0.6 * int(colour[at : at + 2], 16) + 0.4 * 255):02x}" for at in (1, 3, 5))
+def faded(colour: str, share: float = STALLED_FADE) -> str:
+    """This much of the way to white."""
+    return "#" + "".join(f"{round((1 - share) * int(colour[at : at + 2], 16) + share * 255):02x}" for at in (1, 3, 5))

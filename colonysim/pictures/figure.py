@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ Bounds = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
 INK = "#26313d"
 WASH = LinearSegmentedColormap.from_list("wash", ["#ffffff", "#b0c3e6"])
+CAPTION_WIDTH = 75  # characters
 _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
 
@@ -54,7 +56,7 @@ def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar:
     height = width * box.height / box.width
     cell_points = thickness / width * box.width * 72 / axes.figure.dpi
     faces = still.faces()
-    edges = [DEAD[1] if face == DEAD[0] else INK for face in faces]
+    faces, edges = still.as_lit(faces), still.as_lit([DEAD[1] if face == DEAD[0] else INK for face in faces])
     axes.add_collection(
         PolyCollection(outlines(rods), facecolors=faces, edgecolors=edges, linewidths=min(0.8, 0.07 * cell_points)),
         autolim=False,
@@ -85,9 +87,10 @@ def draw_legend(figure: Any, still: Still) -> None:
     colours = still.palette()
     if name == "strain":
         colours, ticks = colours[: still.strains], ticks[: still.strains]
-    figure.text(0.97, 0.965, label, color=INK, ha="right", va="top", parse_math=False)
+    unit = _SIZE[1] * figure.dpi / figure.bbox.height  # so that it is no larger in a taller figure
+    figure.text(0.97, 1 - 0.035 * unit, label, color=INK, ha="right", va="top", parse_math=False)
     if legend == "wheel":
-        wheel = figure.add_axes((0.89, 0.83, 0.075, 0.1), aspect="equal")
+        wheel = figure.add_axes((0.89, 1 - 0.17 * unit, 0.075, 0.1 * unit), aspect="equal")
         rim = np.exp(1j * np.linspace(0, 2 * np.pi, 2 * len(colours) + 1))
         corners = np.column_stack([rim[:-1], rim[1:], 0.5 * rim[1:], 0.5 * rim[:-1]])
         wheel.add_collection(
@@ -96,7 +99,7 @@ def draw_legend(figure: Any, still: Still) -> None:
         wheel.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
         wheel.set_axis_off()
     else:
-        ramp = figure.add_axes((0.77, 0.9, 0.19, 0.025), yticks=[], frame_on=False)
+        ramp = figure.add_axes((0.77, 1 - 0.1 * unit, 0.19, 0.025 * unit), yticks=[], frame_on=False)
         ramp.pcolormesh(
             np.linspace(0, 1, len(colours) + 1), [0, 1], [np.arange(len(colours))], cmap=ListedColormap(colours)
         )
@@ -104,37 +107,42 @@ def draw_legend(figure: Any, still: Still) -> None:
         ramp.set_xticks(places, ticks, color=INK)
 
 
-def draw_living_legend(figure: Any, still: Still) -> None:
-    """In a strip under the cells."""
-    keys = []
-    if still.is_stalled is not None and still.is_stalled.any():
-        colours = {"Growing": still.palette()[0], "Stalled": faded(still.palette()[0])}
+def draw_living_legend(figure: Any, stills: Sequence[Still]) -> None:
+    """In a strip under the cells, for whatever any of them shows."""
+    keys, first = [], stills[0].palette()[0]
+    if any(still.is_stalled is not None and still.is_stalled.any() for still in stills):
+        colours = {"Growing": first, "Stalled": faded(first)}
         keys += [Patch(facecolor=colour, edgecolor=INK, lw=0.5, label=label) for label, colour in colours.items()]
-    if still.is_dead is not None and still.is_dead.any():
+    if any(still.is_dead is not None and still.is_dead.any() for still in stills):
         keys.append(Patch(facecolor=DEAD[0], edgecolor=DEAD[1], label="Dead"))
     if keys:
         place = {"loc": "center left", "bbox_to_anchor": (0.015, 0.062), "ncols": 3, "columnspacing": 1}
         figure.legend(handles=keys, frameon=False, labelcolor=INK, **place)
-    if still.wash:
-        label = f"{still.wash.scale.name} in the medium"
+    if wash := next((still.wash for still in stills if still.wash), None):
+        label = f"{wash.scale.name} in the medium"
         figure.text(0.755, 0.062, label, color=INK, ha="right", va="center", parse_math=False)
         ramp = figure.add_axes((0.77, 0.05, 0.19, 0.025), yticks=[])
         ramp.imshow([np.linspace(0, 1, 64)], WASH, extent=(0, 1, 0, 1), aspect="auto")
-        ramp.set_xticks([0, 1], still.wash.scale.ticks(), color=INK)
+        ramp.set_xticks([0, 1], wash.scale.ticks(), color=INK)
         ramp.spines[:].set_color(WASH(1.0))
 
 
-def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None) -> bytes:
-    """The figure as `png`, `svg` or raw `rgba` bytes."""
+def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None, lines: int = 0) -> bytes:
+    """The figure as `png`, `svg` or raw `rgba` bytes. It has room for a caption of so many `lines`, at least."""
     figure = Figure(figsize=_SIZE, dpi=dpi)
-    caption, (bottom, top) = wrapped(still.caption, 75), (0.03, 0.85)
-    if still.is_dead is not None:  # a wash fills the axes, so they keep clear of the words and the legends
-        bottom, top = 0.1, min(0.82, 0.95 - 0.033 * len(caption.splitlines()))
+    caption = wrapped(still.caption, CAPTION_WIDTH)
+    # A wash fills the axes, so they keep clear of the words and the legends.
+    bottom, top = (0.1, 0.82) if still.has_key() else (0.03, 0.85)
+    top = max(min(top, 0.95 - 0.033 * max(lines, caption_lines(still))), 0.5)
     draw_cells(figure.add_axes((0, bottom, 1, top - bottom)), still, bounds)
     figure.text(0.03, 0.965, caption, color=INK, va="top", linespacing=1.4, parse_math=False)
     draw_legend(figure, still)
-    draw_living_legend(figure, still)
+    draw_living_legend(figure, [still])
     return to_bytes(figure, kind)
+
+
+def caption_lines(still: Still, width: int = CAPTION_WIDTH) -> int:
+    return len(wrapped(still.caption, width).splitlines())
 
 
 def wrapped(caption: str, width: int) -> str:

@@ -61,6 +61,12 @@ def by_column(values: Any) -> dict[str, Any]:
     return named | ({"share": shares[0]} if shares else {})
 
 
+def strain_shares(values: Any) -> Any:
+    """Each strain's share, from the `scene_values` or columns of them."""
+    _living, _chemical, _alignment, _founders, *shares = values
+    return shares
+
+
 def band_columns(bands: Mapping[str, Any], scene: Scene) -> dict[str, Any]:
     """Those of the `COLUMNS` that an ensemble's bands hold, with their `_sd`."""
     sources = {name: (name, 1.0) for name in CENSUS} | {"share": ("share_1", 1.0)}

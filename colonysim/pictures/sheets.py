@@ -1,32 +1,31 @@
 """What the page shows, as one figure: several colonies with their plots, or the map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import ScalarFormatter
 
 from colonysim.pictures.colours import palette
-from colonysim.pictures.figure import INK, Bounds, draw_cells, draw_legend, draw_living_legend, wrapped
-from colonysim.pictures.plotted import scene_plots
+from colonysim.pictures.figure import (
+    CAPTION_WIDTH,
+    INK,
+    Bounds,
+    caption_lines,
+    draw_cells,
+    draw_legend,
+    draw_living_legend,
+    wrapped,
+)
+from colonysim.pictures.plots import Plots, draw_curves, draw_further
 from colonysim.pictures.still import Still
-from colonysim.quantifiers.shape import CURVES
-from colonysim.setup.scene import Scene, is_lone
 
-Line = dict[str, Any]  # as the page's: columns, `colour`, `width`, `alpha`, and a `label` if the key lists it
 _DPI = 200
 _DECIMALS = {"d2": 3, "living": 0, "surviving_founders": 0}
-_SHAPES = {"area": "Colony area (µm²)", **CURVES}
-
-
-def plot_labels(scene: Scene) -> dict[str, str]:
-    """By column, with that of the x axis first."""
-    if is_lone(scene):
-        return _SHAPES
-    labels = {name: ", ".join(filter(None, plot)) for name, plot in scene_plots(scene).items()}
-    return {"time": "Time (min)", **labels} | ({"share": "Share of strain 1 (pink)"} if "share" in labels else {})
+_STAGE, _CURVES, _FURTHER = 8.0, 4.0, 3.2  # the widths of a sheet's columns, in inches
+_GAP = 0.008  # of the stage's width, between one pane's wash and the next
+_LINE, _LEGEND = 0.17, 1.05  # the heights of a caption's line and of the colours' legend, in inches
 
 
 def common_bounds(colonies: Sequence[Bounds]) -> list[tuple[float, float, float, float]]:
@@ -36,82 +35,93 @@ def common_bounds(colonies: Sequence[Bounds]) -> list[tuple[float, float, float,
     return [(*(centre - half), *(centre + half)) for centre in centres]
 
 
-def colony_sheet(
-    stills: Sequence[Still],
-    lines: Sequence[Line] = (),
-    band: dict[str, list[float]] | None = None,
-    plotted: Mapping[str, str] = _SHAPES,
-) -> Figure:
-    """Colonies at one scale; with `lines`, beside the three plots. `plotted` labels their columns, x first."""
-    figure = Figure(figsize=(12 if lines else 8, 6 if len(stills) == 1 else 8), dpi=_DPI)
-    parts: Any = figure.subfigures(1, 2, width_ratios=[2, 1]) if lines else [figure]
-    stage, *plots = parts
-    columns = 2 if len(stills) == 4 else 1
-    rows, top = len(stills) // columns, 0.82 if columns == 2 else 1.0  # four panes leave the legend a strip of its own
-    is_living = any(still.is_dead is not None for still in stills)
-    height = (top - 0.09 * is_living) / rows  # and so do the wash's legend and the key of the dead
-    tall = 0.7 if is_living else 0.76  # a wash fills its axes, which must keep clear of the words
-    for place, (still, bounds) in enumerate(zip(stills, common_bounds([s.box() for s in stills]), strict=True)):
-        left, bottom = place % columns / columns, top - (place // columns + 1) * height
-        draw_cells(stage.add_axes((left, bottom + 0.03 * height, 1 / columns, tall * height)), still, bounds)
-        caption = wrapped(still.caption, 75 if columns == 1 else 52)
-        words = {"color": INK, "va": "top", "size": 10 if columns == 1 else 9, "parse_math": False}
-        stage.text(left + 0.03, bottom + 0.965 * height, caption, **words)
-    draw_legend(stage, stills[0])
-    draw_living_legend(stage, max(stills, key=lambda still: 0 if still.is_dead is None else int(still.is_dead.sum())))
+def colony_sheet(stills: Sequence[Still], plots: Plots | None = None) -> Figure:
+    """Colonies at one scale, beside any plots."""
+    widths = [_STAGE]
     if plots:
-        _draw_curves(plots[0], lines, band, plotted)
+        widths += [_CURVES, _FURTHER] if plots.further() else [_CURVES]
+    figure = Figure(figsize=(sum(widths), {1: 6, 2: 8}.get(len(stills), 9)), dpi=_DPI)
+    parts: Any = figure.subfigures(1, len(widths), width_ratios=widths, squeeze=False)
+    stage, *beside = parts[0]
+    _draw_stage(stage, stills, figure.get_figheight())
+    for draw, part in zip((draw_curves, draw_further), beside, strict=False):
+        assert plots is not None
+        draw(part, plots)
     return figure
 
 
-def _draw_curves(
-    figure: Any, lines: Sequence[Line], band: dict[str, list[float]] | None, plotted: Mapping[str, str]
-) -> None:
-    (x, x_label), *curves = plotted.items()
-    labelled = sum("label" in line for line in lines) + bool(band)
-    room = {"left": 0.2, "right": 0.95, "top": 0.97, "bottom": 0.11 + 0.028 * labelled}
-    panels = figure.subplots(len(curves), 1, sharex=True, gridspec_kw=room, squeeze=False)[:, 0]
-    for axes, (name, label) in zip(panels, curves, strict=True):
-        if band and name in band:
-            mean, sd = np.array(band[name], float), np.array(band[f"{name}_sd"], float)
-            axes.fill_between(band[x], mean - sd, mean + sd, alpha=0.2, lw=0, label="Model, other seeds: mean ± sd")
-        for line in lines:
-            style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
-            axes.plot(line[x], np.array(line[name], float), label=wrapped(line.get("label", ""), 50), **style)
-        axes.set(xscale="log" if x == "area" else "linear", yscale="log" if name == "living" else "linear")
-        axes.set_ylabel(wrapped(label, 26), parse_math=False)
-        axes.xaxis.set_major_formatter(ScalarFormatter())
-        axes.spines[["top", "right"]].set_visible(False)
-    panels[-1].set_xlabel(x_label)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="lower center", frameon=False, fontsize=8)
+def _draw_stage(stage: Any, stills: Sequence[Still], inches: float) -> None:
+    """Each colony under its caption. All captions get the room of the longest, so that the colonies' scale is one."""
+    columns = 2 if len(stills) == 4 else 1
+    rows = len(stills) // columns
+    top = 1 - _LEGEND / inches if columns == 2 else 1.0  # four panes leave the legend a strip of its own
+    height = (top - (0.09 if any(still.has_key() for still in stills) else 0.0)) / rows
+    width, size = (CAPTION_WIDTH, 10) if columns == 1 else (52, 9)
+    words = (0.25 + _LINE * size / 10 * max(caption_lines(still, width) for still in stills)) / inches
+    tall = max(
+        0.97 * height - max(words, _LEGEND / inches if columns == 1 else 0.0), 0.3 * height
+    )  # clear of the legend too
+    for place, (still, bounds) in enumerate(zip(stills, common_bounds([s.box() for s in stills]), strict=True)):
+        left, bottom = place % columns / columns, top - (place // columns + 1) * height
+        box = (left, bottom + 0.03 * height, 1 / columns - _GAP, tall)
+        draw_cells(stage.add_axes(box), still, bounds)
+        style = {"color": INK, "va": "top", "size": size, "parse_math": False}
+        stage.text(left + 0.03, bottom + height - 0.18 / inches, wrapped(still.caption, width), **style)
+    draw_legend(stage, max(stills, key=lambda still: still.strains))
+    draw_living_legend(stage, stills)
 
 
 def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[str, str] | None) -> Figure:
-    """`tiles` are None, or have a `still` and `values`. With a quantifier's name and label it is a heat map."""
+    """`tiles` are None, or have a `still`, `values` and a `remark`. A quantifier's name and label make a heat map."""
     figure = Figure(figsize=(10, 7), dpi=_DPI)
-    axes = figure.add_axes((0.13, 0.07, 0.85, 0.86))
+    caption = wrapped("\n".join([layout["caption"], *_map_notes(tiles)]), 130)
+    figure.text(0.02, 0.98, caption, color=INK, va="top", parse_math=False)
+    axes = figure.add_axes((0.13, 0.07, 0.85, 0.88 - 0.025 * len(caption.splitlines())))
     across, up = ([wrapped(label, 14) for label in layout[side]] for side in ("across", "up"))
-    figure.text(0.02, 0.98, wrapped(layout["caption"], 130), color=INK, va="top", parse_math=False)
     if quantifier:
-        values = np.array([tile and tile["values"][quantifier[0]] for tile in tiles], float).reshape(len(up), -1)
-        image: Any = axes.imshow(values, ListedColormap(palette("order", safe=True)), aspect="auto")
-        figure.colorbar(image).set_label(quantifier[1], parse_math=False)
-        for (row, column), value in np.ndenumerate(values):
-            text = f"{value:.{_DECIMALS.get(quantifier[0], 2)}f}" if np.isfinite(value) else "–"
-            axes.text(
-                column, row, text, ha="center", va="center", color="white" if image.norm(value) < 0.42 else "black"
-            )
+        _draw_heat(figure, axes, tiles, len(across), quantifier)
     else:
-        grown = {place: tile["still"] for place, tile in enumerate(tiles) if tile}
-        for (place, still), bounds in zip(
-            grown.items(), common_bounds([still.box() for still in grown.values()]), strict=True
-        ):
-            row, column = divmod(place, len(across))
-            box = (column / len(across), 1 - (row + 1) / len(up), 1 / len(across), 1 / len(up))
-            draw_cells(axes.inset_axes(box), still, bounds, scale_bar=place == max(grown))
-        axes.set(xlim=(-0.5, len(across) - 0.5), ylim=(len(up) - 0.5, -0.5))
+        _draw_tiles(axes, tiles, len(across))
     axes.set_xticks(range(len(across)), across, parse_math=False)
     axes.set_yticks(range(len(up)), up, parse_math=False)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     return figure
+
+
+def _map_notes(tiles: Sequence[Any]) -> list[str]:
+    notes = []
+    if any(tile and tile["remark"] for tile in tiles):
+        notes.append("Some (*) reached the most cells, and stopped early.")
+    if blank := sum(tile is None for tile in tiles):
+        notes.append(f"Blank: {blank} of {len(tiles)} colonies, which failed or had not been grown yet.")
+    return notes
+
+
+def _draw_heat(figure: Figure, axes: Any, tiles: Sequence[Any], columns: int, quantifier: tuple[str, str]) -> None:
+    name, label = quantifier
+    values = np.array([tile and tile["values"].get(name) for tile in tiles], float).reshape(-1, columns)
+    image = axes.imshow(values, ListedColormap(palette("order", safe=True)), aspect="auto")
+    figure.colorbar(image).set_label(label, parse_math=False)
+    for tile, ((row, column), value) in zip(tiles, np.ndenumerate(values), strict=True):
+        if tile is None:
+            continue
+        is_dark = np.isfinite(value) and image.norm(value) < 0.42
+        style = {"ha": "center", "color": "white" if is_dark else "black"}
+        text = f"{value:.{_DECIMALS.get(name, 2)}f}" if np.isfinite(value) else "–"
+        axes.text(column, row, f"{text}*" if tile["remark"] else text, va="center", **style)
+        if tile["remark"]:
+            axes.text(column, row + 0.13, wrapped(tile["remark"], 20), va="top", size=7.5, **style)
+
+
+def _draw_tiles(axes: Any, tiles: Sequence[Any], columns: int) -> None:
+    grown, rows = {place: tile for place, tile in enumerate(tiles) if tile}, len(tiles) // columns
+    strip = 0.1 if any(tile["remark"] for tile in grown.values()) else 0.0  # of each tile's height, for its remark
+    views = common_bounds([tile["still"].box() for tile in grown.values()])
+    for (place, tile), bounds in zip(grown.items(), views, strict=True):
+        row, column = divmod(place, columns)
+        box = (column / columns, 1 - (row + 1 - strip) / rows, 1 / columns, (1 - strip) / rows)
+        draw_cells(axes.inset_axes(box), tile["still"], bounds, scale_bar=place == max(grown))
+        if tile["remark"]:
+            axes.text(column, row + 0.43, f"* {tile['remark']}", color=INK, ha="center", va="center", size=7)
+    axes.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))

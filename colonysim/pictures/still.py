@@ -1,5 +1,6 @@
 """One moment of a colony, ready to be drawn. It needs no Matplotlib, so a server can hold it."""
 
+from collections.abc import Mapping, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +8,16 @@ import numpy as np
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Floats, State
 from colonysim.pictures.captions import run_caption
-from colonysim.pictures.chemicals import Scale, Wash, wash_of
+from colonysim.pictures.chemicals import Scale, Wash, shared_scales, wash_of
 from colonysim.pictures.colours import COLOURINGS, DEAD, REPORTER, faded, first_branches, paint, palette, shades
 from colonysim.pictures.dish import Box, DishLines, dish_lines
+from colonysim.pictures.family import Family, is_member
 from colonysim.pictures.look import Look
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
 
 _STALLED = 0.15  # the activity under which a cell counts as such
+_UNLIT_FADE = 0.85  # of the cells outside a family that is lit up
 
 
 class Still(NamedTuple):
@@ -29,8 +32,9 @@ class Still(NamedTuple):
     strains: int = 1
     is_dead: np.ndarray | None = None  # only in a living dish
     wash: Wash | None = None  # likewise
-    is_stalled: np.ndarray | None = None  # likewise; they are faded, unless the colour is a scale
+    is_stalled: np.ndarray | None = None  # they are faded; None if the colour is a scale, or no cell can stall
     reporter: Scale | None = None  # if the colour is a chemical; the `shades` are then its levels
+    is_lit: np.ndarray | None = None  # if a family is; all other cells are then pale
 
     def box(self) -> Box:
         return self.dish.box(self.rods)
@@ -47,33 +51,51 @@ class Still(NamedTuple):
             faces[row] = DEAD[0]
         return faces
 
+    def as_lit(self, colours: list[str]) -> list[str]:
+        """These colours of the cells, but pale outside a family that is lit up."""
+        if self.is_lit is None:
+            return colours
+        pairs = zip(colours, self.is_lit, strict=True)
+        return [colour if is_lit else faded(colour, _UNLIT_FADE) for colour, is_lit in pairs]
 
-def still_of(observer: Observer, state: State, look: Look | None = None) -> Still:
+    def has_key(self) -> bool:
+        """Whether it needs a strip under the cells, for the wash's legend or the key of the stalled and the dead."""
+        return self.is_dead is not None or self.is_stalled is not None
+
+
+def still_of(
+    observer: Observer,
+    state: State,
+    look: Look | None = None,
+    name: str = "Model",
+    scales: Mapping[str, Scale] | None = None,
+) -> Still:
+    """The `scales` are those that it shares with other colonies, which may have chemicals that it lacks."""
     trajectory, cells, look = observer.trajectory, observer.table(state), look or Look()
-    is_dead = ~cells["alive"]
+    experiment, scene = trajectory.experiment, trajectory.experiment.scene
+    scales = scales or shared_scales([experiment])
+    is_dead, reporter = ~cells["alive"], scales.get(look.colour)
     count = f"{len(is_dead):,} cell{'s' * (len(is_dead) != 1)}" + f", {is_dead.sum():,} dead" * bool(is_dead.any())
-    caption = f"Model · {state.time:.0f} min · {count}\n" + run_caption(trajectory.experiment, state.time, "\n")
-    experiment, scene, reporter = trajectory.experiment, trajectory.experiment.scene, None
-    if look.colour not in scene.chemicals:
+    caption = f"{name} · {state.time:.0f} min · {count}\n" + run_caption(experiment, state.time, "\n")
+    if reporter is None:
         branches = first_branches(Foresight(experiment, trajectory.frames[0]))
         values = shades(look.colour, cells | {"path": state.by_id()["path"]}, branches)
     else:
-        values, reporter = cells[look.colour], Scale.of(look.colour, cells[look.colour], scene)
+        values = cells[look.colour] if look.colour in scene.chemicals else np.full(len(is_dead), np.nan)
     dish = dish_lines(experiment, state.time)
     still = Still(observer.rods(state), values, caption, look, cells["mass_share"], dish, len(scene.strains))
-    wash = wash_of(scene, state, look.chemical)
-    if not experiment.is_living:
+    still = still._replace(reporter=reporter)
+    if (experiment.is_living or experiment.can_stall) and not reporter and COLOURINGS[look.colour].legend != "ramp":
+        still = still._replace(is_stalled=(cells["activity"] < _STALLED) & ~is_dead)
+    if experiment.is_living:
+        still = still._replace(is_dead=is_dead, wash=wash_of(scene, state, look.chemical, scales))
+    return still
+
+
+def lit(still: Still, state: State, family: Family, members: Set[int]) -> Still:
+    """With this family lit up, unless it has no cell here."""
+    is_lit = is_member(state, members)
+    if not (count := int(is_lit.sum())):
         return still
-    is_on_a_scale = reporter is not None or COLOURINGS[look.colour].legend == "ramp"
-    is_stalled = None if is_on_a_scale else (cells["activity"] < _STALLED) & ~is_dead
-    return still._replace(is_dead=is_dead, wash=wash, is_stalled=is_stalled, reporter=reporter)
-
-
-def on_one_scale(stills: list[Still]) -> list[Still]:
-    """So that a shade means the same level throughout a movie, or in all panes."""
-    reporter = max((still.reporter for still in stills if still.reporter), default=None)
-    of_wash = max((still.wash.scale for still in stills if still.wash), default=Scale("", 0))
-    return [
-        still._replace(reporter=still.reporter and reporter, wash=still.wash and still.wash._replace(scale=of_wash))
-        for still in stills
-    ]
+    words = f"cell {family.cell}'s family: {count:,} cell{'s' * (count > 1)}, all from cell {family.ancestor}"
+    return still._replace(is_lit=is_lit, caption=f"{still.caption}\n{words}")

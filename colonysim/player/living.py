@@ -10,9 +10,10 @@ import numpy as np
 
 from colonysim.engine.state import Floats, Records, State
 from colonysim.pictures.captions import strain_name
+from colonysim.pictures.chemicals import Scale
 from colonysim.setup.chemistry import Entry, in_order, subject_of
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import Scene, squares_of
+from colonysim.setup.scene import squares_of
 from colonysim.setup.squares import SIDE, Squares
 
 DEAD = 255  # in place of what holds a cell back
@@ -25,7 +26,7 @@ class LivingDish:
     def __init__(self, experiment: Experiment) -> None:
         self._scene = scene = experiment.scene
         self._names = in_order(scene.chemicals)
-        self._tops = [_top(name, scene, experiment.parameters.growth_rate_mean) for name in self._names]
+        self._tops = [Scale.of(name, experiment).top for name in self._names]
         self._brakes = [rule for rule in scene.rules if rule["does"] == "eat" or _is_conditional_growth(rule)]
 
     def describe(self) -> dict[str, Any]:
@@ -108,18 +109,6 @@ def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
 
 def _bytes(levels: Floats, top: float) -> np.ndarray:
     return (np.clip(levels / top, 0, 1) * 255 + 0.5).astype("u1")
-
-
-def _top(name: str, scene: Scene, growth_rate: float) -> float:
-    """The level that is shown at full strength: as much as is given or can be made, or else as makes a difference."""
-    chemical = scene.chemicals[name]
-    if chemical["inside"]:
-        made = sum(rule["rate"] for rule in scene.rules if rule["does"] == "make" and rule["what"] == name)
-        usual = made / (chemical["decay"] + growth_rate)
-    else:
-        usual = 2 * max((rule["half"] for rule in scene.rules if subject_of(rule) == name), default=0.0)
-    top = max(chemical["level"], usual)
-    return float(f"{top:.2g}") if top > 1e-12 else 1.0
 
 
 def _is_conditional_growth(rule: Entry) -> bool:

@@ -4,7 +4,7 @@ import base64
 import dataclasses
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +57,16 @@ class Replay:
 
 
 def replay(
-    trajectories: Sequence[Trajectory], until: float, look: Look | None = None, progress: Progress = ignore_progress
+    trajectories: Sequence[Trajectory],
+    until: float,
+    look: Look | None = None,
+    progress: Progress = ignore_progress,
+    view: Mapping[str, Any] | None = None,
 ) -> Replay:
-    """These colonies side by side, from their first cell to `until`. It uses the trajectories up: give it copies."""
+    """These colonies side by side, from their first cell to `until`. It uses the trajectories up: give it copies.
+
+    `view` is what else the page shows, such as its ghosts and labels: see `View` in `browser/types.d.ts`.
+    """
     reels = [Reel(trajectory) for trajectory in trajectories]
     experiments = [reel.experiment for reel in reels]
     spacing = min(reel.spacing for reel in reels)
@@ -95,6 +102,7 @@ def replay(
         ),
         "speed": speed,
         **dataclasses.asdict(look),
+        **(view or {}),
     }
     page = (
         templates()

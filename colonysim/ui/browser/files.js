@@ -1,6 +1,7 @@
 // Downloads and uploads, piece by piece.
 
 import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
+import { litFamily } from "../../player/browser/inspect.js";
 import { ask, connection, onPacket, send } from "./connection.js";
 import { server } from "./state.js";
 import { notify, progressToast } from "./toasts.js";
@@ -9,11 +10,21 @@ const PIECE_BYTES = 256 * 1024;
 
 /** @type {{ pieces: Uint8Array<ArrayBuffer>[], size: number, toast: ReturnType<typeof progressToast> } | null} */
 let download = null;
+/** @type {Set<string>} exports that were asked for, and that the server has not yet answered */
+const unanswered = new Set();
 
-onPacket(({ file }) => {
-  if (!file) return;
+/** @param {string} kind */
+const sayCutOff = (kind) => notify(`The connection dropped before ${kind} was ready. Please export it again.`);
+
+function forgetDownload() {
+  download?.toast.remove();
+  download = null;
+}
+
+/** @param {NonNullable<ServerPacket["file"]>} file a piece of it */
+function receive(file) {
   if (file.start === 0) {
-    download?.toast.remove();
+    forgetDownload();
     download = { pieces: [], size: 0, toast: progressToast(`Fetching ${file.name}`) };
   }
   if (download?.size === file.start) {
@@ -26,14 +37,28 @@ onPacket(({ file }) => {
     const href = URL.createObjectURL(new Blob(download.pieces));
     element("a", { href, download: file.name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
-  } else notify("The connection dropped during the download. Please export it again.");
-  download?.toast.remove();
-  download = null;
+    if (file.notice) notify(file.notice);
+  } else sayCutOff(file.kind);
+  forgetDownload();
+}
+
+onPacket(({ file, state }) => {
+  // Only the first state on a connection has the token. What was under way before, and is no more, has been lost.
+  if (state?.token) {
+    const goingOn = [...(state.exporting ?? []), file?.kind];
+    const lost = [...unanswered, ...(server.now.exporting ?? [])].filter((kind) => !goingOn.includes(kind));
+    lost.forEach(sayCutOff);
+    if (!file) forgetDownload();
+    unanswered.clear();
+  }
+  if (file) receive(file);
 });
 for (const button of $$inputs("[data-download]")) {
-  button.addEventListener("click", () =>
-    send("download", button.value, $input("#with-plots").checked, $input("#map-show").value),
-  );
+  button.addEventListener("click", async () => {
+    if (connection.line) unanswered.add(button.value); // or else it is sent once there is a connection
+    await ask("download", button.value, $input("#with-plots").checked, $input("#map-show").value, litFamily());
+    unanswered.delete(button.value);
+  });
 }
 $("#export").addEventListener(
   "toggle",

@@ -1,24 +1,18 @@
-"""What a visitor can take away, made in a worker from a copy of what is on screen, so that the colony can play on."""
+"""What a visitor can take away. A worker makes it from a copy of the screen, so that the colony can play on."""
 
+import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from colonysim.engine.trajectory import Trajectory
-from colonysim.pictures.captions import dish_labels, species_labels
-from colonysim.pictures.colours import SERIES, fitted, shades
-from colonysim.pictures.look import Look
-from colonysim.pictures.plotted import scene_values
-from colonysim.pictures.still import Still, on_one_scale, still_of
-from colonysim.player.curves import Line, line, line_through
-from colonysim.quantifiers.rods import Rods
+from colonysim.pictures.still import Still
 from colonysim.runs import storage
 from colonysim.runs.exports import write_table
-from colonysim.runs.observer import Observer, history_columns, history_names
-from colonysim.setup.scene import is_lone
+from colonysim.runs.observer import Observer
+from colonysim.ui.tabs.scene_files import scene_on_screen
+from colonysim.ui.tabs.screen import Screen
 from colonysim.ui.transport.jobs import Job
 
 DOWNLOADS = {
@@ -33,79 +27,88 @@ DOWNLOADS = {
     "scene.json": "This scene, JSON",
     "run.colony": "This run, to continue later",
 }
+OF_ALL_COLONIES = ("figure.png", "figure.svg", "player.html")  # the others hold the selected one
 
 
-class Screen(NamedTuple):
-    """A copy of what is on show."""
+class Written(NamedTuple):
+    """What there is to say of a file."""
 
-    trajectories: list[Trajectory]
-    selected: int
-    time: float
-    front: float  # where the curves end
-    look: Look
-    measured: list[tuple[Rods, str]]  # a visitor's own colony, and its label
-    lines: list[Line] | None  # behind the colonies' own curves; None if the plots are not wanted
-    band: dict[str, list[float]] | None
+    minute: float | None = None  # that it shows, or ends at
+    notice: str = ""  # of what it leaves out
 
 
-def _curves(observer: Observer, until: float, **style: Any) -> Line:
-    trajectory = observer.trajectory
-    if is_lone(trajectory.experiment.scene):
-        history = history_columns(observer.history(trajectory.at(until)), history_names(trajectory.experiment))
-        return line(history, **style)
-    times = [*np.arange(0, until, 2 * trajectory.spacing).tolist(), until]
-    return line_through(times, [scene_values(observer, trajectory.at(time)) for time in times], False, **style)
+def write_screen(screen: Screen, with_plots: bool, job: Job, path: Path) -> Written:
+    if path.stem != "movie":
+        return job.call(_write, screen, with_plots, path)
+    from colonysim.pictures.movie import write_movie
+
+    stills, end = job.call(_movie_stills, screen)
+    write_movie(stills, path, job.pool, job.progress)
+    return Written(end)
 
 
-def _figure(screen: Screen, path: Path) -> None:
-    from colonysim.pictures.figure import write_figure
-    from colonysim.pictures.sheets import colony_sheet, plot_labels
-
-    stills, lines, several = [], list(screen.lines or ()), len(screen.trajectories) > 1
-    species = species_labels([trajectory.experiment for trajectory in screen.trajectories])
-    dishes = dish_labels([trajectory.experiment.scene for trajectory in screen.trajectories])
-    scene = screen.trajectories[screen.selected].experiment.scene
-    for index, trajectory in enumerate(screen.trajectories):
-        observer, name = Observer(trajectory), f"Model {index + 1}" if several else "Model"
-        still = still_of(observer, trajectory.at(screen.time), fitted(screen.look, trajectory.experiment.scene))
-        stills.append(
-            still._replace(
-                caption=still.caption.replace(
-                    "Model", " · ".join(filter(None, [name, species[index], dishes[index]])), 1
-                )
-            )
-        )
-        if screen.lines is not None:
-            lines.append(_curves(observer, screen.front, colour=SERIES[index], width=2.5, alpha=1, label=name))
-    for rods, label in screen.measured:
-        stills.append(Still(rods, shades(screen.look.colour, rods._asdict()), label, screen.look))
-    write_figure(colony_sheet(on_one_scale(stills), lines, screen.band, plot_labels(scene)), path)
+def write_map(arguments: tuple[Any, ...], job: Job, path: Path) -> Written:
+    job.call(_write_map, arguments, path)
+    return Written()
 
 
-def _write(screen: Screen, path: Path) -> None:
+def file_content(write: Callable[[Job, Path], Written], job: Job, name: str) -> tuple[bytes, Written]:
+    with tempfile.TemporaryDirectory(prefix="colonysim-", ignore_cleanup_errors=True) as folder:
+        written = write(job, Path(folder) / name)
+        return (Path(folder) / name).read_bytes(), written
+
+
+def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
     trajectory = screen.trajectories[screen.selected]
+    if path.stem == "player":
+        return _write_player(screen, path)
+    if path.stem == "scene":
+        scene, notice = scene_on_screen(trajectory.experiment, screen.time)
+        scene.save(path)
+        return Written(notice=notice)
     if path.stem == "figure":
-        _figure(screen, path)
-    elif path.stem == "player":
-        from colonysim.player.replay import replay
+        from colonysim.pictures.figure import write_figure
+        from colonysim.ui.tabs.screen_figure import screen_figure
 
-        replay(screen.trajectories, screen.time, screen.look).save(path)
-    elif path.stem == "scene":
-        trajectory.experiment.regrown(screen.time).scene.save(path)
+        write_figure(screen_figure(screen, with_plots), path)
     elif path.stem == "run":
         storage.save(trajectory, trajectory.at(screen.time), path)
     else:
         write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path)
+    return Written(screen.time)
 
 
-def write_screen(screen: Screen, job: Job, path: Path) -> None:
-    if path.stem == "movie":
-        from colonysim.pictures.movie import movie_stills, write_movie
+def _write_player(screen: Screen, path: Path) -> Written:
+    from colonysim.player.replay import replay
 
-        stills = job.call(movie_stills, screen.trajectories[screen.selected], screen.time, screen.look)
-        write_movie(stills, path, job.pool, job.progress)
-    else:
-        job.call(_write, screen, path)
+    end = _end_of(screen.trajectories, screen)
+    replay(screen.trajectories, end, screen.look, view=screen.view).save(path)
+    lacking = {
+        "the picture of your own colony": bool(screen.measured),
+        "the envelope": screen.look.envelope,
+        "the lit family, which a tap on its cell brings back": screen.family is not None,
+    }
+    words = "; ".join(what for what, is_on_screen in lacking.items() if is_on_screen)
+    return Written(end, f"The player leaves out {words}." if words else "")
+
+
+def _movie_stills(screen: Screen) -> tuple[list[Still], float]:
+    from colonysim.pictures.movie import movie_stills
+
+    trajectory, name = screen.trajectories[screen.selected], screen.names[screen.selected]
+    end = _end_of([trajectory], screen)
+    return movie_stills(trajectory, end, screen.look, name, screen.scales(), screen.family), end
+
+
+def _end_of(trajectories: list[Trajectory], screen: Screen) -> float:
+    """Of the timeline. The page learns only by playing that a colony is crushed, or has too many cells, before that."""
+    end = screen.end
+    for trajectory in trajectories:
+        state = trajectory.frame_before(min(end, screen.time))
+        for later in trajectory.towards(state, screen.cell_limit + 1, end):
+            state = later
+        end = math.nextafter(state.time, 0) if len(state.cells) > screen.cell_limit else state.time
+    return end
 
 
 def _write_map(arguments: tuple[Any, ...], path: Path) -> None:
@@ -113,13 +116,3 @@ def _write_map(arguments: tuple[Any, ...], path: Path) -> None:
     from colonysim.pictures.sheets import map_sheet
 
     write_figure(map_sheet(*arguments), path)
-
-
-def write_map(arguments: tuple[Any, ...], job: Job, path: Path) -> None:
-    job.call(_write_map, arguments, path)
-
-
-def file_content(write: Callable[[Job, Path], None], job: Job, name: str) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="colonysim-", ignore_cleanup_errors=True) as folder:
-        write(job, Path(folder) / name)
-        return (Path(folder) / name).read_bytes()

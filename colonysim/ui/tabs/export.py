@@ -1,38 +1,47 @@
 """The Export menu and the Share dialog."""
 
+import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import segno
 
-from colonysim.pictures.colours import fitted
-from colonysim.player.curves import Line
-from colonysim.setup.scene import is_lone
-from colonysim.support.checks import unknown
+from colonysim.pictures.colours import COLOURINGS, usual_colouring
+from colonysim.pictures.family import Family
+from colonysim.pictures.look import Look
+from colonysim.setup.chemistry import in_medium
+from colonysim.setup.parameters import SLIDERS, json_number
+from colonysim.setup.scene import Scene, origin
+from colonysim.support.checks import checked_integer, checked_number, listed, unknown
 from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.data import Data
-from colonysim.ui.tabs.downloads import DOWNLOADS, Screen, file_content, write_map, write_screen
+from colonysim.ui.tabs.downloads import DOWNLOADS, OF_ALL_COLONIES, Written, file_content, write_map, write_screen
 from colonysim.ui.tabs.explore import Map
+from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.screen import Screen
 from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.desk import Desk
 
+_VIEW_KEYS = ("selected", "species", "cases", "case_names", "real", "ghosts", "measured", "band")
 _LONGEST_QR = 900  # characters: a denser code cannot be read from a projector
 
 
 class Export:
+    """Each download holds what is on screen. What it cannot hold is said by the menu, its name or a notice."""
+
     def __init__(
-        self, desk: Desk, jobs: Jobs, send: Callable[[str, bytes], None], shown: tuple[Controls, Band, Data, Map]
+        self, desk: Desk, jobs: Jobs, send: Callable[..., None], shown: tuple[Controls, Band, Data, Map]
     ) -> None:
         self._desk, self._jobs, self._send = desk, jobs, send
         self._controls, self._band, self._data, self._map = shown
         self._qr: dict[str, Any] | None = None
 
     def state(self) -> dict[str, Any]:
-        return {"qr": self._qr}
+        return {"qr": self._qr, "export_scope": self._scope()}
 
     @action
     def qr(self, link: str) -> None:
@@ -51,47 +60,94 @@ class Export:
         self._send(*self._data.file(name))
 
     @action
-    def download(self, name: str, with_plots: bool = False, map_shows: str = "pictures") -> None:
+    def download(
+        self, name: str, with_plots: bool = False, map_shows: str = "pictures", family: Sequence[float] = ()
+    ) -> None:
+        """Only the browser knows the `family` that is lit up, if any."""
         if name not in DOWNLOADS:
             raise unknown("download", name, DOWNLOADS)
-        desk = self._desk
-        write: Callable[[Job, Path], None]
-        if desk.tab == "explore" and name.startswith("figure"):
+        write: Callable[[Job, Path], Written]
+        if self._desk.tab == "explore" and name.startswith("figure"):
             write = functools.partial(write_map, self._map.contents(map_shows))
-            title = f"map-seed{desk.bench.setup.experiment.seed}-{name}"
+            subject = f"map-seed{self._desk.bench.setup.experiment.seed}"
         else:
-            screen = self._screen(with_plots, is_whole=name == "player.html")
-            write = functools.partial(write_screen, screen)
-            title = f"colony-seed{desk.bench.setup.experiment.seed}-{screen.time:.0f}min-{name}"
+            write = functools.partial(write_screen, self._screen(_checked_family(family)), with_plots)
+            subject = self._subject(name)
 
         def work(job: Job) -> None:
-            content = file_content(write, job, name)
-            job.then(lambda: self._send(title, content))
+            content, (minute, notice) = file_content(write, job, name)
+            title = f"{subject}-{name}" if minute is None else f"{subject}-{minute:.0f}min-{name}"
+            job.then(lambda: self._send(title, content, name, notice))
 
         self._jobs.start(name, f"Making {name}", work)
 
-    def _screen(self, with_plots: bool, is_whole: bool) -> Screen:
-        """A player `is_whole`: it has the page's timeline, wherever the clock stands."""
-        bench = self._desk.bench
-        time = bench.end if is_whole else bench.moment.time
+    def _scope(self) -> str:
+        """The menu's words above the downloads that hold one colony; none if no other is on screen."""
+        setup = self._desk.bench.setup
+        if len(setup.colonies) > 1:
+            return f"Only Model {setup.selected + 1} (selected)"
+        return "Only the model, not your data" if self._data.state()["measured"] else ""
+
+    def _subject(self, name: str) -> str:
+        """The start of a file's name."""
+        setup = self._desk.bench.setup
+        if name == "scene.json":  # which holds no seed
+            subject = origin(setup.experiment.scene)[0] or "own"
+        else:
+            subject = f"colony-seed{setup.experiment.seed}"
+        if len(setup.colonies) > 1 and name not in OF_ALL_COLONIES:
+            return f"{subject}-model{setup.selected + 1}of{len(setup.colonies)}"
+        return subject
+
+    def _screen(self, family: Family | None) -> Screen:
+        bench, view = self._desk.bench, self._view()
+        time = bench.moment.time
         front = min(max(time, bench.moment.front), bench.end)
-        band = self._band.state()["band"]
         return Screen(
-            [reel.trajectory(front) for reel in bench.reels],
+            [reel.trajectory(bench.end) for reel in bench.reels],
+            _pane_names([reel.experiment.sliders(time) for reel in bench.reels], view),
             bench.setup.selected,
             time,
             front,
-            fitted(self._desk.look, bench.setup.experiment.scene),
+            bench.end,
+            bench.cell_limit,
+            _look_among([reel.experiment.scene for reel in bench.reels], self._desk.look),
+            family,
             [pane.at(time) for pane in self._data.panes()],
-            self._lines() if with_plots else None,
-            band and band["curves"],
+            view,
         )
 
-    def _lines(self) -> list[Line]:
-        state = self._controls.state() | self._data.state()
-        first, *others = state["real"]["lines"]
-        real = [first | {"label": "Real {name}, {widths}, Duvernoy et al. 2018".format(**state["real"])}, *others]
-        ghosts = [ghost | {"label": f"Model, earlier: {ghost['label']}"} for ghost in state["ghosts"]]
-        if not is_lone(self._desk.bench.setup.experiment.scene):
-            return ghosts
-        return [*real, *ghosts, *state["measured"]]
+    def _view(self) -> dict[str, Any]:
+        state, setup = self._controls.state() | self._data.state() | self._band.state(), self._desk.bench.setup
+        if setup.progress and setup.progress.stage != "challenge" and (names := LESSONS[setup.lesson - 1].names):
+            state["species"] = list(names)
+        return {key: state[key] for key in _VIEW_KEYS}
+
+
+def _checked_family(values: Sequence[float]) -> Family | None:
+    if not values:
+        return None
+    cell, ancestor, birth = listed("the lit family", values, 3, 3, "(cell, ancestor, birth)")
+    cell, ancestor = (checked_integer("a cell of the lit family", each, 0, 2**53) for each in (cell, ancestor))
+    return Family(cell, ancestor, checked_number("the birth of the lit family", birth, 0))
+
+
+def _pane_names(sliders: list[dict[str, float]], view: dict[str, Any]) -> list[str]:
+    """As `labels.js` starts them: with the paper's cases, if each colony is another of those."""
+    if len(sliders) == 1:
+        return ["Model"]
+    settings = [[json_number(values[name]) for name in SLIDERS] for values in sliders]
+    cases = [view["cases"].index(setting) for setting in settings if setting in view["cases"]]
+    names = [f"Model {number}" for number in range(1, len(sliders) + 1)]
+    if len(set(cases)) == len(sliders):
+        names = [f"{name}, {view['case_names'][case].lower()}" for name, case in zip(names, cases, strict=True)]
+    return [f"{name}: {label}" if label else name for name, label in zip(names, view["species"], strict=True)]
+
+
+def _look_among(scenes: list[Scene], look: Look) -> Look:
+    """All panes show the same chemicals, which only some of them may have."""
+    chemicals = [name for scene in scenes for name in scene.chemicals]
+    media = [name for scene in scenes for name in in_medium(scene.chemicals)]
+    colour = look.colour if look.colour in (*COLOURINGS, *chemicals) else usual_colouring(scenes[0])
+    chemical = look.chemical if look.chemical in ("", *media) else next(iter(media), None)
+    return dataclasses.replace(look, colour=colour, chemical=chemical)

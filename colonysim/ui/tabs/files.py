@@ -1,12 +1,14 @@
 """Files in both directions, in pieces, so that a large one on a slow line holds nothing else up."""
 
 from collections import deque
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
+from colonysim.measured.readers.images.names import in_natural_order
 from colonysim.pictures.look import usual_speed
 from colonysim.player.packets import Packet
 from colonysim.player.reel import Reel
@@ -17,6 +19,8 @@ from colonysim.setup.scene import CHEMISTRY, GEOMETRY, Scene, scene_from_json
 from colonysim.support.files import read_json
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.tabs.data import Data
+from colonysim.ui.tabs.downloads import DOWNLOADS
+from colonysim.ui.tabs.scene_files import with_opened_scene
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
@@ -25,6 +29,7 @@ from colonysim.ui.visitor.setup import Colony, Moment, Setup
 from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 _PIECE_BYTES = 128 * 1024
+_MOST_NAMED = 5  # files, in one notice
 
 
 def _parameters_or_scene(values: Any) -> Parameters | Scene:
@@ -32,7 +37,18 @@ def _parameters_or_scene(values: Any) -> Parameters | Scene:
     return scene_from_json(values) if is_scene else from_json(values)
 
 
+def _is_for_live(path: Path, purpose: str) -> bool:
+    return purpose == "run" or path.suffix.lower() in (".json", ".colony")
+
+
+def _names(paths: list[Path]) -> str:
+    more = f" and {len(paths) - _MOST_NAMED:,} more" if len(paths) > _MOST_NAMED else ""
+    return ", ".join(path.name for path in paths[:_MOST_NAMED]) + more
+
+
 class Files:
+    """A visitor's uploads as they arrive, and their downloads as they leave."""
+
     def __init__(self, desk: Desk, jobs: Jobs, data: Data) -> None:
         self._desk, self._jobs, self._data = desk, jobs, data
         self._upload: Upload | None = None
@@ -46,7 +62,9 @@ class Files:
         return {"file": self._outgoing.popleft()} if self._outgoing else {}
 
     def state(self) -> dict[str, Any]:
-        return {"uploading": self._upload is not None}
+        """`exporting` lists the downloads that are being made or sent, so that a browser can tell when one is lost."""
+        exporting = {*self._jobs.running.keys() & DOWNLOADS, *(piece["kind"] for piece in self._outgoing)}
+        return {"uploading": self._upload is not None, "exporting": sorted(exporting)}
 
     def close(self) -> None:
         if self._upload:
@@ -71,21 +89,29 @@ class Files:
 
     @action
     def upload_end(self, purpose: str) -> None:
+        """Measurements go to Data. A run or a JSON file replaces the Live colony, so it is opened only by itself."""
         upload, self._upload = self._upload, None
-        if upload is None:
+        if upload is None or not upload.paths:
             return
-        suffix = upload.paths[0].suffix.lower()
-        if suffix == ".json":
-            self._open_json(upload)
-        elif suffix == ".colony" or purpose == "run":
-            self._open_run(upload)
-        else:
+        paths = sorted(upload.paths, key=lambda path: in_natural_order(path.name))  # whatever order they were chosen in
+        for_live = [path for path in paths if _is_for_live(path, purpose)]
+        if len(for_live) < len(paths):
+            upload.paths = [path for path in paths if not _is_for_live(path, purpose)]
             self._data.receive(upload)
+        elif len(paths) > 1:
+            upload.discard()
+        else:
+            (self._open_json if paths[0].suffix.lower() == ".json" else self._open_run)(upload)
+            return
+        if for_live:
+            raise ValueError(f"Not used: {_names(for_live)}. A run, a scene or parameters must be opened alone.")
 
-    def send(self, name: str, content: bytes) -> None:
+    def send(self, name: str, content: bytes, kind: str = "", notice: str = "") -> None:
+        """`kind` is what the menu calls it, and the browser shows the `notice` once it has the file."""
+        about = {"name": name, "kind": kind or name, "notice": notice, "size": len(content)}
         for start in range(0, max(len(content), 1), _PIECE_BYTES):
             piece = np.frombuffer(content[start : start + _PIECE_BYTES], "u1")
-            self._outgoing.append({"name": name, "size": len(content), "start": start, "bytes": piece})
+            self._outgoing.append(about | {"start": start, "bytes": piece})
 
     def _open_json(self, upload: Upload) -> None:
         """Parameters or a scene, which takes the place of that in Live."""
@@ -95,7 +121,7 @@ class Files:
             upload.discard()
         live = self._desk.live
         if isinstance(opened, Scene):
-            experiment = live.setup.experiment.as_lone_colony().regrown(live.moment.time).replace(scene=opened)
+            experiment = with_opened_scene(live.setup.experiment, live.moment.time, opened)
         else:
             experiment = live.setup.experiment.replace(parameters=opened, changes=(), events=())
         self._show(experiment, Moment(speed=live.moment.speed))

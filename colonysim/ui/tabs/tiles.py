@@ -15,6 +15,8 @@ from colonysim.setup.scene import Scene, is_lone
 from colonysim.studies import runs
 from colonysim.ui.visitor.bearing import borne, most_cohesion
 from colonysim.ui.visitor.knobs import knobs_of, spread, turned
+from colonysim.ui.visitor.setup import TIME_STOPS
+from colonysim.ui.visitor.showings import usual_minutes
 from colonysim.ui.visitor.traits import TRAITS, with_trait
 
 MECHANICS = {
@@ -74,6 +76,10 @@ class Tile(NamedTuple):
     minutes: float | None
     look: Look
 
+    def stops_at_a_time(self) -> bool:
+        """Or else at a number of cells, for which it waits as long as a scene may run."""
+        return self.minutes != TIME_STOPS[-1] or usual_minutes(self.around.scene) is not None
+
     def experiment(self) -> Experiment:
         experiment = self.around
         for name, value in self.point.items():
@@ -93,7 +99,7 @@ def grown(tile: Tile) -> dict[str, Any]:
     still = still_of(observer, state, tile.look)._replace(wash=None)
     left, bottom, right, top = still.box()
     size, shown = 1.04 * max(right - left, top - bottom), outcomes_of(experiment.scene).keys() & values.keys()
-    is_cut_short = tile.minutes is not None and state.time < tile.minutes and experiment.is_living
+    is_cut_short = tile.minutes is not None and state.time < tile.minutes and tile.stops_at_a_time()
     return {
         "svg": thumbnail(still, size),
         "still": still,
@@ -101,5 +107,5 @@ def grown(tile: Tile) -> dict[str, Any]:
         "size": size,
         "height": 1.04 * (top - bottom),
         "values": {name: values[name] if math.isfinite(values[name]) else None for name in sorted(shown)},
-        "remark": f"stopped at {state.time:.0f} min, with {len(state.cells):,} cells" * is_cut_short,
+        "remark": f"stopped at {state.time:.0f} min, with {len(state.cells):,} cells" if is_cut_short else "",
     }

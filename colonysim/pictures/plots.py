@@ -1,0 +1,193 @@
+"""The page's column of plots, in a figure."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import SubFigure
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+from colonysim.pictures.colours import SERIES
+from colonysim.pictures.figure import INK, wrapped
+from colonysim.pictures.plotted import scene_plots
+from colonysim.quantifiers.shape import CURVES
+from colonysim.setup.scene import Scene, is_lone
+
+Line = dict[str, Any]  # as the page's: columns, `colour`, `width`, `alpha`, and a `label` if the key lists it
+Point = dict[str, Any]  # a number for each column, a `colour`, and a `label` if it has words
+_KEY_WIDTH, _KEY_LINE = 58, 0.17  # characters, and inches
+_TITLE: dict[str, Any] = {"color": INK, "size": 9.5}
+# As on the page, where a small difference looks small.
+_RANGES = {
+    "aspect_ratio": (0, 1.05),
+    "share": (-0.06, 1.06),
+    "alignment": (-1.08, 1.08),
+}
+_FROM_ZERO = ("surviving_founders", "chemical")
+
+
+class Sisters(NamedTuple):
+    """The histogram of the angle at division, and d2."""
+
+    edges: Sequence[float]
+    shares: Sequence[float]
+    band: Sequence[float] | None  # the shares in other seeds
+    colour: str
+    d2: str
+
+
+class Growth(NamedTuple):
+    """The number of cells against time."""
+
+    lines: Sequence[Line]
+    note: str
+
+
+class Plots(NamedTuple):
+    """All that the plots beside the colonies show."""
+
+    labels: Mapping[str, str]  # by column, with that of the x axis first
+    lines: Sequence[Line]
+    now: Sequence[Point]  # where each colony stands on its curves
+    marks: Sequence[Point]  # and where it was steered or touched
+    readouts: Mapping[str, str]  # by column: the selected colony's values now
+    band: dict[str, list[float]] | None
+    sisters: Sisters | None
+    growth: Growth | None
+
+    def further(self) -> int:
+        """How many plots there are beside the curves."""
+        return sum(plot is not None for plot in (self.sisters, self.growth))
+
+
+def plot_labels(scene: Scene, is_alone: bool) -> dict[str, str]:
+    """A scene that `is_alone` has a line for each strain."""
+    if is_lone(scene):
+        return {"area": "Colony area (µm²)", **CURVES}
+    labels = {name: ", ".join(filter(None, plot)) for name, plot in scene_plots(scene).items()}
+    if "share" in labels:
+        labels["share"] = "Share of each strain" if is_alone else "Pink strain's share"
+    return {"time": "Time (min)", **labels}
+
+
+def key_height(plots: Plots) -> float:
+    """In inches."""
+    labels = [line["label"] for line in plots.lines if "label" in line]
+    lines = sum(len(textwrap.wrap(label, _KEY_WIDTH)) for label in labels) + bool(plots.band) + bool(plots.marks)
+    return _KEY_LINE * lines + 0.15
+
+
+def draw_curves(figure: SubFigure, plots: Plots) -> None:
+    """One above the other, over their key."""
+    (x, x_label), *curves = plots.labels.items()
+    height = figure.bbox.height / figure.dpi
+    room = {"left": 0.16, "right": 0.95, "top": 1 - 0.4 / height, "bottom": (0.55 + key_height(plots)) / height}
+    panels = figure.subplots(len(curves), 1, sharex=True, gridspec_kw=room | {"hspace": 0.36}, squeeze=False)[:, 0]
+    key: dict[str, Any] = {}
+    for axes, (name, label) in zip(panels, curves, strict=True):
+        _draw_column(axes, plots, x, name)
+        axes.set_title(textwrap.shorten(label, 40, placeholder="…"), loc="left", parse_math=False, **_TITLE)
+        axes.set_title(plots.readouts.get(name, ""), loc="right", weight="bold", **_TITLE)
+        if name in _RANGES:
+            axes.set_ylim(_RANGES[name])
+        elif name in _FROM_ZERO:
+            highest = axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1.0
+            axes.set_ylim(-0.05 * highest, 1.08 * highest)
+        _tidy(axes, is_log_x=x == "area", is_log_y=name == "living")
+        key |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    _name_marks(panels[0], plots.marks, x, curves[0][0])
+    panels[-1].set_xlabel(x_label)
+    legend = figure.legend(key.values(), key.keys(), loc="lower center", frameon=False, fontsize=8, labelspacing=0.4)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def draw_further(figure: SubFigure, plots: Plots) -> None:
+    """The plots that *View* adds."""
+    room = {"left": 0.22, "right": 0.92, "top": 0.88, "bottom": 0.12, "hspace": 0.55}
+    grid = figure.add_gridspec(2, 1, **room)
+    if plots.sisters:
+        _draw_sisters(figure.add_subplot(grid[0]), plots.sisters)
+    if plots.growth:
+        _draw_growth(figure.add_subplot(grid[plots.further() - 1]), plots.growth)
+
+
+def _draw_column(axes: Any, plots: Plots, x: str, name: str) -> None:
+    if plots.band and name in plots.band:
+        mean, sd = np.array(plots.band[name], float), np.array(plots.band[f"{name}_sd"], float)
+        label = "Model, other seeds: mean ± sd"
+        axes.fill_between(plots.band[x], mean - sd, mean + sd, color=SERIES[0], alpha=0.2, lw=0, label=label)
+        axes.plot(plots.band[x], mean, ":", color=SERIES[0], alpha=0.7, lw=1.1)
+    for line in plots.lines:
+        if name in line:
+            _draw_line(axes, line, x, name)
+    for point in plots.marks:
+        style = {"mfc": "white", "mec": point["colour"], "mew": 1.4, "ms": 6, "zorder": 3, "gid": "mark"}
+        axes.plot(point[x], point.get(name, np.nan), "D", label="Steering, a tool or a pour", **style)
+    for point in plots.now:
+        if name in point:
+            axes.plot(point[x], point[name], "o", color=point["colour"], mec="white", ms=7, zorder=4)
+
+
+def _draw_line(axes: Any, line: Line, x: str, name: str) -> None:
+    values = np.array(line[name], float)
+    style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
+    if np.isfinite(values).sum() == 1:  # such as one picture's measurement, which a line would not show
+        style |= {"marker": "o", "ms": 5}
+    axes.plot(np.array(line[x], float), values, label=wrapped(line.get("label", ""), _KEY_WIDTH), **style)
+
+
+def _name_marks(axes: Any, marks: Sequence[Point], x: str, name: str) -> None:
+    """Each on the nearest free row, above or below its mark, wherever the plot has more room."""
+    axes.autoscale_view()
+    to_shares = axes.transData + axes.transAxes.inverted()
+    placed: list[Any] = []
+    for point in sorted(marks, key=lambda point: point[x]):
+        if not np.isfinite([point[x], point.get(name, np.nan)]).all():
+            continue
+        across, up = to_shares.transform((point[x], point[name]))
+        words = {"ha": "right" if across > 0.6 else "center", "va": "center", "size": 8, "parse_math": False}
+        label = axes.annotate(
+            wrapped(point["label"], 30), (point[x], point[name]), (0, 0), textcoords="offset points", **words
+        )
+        label.set(color=point["colour"], bbox={"fc": "white", "lw": 0, "alpha": 0.75, "pad": 0.6}, zorder=5)
+        for row in range(1, 5):
+            label.xyann = (0, 11 * row if up < 0.6 else -11 * row)
+            if not any(label.get_window_extent().overlaps(box) for box in placed):
+                placed.append(label.get_window_extent())
+                break
+        else:  # the caption still lists it
+            label.remove()
+
+
+def _draw_sisters(axes: Any, sisters: Sisters) -> None:
+    edges = np.array(sisters.edges)
+    centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    if sisters.band:
+        axes.bar(centres, sisters.band, width, color=SERIES[0], alpha=0.2, lw=0)
+    axes.bar(centres, sisters.shares, 0.64 * width, color=sisters.colour, lw=0)
+    axes.set(xlabel="Angle at division (rad)", ylabel="Share of divisions", xlim=(edges[0], edges[-1]), ylim=(0, None))
+    axes.set_title(sisters.d2, loc="left", **_TITLE)
+    axes.set_xticks([-0.5, 0, 0.5])
+    _tidy(axes)
+
+
+def _draw_growth(axes: Any, growth: Growth) -> None:
+    for line in growth.lines:
+        _draw_line(axes, line, "time", "cells")
+    axes.set(xlabel="Time (min)", ylabel="Cells, log scale")
+    axes.set_title(growth.note, loc="left", **_TITLE)
+    _tidy(axes, is_log_y=True)
+
+
+def _tidy(axes: Any, is_log_x: bool = False, is_log_y: bool = False) -> None:
+    """A log scale has plain numbers, and spans a factor of ten at least, so that it has any."""
+    for axis, side, is_log in ((axes.xaxis, "x", is_log_x), (axes.yaxis, "y", is_log_y)):
+        if is_log:
+            low, high = np.clip(axis.get_data_interval(), 1, 1e9)
+            limits = 0.8 * min(low, high), 1.25 * max(high, 10 * min(low, high))
+            axes.set(**{f"{side}lim": limits})
+            axes.set(**{f"{side}scale": "log"})
+            axis.set(major_formatter=StrMethodFormatter("{x:.0f}"), minor_formatter=NullFormatter())
+    axes.spines[["top", "right"]].set_visible(False)

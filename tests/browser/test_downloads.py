@@ -1,0 +1,62 @@
+"""What only a browser knows of an export: the family that is lit, and whether the file has come."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.conftest import KEEP_SOCKETS
+from tests.serving import Server
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_lit_family_is_in_the_figure_and_a_scene_file_says_what_it_lacks(visit):
+    tab = visit("?t=150&paused=1&seed=4&colonies=2&A.2=1&tab=compare")
+    tab.paused_at("150 min")
+    tab.page.mouse.click(*tab.place_of(5))
+    caption = tab.page.locator("#family span")
+    expect(caption).to_contain_text("family")
+    assert caption.inner_text().replace("Cell", "cell") in tab.download("Figure, SVG").read_text()
+    tab.download("This scene, JSON")
+    expect(tab.page.locator("#notices")).to_contain_text(re.compile("The scene file leaves out .*seed 4"))
+
+
+def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
+    drop_the_table = """window.WebSocket = class extends WebSocket {
+      constructor(...parts) {
+        super(...parts);
+        this.addEventListener("message", (event) => {
+          if (typeof event.data == "string" || !new TextDecoder().decode(event.data).includes("min-cells.csv")) return;
+          event.stopImmediatePropagation();
+          this.close();
+        });
+      }
+    };"""
+
+    def start(name):
+        tab.page.get_by_text("Export", exact=True).click()
+        tab.button(name).click()
+
+    server = Server()
+    with server:
+        tab = visit(
+            "?t=60&paused=1&until=2000",  # which makes a long movie
+            at=server,
+            offline_errors=True,
+            prepare=lambda page: page.add_init_script(KEEP_SOCKETS + drop_the_table),
+        )
+        notices, jobs = tab.page.locator("#notices .toast span"), tab.page.locator("#jobs")
+        start("Cells, CSV")
+        expect(notices).to_have_text(["The connection dropped before cells.csv was ready. Please export it again."])
+        tab.button("OK").click()
+        start("Movie, GIF")
+        expect(jobs).to_contain_text("Making movie.gif")
+        tab.page.evaluate("sockets.at(-1).close()")  # one that is still being made survives this
+        tab.page.wait_for_function("sockets.length == 3")
+        tab.button("Step one minute").click()
+        tab.paused_at("61 min")
+        expect(notices).to_have_count(0)
+    with server:
+        expect(notices).to_have_text(["The connection dropped before movie.gif was ready. Please export it again."])
+        expect(jobs).to_be_empty()
