@@ -12,14 +12,18 @@ from tests.wire import clock, unpack
 
 
 class Browser:
-    def __init__(self, query="paused=1", jobs=True):
-        self.visit, self.state, self.notices, self.files = self.open_visit(query), {}, [], {}
+    def __init__(self, query="paused=1", jobs=True, step=None):
+        self.visit, self.state, self.notices, self.files = self.open_visit(query, step), {}, [], {}
         self.time, self.playing, self.speed, self.cue, self.look, self.sent = 0, False, 15, "", {}, 0
         self.keys, self.frames, self.readings, self.packets = [], {}, {}, []
         self.do("hello", "", jobs=jobs)
 
-    def open_visit(self, query):
-        return Visit(query)
+    def open_visit(self, query, step):
+        return Visit(query, step)
+
+    def reloaded(self):
+        """A new visit at the same entry of the history."""
+        return Browser(self.link, step=self.state["step"])
 
     def take_turn(self):
         return self.visit.turn()
@@ -37,10 +41,10 @@ class Browser:
         paused = "" if self.playing else "&paused=1"
         return f"{self.state['link']}&speed={self.speed}{paused}&t={self.time}&{self.look_query}"
 
-    def post(self, action, *arguments):
+    def post(self, action, *arguments, repeats=False):
         self.sent += 1
         moment = clock(self.time, self.playing, self.speed, self.cue, front=self.time, look=self.look_query)
-        self.visit.post(self.sent, action, moment, *arguments)
+        self.visit.post(self.sent, action, moment | {"repeats": repeats}, *arguments)
 
     def turn(self):
         self.packets.append(packet := unpack(pack(self.take_turn())))
@@ -73,8 +77,8 @@ class Browser:
             assert time.monotonic() < deadline
             self.turn() if self.visit.is_busy() else time.sleep(0.005)
 
-    def do(self, action, *arguments, jobs=True):
-        self.post(action, *arguments)
+    def do(self, action, *arguments, jobs=True, repeats=False):
+        self.post(action, *arguments, repeats=repeats)
         self.settle(jobs)
 
     def finish_lesson_run(self):

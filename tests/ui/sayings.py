@@ -64,15 +64,18 @@ class Sayings:
             "lesson": lambda: self.whole(1, len(LESSONS)),
             "stage": lambda: self.choice(["predict", "run:2", "challenge", "challenge:0.1"]),
             "selected": lambda: self.whole(1, 4),
+            **dict.fromkeys(("across", "up"), lambda: self.choice(list(MECHANICS))),
+            "show": lambda: self.choice(["pictures", "order", "living"]),
         }
-        plain = "restart new_seed grow_on clear_ghosts take_to_live fill_map band judge example calibrate"
+        plain = "restart new_seed grow_on clear_ghosts take_to_live copy_live fill_map band judge example calibrate"
         self.actions = {
             **dict.fromkeys([*plain.split(), "challenge", "prepare", "paper_cases", "restyled"], lambda: ()),
             "hello": lambda: ("",),
             "want": lambda: ([self.time() for _ in range(self.whole(1, 300))], random.random() < 0.3),
             "set": self.setting,
             "tab": lambda: (self.choice(TABS),),
-            "revisit": lambda: ("forgotten", self.link()),
+            "revisit": lambda: (self.step(), self.link()),
+            "show_outcome": lambda: (self.choice(["pictures", "order", "living"]),),
             "reset_all": lambda: (True,),
             "colonies": lambda: (self.choice([2, 4]),),
             "select": lambda: (random.randrange(4),),
@@ -115,6 +118,11 @@ class Sayings:
             own = (*QUANTITIES, "preset", "changes", "sizes", "strains", "events")
             said |= {key + suffix: self.keys[key]() for key in own if self.random.random() < share}
         return urlencode(said, safe=":,")
+
+    def step(self):
+        """What an entry of the history holds of the other tabs."""
+        tabs = self.random.sample(TABS, self.whole(0, len(TABS)))
+        return {"name": "forgotten", "tabs": {tab: [f"{self.link()}&tab={tab}", None, False] for tab in tabs}}
 
     def messages(self):
         """One action with its arguments; a whole upload; or a flood of them, as a slow line delivers after a pause."""

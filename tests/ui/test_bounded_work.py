@@ -41,9 +41,9 @@ class MeteredBrowser(Browser):
         self.meter, self.turns = meter, turns
         super().__init__(query)
 
-    def open_visit(self, query):
+    def open_visit(self, query, step):
         with self.meter.slice():
-            return Visit(query)
+            return Visit(query, step)
 
     def take_turn(self):
         with self.meter.slice():

@@ -38,7 +38,7 @@ def meddle(browser, draw, history):
     elif kind == 1 and history:
         browser.do("revisit", *history.pop())
     elif kind == 2:
-        browser.do("revisit", "forgotten", browser.link)  # as a reload
+        browser.do("revisit", browser.state["step"] | {"name": "forgotten"}, browser.link)  # as a reload
     elif kind == 3:
         browser.do("tab", "live")
         browser.do("tab", "learn")

@@ -135,12 +135,12 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
             assert (browser.state["step"], browser.angles(jobs=False)) == (step, shown)
             continue
         browser.do(*random_action(draw, browser), jobs=False)
-        if browser.state["step"] != entry[0]:
+        if browser.state["step"]["name"] != entry[0]["name"]:
             history.append(entry)
         else:
             assert browser.visit.desk.bench.experiments() == colonies
     for index, (step, link, shown) in reversed(list(enumerate(history))):
-        browser.do("revisit", step if index % 2 else "forgotten", link, jobs=False)
+        browser.do("revisit", step if index % 2 else step | {"name": "forgotten"}, link, jobs=False)
         assert browser.angles(jobs=False) == shown
     assert [notice for notice in browser.notices if "is not allowed" not in notice] == []
     browser.visit.close()

@@ -3,7 +3,8 @@
 import { $, write } from "../../player/browser/dom.js";
 import { unpack } from "../../player/browser/packets.js";
 import { clock, panes, refresh, view } from "../../player/browser/player.js";
-import { currentQuery, viewQuery } from "./link.js";
+import { isRepeatedKey } from "./keys.js";
+import { viewQuery } from "./link.js";
 import { connect, freshToken } from "./socket.js";
 import { server } from "./state.js";
 import { notify } from "./toasts.js";
@@ -63,7 +64,7 @@ export function send(action, ...values) {
     return;
   }
   const front = panes.films[view.now.selected]?.front?.time ?? 0;
-  const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName };
+  const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
   connection.line.send(JSON.stringify([++connection.sent, action, moment, ...values]));
   sentAt = performance.now();
   if (action === "want") return;
@@ -126,23 +127,27 @@ function receive(bytes) {
   server.update(state);
 }
 
-/** @param {string} token */
-async function attend(token) {
+/**
+ * @param {string} token
+ * @param {() => void} greet
+ */
+async function attend(token, greet) {
   const connecting = connect(token, receive, isFirstSocket);
   isFirstSocket = false;
   const line = await connecting;
   connection.line = line;
-  send("hello", currentQuery(), server.now.token ?? null);
+  greet();
   for (const message of unsent.splice(0)) send(...message);
   await line.lost;
   connection.line = null;
 }
 
-export async function start() {
+/** @param {() => void} greet sends the first action of each connection */
+export async function start(greet) {
   let token = $("meta[name=session]").getAttribute("content");
   for (let failures = 0; ; token = null) {
     try {
-      await attend(token ?? (await freshToken()));
+      await attend(token ?? (await freshToken()), greet);
       failures = 0;
     } catch {
       failures += 1;

@@ -117,6 +117,14 @@ function showStage() {
 server.watch(["lesson", "stage", "guess", "finding", "attempt", "handled"], showStage);
 view.watch(["finished", "seeking"], showStage);
 
+/** Until there is a prediction, nothing plays. An old link may open further on, and then keeps its transport. */
+function showWhetherPredicting() {
+  const isWaiting = server.now.lesson > 0 && server.now.stage === "predict" && !clock.playing && clock.target === 0;
+  document.body.classList.toggle("predicting", isWaiting);
+}
+server.watch(["lesson", "stage", "handled"], showWhetherPredicting);
+view.watch(["playing", "status"], showWhetherPredicting);
+
 // On a phone the last stage's button may have been far down.
 server.watch(["lesson", "stage"], () => {
   if (server.now.lesson)

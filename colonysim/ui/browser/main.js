@@ -7,11 +7,11 @@ import { start } from "./connection.js";
 import "./controls.js";
 import "./data.js";
 import "./files.js";
-import "./history.js";
+import { greet } from "./history.js";
 import "./knobs.js";
 import "./lessons.js";
 import "./map.js";
 import "./share.js";
 import "./tools.js";
 
-start();
+start(greet);

@@ -26,7 +26,7 @@ server.watch(["map"], () => {
   if (!server.now.map) return;
   const { across, up, axes } = server.now.map;
   for (const select of $$inputs("[data-axis]")) offer(select, axes, server.now[String(select.dataset.axis)]);
-  offer(shows, server.now.map.shows, shows.value);
+  offer(shows, server.now.map.shows, server.now.show);
   $("#map").style.cssText = `--columns: ${across.length}; --rows: ${up.length}`;
   const tile = (/** @type {number} */ index) => element("button", { onclick: () => send("tile", index) });
   const rows = up.flatMap((label, row) => [
@@ -91,8 +91,14 @@ function showTiles() {
   $("#heat i").style.background = `linear-gradient(90deg, ${CONSTANTS.heat})`;
   $("#map-again").hidden = tiles.every(Boolean) || server.now.jobs.some((job) => job.name === "map");
 }
-server.watch(["map", "jobs", ...TILES], showTiles);
-shows.addEventListener("change", showTiles);
+server.watch(["show"], () => {
+  if (server.now.map) offer(shows, server.now.map.shows, server.now.show);
+});
+server.watch(["map", "show", "jobs", ...TILES], showTiles);
+shows.addEventListener("change", () => {
+  showTiles();
+  send("show_outcome", shows.value);
+});
 new ResizeObserver(showTiles).observe($("#map"));
 
 for (const select of $$inputs("[data-axis]"))

@@ -66,7 +66,6 @@ for (const [button, list, add] of /** @type {const} */ ([
     $(`${list} li:last-child :is(input, select)`).focus();
   });
 }
-server.watch(["step"], () => dialog.close()); // after Back, the draft is of another colony
 $("#rules-cancel").addEventListener("click", () => dialog.close());
 $("#rules-dialog form").addEventListener("submit", async (event) => {
   event.preventDefault();

@@ -12,6 +12,7 @@ const dialog = /** @type {HTMLDialogElement} */ ($("#share-dialog"));
 function showLink() {
   const keys = new URLSearchParams(currentQuery());
   if ($input("#share-start").checked) for (const key of ["t", "paused"]) keys.delete(key);
+  if (keys.get("stage")?.startsWith("run:")) keys.set("stage", "run"); // the prediction is the visitor's own
   if ($input("#share-bare").checked) keys.set("bare", "1");
   const link = `${location.origin}${location.pathname}?${String(keys).replace(/%3A|%2C/g, decodeURIComponent)}`;
   $input("#share-link").value = link;

@@ -44,6 +44,12 @@ interface Grammar {
   taken: string[];
 }
 
+/** What a history entry needs besides its address. Only `steps.py` reads its tabs. */
+interface Step {
+  name: string;
+  tabs: unknown;
+}
+
 interface ServerState extends Partial<View> {
   token: string;
   /** The number of the last action that was handled, and of the last whose keyframes have all been sent. */
@@ -51,8 +57,7 @@ interface ServerState extends Partial<View> {
   fed: number;
   /** Computing has failed; nothing more is asked for until the user acts. */
   halted: boolean;
-  /** The name of the present entry in the browser's history. */
-  step: string;
+  step: Step;
   link: string;
   values: Record<string, string | number>;
   stops: number[];
@@ -80,6 +85,7 @@ interface ServerState extends Partial<View> {
   qr: { link: string; rows: string[] } | null;
   across: string;
   up: string;
+  show: string;
   map: {
     across: string[];
     up: string[];
@@ -106,6 +112,8 @@ interface Cue {
 interface ServerPacket extends Packet {
   state?: Partial<ServerState>;
   cue?: Cue;
+  /** The steps that have ended since the last packet. */
+  steps_left?: { address: string; step: Step }[];
   notices?: string[];
   file?: { name: string; size: number; start: number; bytes: Uint8Array<ArrayBuffer> };
   compiling?: string;

@@ -28,20 +28,27 @@ class Map:
     def __init__(self, desk: Desk, jobs: Jobs) -> None:
         self._desk, self._jobs = desk, jobs
         desk.on_entering["explore"] = lambda: desk.bench.move(playing=False)  # its own copy, which is not on show
-        self._across, self._up = "A", "alpha"
-        self._offered: list[str] = []  # the axes that those were chosen from; another scene starts with its first two
         self._subject: Any = None  # all that the map on show depends on
         self._tiles: list[Tile] = []
         self._grown: dict[int, dict[str, Any]] = {}  # by tile, for an exported figure
-        self._state: dict[str, Any] = {"map": None}
+        self._state: dict[str, Any] = {"map": None, "across": "", "up": ""}
 
     @action
     def axis(self, axis: str, name: str) -> None:
         if name not in (axes := axes_of(self._desk.bench.setup.experiment)):
             raise unknown("axis", name, axes)
-        across, up = (name, self._up) if axis == "across" else (self._across, name)
-        self._across, self._up = (self._up, self._across) if across == up else (across, up)
-        self._offered = list(axes)
+        before = self._axes()
+        across, up = (name, before[1]) if axis == "across" else (before[0], name)
+        if across == up:
+            up, across = before
+        self._choose(across=across, up=up)
+
+    @action
+    def show_outcome(self, name: str) -> None:
+        allowed = ["pictures", *outcomes_of(self._desk.bench.setup.experiment.scene)]
+        if name not in allowed:
+            raise unknown("view of the map", name, allowed)
+        self._choose(show=name)
 
     @action
     def fill_map(self) -> None:
@@ -73,7 +80,7 @@ class Map:
                 self._subject = self._now()
 
     def state(self) -> dict[str, Any]:
-        return self._state | {"across": self._across, "up": self._up}
+        return self._state | {"show": self._desk.bench.setup.map.show}
 
     def contents(self, shows: str) -> tuple[Any, ...]:
         """As `map_sheet` takes them."""
@@ -84,13 +91,28 @@ class Map:
         tiles = [self._grown.get(index) for index in range(len(self._tiles))]
         return self._state["map"], tiles, None if shows == "pictures" else (shows, labels[shows])
 
+    def _choose(self, **choice: str) -> None:
+        bench = self._desk.bench
+        if self._desk.tab == "explore":  # no other tab's link has a map
+            bench.setup = bench.setup.replace(map=bench.setup.map._replace(**choice))
+
+    def _axes(self) -> tuple[str, str]:
+        """Across and up. One that was not chosen, or that the scene no longer has, is the first that is free."""
+        setup = self._desk.bench.setup
+        axes, (across, up, _) = list(axes_of(setup.experiment)), setup.map
+        if across not in axes:
+            across = next(name for name in axes if name != up)
+        if up not in axes:
+            up = next(name for name in axes if name != across)
+        return across, up
+
     def _now(self) -> tuple[Any, ...]:
         bench, experiment = self._desk.bench, self._desk.bench.setup.experiment
         return (
             experiment.key,
             experiment.sliders(bench.moment.time),
-            self._across,
-            self._up,
+            bench.setup.map.across,
+            bench.setup.map.up,
             self._desk.look.safe,
             self._stop(),
         )
@@ -114,12 +136,11 @@ class Map:
         bench, (cells, minutes) = self._desk.bench, self._stop()
         experiment = regrown(bench.setup.experiment, bench.moment.time)
         scene, axes = experiment.scene, axes_of(experiment)
-        if list(axes) != self._offered:
-            self._offered, (self._across, self._up) = list(axes), list(axes)[:2]
-        across, up = axes[self._across].values, dict(reversed(axes[self._up].values.items()))
+        x_name, y_name = self._axes()
+        across, up = axes[x_name].values, dict(reversed(axes[y_name].values.items()))
         look = Look(scene_colour(scene), self._desk.look.safe)
         self._tiles = tiles = [
-            Tile(experiment, {self._across: x, self._up: y}, bench.setup.largest_founder, cells, minutes, look)
+            Tile(experiment, {x_name: x, y_name: y}, bench.setup.largest_founder, cells, minutes, look)
             for y, x in itertools.product(up, across)
         ]
 
@@ -134,6 +155,7 @@ class Map:
         stop = f"after {minutes:g} min" if bench.stop_minutes and not is_lone(scene) else f"{cells:,} cells each"
         self._grown = {}
         self._state |= {f"tile{index}": None for index in range(_MOST_TILES)}
+        self._state |= {"across": x_name, "up": y_name}
         self._state["map"] = {
             "axes": [(name, axis.label) for name, axis in axes.items()],
             "shows": [("pictures", "Pictures"), *outcomes_of(scene).items()],

@@ -3,6 +3,7 @@
     predict ──▶ run ──▶ explain ──▶ challenge ──▶ the next lesson
                  ▲─ New seed ─┘
 
+A run is explained as soon as it has a finding. So that stage is in no set-up and no link, and is no step for undo.
 Colonies that are not the lesson's own, as an old link may hold, are `astray`: nothing is said of them.
 """
 
@@ -48,7 +49,7 @@ def _finding(lesson: Lesson, progress: Progress, outcomes: list[Outcome]) -> Fin
 
 def _subject(setup: Setup) -> tuple[Any, ...]:
     """All that a finding depends on."""
-    return setup.lesson, setup.progress and setup.progress[1:], [colony.experiment.key for colony in setup.colonies]
+    return setup.lesson, setup.progress, [colony.experiment.key for colony in setup.colonies]
 
 
 class Learn:
@@ -69,6 +70,7 @@ class Learn:
     @action
     def predict(self, guess: int) -> None:
         guess = checked_integer("prediction", guess, 0, len(self._lesson().choices) - 1)
+        self._found = None  # of an earlier go, which would give the answer away
         self._desk.bench.start(self._setup_for(Progress("run", guess=guess)))
         self._desk.bench.move(playing=True)
 
@@ -103,20 +105,12 @@ class Learn:
         lesson = self._lesson()
         is_whole = bench.end >= bench.stop_time and (lesson.minutes or bench.cell_limit >= lesson.cells)
         self._found = _subject(setup), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT
-        if progress.stage == "run":
-            bench.setup = setup.replace(progress=progress._replace(stage="explain"))
-            self._desk.remember(continued=True)  # as a step of its own, undo could never get past it
 
     def follow(self) -> None:
         """After any action, since others can change the colonies too: keep the stage true of them."""
         bench = self._desk.bench
-        setup, progress = bench.setup, bench.setup.progress
-        if progress is None:
-            return
-        if not is_on_course(setup):
-            bench.setup = setup.replace(progress=None)
-        elif progress.stage == "explain" and self._finding() is None:
-            bench.setup = setup.replace(progress=progress._replace(stage="run"))
+        if bench.setup.progress and not is_on_course(bench.setup):
+            bench.setup = bench.setup.replace(progress=None)
 
     def state(self) -> dict[str, Any]:
         setup, finding = self._desk.bench.setup, self._finding()
@@ -124,8 +118,10 @@ class Learn:
             return {"lesson": 0}
         lesson, progress = self._lesson(), setup.progress
         state: dict[str, Any] = {"lesson": setup.lesson, "stage": progress.stage if progress else "astray"}
+        if state["stage"] == "run" and finding:
+            state["stage"] = "explain"
         state["guess"] = "" if not progress or progress.guess is None else lesson.choices[progress.guess]
-        state["finding"] = finding._asdict() if finding and state["stage"] in ("explain", "challenge") else None
+        state["finding"] = finding._asdict() if finding else None
         if progress and progress.stage == "challenge":
             state["attempt"] = lesson.challenge.slider._asdict() | {"value": progress.value}
         elif progress and lesson.names:
@@ -152,8 +148,7 @@ class Learn:
 
     def _enter(self) -> None:
         """A lesson's words name its colours, so it gets those back."""
-        setup = self._desk.bench.setup
-        if setup.copied_from is not None:  # a first visit
-            self.lesson(1)
-        elif setup.lesson:
+        if self._desk.bench.setup.lesson:
             self._desk.restyle(**self._lesson().look())
+        else:  # a first visit
+            self.lesson(1)

@@ -78,12 +78,12 @@ class Session:
             await self._send(pack({"compiling": waiting_for}))
         while not ready.is_set():
             await asyncio.sleep(0.05)
-        number, _, clock, query, token = self._early[0]
+        number, _, clock, query, token, *step = self._early[0]
         if (earlier := _owners.get(str(token))) is not None:
             visit, earlier.visit = earlier.visit, None
         else:
             try:
-                visit = await asyncio.wrap_future(QUICK.submit(lambda: Visit(str(query)), lambda: True))
+                visit = await asyncio.wrap_future(QUICK.submit(lambda: Visit(str(query), *step[:1]), lambda: True))
             except Exception as error:
                 self._early = []
                 await self._send(pack({"notices": [plain_words(error)]}))

@@ -21,6 +21,7 @@ class Bench:
     def __init__(self, setup: Setup, moment: Moment, near: Iterable[Reel] = ()) -> None:
         self.setup, self.moment = setup, moment
         self.cue: dict[str, Any] = {}  # how the browser is to set its clock
+        self.is_mid_gesture = False  # the present action goes on with a drag, or with a run of arrow keys
         self.reels: list[Reel] = []
         self.start(setup, moment.time, near)
 
@@ -104,17 +105,19 @@ class Bench:
         setup = self.setup.with_each(lambda experiment: regrown(experiment, self.moment.time))
         return setup if seed is None else setup.with_each(lambda experiment: experiment.replace(seed=seed))
 
-    def regrow(self, setup: Setup, ghost: bool = True) -> None:
+    def regrow(self, setup: Setup) -> None:
         """Other parameters from the first cell on: to the same size, or to the same time if they share a clock."""
         time, before = self.moment.time, self.reel
-        self.show(self.haunted(setup) if ghost else setup)
+        self.show(self.haunted(setup))
         if len(self.reels) == 1 and before.is_foreseen and self.reel.is_foreseen and not self.stop_minutes:
             count = before.count_at(time)
             if self.reel.time_of(count + 1) != before.time_of(count + 1):  # the cells grow in another way
                 self.start(self.setup, self.reel.time_of(count))
 
     def haunted(self, setup: Setup, label: str = "") -> Setup:
-        """That set-up, with the curves now on show as a ghost."""
+        """That set-up, with the curves now on show as a ghost. A whole gesture leaves one, of how it began."""
+        if self.is_mid_gesture:
+            return setup
         until, ghosts = max(self.moment.front, self.moment.time), self.setup.ghosts
         rows = [(time, values) for time, values, _, _ in self.reel.readings if values and time <= until]
         if len(rows) < 2 or self.reel.count_at(min(until, self.end)) <= 2:

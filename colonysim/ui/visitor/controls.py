@@ -32,11 +32,12 @@ from colonysim.ui.visitor.bearing import borne, most_cohesion, regrown, stalling
 from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.knobs import describe_knobs
-from colonysim.ui.visitor.link import READERS, check_fits_a_link, make_link
+from colonysim.ui.visitor.link import READERS, check_fits_a_link
 from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
 
 _GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
+_GHOST_COLOURS_BESIDE_STRAINS = ("#3B4FD8", "#8A55E0", "#96602D", "#777777")  # those above are the strains' own
 _SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until", "minutes")
 _OF_ONE_STRAIN = (*(name for name in ON_SLIDERS if name in OF_A_STRAIN), *TRAITS)
 
@@ -45,6 +46,7 @@ class Controls:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         self.dragging = False  # the last action left a slider in the visitor's hand
+        self._has_steered = False  # with its last move, and not regrown
         self._described: tuple[Setup, str] | None = None
         self._state: dict[str, Any] = {}
 
@@ -55,7 +57,7 @@ class Controls:
         if control not in (allowed := _SETTABLE if strain is None else _OF_ONE_STRAIN):
             raise unknown("control", name, allowed)
         bench, value = self._desk.bench, _read(control, text)
-        setup, time, before = bench.setup, bench.moment.time, bench.setup
+        setup, time = bench.setup, bench.moment.time
         if strain is not None and strain >= len(setup.experiment.scene.strains):
             raise ValueError("This scene has no such strain.")
         if strain is not None and control in TRAITS:
@@ -80,7 +82,7 @@ class Controls:
             bench.show(setup.replace(stop_minutes=value))
         else:
             bench.regrow(setup.with_selected(regrown(setup.experiment, time, **{name: value})))
-        self.dragging = dragging and (self.dragging or bench.setup is not before)
+        self.dragging = dragging
 
     @action
     def restart(self) -> None:
@@ -115,13 +117,14 @@ class Controls:
         return self._state | {"end": bench.end, "can_grow": not (limit or bench.setup.progress), "limit": limit}
 
     def _slide(self, values: dict[str, float]) -> None:
-        """Steer a playing colony; regrow a paused one. A whole drag leaves one ghost."""
+        """Steer a playing colony; regrow a paused one. A gesture that has steered goes on doing so at the stop."""
         bench = self._desk.bench
         setup, time = bench.setup, bench.moment.time
         if all(_has(setup.experiment, time, name, value) for name, value in values.items()):
             return
-        if not bench.moment.playing or time == 0:
-            bench.regrow(setup.with_selected(regrown(setup.experiment, time, **values)), ghost=not self.dragging)
+        self._has_steered = (bench.moment.playing and time > 0) or (bench.is_mid_gesture and self._has_steered)
+        if not self._has_steered:
+            bench.regrow(setup.with_selected(regrown(setup.experiment, time, **values)))
             return
         steered = setup.with_selected(setup.experiment.steered(time, values))
         check_fits_a_link(steered)
@@ -159,7 +162,6 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
     chemistry: dict[str, Any] = {"agar": scene.agar, "chemicals": {}, "rules": []} | scene_to_json(scene)
     ghosts = [ghost for ghost in setup.ghosts if is_lone(ghost.experiment.scene) == is_lone(experiment.scene)]
     return {
-        "link": make_link(setup, tab),
         "values": values | {"tab": tab, "colonies": len(setup.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
         "time_stops": sorted({minutes, *TIME_STOPS}) if bench.stop_minutes else [],
@@ -175,11 +177,13 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
         "species": [" · ".join(filter(None, parts)) for parts in labels],
         "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in setup.colonies)),
         "ghosts": [_ghost_line(ghost, experiment) for ghost in ghosts],
+        "ghosts_show_a_share": bool(ghosts) and len(everyone) == 1 and "share" in scene_plots(scene),
     }
 
 
 def _ghost_line(ghost: Ghost, now: Experiment) -> Line:
-    style = {"colour": _GHOST_COLOURS[ghost.number % len(_GHOST_COLOURS)], "width": 2, "alpha": 0.55}
+    colours = _GHOST_COLOURS_BESIDE_STRAINS if len(now.scene.strains) > 1 else _GHOST_COLOURS
+    style = {"colour": colours[ghost.number % len(colours)], "width": 2, "alpha": 0.55}
     if scene_plots(ghost.experiment.scene).get("chemical") != scene_plots(now.scene).get("chemical"):
         style["chemical"] = [None] * len(ghost.line.get("time", ()))
     return ghost.line | style | {"label": ghost.label or _ghost_label(ghost, now)}

@@ -1,13 +1,12 @@
 """A visitor's tabs. Each has a bench of its own, so that nothing done on one can change another."""
 
 import dataclasses
-import secrets
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from colonysim.pictures.look import Look
 from colonysim.player.reel import Reel
-from colonysim.ui.limits import UNDO_STEPS
+from colonysim.setup.scene import origin
 from colonysim.ui.visitor.bearing import without_stalling
 from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.setup import FIRST_STOP, Moment, Setup
@@ -15,28 +14,17 @@ from colonysim.ui.visitor.setup import FIRST_STOP, Moment, Setup
 TABS = ("live", "compare", "explore", "data", "learn")
 
 
-class _Step(NamedTuple):
-    tab: str
-    benches: dict[str, tuple[Setup, Moment]]
-
-    def is_like(self, other: "_Step") -> bool:
-        """Whether only clocks, and who has the sliders, tell the two apart."""
-        if (self.tab, self.benches.keys()) != (other.tab, other.benches.keys()):
-            return False
-        pairs = ((setup, other.benches[tab][0]) for tab, (setup, _) in self.benches.items())
-        return all(ours is theirs or ours.replace(selected=theirs.selected) == theirs for ours, theirs in pairs)
-
-
 class Desk:
-    def __init__(self) -> None:
+    """All that one visitor has: a bench for Live and for each other tab that they have been to."""
+
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self.notify = notify  # shows a notice to the visitor
         self.tab = "live"
         self.benches: dict[str, Bench] = {}
         self.look = Look()  # as the browser last told
         self.look_cue: dict[str, Any] = {}  # and what it is to change
+        self.looks_left: dict[str, Look] = {}  # by tab, as it was when the visitor went to another
         self.on_entering: dict[str, Callable[[], None]] = {}  # by tab: what prepares its bench
-        self.step = ""  # the name of the present entry in the browser's history
-        self._steps: dict[str, _Step] = {}
-        self._look_outside_lessons = Look()
 
     @property
     def bench(self) -> Bench:
@@ -46,21 +34,38 @@ class Desk:
     def live(self) -> Bench:
         return self.benches["live"]
 
+    @property
+    def is_behind_live(self) -> bool:
+        """Whether the tab on show began as a Live colony that has been changed since."""
+        return self.bench.setup.copied_from not in (None, self.live.setup.experiment.key)
+
     def enter(self, tab: str) -> None:
-        """Show a tab as it was left. One that is new, or began as an earlier Live colony, starts as the present one."""
+        """Show a tab as it was left. One that holds nothing of the visitor's making follows the Live colony."""
         if tab == self.tab:
             return
-        if self.tab == "learn":
-            earlier = self._look_outside_lessons
-            self.restyle(colour=earlier.colour, poles=earlier.poles, chemical=earlier.chemical)
-        if tab == "learn":
-            self._look_outside_lessons = self.look
-        live, known = self.live, self.benches.get(tab)
-        if known is None or known.setup.copied_from not in (None, live.setup.experiment.key):
-            self.put(tab, live.setup.alone().replace(copied_from=live.setup.experiment.key), live.moment)
-        self.tab = tab
+        self.looks_left[self.tab], self.tab = self.look, tab
+        if tab not in self.benches or (self.is_behind_live and self.bench.setup.is_untouched):
+            self.copy_live()
+            return
+        self._colour_as(tab)
         self.cue_clock()
-        self.on_entering.get(tab, lambda: None)()
+        self.prepare_tab()
+
+    def copy_live(self) -> None:
+        """Start the tab on show again from the Live colony. A map keeps its axes, unless the scene is another."""
+        live, earlier = self.live.setup, self.benches.get(self.tab)
+        setup = live.alone().replace(copied_from=live.experiment.key)
+        if earlier and origin(earlier.setup.experiment.scene)[0] == origin(live.experiment.scene)[0]:
+            setup = setup.replace(map=earlier.setup.map)
+        self.put(self.tab, setup, self.live.moment)
+        self._colour_as("live")
+        self.cue_clock()
+        self.prepare_tab()
+        self.bench.setup = self.bench.setup.as_untouched()
+
+    def prepare_tab(self) -> None:
+        if self.tab in self.on_entering:
+            self.on_entering[self.tab]()
 
     def put(self, tab: str, setup: Setup, moment: Moment, near: list[Reel] | None = None) -> None:
         # Data is about the shape of one colony, and takes no scene.
@@ -72,9 +77,10 @@ class Desk:
         self.benches[tab] = Bench(setup, moment, [*(near or []), *reels])
 
     def to_live(self, setup: Setup, moment: Moment, near: list[Reel] | None = None) -> None:
-        """Make this the Live colony, with the earlier one as a ghost, and go there."""
+        """Make this the Live colony, with the earlier one as a ghost, and go there in the colours on show."""
         ghosts = self.live.haunted(self.live.setup).ghosts
         self.put("live", setup.replace(ghosts=ghosts), moment, near)
+        self.looks_left["live"] = self.look
         self.enter("live")
         self.cue_clock()
 
@@ -86,21 +92,7 @@ class Desk:
         self.look = dataclasses.replace(self.look, **look)
         self.look_cue |= look
 
-    def remember(self, continued: bool = False) -> None:
-        """Make the present a step that undo can return to, if it is new. A drag is `continued`, and is one step."""
-        now = _Step(self.tab, {tab: (bench.setup, bench.moment) for tab, bench in self.benches.items()})
-        if self.step not in self._steps or not (continued or now.is_like(self._steps[self.step])):
-            self.step = secrets.token_urlsafe(6)
-        self._steps[self.step] = now
-        if len(self._steps) > UNDO_STEPS:
-            del self._steps[next(iter(self._steps))]
-
-    def revisit(self, step: str) -> bool:
-        """Return to a step, and say whether it is still known."""
-        if (known := self._steps.get(step)) is None:
-            return False
-        for tab, (setup, moment) in known.benches.items():
-            self.put(tab, setup, moment)
-        self.benches = {tab: self.benches[tab] for tab in known.benches}
-        self.tab, self.step = known.tab, step
-        return True
+    def _colour_as(self, tab: str) -> None:
+        """These parts of the look speak of one tab's colonies. The others, such as the theme, hold for all tabs."""
+        if look := self.looks_left.get(tab):
+            self.restyle(colour=look.colour, poles=look.poles, chemical=look.chemical)

@@ -19,10 +19,20 @@ from colonysim.support.checks import brief, checked_integer, checked_number, unk
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.course import FIRST_SEED, is_on_course, lesson_setup, read_stage, stage_text
+from colonysim.ui.tabs.tiles import axes_of, outcomes_of
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.knobs import is_same_dish
 from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_from_keys, scene_keys
-from colonysim.ui.visitor.setup import DEFAULT_CASE, DEFAULT_PRESET, TIME_STOPS, Colony, Moment, Progress, Setup
+from colonysim.ui.visitor.setup import (
+    DEFAULT_CASE,
+    DEFAULT_PRESET,
+    TIME_STOPS,
+    Colony,
+    MapChoice,
+    Moment,
+    Progress,
+    Setup,
+)
 from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 _LONGEST_QUERY = 200_000
@@ -31,6 +41,7 @@ _PARAMETERS = (*QUANTITIES, *LAWS)
 _OF_ONE_COLONY = (*_PARAMETERS, "preset", "changes", "sizes", "chemistry", "strains", "events")  # may end in a suffix
 _SUFFIXES = ("", ".2", ".3", ".4")
 _LOOK = tuple(field.name for field in dataclasses.fields(Look))
+_OF_THE_VIEW = ("t", "paused", "speed", *_LOOK)
 
 
 class Link(NamedTuple):
@@ -85,7 +96,8 @@ READERS: dict[str, Callable[[str, str], Any]] = {
     "minutes": _real(1, TIME_STOPS[-1]),
     "speed": _real(1, 200),
     "tab": _choice(*TABS),
-    **dict.fromkeys(("colour", "chemical", "stage"), lambda key, text: text),  # other keys decide what these may be
+    # Other keys decide what these may be.
+    **dict.fromkeys(("colour", "chemical", "stage", *MapChoice._fields), lambda key, text: text),
     "theme": _choice("auto", "light", "dark"),
     "lesson": _whole(0, len(LESSONS)),
     "selected": _whole(1, len(_SUFFIXES)),
@@ -141,6 +153,21 @@ def read_view(query: str) -> tuple[Moment, Look]:
     return _view(_read(query)[0])
 
 
+def view_keys(moment: Moment, look: Look) -> str:
+    """Those keys, for a tab or a step that the browser does not have on show."""
+    keys: dict[str, Any] = {"speed": moment.speed, "paused": int(not moment.playing), "t": moment.time}
+    for name in _LOOK:
+        # A scene or a lesson has its own usual colour and poles, so these two are always said.
+        if (value := getattr(look, name)) != getattr(Look, name) or name in ("colour", "poles"):
+            keys[name] = int(value) if isinstance(value, bool) else value
+    return urlencode({name: link_text(value) for name, value in keys.items()})
+
+
+def without_view(query: str) -> str:
+    """The part that `make_link` wrote."""
+    return "&".join(part for part in query.lstrip("?").split("&") if part and part.split("=")[0] not in _OF_THE_VIEW)
+
+
 def read_link(query: str) -> Link:
     values, notices = _read(query)
     tab = values.get("tab", "live")
@@ -153,6 +180,8 @@ def read_link(query: str) -> Link:
     if tab == "learn" and names_colonies:
         setup = setup.replace(lesson=setup.lesson or 1, progress=Progress())
         setup = setup if is_on_course(setup) else setup.replace(progress=None)
+    if tab == "explore":
+        setup = setup.replace(map=_map_choice(values, setup.experiment, notices))
     moment, look = _view(usual | values)
     look = _checked_look(look, setup, notices)
     tab = "compare" if tab == "live" and len(setup.colonies) > 1 else tab
@@ -192,6 +221,18 @@ def _named_setup(values: dict[str, Any], notices: list[str]) -> Setup:
         stop_minutes=values.get("minutes"),
         lesson=values.get("lesson", 0),
     )
+
+
+def _map_choice(values: dict[str, Any], experiment: Experiment, notices: list[str]) -> MapChoice:
+    axes = list(axes_of(experiment))
+    others = [name for name in axes if name != values.get("across")]
+    chosen: dict[str, str] = {}
+    for key, allowed in {"across": axes, "up": others, "show": ["pictures", *outcomes_of(experiment.scene)]}.items():
+        if values.get(key) in allowed:
+            chosen[key] = values[key]
+        elif key in values:
+            notices.append(f"Part of the link was ignored. {unknown(key, values[key], allowed)}")
+    return MapChoice(**chosen)
 
 
 def _checked_look(look: Look, setup: Setup, notices: list[str]) -> Look:
@@ -261,6 +302,7 @@ def make_link(setup: Setup, tab: str) -> str:
         "selected": (setup.selected + 1, 1),
         "until": (setup.stop_cells, first_stop(first.experiment.scene)),
         "minutes": (setup.stop_minutes, None),
+        **{name: (getattr(setup.map, name), default) for name, default in MapChoice()._asdict().items()},
     }
     keys |= {name: value for name, (value, default) in settings.items() if value != default}
     query = urlencode({name: link_text(value) for name, value in keys.items()}, safe=":,")

@@ -1,7 +1,7 @@
 """What a tab shows, and where the browser's clock stands, as immutable values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from colonysim.pictures.look import DEFAULT_SPEED
@@ -40,9 +40,17 @@ class Ghost(NamedTuple):
 class Progress(NamedTuple):
     """Where a student is in a lesson. With the lesson's number and a seed, it says which colonies are on show."""
 
-    stage: Literal["predict", "run", "explain", "challenge"] = "predict"
+    stage: Literal["predict", "run", "challenge"] = "predict"  # a run is explained once it has a finding
     guess: int | None = None  # the choice that was predicted
     value: float | None = None  # of the challenge's slider
+
+
+class MapChoice(NamedTuple):
+    """What the Explore tab varies and shows. Without axes, it takes the first two that the scene offers."""
+
+    across: str = ""
+    up: str = ""
+    show: str = "pictures"
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,9 @@ class Setup:
     ghosts: tuple[Ghost, ...] = ()
     lesson: int = 0
     progress: Progress | None = None  # None unless the colonies are that lesson's own
+    map: MapChoice = field(default_factory=MapChoice)
     copied_from: str | None = None  # the key of the Live experiment that this began as
+    as_copied: tuple[Colony, ...] = ()  # and its colonies then
 
     @classmethod
     def first(cls) -> "Setup":
@@ -77,6 +87,14 @@ class Setup:
         """Its centre line and diameter."""
         species = [colony.experiment.parameters for colony in self.colonies]
         return max(each.l_ini for each in species), max(each.diameter for each in species)
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether its colonies are still as they were copied from Live, so that a new copy would lose nothing."""
+        return self.colonies == self.as_copied
+
+    def as_untouched(self) -> "Setup":
+        return self.replace(as_copied=self.colonies) if self.copied_from else self
 
     def replace(self, **fields: Any) -> "Setup":
         return replace(self, **fields)

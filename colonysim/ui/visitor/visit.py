@@ -29,6 +29,7 @@ from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.link import read_view
 from colonysim.ui.visitor.navigation import Navigation
+from colonysim.ui.visitor.steps import Steps
 from colonysim.ui.visitor.tools import Tools
 
 _MAX_WAITING = 1000  # actions
@@ -36,12 +37,14 @@ _MAX_WANTED = 200  # keyframes of one pane at a time
 _SLICE = 0.06  # seconds in one turn: for actions, and as many for keyframes
 _LIGHT_SECONDS = 0.25  # a request that has cost more than this is heavy work
 _LIGHT_CELLS = 1500
+_UNASKED = ("want", "judge")  # actions that the page sends by itself, also in the middle of a gesture
 
 
 class Visit:
     """`post` may be called from any thread. All else happens in `turn`, one call at a time."""
 
-    def __init__(self, query: str) -> None:
+    def __init__(self, query: str, step: Any = None) -> None:
+        """It starts at an entry of the browser's history: its address, and any `step` that is stored with it."""
         self.token = secrets.token_urlsafe(16)
         self.wake: Callable[[], Any] = lambda: None  # the session's, called from any thread when there is news
         self._inbox: deque[Callable[[], Any]] = deque()
@@ -53,19 +56,21 @@ class Visit:
         self._cue = ""  # the name of the last one sent
         self._ahead = 1.0  # seconds of play that the browser wants in hand
         self._halted = False
+        self._gesture = ""  # the action of a drag or a run of arrow keys that has changed something, and may go on
         self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the feed last rested; on these colonies
 
-        self.desk = desk = Desk()
+        self.desk = desk = Desk(self._notices.append)
+        self._steps = Steps(desk)
         self.jobs = Jobs(self._enqueue, self._notices.append)
         self._controls, self.data = Controls(desk), Data(desk, self.jobs)
-        self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._notices.append)
+        self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._steps)
         self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
         export = Export(desk, self.jobs, self._files.send, (self._controls, band, self.data, self._map))
         self._learn = Learn(desk)  # after the controls, whose labels it may replace
-        self._parts = (self._controls, self._map, band, self._learn, Gallery(desk), self.data, self._files, export)
-        self._actions = Actions(self, navigation, Compare(desk), Tools(desk), *self._parts)
-        navigation.open(query)
-        desk.remember()
+        tabs = (self._map, band, self._learn, Gallery(desk), self.data, self._files, export)
+        self._parts = (self._steps, navigation, self._controls, *tabs)
+        self._actions = Actions(self, Compare(desk), Tools(desk), *self._parts)
+        navigation.open(query, step)
 
     def post(self, number: int, name: str, clock: dict[str, Any], *arguments: Any) -> None:
         """An action, with the browser's `clock` as it was taken: see `browser/connection.js`."""
@@ -94,8 +99,10 @@ class Visit:
             self._handle_waiting(monotonic() + _SLICE)
             if not self._controls.dragging:
                 self._guarded(self._map.follow)
-            self.desk.remember()  # a job may have changed a colony
+            self._note_jobs()
             packet = self._announce(self._handled if self._handled > acted else None)
+            if left := self._steps.take_left():
+                packet["steps_left"] = left
             try:
                 self._feed.end_at(self.desk.bench.end)
                 packet |= self._feed.packet(monotonic() + _SLICE)
@@ -151,12 +158,26 @@ class Visit:
             moment, desk.look = read_view(clock["view"])
             front = checked_number("front", clock["front"], 0)
             desk.bench.moment = dataclasses.replace(moment, time=min(moment.time, desk.bench.end), front=front)
-        continues_drag = self._controls.dragging and name == "set"
+        self._note_jobs()
+        continues = name == self._gesture and (self._controls.dragging or clock.get("repeats") is True)
         if name != "want":
-            self._halted, self._controls.dragging = False, continues_drag
-        self._actions.run(name, arguments)
+            self._halted = False
+        if name not in _UNASKED and not continues:
+            self._gesture, self._controls.dragging = "", False
+        bench, time = desk.bench, desk.bench.moment.time
+        bench.is_mid_gesture = continues
+        try:
+            self._actions.run(name, arguments)
+        finally:
+            bench.is_mid_gesture = False
         self._learn.follow()
-        desk.remember(continued=continues_drag)
+        if self._steps.note(continues, has_jumped=bench.moment.time != time):
+            self._gesture = name
+
+    def _note_jobs(self) -> None:
+        """A job that has changed a colony is a step of its own."""
+        if self._steps.note():
+            self._gesture = ""
 
     def _guarded(self, work: Callable[[], Any]) -> None:
         try:
@@ -205,7 +226,6 @@ class Visit:
             "handled": self._handled,
             "fed": self._sent.get("fed", 0) if self._feed.busy else self._handled,
             "halted": self._halted,
-            "step": self.desk.step,
             "spacing": self._spacing(),
             "jobs": self.jobs.state(),
         }

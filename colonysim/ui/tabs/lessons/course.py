@@ -43,7 +43,6 @@ def is_on_course(setup: Setup) -> bool:
 
 
 def stage_text(progress: Progress) -> str:
-    """An explanation is of a run that has been computed, so its link is the run's."""
     if progress.stage == "challenge":
         return f"challenge:{progress.value:g}"
     if progress.stage == "predict":

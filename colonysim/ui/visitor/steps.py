@@ -1,0 +1,130 @@
+"""The steps that Undo and Back return to. A step is its links, plus what the server happens to remember.
+
+The browser keeps the steps, as the entries of its history (`browser/history.js`). An entry's address is the link of the
+tab on show, and its state has those of the other tabs, so it needs nothing of the server that made it. The server only
+says when a new step begins, and remembers for a while what no link holds, such as ghosts.
+"""
+
+import secrets
+from typing import Any, NamedTuple
+
+from colonysim.pictures.look import Look
+from colonysim.ui.limits import UNDO_STEPS
+from colonysim.ui.visitor.desk import TABS, Desk
+from colonysim.ui.visitor.link import make_link, view_keys, without_view
+from colonysim.ui.visitor.setup import Moment, Setup
+
+_LONGEST_NAME = 40
+
+
+class StoredTab(NamedTuple):
+    """One tab of a step, as the browser keeps it."""
+
+    link: str  # empty for the tab on show, whose link is the entry's address
+    copied_from: str | None
+    is_untouched: bool
+
+
+class Step(NamedTuple):
+    """The state of an entry in the browser's history."""
+
+    name: str  # under which the server may remember more
+    tabs: dict[str, StoredTab]
+
+
+def read_step(stored: Any) -> Step | None:
+    """None if there is none, or if it is in another release's form. The entry's address then says all."""
+    try:
+        tabs = {tab: StoredTab(*stored["tabs"][tab]) for tab in TABS if tab in stored["tabs"]}
+        name = stored["name"]
+    except (KeyError, TypeError):
+        return None
+    texts = [name, *(tab.link for tab in tabs.values()), *(tab.copied_from or "" for tab in tabs.values())]
+    if not all(isinstance(text, str) for text in texts) or len(name) > _LONGEST_NAME:
+        return None
+    return Step(name, tabs)
+
+
+class _Tab(NamedTuple):
+    """One tab at one instant."""
+
+    setup: Setup
+    link: str
+    moment: Moment
+    look: Look
+
+    @property
+    def whole_link(self) -> str:
+        return f"{self.link}&{view_keys(self.moment, self.look)}"
+
+
+class Steps:
+    """Follows a desk, and tells the browser of each step that the visitor takes."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._name, self._on_show = "", ""
+        self._tabs: dict[str, _Tab] = {}  # as last noted
+        self._left: list[dict[str, Any]] = []  # since the last packet
+        self._remembered: dict[str, dict[str, Setup]] = {}  # by a step's name, and then by link
+
+    def state(self) -> dict[str, Any]:
+        return {"link": self._tabs[self._on_show].link, "step": self._stored()}
+
+    def take_left(self) -> list[dict[str, Any]]:
+        """The steps that have ended since the last call. A slow line can bring several actions at once."""
+        left, self._left = self._left, []
+        return left
+
+    def recall(self, step: Step | None, link: str) -> Setup | None:
+        """The set-up that had this link in this step, if it is still remembered."""
+        return self._remembered.get(step.name, {}).get(without_view(link)) if step else None
+
+    def arrive(self, step: Step | None) -> None:
+        """The desk now shows an entry that the browser already has."""
+        self._name, self._left = step.name if step else secrets.token_urlsafe(6), []
+        self._keep(self._tabs_now())
+
+    def note(self, continues: bool = False, has_jumped: bool = False) -> bool:
+        """Begin a step if the visitor now has something else, and say whether they have.
+
+        What `continues` a gesture belongs to the present step. A jump of the clock, as by Restart, is a step too.
+        """
+        tabs = self._tabs_now()
+        has_changed = has_jumped or self._desk.tab != self._on_show or not _are_alike(tabs, self._tabs)
+        if has_changed and not continues:
+            self._left.append({"address": self._tabs[self._on_show].whole_link, "step": self._stored()})
+            self._name = secrets.token_urlsafe(6)
+        self._keep(tabs)
+        return has_changed
+
+    def _tabs_now(self) -> dict[str, _Tab]:
+        desk, tabs = self._desk, {}
+        for name, bench in desk.benches.items():
+            noted = self._tabs.get(name)
+            link = noted.link if noted and noted.setup is bench.setup else make_link(bench.setup, name)
+            look = desk.look if name == desk.tab else desk.looks_left.get(name, Look())
+            tabs[name] = _Tab(bench.setup, link, bench.moment, look)
+        return tabs
+
+    def _keep(self, tabs: dict[str, _Tab]) -> None:
+        self._tabs, self._on_show = tabs, self._desk.tab
+        self._remembered.pop(self._name, None)  # so that it is the last to be forgotten
+        self._remembered[self._name] = {tab.link: tab.setup for tab in tabs.values()}
+        if len(self._remembered) > UNDO_STEPS:
+            del self._remembered[next(iter(self._remembered))]
+
+    def _stored(self) -> dict[str, Any]:
+        tabs = {}
+        for name, tab in self._tabs.items():
+            link = "" if name == self._on_show else tab.whole_link
+            tabs[name] = StoredTab(link, tab.setup.copied_from, tab.setup.is_untouched)
+        return Step(self._name, tabs)._asdict()
+
+
+def _are_alike(ours: dict[str, _Tab], theirs: dict[str, _Tab]) -> bool:
+    """Whether only clocks, looks, and which colony has the sliders, tell them apart."""
+    if ours.keys() != theirs.keys():
+        return False
+    pairs = ((tab.setup, theirs[name].setup) for name, tab in ours.items())
+    return all(one is other or one.replace(selected=other.selected) == other for one, other in pairs)
