@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
+from colonysim.pictures.colours import fitted
 from colonysim.pictures.look import Look
 from colonysim.player.reel import Reel
 from colonysim.setup.scene import origin
@@ -47,7 +48,7 @@ class Desk:
         if tab not in self.benches or (self.is_behind_live and self.bench.setup.is_untouched):
             self.copy_live()
             return
-        self._colour_as(tab)
+        self._colour_as(self.looks_left.get(tab, self.look))
         self.cue_clock()
         self.prepare_tab()
 
@@ -58,7 +59,7 @@ class Desk:
         if earlier and origin(earlier.setup.experiment.scene)[0] == origin(live.experiment.scene)[0]:
             setup = setup.replace(map=earlier.setup.map)
         self.put(self.tab, setup, self.live.moment)
-        self._colour_as("live")
+        self._colour_as(fitted(self.looks_left.get("live", self.look), self.bench.setup.experiment.scene))
         self.cue_clock()
         self.prepare_tab()
         self.bench.setup = self.bench.setup.as_untouched()
@@ -92,7 +93,6 @@ class Desk:
         self.look = dataclasses.replace(self.look, **look)
         self.look_cue |= look
 
-    def _colour_as(self, tab: str) -> None:
+    def _colour_as(self, look: Look) -> None:
         """These parts of the look speak of one tab's colonies. The others, such as the theme, hold for all tabs."""
-        if look := self.looks_left.get(tab):
-            self.restyle(colour=look.colour, poles=look.poles, chemical=look.chemical)
+        self.restyle(colour=look.colour, poles=look.poles, chemical=look.chemical)
