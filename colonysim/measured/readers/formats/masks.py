@@ -23,6 +23,7 @@ _COARSEST_PIXEL = 2.0  # µm: a file that claims more has a printer's resolution
 _WIDEST_CELL = 2.5  # µm
 _BENT = 1.5  # times as far across its axis as a straight rod of its width
 _BACKDROP_PIXELS = 900
+_LENGTHS = ("x", "y", "length", "width", "spread", "right", "bottom")
 
 
 class Movie(NamedTuple):
@@ -35,7 +36,7 @@ class Movie(NamedTuple):
 
 def read(movies: list[Movie], reading: Reading) -> Recording:
     shots: dict[tuple[str, float], Shot] = {}  # by field and frame
-    parts, tally, count = [], Counter[str](), 0
+    parts, sources, tally, count = [], [], Counter[str](), 0
     for folder, images, tracks in movies:
         own = [shot._replace(field=f"{folder} {shot.field}".strip()) for shot in find_shots(images, reading)]
         if len(fields := list(dict.fromkeys(shot.field for shot in own))) > 1 and len(movies) == 1:
@@ -48,7 +49,10 @@ def read(movies: list[Movie], reading: Reading) -> Recording:
             )
         previous = np.full(len(spots), -1) if tracks is None else track_table.predecessors(tracks, spots)
         parts.append(spots.assign(previous=np.where(previous >= 0, previous + count, -1)))
+        sources.append(own[0].path.name)
         shots, count = shots | {(shot.field, shot.frame): shot for shot in own}, count + len(spots)
+    # Units come last, so that nobody is asked for the pixel size of images that are then refused.
+    parts = [_in_units(part, source, reading) for part, source in zip(parts, sources, strict=True)]
     spots = pd.concat(parts, ignore_index=True)
     _refuse_clumps(spots)
     _report(spots, tally, reading)
@@ -64,29 +68,36 @@ def read(movies: list[Movie], reading: Reading) -> Recording:
 
 
 def _read_shots(shots: list[Shot], tally: Counter[str], reading: Reading) -> pd.DataFrame:
+    """The cells in pixels. `pixel` and `time` are what the files say, or NaN."""
     frames, source, count = [], shots[0].path.name, 0
     for path, own in itertools.groupby(shots, lambda shot: shot.path):
         with opened(path) as stack:
-            scale = _pixel_size(stack, source, reading)
+            pixel = _own_pixel_size(stack, source, reading)
             for shot in own:
                 found = _cells_in(stack, shot)
                 tally.update(split=found.split, specks=found.specks, empty=found.cells.empty)
                 if found.background:
                     reading.note(f"The value {found.background} surrounds the others, so it is the background.")
                 cells = found.cells.assign(
-                    holes=found.holes, field=shot.field, frame=shot.frame, number=shot.number, pixel=scale
+                    holes=found.holes, field=shot.field, frame=shot.frame, number=shot.number, pixel=pixel
                 )
-                cells[["x", "y", "length", "width", "spread"]] *= scale
                 stamp = stack.planes[shot.plane].minutes
                 cells["time"] = stamp if stamp is not None else np.nan
                 if stack.interval is not None and stamp is None:
                     cells["time"] = shot.frame * stack.interval[0] * (time_unit(stack.interval[1]) or np.nan)
-                frames.append(cells.assign(right=(stack.shape[1] - 1) * scale, bottom=(stack.shape[0] - 1) * scale))
+                frames.append(cells.assign(right=stack.shape[1] - 1, bottom=stack.shape[0] - 1))
                 if (count := count + len(cells)) > MAX_ROWS:
                     raise ValueError(f"The masks hold over {MAX_ROWS:,} cells, which is the limit.")
     if not count:
         raise NotAMask(f"{source} is not a label mask, or holds no cells: all its pixels are the same.")
-    spots = pd.concat(frames, ignore_index=True)
+    return pd.concat(frames, ignore_index=True)
+
+
+def _in_units(spots: pd.DataFrame, source: str, reading: Reading) -> pd.DataFrame:
+    """In µm and minutes."""
+    if spots["pixel"].isna().any():
+        spots = spots.fillna({"pixel": reading.micrometres("pixels", source)})
+    spots = spots.assign(**{name: spots[name] * spots["pixel"] for name in _LENGTHS})
     times = spots["time"].to_numpy() if spots["time"].notna().all() else None
     return spots.assign(time=reading.minutes(spots["frame"].to_numpy(), source, times, "min"))
 
@@ -101,9 +112,10 @@ def _cells_in(stack: Stack, shot: Shot) -> Found:
         raise NotAMask(f"{where}{shot.path.name} is not a label mask: {error}.") from None
 
 
-def _pixel_size(stack: Stack, source: str, reading: Reading) -> float:
+def _own_pixel_size(stack: Stack, source: str, reading: Reading) -> float:
+    """NaN if the file has none, or the user's replaces it."""
     if reading.pixel_size is not None or stack.pixel is None or stack.pixel[0] > _COARSEST_PIXEL:
-        return reading.micrometres("pixels", source)
+        return np.nan
     width, height = stack.pixel
     if not np.isclose(width, height, rtol=0.02):
         raise ValueError(f"{source} has pixels of {width:.3g} × {height:.3g} µm. Resample it, so that they are square.")
