@@ -64,11 +64,20 @@ class Fit:
 
     def summary(self) -> list[str]:
         lines = []
+        determines_any = any(name not in self.undetermined for name in self.ranges)
+        if not self.ranges:
+            lines.append("Every parameter was held, so nothing was fitted: the model was only compared with the data.")
+        elif not determines_any:
+            lines.append(
+                "The data determines none of the parameters that were searched, so do not rely on their values. "
+                "More colonies, or longer movies, would tell more."
+            )
         for name, ends in self.ranges.items():
             verdict = "the data cannot determine it" if name in self.undetermined else "about as good"
             span = " to ".join(plain_number(float(f"{end:.2g}")) for end in ends)
             lines.append(f"{describe({name: getattr(self.parameters, name)})} ({span}: {verdict})")
-        lines.append(f"Distance {self.distance:.2f}, in scatters between colonies. {_meaning(self.distance)}")
+        meaning = _meaning(self.distance, determines_any)
+        lines.append(f"Distance {self.distance:.2f}, in scatters between colonies. {meaning}")
         for label, best in (("Without cohesion", self.without_cohesion), ("With cohesion", self.with_cohesion)):
             if best is not None:
                 lines.append(f"{label}: {_described(best)}")
@@ -87,11 +96,19 @@ def _described(best: Best) -> str:
     return f"{best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters."
 
 
-def _meaning(distance: float) -> str:
+def _meaning(distance: float, determines_any: bool) -> str:
+    """A small distance is no merit if very different parameters reach it too."""
     if distance <= 1:
-        return "The model's average colony is as close to these colonies as they are to each other: a good fit."
-    verdict = "a fair fit, with differences that can be seen" if distance <= 2 else "the model misses something"
-    return f"The model's average colony lies {distance:.1f} times as far from these as they scatter: {verdict}."
+        finding = "The model's average colony is as close to these colonies as they are to each other"
+    else:
+        finding = f"The model's average colony lies {distance:.1f} times as far from these as they scatter"
+    if distance > 2:
+        return f"{finding}: the model misses something."
+    if not determines_any:
+        return f"{finding}."
+    if distance > 1:
+        return f"{finding}: a fair fit, with differences that can be seen."
+    return f"{finding}: a good fit."
 
 
 class Problem(NamedTuple):

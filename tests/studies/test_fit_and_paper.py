@@ -9,6 +9,7 @@ from colonysim import Parameters, fit
 from colonysim.cli import main
 from colonysim.measured.sizes import at_sizes
 from colonysim.studies.distance import Target
+from colonysim.studies.fitting import Fit
 from colonysim.studies.published.claims import Claim
 from colonysim.studies.published.printed import STUDIES
 from tests.benchmarks.fitting import GROWTH, filmed, simulated
@@ -60,6 +61,33 @@ def test_the_fit_does_not_buy_density_with_overlap(capsys):
     found = json.loads(capsys.readouterr().out)
     assert (found["Y"], found["A"]) == (3, 0.6)
     assert 0 < found["cohesion"] < 10 and found["fit"]["with_cohesion"]["overlap"] < 0.22
+
+
+@pytest.mark.slow
+def test_a_fit_that_determines_nothing_is_not_called_good(tmp_path, capsys):
+    """Two colonies that differ so widely are matched by any parameters."""
+    (tmp_path / "curves.csv").write_text("colony,area,aspect_ratio\n1,20,0.05\n1,60,0.05\n2,20,0.6\n2,60,0.6\n")
+    options = ["--preset", "dataset1", "--fix", "cohesion=0", "--runs", "100", "--workers", "1"]
+    assert main(["fit", str(tmp_path / "curves.csv"), *options]) == 0
+    printed = capsys.readouterr()
+    report = json.loads(printed.out)["fit"]
+    assert report["distance"] < 1
+    assert report["undetermined"] == ["A", "alpha", "t_alpha", "theta"]
+    assert "good fit" not in printed.err
+    assert "determines none of the parameters" in printed.err
+
+
+@pytest.mark.parametrize(("distance", "praise"), [(0.5, "a good fit"), (1.5, "a fair fit")])
+def test_only_a_fit_that_determines_something_is_praised(distance, praise):
+    def summary(ranges, undetermined):
+        found = {"distance": distance, "distances": {}, "ranges": ranges, "undetermined": undetermined}
+        return Fit(parameters=Parameters(), notes=[], **found).summary()
+
+    ranges = {"A": (0.1, 1), "alpha": (0.5, 0.6)}
+    assert praise in " ".join(summary(ranges, ["A"]))
+    for lines, first in ((summary(ranges, ["A", "alpha"]), "determines none"), (summary({}, []), "nothing was fitted")):
+        assert praise not in " ".join(lines)
+        assert first in lines[0]
 
 
 def test_curves_cannot_be_rescaled(capsys):
