@@ -65,10 +65,9 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
     """A plot of each column against the first, which is the area or the time."""
     x, *names = columns
     lines = _source(f"{prefix}lines", *columns, "colour", "width", "alpha")
-    marks, markers = (
-        _source(f"{prefix}marks", *columns, "colour", "label"),
-        _source(f"{prefix}markers", *columns, "colour"),
-    )
+    places = [f"{name}_{part}" for name in names if name in _WITH_WORDS for part in ("label", "right", "down")]
+    marks = _source(f"{prefix}marks", *columns, "colour", "label", *places)
+    markers = _source(f"{prefix}markers", *columns, "colour", "size", "alpha")
     band = _source(f"{prefix}band", *columns, *(f"{name}_{edge}" for name in names for edge in ("low", "high")))
     axes = {"x_axis_type": "log" if x == "area" else "linear", "x_range": Range1d(start=5, end=3000, name=x)}
     plots: list[Any] = []
@@ -93,10 +92,16 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
         plot.scatter(
             x, name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
         )
-        if name in _WITH_WORDS:
-            words = {"text_font": value(_FONT), "text_font_size": "11px", "text_align": "center", "y_offset": -9}
-            plot.text(x, name, "label", source=marks, text_color="colour", **words)
-        plot.scatter(x, name, source=markers, size=9, fill_color="colour", line_color="white")
+        if name in _WITH_WORDS:  # `browser/marks.js` places them
+            words = {
+                "text_font": value(_FONT),
+                "text_font_size": "11px",
+                "text_align": "center",
+                "text_baseline": "middle",
+            }
+            offsets = {"x_offset": f"{name}_right", "y_offset": f"{name}_down"}
+            plot.text(x, name, f"{name}_label", source=marks, text_color="colour", **words, **offsets)
+        plot.scatter(x, name, source=markers, size="size", fill_color="colour", alpha="alpha", line_color="white")
         plots.append(plot)
     return plots
 

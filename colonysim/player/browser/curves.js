@@ -1,10 +1,12 @@
 // The curves: a colony's shape against its area, or a scene's census against time.
 
+import { meanNear, showMeasured } from "./beside.js";
 import { $, CONSTANTS, write } from "./dom.js";
 import { bokeh } from "./figures.js";
 import { colourOf } from "./labels.js";
+import { changeMarks, LABELLED, labelColumns } from "./marks.js";
 import { clock, view } from "./player.js";
-import { deedInWords, describe, format } from "./words.js";
+import { format } from "./words.js";
 
 /** @import { Film } from "./film.js" */
 /** @import { Shot } from "./player.js" */
@@ -21,8 +23,8 @@ import { deedInWords, describe, format } from "./words.js";
 
 /** @type {Record<string, number>} */
 const USUAL_LOWEST = { aspect_ratio: 0, order: 0.7, density: 0.8 };
-const DRAG_MINUTES = 12; // changes of one slider that are this close count as one drag
 const FIRST_SHARE = 4; // its place in a scene's values
+const MARKER = { size: 9, alpha: 1 }; // of the moment on screen
 
 /** @type {Board} */
 const SHAPE = {
@@ -93,19 +95,50 @@ function tracesOf(board, colour, isAlone) {
 }
 
 /**
- * @param {Shot[]} shots
- * @param {Shot} chosen
+ * A value without a neighbour makes no line, so it gets a marker.
+ * @param {Row} line
+ * @param {string[]} columns x first
+ * @returns {Row[]}
  */
-export function drawCurves(shots, chosen) {
+function lonePoints(line, [across, ...names]) {
+  const has = (/** @type {string} */ name, /** @type {number} */ k) => Number.isFinite(line[name]?.[k]);
+  const style = { colour: line.colour, alpha: line.alpha, size: 5 + 2 * line.width };
+  return line[across].flatMap((/** @type {number} */ x, /** @type {number} */ k) => {
+    const lone = names.filter((name) => has(name, k) && !has(name, k - 1) && !has(name, k + 1));
+    return lone.length
+      ? [{ [across]: x, ...Object.fromEntries(lone.map((name) => [name, line[name][k]])), ...style }]
+      : [];
+  });
+}
+
+/**
+ * What stands beside the model's values: the measured frame on screen, or else the mean of the measured curves.
+ * @param {Picture} model
+ * @param {Picture | undefined} frame
+ * @returns {Row | null}
+ */
+function measuredRow(model, frame) {
+  const own = view.now.measured.filter((line) => line.whose);
+  if (!own.length || !model.values) return null;
+  const row = frame?.values ? SHAPE.row({ time: frame.time, values: frame.values }) : meanNear(own, model.values[0]);
+  return { ...row, whose: own[0].whose, colour: own[0].colour };
+}
+
+/**
+ * @param {Shot[]} shots those of the model
+ * @param {Shot} chosen
+ * @param {Shot | undefined} measuredShot a visitor's own colony
+ */
+export function drawCurves(shots, chosen, measuredShot) {
   const board = chosen.film.info.scene ? CENSUS : SHAPE;
   const { prefix, columns } = board;
   const { real, ghosts, measured } = view.now;
-  /** @type {[Row[], Row[], Row[]]} */
-  const [lines, markers, marks] = [
-    [...real.lines, ...ghosts, ...measured].filter((line) => columns[0] in line),
-    [],
-    [],
-  ];
+  /** @type {Row[]} */
+  const lines = [...real.lines, ...ghosts, ...measured].filter((line) => columns[0] in line);
+  const markers = lines.flatMap((line) => lonePoints(line, columns));
+  /** @type {Row[]} */
+  const marks = [];
+  const beside = board === SHAPE ? measuredRow(chosen.picture, measuredShot?.picture) : null;
   for (const [pane, shot] of shots.entries()) {
     const [moments, { time, values }] = [history(shot.film), shot.picture];
     const isOfAnother = String(shot.film.info.scene?.plots.chemical) !== String(view.now.plots?.chemical);
@@ -120,19 +153,25 @@ export function drawCurves(shots, chosen) {
         width: 2.5,
         alpha: 1,
       });
-      if (values) markers.push({ ...row({ time, values }), ...blank, colour });
+      if (values) markers.push({ ...row({ time, values }), ...blank, colour, ...MARKER });
     }
     for (const { moment, label } of changeMarks(shot.film, moments))
       marks.push({ ...board.row(moment), ...blank, colour: colourOf(shot, pane), label });
   }
+  if (beside) markers.push({ ...beside, ...MARKER });
   const data = columnsOf(lines, [...columns, "colour", "width", "alpha"]);
   for (const name of columns)
     data[name] = data[name].map((line) => line.map((/** @type {number?} */ value) => value ?? NaN));
   board.fit(data, chosen.film);
   bokeh(`${prefix}lines`).data = data;
-  bokeh(`${prefix}markers`).data = columnsOf(markers, [...columns, "colour"]);
-  if (marks.length || bokeh(`${prefix}marks`).data.label.length)
-    bokeh(`${prefix}marks`).data = columnsOf(marks, [...columns, "colour", "label"]);
+  bokeh(`${prefix}markers`).data = columnsOf(markers, [...columns, "colour", "size", "alpha"]);
+  if (marks.length || bokeh(`${prefix}marks`).data.label.length) {
+    const places = LABELLED.filter((name) => columns.includes(name)).map((name) =>
+      labelColumns(marks, columns[0], name),
+    );
+    bokeh(`${prefix}marks`).data = Object.assign(columnsOf(marks, [...columns, "colour", "label"]), ...places);
+  }
+  showMeasured(beside);
   showReadouts(board, chosen.picture, shots.length === 1);
 }
 
@@ -152,35 +191,6 @@ function showReadouts(board, { time, values }, isAlone) {
     write($("#plot-share b"), isAlone ? "Share of each strain" : `${CONSTANTS.strainNames[1]} strain's share`);
   }
   for (const [name, text] of Object.entries(texts)) write($(`#now-${name}`), text);
-}
-
-/**
- * Where the colony was steered or touched. A drag is many changes in a row: only where it ended is marked.
- * @param {Film} film
- * @param {Moment[]} moments
- */
-function changeMarks({ info, front }, moments) {
-  const deeds = (info.events ?? []).map((deed) => ({ time: deed[0], key: deed[1], label: deedInWords(deed) }));
-  const slid = (info.changes ?? [])
-    .filter(([, key]) => key !== "Y") // which only follows other sliders
-    .map(([time, key, value]) => ({ time, key, label: describe([[key.replace(/^strain\d\./, ""), value]]) }));
-  const changes = [...slid, ...deeds].filter(({ time }) => time <= (front?.time ?? -1));
-  /** @type {Map<number, string[]>} */
-  const ends = new Map();
-  for (const [index, { time, key, label }] of changes.entries()) {
-    const goesOn = changes
-      .slice(index + 1, index + 5)
-      .some((later) => later.key === key && later.time < time + DRAG_MINUTES);
-    if (!goesOn) ends.set(time, [...(ends.get(time) ?? []), label]);
-  }
-  return [...ends].map(([time, labels]) => {
-    const next = moments.findIndex((moment) => moment.time >= time);
-    const [before, after] = [moments[Math.max(next - 1, 0)], moments[next]];
-    const share = (time - before.time) / (after.time - before.time || 1);
-    const byHand = deeds.some((deed) => deed.time === time);
-    const values = before.values.map((value, k) => value + share * (after.values[k] - value));
-    return { moment: { time, values }, label: labels.length > 2 && !byHand ? "case" : labels.join(", ") };
-  });
 }
 
 /** @param {Record<string, number[]>} curves each with its `_sd` */

@@ -4,6 +4,7 @@ import { columnsOf, drawBand, drawCurves } from "./curves.js";
 import { $, $$, CONSTANTS, element, withSubscripts, write } from "./dom.js";
 import { bokeh, figuresReady } from "./figures.js";
 import { colourOf } from "./labels.js";
+import { LABELLED } from "./marks.js";
 import { clock, onPicture, refresh, view } from "./player.js";
 
 /** @import { Shot } from "./player.js" */
@@ -26,7 +27,11 @@ onPicture((shots) => {
   if (view.now.bare) return false;
   const simulated = shots.filter(({ film }) => !film.isMeasured);
   const chosen = simulated[selected] ?? simulated[0];
-  drawCurves(simulated, chosen);
+  drawCurves(
+    simulated,
+    chosen,
+    shots.find(({ film }) => film.isMeasured),
+  );
   if (plots) return false;
   if (growth) drawGrowth(simulated, chosen);
   if (sisters) drawSisters(chosen);
@@ -79,10 +84,11 @@ function drawGrowth(shots, chosen) {
   write($("#doubling"), doubling ? `doubles in ${doubling.toFixed(0)} min` : "");
 }
 
-view.watch(["real", "ghosts", "measured", "band", "growth", "sisters", "bare"], () => {
+function redraw() {
   drawnFor = [];
   refresh();
-});
+}
+view.watch(["real", "ghosts", "measured", "band", "growth", "sisters", "bare"], redraw);
 view.follow(["real", "ghosts", "measured"], () => {
   const own = view.now.measured.filter((line) => line.label).map((line) => ({ ...line, alpha: 1 }));
   const entry = (/** @type {Line} */ { colour, alpha, label = "" }) =>
@@ -106,6 +112,8 @@ view.follow(["growth", "sisters", "plots"], () => {
 });
 
 figuresReady.then(() => {
+  for (const { properties } of LABELLED.map(bokeh)) // the marks' labels are placed in pixels
+    for (const size of [properties.inner_width, properties.inner_height]) size.change.connect(redraw);
   view.follow(["band"], () => {
     drawBand(view.now.band?.curves ?? {});
     write($("#band-d2"), view.now.band?.d2 ?? "");

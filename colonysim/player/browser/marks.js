@@ -1,0 +1,79 @@
+// The marks on a curve where its colony was steered or touched, and where their labels fit.
+
+import { bokeh } from "./figures.js";
+import { deedInWords, describe } from "./words.js";
+
+/** @import { Film } from "./film.js" */
+/** @import { Moment, Row } from "./curves.js" */
+/** @typedef {{ x: number, y: number, width: number, height: number }} Patch of a plot, in pixels about its middle */
+
+/** As in `figures.py`: the plots whose marks have labels, and their font. */
+export const LABELLED = ["aspect_ratio", "living", "alignment"];
+const FONT = "11px system-ui, sans-serif";
+
+const DRAG_MINUTES = 12; // changes of one slider that are this close count as one drag
+const [MARK, LINE, MARGIN] = [12, 13, 3]; // pixels: a mark's height, a label's, and the room at each end of a label
+const ROWS = [-1, 1, -2, 2, -3, 3]; // where a label is tried, in lines below its mark
+const MOST_LABELS = 24; // more never fit
+
+const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+ruler.font = FONT;
+
+/**
+ * Where the colony was steered or touched. A drag is many changes in a row: only where it ended is marked.
+ * @param {Film} film
+ * @param {Moment[]} moments
+ */
+export function changeMarks({ info, front }, moments) {
+  const deeds = (info.events ?? []).map((deed) => ({ time: deed[0], key: deed[1], label: deedInWords(deed) }));
+  const slid = (info.changes ?? [])
+    .filter(([, key]) => key !== "Y") // which only follows other sliders
+    .map(([time, key, value]) => ({ time, key, label: describe([[key.replace(/^strain\d\./, ""), value]]) }));
+  const changes = [...slid, ...deeds].filter(({ time }) => time <= (front?.time ?? -1));
+  /** @type {Map<number, string[]>} */
+  const ends = new Map();
+  for (const [index, { time, key, label }] of changes.entries()) {
+    const goesOn = changes
+      .slice(index + 1, index + 5)
+      .some((later) => later.key === key && later.time < time + DRAG_MINUTES);
+    if (!goesOn) ends.set(time, [...(ends.get(time) ?? []), label]);
+  }
+  return [...ends].map(([time, labels]) => {
+    const next = moments.findIndex((moment) => moment.time >= time);
+    const [before, after] = [moments[Math.max(next - 1, 0)], moments[next]];
+    const share = (time - before.time) / (after.time - before.time || 1);
+    const byHand = deeds.some((deed) => deed.time === time);
+    const values = before.values.map((value, k) => value + share * (after.values[k] - value));
+    return { moment: { time, values }, label: labels.length > 2 && !byHand ? "case" : labels.join(", ") };
+  });
+}
+
+/** @type {(a: Patch, b: Patch) => boolean} */
+const overlap = (a, b) => 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
+
+/**
+ * The columns that place the labels in one plot. Each goes to the nearest free line above or below its mark, inside the
+ * plot. The latest are placed first, and one that finds no room is left out.
+ * @param {Row[]} marks
+ * @param {string} across the column on the x axis
+ * @param {string} name the plot, and the column on its y axis
+ */
+export function labelColumns(marks, across, name) {
+  const { x_scale, y_scale, bbox } = Bokeh.index.find_one(bokeh(name)).frame;
+  const points = marks.map((mark) => ({ x: x_scale.compute(mark[across]), y: y_scale.compute(mark[name]) }));
+  const taken = points.map((point) => ({ ...point, width: MARK, height: MARK }));
+  const [texts, right, down] = [marks.map(() => ""), marks.map(() => 0), marks.map(() => 0)];
+  const isFree = (/** @type {Patch} */ patch) =>
+    patch.y - LINE / 2 >= bbox.top && patch.y + LINE / 2 <= bbox.bottom && !taken.some((each) => overlap(each, patch));
+  const latestFirst = [...marks.keys()].sort((a, b) => marks[b][across] - marks[a][across]);
+  for (const index of latestFirst.slice(0, MOST_LABELS)) {
+    const [point, text] = [points[index], marks[index].label.replace("T_α", "Tα")]; // a canvas has no subscripts
+    const width = ruler.measureText(text).width + 2 * MARGIN;
+    const x = Math.max(bbox.left + width / 2, Math.min(point.x, bbox.right - width / 2));
+    const place = ROWS.map((row) => ({ x, y: point.y + row * (LINE + 1), width, height: LINE })).find(isFree);
+    if (!place) continue;
+    taken.push(place);
+    [texts[index], right[index], down[index]] = [text, place.x - point.x, place.y - point.y];
+  }
+  return { [`${name}_label`]: texts, [`${name}_right`]: right, [`${name}_down`]: down };
+}
