@@ -1,10 +1,68 @@
 // The Data tab's form and results.
 
 import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
-import { send } from "./connection.js";
+import { ask, send } from "./connection.js";
 import { server } from "./state.js";
 
 const form = /** @type {HTMLFormElement} */ ($("#data-form"));
+const discardDialog = /** @type {HTMLDialogElement} */ ($("#discard-dialog"));
+
+/** Settles when the server has the values that the form last sent. */
+let submitted = Promise.resolve();
+/** @type {(() => void)[]} what waits for the files to be read */
+const waiting = [];
+
+/** @param {string} name */
+const isRunning = (name) => server.now.jobs.some((job) => job.name === name);
+
+/**
+ * A button that loads other data asks first, if there is anything to lose.
+ * @param {string} selector
+ * @param {() => void} act
+ */
+function askBefore(selector, act) {
+  $(selector).addEventListener("click", () => {
+    if (!server.now.data_to_lose?.length) return act();
+    Object.assign($("#discard"), { textContent: $(selector).textContent, onclick: act });
+    discardDialog.showModal();
+  });
+}
+askBefore("#data-open", () => $("#data-files").click());
+askBefore("#data-example", () => send("example"));
+
+/** @param {Event} event */
+const askBeforeLeaving = (event) => event.preventDefault();
+server.watch(["data_to_lose"], () => {
+  if (server.now.data_to_lose.length) addEventListener("beforeunload", askBeforeLeaving);
+  else removeEventListener("beforeunload", askBeforeLeaving);
+});
+
+/**
+ * A click on a button also ends the typing in a field, which may have the files read again. The button waits for that.
+ * @param {string} selector
+ * @param {() => void} act
+ */
+function onClickOnceRead(selector, act) {
+  $(selector).addEventListener("click", async () => {
+    if (server.now.is_unread) return act(); // on the data from before
+    if (!form.reportValidity()) return;
+    await submitted;
+    if (isRunning("read")) await new Promise((done) => waiting.push(() => done(null)));
+    if (!server.now.is_unread) act();
+  });
+}
+server.watch(["jobs", "is_unread", "uploading"], () => {
+  if (!isRunning("read")) for (const done of waiting.splice(0)) done();
+  const isAboutToChange = server.now.is_unread || server.now.uploading; // other data would end what is started now
+  $input("#calibrate").disabled = isAboutToChange;
+  $input("#fit").disabled = isAboutToChange || isRunning("fit");
+});
+onClickOnceRead("#calibrate", () => send("calibrate"));
+onClickOnceRead("#save-measurements", () => send("save_result", "measurements.csv"));
+onClickOnceRead("#fit", () => {
+  const held = $$inputs("#hold :checked").map((box) => box.value);
+  send("fit", held);
+});
 
 /**
  * One of the file's channels, positions or conditions.
@@ -24,9 +82,16 @@ function showColumns() {
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  send("read", Object.fromEntries([...new FormData(form)].filter(([name]) => !form[name].closest("[hidden]"))));
+  const shown = [...new FormData(form)].filter(([name]) => !form[name].closest("[hidden]"));
+  submitted = ask("read", Object.fromEntries(shown));
+});
+/** @type {HTMLInputElement | null} the field whose value is typed, but not yet sent */
+let typing = null;
+form.addEventListener("input", (event) => {
+  typing = /** @type {HTMLInputElement} */ (event.target);
 });
 form.addEventListener("change", (event) => {
+  typing = null;
   if (event.target === form.rows) showColumns();
   else if (!server.now.is_unread) form.requestSubmit();
 });
@@ -39,11 +104,17 @@ server.watch(["data_form"], () => {
     const option = (/** @type {string} */ name) => new Option(name, name, name.toLowerCase() === select.dataset.column);
     select.replaceChildren(new Option("–", ""), ...columns.map(option));
   }
+  const typed = typing?.value ?? "";
   form.reset();
   for (const [name, value] of Object.entries(values))
     if (form[name]) form[name][form[name].type === "checkbox" ? "checked" : "value"] = value;
+  if (typing) typing.value = typed;
   showColumns();
   if (fields.includes("touch")) $("#data-options").toggleAttribute("open", true);
+});
+
+server.watch(["data_error", "is_unread"], () => {
+  $("#data-dismiss").hidden = !server.now.data_error || server.now.is_unread; // or else the form has its own button
 });
 
 // Once the files are read, the lists stay open only if a warning points to them.
@@ -59,12 +130,13 @@ server.watch(["data_colonies", "data_colony"], () => {
 });
 $("#data-colony").addEventListener("change", () => send("choose", $input("#data-colony").value));
 
-$("#fit").addEventListener("click", () =>
-  send(
-    "fit",
-    $$inputs("#hold :checked").map((box) => box.value),
-  ),
-);
+server.watch(["results", "result_number"], () => {
+  const option = (/** @type {[number, string]} */ [number, label]) =>
+    new Option(label, String(number), false, number === server.now.result_number);
+  $("#result-picker").replaceChildren(...server.now.results.map(option));
+});
+$("#result-picker").addEventListener("change", () => send("use_result", Number($input("#result-picker").value)));
+$("#use-result").addEventListener("click", () => send("use_result", server.now.result_number));
 server.watch(["result_notes"], () => server.now.result_notes && $("#result").scrollIntoView({ block: "nearest" }));
 for (const button of $$("[data-plot]")) {
   const key = String(button.dataset.plot);

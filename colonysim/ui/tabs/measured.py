@@ -8,8 +8,8 @@ import pandas as pd
 
 from colonysim.engine.trajectory import Cursor
 from colonysim.measured.recording import OUR_EXPORT
-from colonysim.pictures.colours import SERIES, shades
-from colonysim.player.curves import Line, line
+from colonysim.pictures.colours import shades
+from colonysim.player.curves import PLOTTED, Line, line, with_gaps
 from colonysim.player.keyframes import Keyframe, envelope_rings
 from colonysim.player.reel import Reel
 from colonysim.quantifiers.rods import Rods, as_rods
@@ -21,6 +21,7 @@ from colonysim.studies.runs import Curves, Task, grow, touching_history
 from colonysim.ui.limits import LIMITS
 
 MEASURED_COLOUR = "#D55E00"
+_AVERAGE_COLOUR = "#8A63D2"  # no earlier run has it
 _SEEDS = range(1, 9)
 
 
@@ -29,22 +30,30 @@ def average_at_touching_sizes(parameters: Parameters) -> Line:
     for seed in _SEEDS:
         history = touching_history(*grow(Task(Experiment(parameters, seed), LARGEST_CELLS)))
         runs[seed] = Curves(np.array(history), np.nan, np.empty(0))
-    return line(Ensemble(runs).bands(), colour=SERIES[2], width=2.5, alpha=1, label="Model's average, touching sizes")
+    return line(
+        Ensemble(runs).bands(), colour=_AVERAGE_COLOUR, width=2.5, alpha=1, label="Model's average, touching sizes"
+    )
 
 
 class MeasuredColony:
-    def __init__(self, cells: pd.DataFrame, file_format: str) -> None:
+    """The frames of one of a visitor's colonies, and what was measured in each."""
+
+    def __init__(self, cells: pd.DataFrame, curves: pd.DataFrame, file_format: str) -> None:
+        """`curves` has a row for each frame of `cells`, in order."""
         if file_format != OUR_EXPORT:  # an image's y axis points down
             cells = cells.assign(y=-cells["y"], angle=-cells["angle"])
         self.key = secrets.token_hex(6)
         self.frames = [frame for _, frame in cells.groupby("frame") if len(frame) <= LIMITS.cells]
+        self._values = curves.loc[curves["cells"] <= LIMITS.cells, list(PLOTTED)].to_numpy(float)
         self.covered = np.maximum.accumulate([(frame["length"] * frame["width"]).sum() for frame in self.frames])
 
-    def like(self, covered: float) -> tuple[Rods, str]:
-        """The first frame whose cells cover this much, and its label."""
-        frame = self.frames[min(int(np.searchsorted(self.covered, covered)), len(self.frames) - 1)]
+    def like(self, covered: float) -> tuple[Rods, str, list[float | None]]:
+        """The first frame whose cells cover this much, its label, and its values on the plots."""
+        index = min(int(np.searchsorted(self.covered, covered)), len(self.frames) - 1)
+        frame = self.frames[index]
         count = f"{len(frame):,} cell{'s' * (len(frame) > 1)}"
-        return as_rods(frame), f"Measured · your colony · {frame['time'].iloc[0]:.0f} min · {count}"
+        label = f"Measured · your colony · {frame['time'].iloc[0]:.0f} min · {count}"
+        return as_rods(frame), label, with_gaps(self._values[index])
 
 
 class MeasuredPane:
@@ -58,15 +67,19 @@ class MeasuredPane:
         return {"key": self.key, "colour": MEASURED_COLOUR}
 
     def at(self, time: float) -> tuple[Rods, str]:
-        """Beside the model's last frame until then."""
+        rods, label, _ = self._beside_the_model(time)
+        return rods, label
+
+    def _beside_the_model(self, time: float) -> tuple[Rods, str, list[float | None]]:
+        """Beside its last frame until then."""
         width = self._model.experiment.parameters.diameter
         return self._colony.like(float((self._model.frame_before(time).cells["length"] + width).sum() * width))
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         if self._model.keyframe(time, deadline, cursor) is None:
             return None
-        rods, label = self.at(time)
+        rods, label, values = self._beside_the_model(time)
         columns = {name: column.astype("<f4") for name, column in rods._asdict().items()}
         order = (255 * shades("order", rods._asdict()) + 0.5).astype("u1")
-        frame = {"time": time, "label": label, **columns, "order": order}
+        frame = {"time": time, "label": label, "values": values, **columns, "order": order}
         return frame | {"envelope": envelope_rings(rods)} if envelope else frame
