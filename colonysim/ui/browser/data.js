@@ -114,7 +114,8 @@ server.watch(["data_form"], () => {
 });
 
 server.watch(["data_error", "is_unread"], () => {
-  $("#data-dismiss").hidden = !server.now.data_error || server.now.is_unread; // or else the form has its own button
+  $("#data-dismiss").hidden = !server.now.data_error && !server.now.is_unread;
+  $("#data-dismiss").textContent = server.now.is_unread ? "Cancel reading" : "Dismiss";
 });
 
 // Once the files are read, the lists stay open only if a warning points to them.
