@@ -77,7 +77,11 @@ def _draw_curves(
             axes.fill_between(band[x], mean - sd, mean + sd, alpha=0.2, lw=0, label="Model, other seeds: mean ± sd")
         for line in lines:
             style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
-            axes.plot(line[x], np.array(line[name], float), label=wrapped(line.get("label", ""), 50), **style)
+            values = np.array(line[name], float)
+            known = np.pad(np.isfinite(values), 1)
+            if (is_lone_point := known[1:-1] & ~known[:-2] & ~known[2:]).any():  # which makes no line
+                style |= {"marker": "o", "markevery": is_lone_point.tolist(), "ms": 3 + line["width"], "mew": 0}
+            axes.plot(line[x], values, label=wrapped(line.get("label", ""), 50), **style)
         axes.set(xscale="log" if x == "area" else "linear", yscale="log" if name == "living" else "linear")
         axes.set_ylabel(wrapped(label, 26), parse_math=False)
         axes.xaxis.set_major_formatter(ScalarFormatter())

@@ -69,7 +69,9 @@ class Sayings:
         }
         plain = "restart new_seed grow_on clear_ghosts take_to_live copy_live fill_map band judge example calibrate"
         self.actions = {
-            **dict.fromkeys([*plain.split(), "challenge", "prepare", "paper_cases", "restyled"], lambda: ()),
+            **dict.fromkeys(
+                [*plain.split(), "cancel_reading", "challenge", "prepare", "paper_cases", "restyled"], lambda: ()
+            ),
             "hello": lambda: ("",),
             "want": lambda: ([self.time() for _ in range(self.whole(1, 300))], random.random() < 0.3),
             "set": self.setting,
@@ -91,6 +93,7 @@ class Sayings:
             "read": lambda: ({},),
             "choose": lambda: ("1",),
             "fit": lambda: ([],),
+            "use_result": lambda: (1,),
             "cancel": lambda: ("map",),
             "upload_start": lambda: ([["opened.json", 1]],),
             "upload_piece": lambda: (0, base64.b64encode(json.dumps(self.file()).encode()).decode()),
