@@ -133,8 +133,9 @@ def _draw_column(axes: Any, plots: Plots, x: str, name: str) -> None:
 def _draw_line(axes: Any, line: Line, x: str, name: str) -> None:
     values = np.array(line[name], float)
     style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
-    if np.isfinite(values).sum() == 1:  # such as one picture's measurement, which a line would not show
-        style |= {"marker": "o", "ms": 5}
+    known = np.pad(np.isfinite(values), 1)
+    if (is_lone_point := known[1:-1] & ~known[:-2] & ~known[2:]).any():  # which makes no line
+        style |= {"marker": "o", "markevery": is_lone_point.tolist(), "ms": 3 + line["width"], "mew": 0}
     axes.plot(np.array(line[x], float), values, label=wrapped(line.get("label", ""), _KEY_WIDTH), **style)
 
 
