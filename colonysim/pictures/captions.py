@@ -52,7 +52,7 @@ def counted_deeds(events: Sequence[Event]) -> str:
 
 
 def marks_of(experiment: Experiment, until: float) -> list[tuple[float, str]]:
-    """When and how a colony was steered or touched, as in `curves.js`. A drag is marked only where it ended."""
+    """When and how a colony was steered or touched, as in `marks.js`. A drag is marked only where it ended."""
     steps = [
         (time, key, describe({split_name(key)[1]: value}))
         for time, key, value in experiment.changes

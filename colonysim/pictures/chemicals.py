@@ -11,12 +11,15 @@ from colonysim.setup.chemistry import in_medium, subject_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, squares_of
 
+_STRONGEST_POUR = 10  # times a chemical's top
+
 
 class Scale(NamedTuple):
     """A chemical's levels, from 0 to `top`. It is the same throughout a run, on the page and in its pictures."""
 
     name: str
-    top: float  # higher levels look like this one
+    top: float
+    is_exceeded: bool = False  # by a pour; its wash then darkens on by factors, as in `wash.js`
 
     @classmethod
     def of(cls, name: str, experiment: Experiment) -> "Scale":
@@ -34,6 +37,16 @@ class Scale(NamedTuple):
     def shades(self, levels: np.ndarray) -> np.ndarray:
         return np.clip(levels / self.top, 0, 1)
 
+    def wash_shades(self, levels: np.ndarray) -> np.ndarray:
+        """1 at the top, and 2 at the strongest pour."""
+        if not self.is_exceeded:
+            return self.shades(levels)
+        return self.shades(levels) + np.log(np.clip(levels / self.top, 1, _STRONGEST_POUR)) / np.log(_STRONGEST_POUR)
+
+    def wash_ticks(self) -> tuple[str, ...]:
+        """One for each whole shade."""
+        return ("0", f"{self.top:g}", f"{_STRONGEST_POUR * self.top:g}+") if self.is_exceeded else self.ticks()
+
     def ticks(self) -> tuple[str, str]:
         return "0", f"{self.top:g}+"
 
@@ -41,7 +54,12 @@ class Scale(NamedTuple):
 def shared_scales(experiments: Sequence[Experiment]) -> dict[str, Scale]:
     """By chemical, so that a shade means the same level in all of these colonies."""
     scales = [Scale.of(name, experiment) for experiment in experiments for name in experiment.scene.chemicals]
-    return {scale.name: scale for scale in sorted(scales)}
+    highest = {scale.name: scale for scale in sorted(scales)}
+    pours = [deed.values for experiment in experiments for deed in experiment.deeds if deed.kind == "pour"]
+    for name, level, *_ in pours:
+        if level > 1.05 * highest[name].top:  # a top has two digits, so a scene's own pour may lie a little above it
+            highest[name] = highest[name]._replace(is_exceeded=True)
+    return highest
 
 
 class Wash(NamedTuple):

@@ -24,7 +24,7 @@ from colonysim.support.files import replacing
 Bounds = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
 INK = "#26313d"
-WASH = LinearSegmentedColormap.from_list("wash", ["#ffffff", "#b0c3e6"])
+WASH = LinearSegmentedColormap.from_list("wash", ["#ffffff", "#b0c3e6", "#5c88e5"], N=511)  # for shades of 0 to 2
 CAPTION_WIDTH = 75  # characters
 _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
@@ -39,9 +39,9 @@ def outlines(rods: Rods) -> list[Floats]:
 def _draw_wash(axes: Any, wash: Wash) -> None:
     left, bottom, right, top = wash.box
     place = {"extent": (left, right, bottom, top), "origin": "lower", "aspect": "auto", "zorder": 0}
-    axes.imshow(wash.scale.shades(wash.levels), WASH, vmin=0, vmax=1, interpolation="bilinear", **place)
+    axes.imshow(wash.scale.wash_shades(wash.levels), WASH, vmin=0, vmax=2, interpolation="bilinear", **place)
     axes.add_artist(
-        Rectangle((left, bottom), right - left, top - bottom, fill=False, color=WASH(1.0), lw=0.6, zorder=0)
+        Rectangle((left, bottom), right - left, top - bottom, fill=False, color=WASH(0.5), lw=0.6, zorder=0)
     )
 
 
@@ -122,9 +122,10 @@ def draw_living_legend(figure: Any, stills: Sequence[Still]) -> None:
         label = f"{wash.scale.name} in the medium"
         figure.text(0.755, 0.062, label, color=INK, ha="right", va="center", parse_math=False)
         ramp = figure.add_axes((0.77, 0.05, 0.19, 0.025), yticks=[])
-        ramp.imshow([np.linspace(0, 1, 64)], WASH, extent=(0, 1, 0, 1), aspect="auto")
-        ramp.set_xticks([0, 1], wash.scale.ticks(), color=INK)
-        ramp.spines[:].set_color(WASH(1.0))
+        ticks = wash.scale.wash_ticks()
+        ramp.imshow([np.linspace(0, len(ticks) - 1, 64)], WASH, vmin=0, vmax=2, extent=(0, 1, 0, 1), aspect="auto")
+        ramp.set_xticks(np.linspace(0, 1, len(ticks)), ticks, color=INK)
+        ramp.spines[:].set_color(WASH(0.5))
 
 
 def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None, lines: int = 0) -> bytes:

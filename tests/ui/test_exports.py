@@ -207,6 +207,22 @@ def test_after_restart_a_movie_is_the_whole_timeline_on_the_screens_scale(screen
     assert screen_figure.screen_stills(screens[-1])[0].wash.scale.top == top
 
 
+def test_a_pour_beyond_the_scales_top_darkens_the_wash_further(screens):
+    Browser("scene=antibiotic&events=10:pour:drug:5&t=12&paused=1").download("cells.csv")
+    wash = screen_figure.screen_stills(screens[-1])[0].wash
+    assert wash.scale.wash_ticks() == ("0", "1", "10+")
+    np.testing.assert_allclose(wash.scale.wash_shades(wash.levels), 1 + np.log10(5), atol=1e-6)
+
+
+def test_without_a_measured_picture_the_figure_has_the_mean_of_the_curves_at_the_models_area(screens):
+    browser = Browser("tab=data&paused=1")
+    browser.upload("curves.csv", b"colony,area,aspect_ratio\n1,10,0.2\n1,1000,0.4\n2,10,0.4\n2,1000,0.8\n")
+    browser.time, browser.playing = 100, False
+    browser.download("cells.csv")
+    share = np.log10(browser.on_show()[0]["values"][0] / 10) / 2
+    assert screen_figure.screen_plots(screens[-1]).readouts["aspect_ratio"].startswith(f"yours {0.3 + 0.3 * share:.2f}")
+
+
 def test_a_movie_ends_where_the_server_would_stop_the_colony(screens):
     Browser("events=5:add_cell:20:0:0:0&minutes=2880&paused=1").download("cells.csv")
     stills, end = downloads._movie_stills(screens[-1]._replace(end=2880, cell_limit=30))
@@ -265,7 +281,10 @@ def test_datas_exports_hold_the_measured_colony_or_say_that_they_do_not():
     browser = Browser("tab=data&paused=1")
     browser.upload("cells.csv", (ROOT / "tests/cases/ref_cells.csv").read_bytes())
     browser.look["colour"] = "pressure"  # which measured cells lack
-    assert "#9aa4b1" in browser.download("figure.svg", True).decode()
+    figure, (model, yours) = browser.download("figure.svg", True), browser.on_show()
+    assert b"#9aa4b1" in figure and f"yours {yours['values'][1]:.2f} · model {model['values'][1]:.2f}" in words_of(
+        figure
+    )
     assert "not your data" in browser.state["export_scope"]
     browser.download("player.html")
     assert notice_of(browser) == "The player leaves out the picture of your own colony." and browser.notices == []

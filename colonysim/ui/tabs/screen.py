@@ -21,7 +21,7 @@ class Screen(NamedTuple):
     cell_limit: int  # of each colony, which may end it sooner
     look: Look
     family: Family | None  # that is lit up
-    measured: list[tuple[Rods, str]]  # a visitor's own colony, and its label
+    measured: list[tuple[Rods, str, list[float | None]]]  # a visitor's own colony, its label and its plotted values
     view: dict[str, Any]  # the rest of the plots and labels, as `View` in `player/browser/types.d.ts`
 
     def scales(self) -> dict[str, Scale]:

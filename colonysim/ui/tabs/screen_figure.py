@@ -38,7 +38,7 @@ def screen_stills(screen: Screen) -> list[Still]:
         if screen.family:
             still = lit(still, state, screen.family, screen.family.members(trajectory, state))
         stills.append(still)
-    for rods, label in screen.measured:
+    for rods, label, _ in screen.measured:
         stills.append(Still(rods, shades(screen.look.colour, rods._asdict()), label, screen.look))
     return stills
 
@@ -61,7 +61,14 @@ def screen_plots(screen: Screen) -> Plots:
         lines += own
     sisters = _sisters(reels[screen.selected], screen) if is_lone(scene) and screen.look.sisters else None
     growth = _growth(reels, screen) if is_lone(scene) and screen.look.growth else None
-    readouts = _readouts(_keyframe(reels[screen.selected], screen.time)["values"], is_lone(scene), is_alone)
+    values = _keyframe(reels[screen.selected], screen.time)["values"]
+    readouts = _readouts(values, is_lone(scene), is_alone)
+    if values and (own := [line for line in screen.view["measured"] if "whose" in line]):
+        point = _measured_point(screen, own, values[0])
+        now.append(point | {"colour": own[0]["colour"]})
+        for name in readouts:
+            theirs = f"{own[0]['whose']} {point[name]:.2f} · " if np.isfinite(point[name]) else ""
+            readouts[name] = f"{theirs}model {readouts[name]}"
     return Plots(labels, lines, now, marks, readouts, band and band["curves"], sisters, growth)
 
 
@@ -119,6 +126,26 @@ def _readouts(values: list[float | None] | None, is_lone_colony: bool, is_alone:
         shares = strain_shares(numbers) if is_alone else [named["share"]]
         texts["share"] = " : ".join(f"{100 * share:.0f}" for share in shares) + " %"
     return texts
+
+
+def _measured_point(screen: Screen, lines: list[Line], model_area: float) -> Point:
+    """The measured frame on screen; or else, as in `beside.js`, the curves' mean nearest to the model's area."""
+    if screen.measured:
+        return dict(zip(PLOTTED, np.array(screen.measured[0][2], float), strict=True))
+    nearest = (max(line["area"][0], min(model_area, max(line["area"]))) for line in lines)
+    area = min(nearest, key=lambda each: abs(each - model_area))
+    rows = [_first_reaching(line, area) for line in lines if line["area"][0] <= area <= max(line["area"])]
+    return dict(zip(PLOTTED, np.ma.masked_invalid(rows).mean(axis=0).filled(np.nan), strict=True)) | {"area": area}
+
+
+def _first_reaching(line: Line, area: float) -> np.ndarray:
+    """A curve's `PLOTTED` values where it first has this area."""
+    rows = np.array([line[name] for name in PLOTTED], float).T
+    later = int(np.argmax(rows[:, 0] >= area))
+    before, after = rows[later - 1], rows[later]
+    if after[0] == area:
+        return after
+    return before + (after - before) * math.log(area / before[0]) / math.log(after[0] / before[0])
 
 
 def _sisters(reel: Reel, screen: Screen) -> Sisters:
