@@ -100,7 +100,7 @@ class Sayings:
             "upload_end": lambda: ("run",),
             "qr": lambda: ("x" * self.whole(1, 2000),),
             "save_result": lambda: ("measurements.csv",),
-            "download": lambda: (self.choice(list(DOWNLOADS)), True),
+            "download": lambda: (self.choice(list(DOWNLOADS)), True, "pictures", self.choice([[], [0, 0, 0]])),
         }
 
     def link(self, scenes=("colony", "colony", "colony", "colony", "own", "own", *ALL_SCENES), living=0.2):

@@ -69,6 +69,9 @@ export function highlight(shown) {
   return opacities;
 }
 
+/** For an export: the tapped cell, its ancestor and that one's birth; or nothing. */
+export const litFamily = () => (tapped ? [tapped.id, tapped.ancestor, tapped.birth] : []);
+
 export function clearHighlight() {
   tapped = null;
   refresh();

@@ -75,6 +75,8 @@ interface ServerState extends Partial<View> {
   traits: [time: number, traits: Sliders][][];
   jobs: { name: string; label: string; share: number }[];
   uploading: boolean;
+  /** The downloads that are being made or sent, as the menu calls them. */
+  exporting: string[];
   lesson: number;
   stage: "predict" | "run" | "explain" | "challenge" | "astray";
   /** The prediction, in its own words. */
@@ -115,6 +117,6 @@ interface ServerPacket extends Packet {
   /** The steps that have ended since the last packet. */
   steps_left?: { address: string; step: Step }[];
   notices?: string[];
-  file?: { name: string; size: number; start: number; bytes: Uint8Array<ArrayBuffer> };
+  file?: { name: string; kind: string; notice: string; size: number; start: number; bytes: Uint8Array<ArrayBuffer> };
   compiling?: string;
 }

@@ -19,7 +19,7 @@ from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.data import Data
 from colonysim.ui.tabs.downloads import DOWNLOADS, OF_ALL_COLONIES, Written, file_content, write_map, write_screen
 from colonysim.ui.tabs.explore import Map
-from colonysim.ui.tabs.lessons import LESSONS
+from colonysim.ui.tabs.learn import Learn
 from colonysim.ui.tabs.screen import Screen
 from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
 from colonysim.ui.visitor.actions import action
@@ -34,10 +34,10 @@ class Export:
     """Each download holds what is on screen. What it cannot hold is said by the menu, its name or a notice."""
 
     def __init__(
-        self, desk: Desk, jobs: Jobs, send: Callable[..., None], shown: tuple[Controls, Band, Data, Map]
+        self, desk: Desk, jobs: Jobs, send: Callable[..., None], shown: tuple[Controls, Learn, Band, Data, Map]
     ) -> None:
         self._desk, self._jobs, self._send = desk, jobs, send
-        self._controls, self._band, self._data, self._map = shown
+        self._controls, self._learn, self._band, self._data, self._map = shown
         self._qr: dict[str, Any] | None = None
 
     def state(self) -> dict[str, Any]:
@@ -118,9 +118,7 @@ class Export:
         )
 
     def _view(self) -> dict[str, Any]:
-        state, setup = self._controls.state() | self._data.state() | self._band.state(), self._desk.bench.setup
-        if setup.progress and setup.progress.stage != "challenge" and (names := LESSONS[setup.lesson - 1].names):
-            state["species"] = list(names)
+        state = self._controls.state() | self._learn.state() | self._data.state() | self._band.state()
         return {key: state[key] for key in _VIEW_KEYS}
 
 

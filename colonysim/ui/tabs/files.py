@@ -104,7 +104,7 @@ class Files:
             (self._open_json if paths[0].suffix.lower() == ".json" else self._open_run)(upload)
             return
         if for_live:
-            raise ValueError(f"Not used: {_names(for_live)}. A run, a scene or parameters must be opened alone.")
+            self._desk.notify(f"Not used: {_names(for_live)}. A run, a scene or parameters must be opened alone.")
 
     def send(self, name: str, content: bytes, kind: str = "", notice: str = "") -> None:
         """`kind` is what the menu calls it, and the browser shows the `notice` once it has the file."""
@@ -127,7 +127,7 @@ class Files:
         self._show(experiment, Moment(speed=live.moment.speed))
 
     def _show(self, experiment: Experiment, moment: Moment, near: list[Reel] | None = None) -> None:
-        is_new = experiment.scene != self._desk.live.setup.experiment.scene
+        is_new = self._desk.tab != "live" or experiment.scene != self._desk.live.setup.experiment.scene
         self._desk.to_live(
             Setup((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene)), moment, near
         )

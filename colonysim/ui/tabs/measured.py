@@ -66,19 +66,15 @@ class MeasuredPane:
     def describe(self) -> dict[str, Any]:
         return {"key": self.key, "colour": MEASURED_COLOUR}
 
-    def at(self, time: float) -> tuple[Rods, str]:
-        rods, label, _ = self._beside_the_model(time)
-        return rods, label
-
-    def _beside_the_model(self, time: float) -> tuple[Rods, str, list[float | None]]:
-        """Beside its last frame until then."""
+    def at(self, time: float) -> tuple[Rods, str, list[float | None]]:
+        """Beside the model's last frame until then."""
         width = self._model.experiment.parameters.diameter
         return self._colony.like(float((self._model.frame_before(time).cells["length"] + width).sum() * width))
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         if self._model.keyframe(time, deadline, cursor) is None:
             return None
-        rods, label, values = self._beside_the_model(time)
+        rods, label, values = self.at(time)
         columns = {name: column.astype("<f4") for name, column in rods._asdict().items()}
         order = (255 * shades("order", rods._asdict()) + 0.5).astype("u1")
         frame = {"time": time, "label": label, "values": values, **columns, "order": order}
