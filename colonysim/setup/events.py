@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from colonysim.setup.scene import (
     is_lone,
     squares_of,
 )
-from colonysim.setup.walls import walls_after
+from colonysim.setup.walls import Walls, walls_after
 from colonysim.support.checks import brief, checked_number, listed, unknown
 
 KINDS = ("add_cell", "remove_cells", "add_wall", "remove_walls", "pour", "set_cells")
@@ -160,11 +161,29 @@ def check_places(scene: Scene, events: Sequence[Event], line: float, diameter: f
     if not is_lone(scene):
         _check_founders(scene, line, diameter)
     walls = scene.walls
-    for _, kind, values in events:
-        if len(walls := walls_after(walls, kind, values)) > MAX_WALLS:
-            raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
-        if kind == "add_cell":
-            _check_added(scene, Founder(*values), walls, line, diameter)
+    for event in events:
+        walls = _checked_walls_after(scene, event, walls, line, diameter)
+
+
+def possible_events(scene: Scene, events: Iterable[Event], line: float, diameter: float) -> list[Event]:
+    """Those that can happen in this scene, to cells with this centre line and diameter."""
+    possible, walls = [], scene.walls
+    for event in events:
+        with suppress(ValueError):
+            check_living_events(scene, [event])
+            walls = _checked_walls_after(scene, event, walls, line, diameter)
+            possible.append(event)
+    return possible
+
+
+def _checked_walls_after(scene: Scene, event: Event, walls: Walls, line: float, diameter: float) -> Walls:
+    """The walls once the event has happened, if there is room for it."""
+    walls = walls_after(walls, event.kind, event.values)
+    if len(walls) > MAX_WALLS:
+        raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
+    if event.kind == "add_cell":
+        _check_added(scene, Founder(*event.values), walls, line, diameter)
+    return walls
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,5 +1,6 @@
 """Choosing a scene, and changing it: by its sliders and sizes, or by its chemicals and rules."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from colonysim.pictures.colours import fitted
@@ -7,23 +8,28 @@ from colonysim.pictures.look import usual_speed
 from colonysim.setup.chemistry import CONDITIONS, in_medium
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import number
-from colonysim.setup.scene import CHEMISTRY, MAX_STRAINS, Scene, is_living, is_lone, origin, parts, with_origin
+from colonysim.setup.scene import CHEMISTRY, MAX_STRAINS, Founder, Scene, is_living, is_lone, origin, parts, with_origin
+from colonysim.support.checks import listed
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.bearing import regrown, stalling_in, with_stalling
 from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.knobs import in_scene, is_same_dish, turned
+from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
+from colonysim.ui.visitor.knobs import is_same_dish, turned
 from colonysim.ui.visitor.link import check_fits_a_link
+from colonysim.ui.visitor.setup import Setup
 from colonysim.ui.visitor.showings import first_stop, scene_colour
 
 
 class Gallery:
+    """The actions of the Scene picker, of a scene's own sliders and of the Rules dialog."""
+
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         self._refusal = ""  # of the last rules, which their dialog shows
 
     def state(self) -> dict[str, Any]:
-        return {"rules_error": self._refusal}
+        return {"rules_error": self._refusal, "sown_strains": _sown_strains(self._desk.bench.setup.experiment)}
 
     @action
     def scene(self, name: str, playing: bool) -> None:
@@ -48,23 +54,28 @@ class Gallery:
             setup = bench.regrown().with_each(lambda each: turned(each, name, value, founder))
         if name == "founders":
             setup = setup.replace(stop_cells=max(setup.stop_cells, min(first_stop(changed.scene), LIMITS.cells)))
+        self._tell_what_is_lost(setup)
         bench.regrow(setup)
 
     @action
-    def rules(self, chemistry: dict[str, Any], playing: bool) -> None:
-        """Start again, with this `chemistry` in the selected colony. It has the form of the state's."""
+    def rules(self, chemistry: dict[str, Any], playing: bool, renamed: Sequence[Any] = ()) -> None:
+        """Start again, with this `chemistry` in the selected colony. It has the form of the state's.
+
+        `renamed` has the old and the new name of chemicals that stay, so that their pours follow them.
+        """
         self._check_tab("live", "compare")
-        desk, bench = self._desk, self._desk.bench
+        desk, bench, names = self._desk, self._desk.bench, _new_names(renamed)
         try:
-            experiment = _with_rules(regrown(bench.setup.experiment, bench.moment.time), chemistry)
+            experiment = _with_rules(regrown(bench.setup.experiment, bench.moment.time), chemistry, names)
             setup = bench.setup.with_selected(experiment)
             if len({is_lone(colony.experiment.scene) for colony in setup.colonies}) > 1:  # they share their plots
-                setup = bench.regrown().with_each(lambda each: _with_rules(each, chemistry))
+                setup = bench.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
             check_fits_a_link(setup)
         except ValueError as error:
             self._refusal = str(error)
             return
         self._refusal, earlier = "", bench.setup.experiment.scene
+        self._tell_what_is_lost(setup, names)
         bench.start(bench.haunted(setup))
         bench.move(playing=playing)
         look = fitted(desk.look, experiment.scene)
@@ -73,12 +84,28 @@ class Gallery:
         if added := [name for name in in_medium(experiment.scene.chemicals) if name not in earlier.chemicals]:
             desk.restyle(chemical=added[0])
 
+    def _tell_what_is_lost(self, changed: Setup, renamed: dict[str, str] | None = None) -> None:
+        after = [colony.experiment for colony in changed.colonies]
+        if notice := lost_events_notice(self._desk.bench.experiments(), after, renamed):
+            self._desk.notify(notice)
+
     def _check_tab(self, *tabs: str) -> None:
         if self._desk.tab not in tabs:
             raise ValueError("Scenes are chosen on the Live and Compare tabs.")
 
 
-def _with_rules(experiment: Experiment, chemistry: dict[str, Any]) -> Experiment:
+def _new_names(renamed: Sequence[Any]) -> dict[str, str]:
+    pairs = (listed("a renaming", pair, 2, 2, "(old name, new name)") for pair in renamed)
+    return {str(old): str(new) for old, new in pairs}
+
+
+def _sown_strains(experiment: Experiment) -> list[int]:
+    """Those of its founders, and of the cells that are dropped into it."""
+    dropped = (Founder(*event.values) for event in experiment.events if event.kind == "add_cell")
+    return sorted({cell.strain for cell in (*experiment.scene.founders, *dropped)})
+
+
+def _with_rules(experiment: Experiment, chemistry: dict[str, Any], renamed: dict[str, str]) -> Experiment:
     """It gains the strains that the rules name, which start like its first, and loses those that only the old did."""
     old = experiment.scene
     wanted: dict[str, Any] = (
@@ -87,9 +114,10 @@ def _with_rules(experiment: Experiment, chemistry: dict[str, Any]) -> Experiment
     wanted["strains"] = [{}] * MAX_STRAINS
     trial = Scene(**wanted)
     count = max(_strains_named(trial), len(old.strains) if len(old.strains) > _strains_named(old) else 0)
+    count = max(count, 1 + max(_sown_strains(experiment)))
     wanted["strains"] = [*old.strains, *[old.strains[0]] * MAX_STRAINS][:count]
     scene = with_origin(Scene(**wanted), *origin(old))
-    changed = in_scene(experiment, scene)
+    changed = playable(keeping_events(experiment, renamed, scene=scene))
     return with_stalling(changed) if is_lone(old) and is_living(scene) else changed
 
 

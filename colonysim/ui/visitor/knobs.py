@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from colonysim.pictures.captions import has_own_chemistry
-from colonysim.setup.events import Event, check_living_events
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import round_numbers
@@ -16,6 +14,7 @@ from colonysim.setup.room import Cell, nearest_that_fits, ranges_that_fit
 from colonysim.setup.scene import ALL_SCENES, GEOMETRY, Scene, checked_size, origin
 from colonysim.setup.variations import true_sizes, varied
 from colonysim.ui.limits import MAX_AGAR, playable
+from colonysim.ui.visitor.kept_events import keeping_events
 from colonysim.ui.visitor.showings import SHOWINGS
 
 _MOST = 3
@@ -30,6 +29,8 @@ _RATE_LABELS = {
 
 
 class Knob(NamedTuple):
+    """A slider of a scene's own."""
+
     label: str
     unit: str
     value: float
@@ -82,25 +83,12 @@ def spread(stops: Sequence[float], count: int) -> list[float]:
 
 
 def turned(experiment: Experiment, name: str, value: Any, founder: Cell) -> Experiment:
-    """With that number, or the nearest that leaves room. If its geometry changes, what a hand did may no longer fit."""
+    """With that number, or the nearest that leaves room; and with the events that can still happen."""
     scene, (preset, sizes) = experiment.scene, origin(experiment.scene)
     if name in sizes:
         value = nearest_that_fits(preset, tuple(sizes.items()), founder, name, checked_size(preset, name, value))
-    changed = varied(scene, {name: value})
-    return in_scene(experiment if is_same_dish(scene, changed) else experiment.replace(events=()), changed)
+    return playable(keeping_events(experiment, scene=varied(scene, {name: value})))
 
 
 def is_same_dish(scene: Scene, other: Scene) -> bool:
     return all(getattr(scene, part) == getattr(other, part) for part in GEOMETRY)
-
-
-def in_scene(experiment: Experiment, scene: Scene) -> Experiment:
-    """An unsteered one, in the same dish. It keeps all events but those of a chemical or strain that is gone."""
-    return playable(experiment.replace(scene=scene, events=[e for e in experiment.events if _can_happen(e, scene)]))
-
-
-def _can_happen(event: Event, scene: Scene) -> bool:
-    with suppress(ValueError):
-        check_living_events(scene, [event])
-        return event.kind != "add_cell" or event.values[3] < len(scene.strains)
-    return False
