@@ -133,8 +133,11 @@ def test_a_slider_regrows_the_selected_dish_and_keeps_its_pours():
     browser = Browser("scene=antibiotic&events=20:pour:drug:3&t=60&paused=1")
     browser.do("tab", "compare")
     browser.do("size", "mutation", "0.02")
-    assert scenes(browser) == [Scene.preset("antibiotic"), Scene.preset("antibiotic", dose=0, mutation=0.02)]
-    assert browser.state["species"] == ["dose 1, mutation rate 0.005", "dose 0, mutation rate 0.02"]
+    assert scenes(browser) == [Scene.preset("antibiotic"), Scene.preset("antibiotic", poured_at=240, mutation=0.02)]
+    assert browser.state["species"] == [
+        "mutation rate 0.005, poured at 330 min",
+        "mutation rate 0.02, poured at 240 min",
+    ]
     assert (browser.time, browser.link.count("20:pour:drug:3")) == (60, 2)
     browser.do("scene", "sectors", False)
     browser.do("size", "founders", "10")  # which is of the dish that they share

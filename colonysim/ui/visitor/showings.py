@@ -1,4 +1,6 @@
-"""How each preset scene is first shown: its place in the gallery, its colours, its stop and its own sliders."""
+"""How each preset scene is first shown: its place in the gallery, its colours, its stop, its own sliders
+and what Compare sets beside it.
+"""
 
 from typing import NamedTuple
 
@@ -24,6 +26,8 @@ GROUPS = {
 
 
 class Showing(NamedTuple):
+    """How one preset is shown."""
+
     sliders: dict[str, tuple[float, ...]]  # by size: the values that it stops at
     colour: str = ""  # if it is not the scene's usual one
 
@@ -54,6 +58,23 @@ SHOWINGS = {
     ),
     "quorum": Showing({"threshold": (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1), "diffusion": (3, 10, 30, 100, 300, 1000)}),
     "rings": Showing({"food": _FOOD, "expression": (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)}),
+}
+
+# The slider along which Compare adds dishes, and its values in order of preference. Dishes on one clock all stop
+# when one has too many cells, so these grow no faster than the usual dish, or stay small.
+_LESS_FOOD = ("food", (0.3, 0.2, 0.4, 0.25))
+_OTHER_KILLING = ("killing", (0.01, 0.5, 0.05, 0.1))
+CONTRASTS = {
+    "growth_curve": ("food", (0.1, 0.05, 0.15, 0.25)),
+    "sectors": _LESS_FOOD,
+    "branches": _LESS_FOOD,
+    "partners": ("sharing", (0, 0.005, 0.01, 0.02)),
+    "antibiotic": ("poured_at", (240, 300, 210, 270)),  # a weaker dose lets the colony grow on; a stronger looks alike
+    "duel": _OTHER_KILLING,
+    "rock_paper_scissors": _OTHER_KILLING,
+    "plasmid": ("transfer", (0, 0.005, 0.1, 0.025)),
+    "quorum": ("threshold", (0.05, 0.2, 1, 0.5)),
+    "rings": _LESS_FOOD,
 }
 
 
