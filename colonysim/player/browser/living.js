@@ -43,7 +43,7 @@ export function livingBetween(first, last, cells, time, pouredAt) {
 }
 
 /**
- * A chemical's level at a point, out of 255, from the first patch that covers it; 0 off the medium.
+ * A chemical's level at a point, with 255 for its top, from the first patch that covers it; 0 off the medium.
  * @param {Patch[]} patches
  * @param {number} chemical its number
  * @param {number} x

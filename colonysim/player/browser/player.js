@@ -134,7 +134,14 @@ function draw(now, seconds) {
 function describe({ info }) {
   const all = shots.flatMap((shot) => shot.film.info.living?.chemicals ?? []);
   const topOf = (/** @type {string} */ name) => Math.max(...all.map((each) => (each.name === name ? each.top : 0)));
-  const chemicals = [...new Map(all.map((each) => [each.name, { ...each, top: topOf(each.name) }])).values()];
+  const pours = shots.flatMap((shot) => shot.film.info.events ?? []).filter(([, kind]) => kind === "pour");
+  const onOneScale = (/** @type {Chemical} */ chemical) => {
+    const top = topOf(chemical.name);
+    // A top has two digits, so a scene's own pour may lie a little above it.
+    const isExceeded = pours.some(([, , [name, level]]) => name === chemical.name && level > 1.05 * top);
+    return { ...chemical, top, isExceeded };
+  };
+  const chemicals = [...new Map(all.map((each) => [each.name, onOneScale(each)])).values()];
   const news = { chemicals, plots: info.scene?.plots ?? null, deeds: info.events ?? [] };
   const isNew = (/** @type {[string, unknown]} */ [key, value]) =>
     JSON.stringify(value) !== JSON.stringify(Reflect.get(view.now, key));

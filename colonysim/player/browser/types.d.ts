@@ -43,7 +43,8 @@ interface Keyframe {
 interface Patch {
   box: number[];
   columns: number;
-  levels: Uint8Array[];
+  /** 255 stands for the chemical's top, which a pour may exceed. */
+  levels: (Uint8Array | Uint16Array)[];
 }
 
 interface Chemical {
@@ -51,6 +52,8 @@ interface Chemical {
   inside: boolean;
   /** The level that a byte's 255 stands for. */
   top: number;
+  /** Whether a hand has poured more than that. Only the view's chemicals say. */
+  isExceeded?: boolean;
 }
 
 interface Living {
@@ -91,6 +94,8 @@ interface FilmInfo {
   sliders?: Sliders;
   /** The sliders that each strain has of its own at the start. */
   strains?: Sliders[];
+  /** Times, and from then on what sets each strain apart: see `roles.py`. */
+  roles?: [time: number, phrases: string[][]][];
   changes?: Change[];
   events?: Deed[];
   /** The cells that start the first eight lines. */

@@ -10,8 +10,10 @@ import { format } from "./words.js";
 /** @import { Shot } from "./player.js" */
 
 const PIXELS = 5000;
-/** @type {Record<string, number[]>} red, green, blue and opacity at full strength, by the page's shade */
+/** @type {Record<string, number[]>} red, green, blue and opacity at a chemical's top, by the page's shade */
 const COLOURS = { light: [70, 120, 225, 95], dark: [80, 125, 245, 105] };
+/** Once a hand has poured more than the top, the scale goes on by factors to so many times it, and to this opacity. */
+const [STRONGEST_POUR, DARKEST] = [10, 225];
 
 const canvas = /** @type {HTMLCanvasElement} */ ($("#wash"));
 const picker = $input("#medium select");
@@ -23,6 +25,13 @@ export const inMedium = () => view.now.chemicals.filter(({ inside }) => !inside)
 /** The chemical on show, if any. */
 export const washed = () =>
   view.now.chemical === "" ? undefined : (inMedium().find(({ name }) => name === view.now.chemical) ?? inMedium()[0]);
+
+/** Out of 255. @type {(share: number, chemical: Chemical) => number} `share` is the level over the chemical's top */
+function opacityOf(share, { isExceeded }) {
+  const atTop = COLOURS[view.now.shade][3];
+  if (share <= 1 || !isExceeded) return atTop * Math.min(share, 1);
+  return atTop + ((DARKEST - atTop) * Math.log(share)) / Math.log(STRONGEST_POUR);
+}
 
 /**
  * @param {Shot[]} shots
@@ -40,12 +49,12 @@ export function drawWash(shots, boxes, offsets) {
     Object.assign(canvas, { width, height });
   }
   const [[left, top], [right, bottom]] = [toMicrons(0, 0), toMicrons(camera.width, camera.height)];
-  const [{ data }, [red, green, blue, opacity]] = [image, COLOURS[view.now.shade]];
+  const [{ data }, [red, green, blue]] = [image, COLOURS[view.now.shade]];
   data.fill(0);
   for (const [pane, { film, picture }] of shots.entries()) {
     const own = film.chemical(chemical.name);
     if (!own || own.inside || !picture.living) continue;
-    const [box, [dx, dy], gain] = [boxes[pane], offsets[pane], (opacity * own.top) / chemical.top / 255];
+    const [box, [dx, dy], gain] = [boxes[pane], offsets[pane], own.top / chemical.top / 255];
     for (let pixel = 0; pixel < width * height; pixel++) {
       const x = left + (((pixel % width) + 0.5) / width) * (right - left);
       const y = top + ((Math.floor(pixel / width) + 0.5) / height) * (bottom - top);
@@ -56,7 +65,7 @@ export function drawWash(shots, boxes, offsets) {
       data[4 * pixel] = red;
       data[4 * pixel + 1] = green;
       data[4 * pixel + 2] = blue;
-      data[4 * pixel + 3] = gain * level;
+      data[4 * pixel + 3] = opacityOf(gain * level, chemical);
     }
   }
   canvas.getContext("2d")?.putImageData(image, 0, 0);
@@ -71,6 +80,12 @@ view.follow(["chemicals", "chemical", "shade"], () => {
   const [chemical, [red, green, blue, opacity]] = [washed(), COLOURS[view.now.shade]];
   picker.value = chemical?.name ?? "";
   $("#medium span").hidden = !chemical;
-  $("#medium i").style.background = `linear-gradient(90deg, #0000, rgb(${red} ${green} ${blue} / ${opacity / 255}))`;
-  write($("#medium small:last-child"), chemical ? `${format(chemical.top)}+` : "");
+  const ramp = (/** @type {number[]} */ ...opacities) =>
+    `linear-gradient(90deg, ${opacities.map((each) => `rgb(${red} ${green} ${blue} / ${each / 255})`)})`;
+  $("#medium i").style.background = ramp(0, opacity);
+  $("#medium .excess i").style.background = ramp(opacity, DARKEST);
+  $("#medium .excess").hidden = !chemical?.isExceeded;
+  if (!chemical) return;
+  write($("#medium .top"), format(chemical.top) + (chemical.isExceeded ? "" : "+"));
+  write($("#medium .excess small"), `${format(STRONGEST_POUR * chemical.top)}+`);
 });

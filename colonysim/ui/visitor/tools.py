@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from colonysim.setup.chemistry import in_medium
+from colonysim.pictures.captions import strain_name
+from colonysim.player.reel import Reel
+from colonysim.setup.chemistry import in_medium, subject_of
 from colonysim.setup.events import checked_event
 from colonysim.setup.walls import walls_after
 from colonysim.support.checks import brief, checked_integer
@@ -13,9 +15,12 @@ from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.link import check_fits_a_link
 
 _AFTER_A_POUR = 180.0  # minutes that are left to watch, at the least
+_HARDLY_ANY = 0.1  # of the living cells
 
 
 class Tools:
+    """The action that turns a stroke on the dish into an event."""
+
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
 
@@ -36,8 +41,25 @@ class Tools:
         changes = stalling(experiment, event.time) if is_first_wall else {}
         setup = setup.with_selected(playable(experiment.steered(event.time, changes, [event])))
         check_fits_a_link(setup)
+        if kind == "pour" and (notice := _why_nothing_responds(bench.reels[pane], event.time, values[0])):
+            self._desk.notify(notice)
         bench.show(setup)
         while kind == "pour" and bench.end < event.time + _AFTER_A_POUR and bench.can_grow:
             bench.grow_on()
         if kind == "pour" and has_ended and bench.end > event.time:
             bench.move(playing=True)
+
+
+def _why_nothing_responds(reel: Reel, time: float, chemical: str) -> str:
+    """Empty unless a pour of this chemical would seem to have failed."""
+    experiment, state = reel.experiment, reel.frame_before(time)
+    rules = [rule for rule in experiment.scene.rules if subject_of(rule) == chemical]
+    if not rules:
+        return f"No rule depends on {chemical}, so cells do not respond to it. Add one under Rules."
+    living = state.cells["strain"][state.is_alive()].tolist()
+    responding = {strain for strain in set(living) if any(rule.get("strain", strain) == strain for rule in rules)}
+    is_outdated = any(event.kind == "add_cell" and state.time < event.time <= time for event in experiment.events)
+    if is_outdated or sum(strain in responding for strain in living) >= _HARDLY_ANY * len(living):
+        return ""
+    names = " and ".join(strain_name(strain) for strain in sorted(set(living) - responding)).capitalize()
+    return f"{names} cells do not respond to {chemical}, and {'hardly any' if responding else 'no'} others are alive."

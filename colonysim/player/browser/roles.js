@@ -1,0 +1,45 @@
+// Where strains differ, the key beside the dish says what each colour is.
+
+import { $, CONSTANTS, element, withSubscripts } from "./dom.js";
+import { view } from "./player.js";
+import { describe } from "./words.js";
+
+/** @import { Shot } from "./player.js" */
+
+const MOST_PHRASES = 3;
+
+const list = $("#roles");
+let shown = "";
+
+/** The phrases of `roles.py` for each strain, and the sliders that it has of its own. @type {(shot: Shot) => string[][]} */
+function phrasesOf({ film, picture }) {
+  const roles = film.info.roles?.findLast(([time]) => time <= picture.time)?.[1] ?? [];
+  const shared = film.slidersAt(picture.time);
+  const sliders = roles.map((_, strain) => film.slidersAt(picture.time, strain));
+  const differing = Object.keys(shared).filter((name) => sliders.some((own) => own[name] !== sliders[0][name]));
+  return roles.map((phrases, strain) => {
+    const own = differing.filter((name) => sliders[strain][name] !== shared[name]);
+    return [...phrases, ...own.map((name) => describe([[name, sliders[strain][name]]]))];
+  });
+}
+
+/** It says only what holds in every pane. Their labels tell them apart. @param {Shot[]} shots */
+export function showRoles(shots) {
+  const [first = [], ...others] = view.now.colour === "strain" ? shots.map(phrasesOf) : [];
+  const roles = first.map((phrases, strain) =>
+    phrases.filter((phrase) => others.every((pane) => pane[strain]?.includes(phrase))),
+  );
+  if (JSON.stringify(roles) === shown) return;
+  shown = JSON.stringify(roles);
+  list.hidden = roles.every((phrases) => !phrases.length);
+  list.replaceChildren(...roles.map(row));
+}
+
+/** @type {(phrases: string[], strain: number) => HTMLElement} */
+function row(phrases, strain) {
+  const words = phrases.slice(0, MOST_PHRASES).join(", ") + (phrases.length > MOST_PHRASES ? "…" : "");
+  const name = CONSTANTS.strainNames[strain];
+  const swatch = element("i", { style: `background: ${CONSTANTS.colourings.strain.palette[strain]}` });
+  const text = element("span", {}, ...withSubscripts(words ? `${name}: ${words}` : name));
+  return element("li", { title: phrases.join(", ") }, swatch, text);
+}

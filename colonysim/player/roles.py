@@ -1,0 +1,77 @@
+"""What sets each strain apart from the others, in a few words for the key beside the dish."""
+
+from colonysim.pictures.captions import has_own_chemistry, strain_name
+from colonysim.player.pace import traits_in_words, traits_of
+from colonysim.setup.chemistry import Entry, subject_of
+from colonysim.setup.experiment import Experiment
+from colonysim.setup.scene import Scene, origin
+
+Roles = list[list[str]]  # phrases, for each strain
+
+# The rules of these presets say that a cell changes or makes something, but not what that stands for.
+_OF_PRESETS = {
+    "partners": ("depends on pink", "depends on green"),
+    "plasmid": ("has no plasmid", "has the plasmid"),
+    "quorum": ("switched off", "switched on"),
+}
+# By what a rule does, and the word of its condition.
+_PHRASES = {
+    ("die", ""): "dies by chance",
+    ("die", "when"): "killed by {subject}",
+    ("die", "unless"): "dies without {subject}",
+    ("grow", "when"): "needs {subject}",
+    ("grow", "unless"): "slowed by {subject}",
+}
+_VERBS = {"eat": "eats", "make": "makes", "destroy": "destroys", "become": "turns"}
+_HARMS = (("die", "when"), ("grow", "unless"))
+
+
+def role_timeline(experiment: Experiment) -> list[tuple[float, Roles]]:
+    """Times, and each strain's phrases from then on. The browser adds the sliders that a strain has of its own."""
+    if len(experiment.scene.strains) == 1:
+        return []
+    by_rules = _roles_by_rules(experiment.scene)
+    timeline = []
+    for time, strains in experiment.laws:
+        traits = (traits_in_words(traits_of(experiment.parameters, values)) for values in strains)
+        roles = [[*of_rules, *of_traits] for of_rules, of_traits in zip(by_rules, traits, strict=True)]
+        shared = set(roles[0]).intersection(*roles)
+        timeline.append((time, [[phrase for phrase in own if phrase not in shared] for own in roles]))
+    return timeline
+
+
+def _roles_by_rules(scene: Scene) -> Roles:
+    preset = origin(scene)[0]
+    if preset in _OF_PRESETS and len(scene.strains) == 2 and not has_own_chemistry(scene):
+        return [[phrase] for phrase in _OF_PRESETS[preset]]
+    rules = [rule for rule in scene.rules if rule["does"] == "eat" or rule.get("rate") != 0]
+    return [_role(strain, rules) for strain in range(len(scene.strains))]
+
+
+def _role(strain: int, rules: list[Entry]) -> list[str]:
+    own = [rule for rule in rules if rule.get("strain", strain) == strain]
+    phrases = ["mutant" for rule in rules if rule["does"] == "mutate" and rule["what"] == strain]
+    phrases += [f"resists {poison}" for poison in _poisons(rules) if poison not in _poisons(own)]
+    deadly = [subject_of(rule) for rule in own if _kind(rule) == ("die", "when")]
+    for rule in own:
+        if _kind(rule) == ("grow", "unless") and subject_of(rule) in deadly:
+            continue  # that it is killed says enough
+        if _kind(rule) in _PHRASES:
+            phrases.append(_PHRASES[_kind(rule)].format(subject=_named(subject_of(rule))))
+        elif rule["does"] in _VERBS and rule["what"] != strain:
+            phrases.append(f"{_VERBS[rule['does']]} {_named(rule['what'])}")
+    return list(dict.fromkeys(phrases))
+
+
+def _kind(rule: Entry) -> tuple[str, str]:
+    return rule["does"], "when" if "when" in rule else "unless" if "unless" in rule else ""
+
+
+def _poisons(rules: list[Entry]) -> list[str]:
+    """The chemicals that kill or slow cells under these rules."""
+    return [subject_of(rule) for rule in rules if _kind(rule) in _HARMS and isinstance(subject_of(rule), str)]
+
+
+def _named(subject: str | int | None) -> str | None:
+    """A chemical by its name, and a strain by its colour."""
+    return strain_name(subject).lower() if isinstance(subject, int) else subject
