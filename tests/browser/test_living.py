@@ -96,8 +96,6 @@ def test_a_cell_says_what_holds_it_back_and_the_keyboard_pours_and_slides(visit)
     page.keyboard.press("Control+z")  # which must not undo the dish behind the dialog
     tab.button("Add a rule").click()
     has_events(tab, "remove_walls")
-    page.go_back()
-    expect(page.locator("#rules-dialog")).to_be_hidden()
 
 
 def test_a_rule_is_put_together_from_the_papers_colony(visit):

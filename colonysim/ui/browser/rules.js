@@ -1,15 +1,22 @@
-// The Rules dialog. It edits a draft, which the server sees only when it is run.
+// The Rules dialog. It edits a draft, which the server sees only when it is run, and only Cancel discards.
 
 import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$, $input, CONSTANTS, element, reducedMotion, write } from "../../player/browser/dom.js";
 import { panes, view } from "../../player/browser/player.js";
 import { ask } from "./connection.js";
+import { draftOf, keepDraft } from "./drafts.js";
 import { amount, Draft } from "./sentences.js";
 import { server } from "./state.js";
 
 const dialog = /** @type {HTMLDialogElement} */ ($("#rules-dialog"));
 /** @type {Draft} */
 let draft;
+/** @type {Chemistry} the rules that it began as */
+let original;
+
+/** @type {(chemistry: Chemistry) => Edits} */
+const unedited = (chemistry) => ({ chemistry, names: chemistry.chemicals.map(([name]) => [name, name]) });
+const isEdited = () => JSON.stringify(draft.edits) !== JSON.stringify(unedited(original));
 
 /** @type {(words: (Node | string)[], label: string, remove: () => void) => HTMLElement} */
 function sentence(words, label, remove) {
@@ -33,7 +40,9 @@ function draw(only) {
   if (!only) $("#chemical-list").replaceChildren(...chemistry.chemicals.map(chemical));
   $("#rule-list").replaceChildren(
     ...chemistry.rules.map((rule, k) =>
-      sentence(draft.ruleInWords(rule), `Remove rule ${k + 1}`, () => chemistry.rules.splice(k, 1)),
+      sentence([...draft.ruleInWords(rule), element("small", { className: "problem" })], `Remove rule ${k + 1}`, () =>
+        chemistry.rules.splice(k, 1),
+      ),
     ),
   );
   $("#agar").hidden = !draft.names(false).length || Boolean(panes.films[view.now.selected]?.info.scene?.bounds);
@@ -41,7 +50,20 @@ function draw(only) {
   $input("#add-chemical").disabled = !draft.hasRoom(false) && !draft.hasRoom(true);
   $input("#add-rule").disabled = chemistry.rules.length >= CONSTANTS.grammar.most.rules;
   showProblem("");
+  followEdit();
   if (focused >= 0) controls()[focused]?.focus();
+}
+
+/** Keep the draft, and say under each rule whether it names a strain that has no cell. */
+function followEdit() {
+  keepDraft(original, isEdited() ? draft.edits : null);
+  for (const [k, hint] of $$("#rule-list .problem").entries()) {
+    const strain = draft.missingStrain(draft.chemistry.rules[k], server.now.sown_strains);
+    hint.hidden = strain === undefined;
+    const name = CONSTANTS.strainNames[strain ?? 0].toLowerCase();
+    const advice = `Add a rule that makes cells become or mutate to ${name}, or run this and drop one into the dish.`;
+    write(hint, hint.hidden ? "" : `No cell is ${name}. ${advice}`);
+  }
 }
 
 /** @param {string} text */
@@ -50,10 +72,24 @@ function showProblem(text) {
   $("#rules-problem").hidden = !text;
 }
 
-export function openRules() {
-  draft = new Draft(server.now.chemistry, view.now.strains, draw);
+/** The rules on show, or the draft that was begun of them. */
+function load() {
+  original = server.now.chemistry;
+  const earlier = draftOf(original);
+  draft = new Draft(earlier ?? unedited(original), view.now.strains, draw);
+  $("#rules-resumed").hidden = !earlier;
   draw();
+}
+
+export function openRules() {
+  load();
   dialog.showModal();
+}
+
+/** @param {Chemistry} rules of which there is then no draft */
+function closeAndForget(rules) {
+  dialog.close();
+  keepDraft(rules, null);
 }
 
 for (const [button, list, add] of /** @type {const} */ ([
@@ -66,13 +102,15 @@ for (const [button, list, add] of /** @type {const} */ ([
     $(`${list} li:last-child :is(input, select)`).focus();
   });
 }
-server.watch(["step"], () => dialog.close()); // after Back, the draft is of another colony
-$("#rules-cancel").addEventListener("click", () => dialog.close());
+for (const kind of ["input", "change"]) dialog.addEventListener(kind, () => dialog.open && followEdit());
+server.watch(["chemistry"], () => dialog.open && !isEdited() && load()); // it was opened before a change had arrived
+$("#rules-cancel").addEventListener("click", () => closeAndForget(original));
 $("#rules-dialog form").addEventListener("submit", async (event) => {
   event.preventDefault();
-  await ask("rules", draft.chemistry, !reducedMotion.matches);
+  const began = original;
+  await ask("rules", draft.chemistry, !reducedMotion.matches, draft.renamed);
   showProblem(server.now.rules_error);
   if (server.now.rules_error) return;
-  dialog.close();
+  closeAndForget(began);
   setFollowing(true);
 });

@@ -41,10 +41,16 @@ export function amount(label, entry, key, [low, high]) {
     input.value = entry[key] === "inf" ? "" : String(entry[key]);
     input.style.width = `${Math.max(input.value.length, 2) + 2.5}ch`;
   };
-  input.addEventListener("change", () => {
+  let had = entry[key];
+  const read = () => {
     const value = Math.min(Math.max(input.valueAsNumber, Number(low)), high === "inf" ? Infinity : high);
     if (input.value) entry[key] = value;
-    else if (high === "inf") entry[key] = "inf";
+    else entry[key] = high === "inf" ? "inf" : had;
+  };
+  input.addEventListener("input", read); // the dialog may close before the field is left
+  input.addEventListener("change", () => {
+    read();
+    had = entry[key];
     show();
   });
   show();
@@ -54,14 +60,35 @@ export function amount(label, entry, key, [low, high]) {
 /** The chemicals and rules that are being edited. A change of more than a number calls `redraw`. */
 export class Draft {
   /**
-   * @param {Chemistry} chemistry
+   * @param {Edits} edits
    * @param {number} strains that the scene has
    * @param {(only?: "rules") => void} redraw
    */
-  constructor(chemistry, strains, redraw) {
+  constructor({ chemistry, names }, strains, redraw) {
     this.chemistry = structuredClone(chemistry);
+    /** Each chemical that the scene has already: its name there, and in the draft. */
+    this.renamed = structuredClone(names);
     this.strains = strains;
     this.redraw = redraw;
+  }
+
+  /** @returns {Edits} */
+  get edits() {
+    return { chemistry: this.chemistry, names: this.renamed };
+  }
+
+  /**
+   * The strain that this rule waits for, if no cell can ever be of it.
+   * @param {Entry} rule
+   * @param {number[]} sown the strains that cells are put into the dish with
+   * @returns {number | undefined}
+   */
+  missingStrain(rule, sown) {
+    const present = new Set(sown);
+    const canAct = (/** @type {Entry} */ each) => awaited(each).every((strain) => present.has(strain));
+    const changes = this.chemistry.rules.filter((each) => KINDS[each.does].what === "strain" && each.rate > 0);
+    for (const _ of CONSTANTS.strainNames) for (const each of changes) if (canAct(each)) present.add(each.what);
+    return [...awaited(rule), rule.unless].find((strain) => typeof strain === "number" && !present.has(strain));
   }
 
   /** Of those inside the cells, or of those in the medium. @param {boolean} inside */
@@ -89,6 +116,7 @@ export class Draft {
 
   /** With the rules that name it. @param {string} name */
   removeChemical(name) {
+    this.renamed = this.renamed.filter(([, now]) => now !== name);
     this.chemistry.chemicals = this.chemistry.chemicals.filter(([other]) => other !== name);
     this.chemistry.rules = this.chemistry.rules.filter(
       (rule) => !["what", ...CONDITIONS].some((key) => rule[key] === name),
@@ -239,11 +267,15 @@ export class Draft {
     input.setCustomValidity(isFree ? "" : name ? `“${name}” is taken. Choose another name.` : "Give it a name.");
     if (!isFree) return;
     pair[0] = name;
+    for (const names of this.renamed) if (names[1] === old) names[1] = name;
     for (const rule of this.chemistry.rules)
       for (const key of ["what", ...CONDITIONS]) if (rule[key] === old) rule[key] = name;
     this.redraw("rules");
   }
 }
+
+/** The strains without which a rule does nothing. @type {(rule: Entry) => number[]} */
+const awaited = ({ strain, when }) => [strain, when].filter((each) => typeof each === "number");
 
 /** @type {(chemical: Entry, inside: boolean) => Entry} */
 const placed = ({ level, decay }, inside) => ({
