@@ -1,8 +1,8 @@
 // What each pane is. A label stays in the visible corner of its pane, however the camera moves.
 
 import { camera, toPixels } from "./camera.js";
-import { $, CONSTANTS, element, write } from "./dom.js";
-import { caseOf, view } from "./player.js";
+import { $, $$, CONSTANTS, element, write } from "./dom.js";
+import { caseOf, refresh, view } from "./player.js";
 import { describe, spellOut } from "./words.js";
 
 /** @import { Shot } from "./player.js" */
@@ -19,6 +19,14 @@ const KEY = [...SYMBOLS, "d2: 1 if the first two sisters lie in line, 0 if side 
 
 const container = $("#panes");
 
+/** How far down its pane the tallest label reaches. */
+export const labelRoom = { pixels: 0 };
+const labelSizes = new ResizeObserver(() => {
+  if (!camera.following) return; // zooming rewraps the labels, which must not move the colonies
+  labelRoom.pixels = Math.max(0, ...$$("#panes button").map((label) => label.offsetTop + label.offsetHeight));
+  refresh();
+});
+
 /** @type {(shot: Shot, pane: number) => string} */
 export const colourOf = ({ film }, pane) =>
   film.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.series[pane]);
@@ -32,6 +40,8 @@ export function showLabels(shots, boxes) {
   if (container.children.length !== count) {
     container.dataset.count = String(count);
     container.replaceChildren(...shots.slice(0, count).map((_, pane) => element("div", {}, labelButton(pane))));
+    labelSizes.disconnect();
+    for (const label of $$("#panes button")) labelSizes.observe(label);
   }
   const comparing = shots.filter(({ film }) => !film.isMeasured).length > 1;
   for (const [pane, text] of texts(shots, comparing).slice(0, count).entries()) {

@@ -1,10 +1,12 @@
-// Where the colonies lie on the canvas: in equal panes, at one scale. All in µm.
+// Where the colonies lie on the canvas: in equal panes, at one scale, clear of their labels and the key.
 
 import { bounds } from "./geometry.js";
 
 /** @import { Box } from "./geometry.js" */
 /** @import { Shot } from "./player.js" */
-/** @typedef {{ whole: Box, boxes: Box[], offsets: Point[] }} Layout each colony is moved by its offset into its box */
+/** @typedef {{ whole: Box, boxes: Box[], offsets: Point[] }} Layout in µm; each colony is moved by its offset into its box */
+
+const KEY_PIXELS = 28; // the height of the key that lies over the foot of a scene
 
 /** @type {{ time: number, key: string, box: Box }[]} by pane, as last laid out */
 const earlier = [];
@@ -23,11 +25,12 @@ function boxOf({ picture, film }, pane) {
 
 /**
  * @param {Shot[]} shots
- * @param {number} aspect of the canvas
+ * @param {{ width: number, height: number }} canvas in pixels
+ * @param {number} labelPixels that a label takes at the top of its pane
  * @param {number} slack a factor for overlays that reach beyond the cells
  * @returns {Layout}
  */
-export function layOut(shots, aspect, slack) {
+export function layOut(shots, canvas, labelPixels, slack) {
   const colonies = shots.map(boxOf);
   const smallest = (shots[0].film.info.living ? 30 : 9) * shots[0].film.diameter; // so that there is room to pour
   const wide = slack * Math.max(smallest, ...colonies.map((box) => box.width));
@@ -37,9 +40,11 @@ export function layOut(shots, aspect, slack) {
   const areRound = living && !scene?.bounds; // and so fit best side by side
   const columns = shots.length === 4 || (areRound && shots.length === 2) ? 2 : 1;
   const rows = shots.length / columns;
-  const shape = (aspect * rows) / columns;
-  const width = Math.max(1.08 * wide, tall * shape * (isAlone ? (living ? 1.24 : 1.18) : 1.4));
-  const height = width / shape;
+  const [label, key] = [isAlone ? 0 : labelPixels, scene && (living || !isAlone) ? KEY_PIXELS : 0];
+  const [across, down] = [canvas.width / columns, Math.max(canvas.height - key, 1) / rows]; // a pane's pixels
+  const margin = isAlone && !living ? 1.18 : 1.1;
+  const scale = Math.max((1.08 * wide) / across, (margin * tall) / Math.max(down - label, down / 3)); // µm a pixel
+  const [width, height] = [across * scale, down * scale];
   // A single colony keeps its own coordinates, so that it holds still under a zoomed camera.
   const middle = isAlone ? colonies[0] : { x: 0, y: 0 };
   const boxes = shots.map((_, pane) => ({
@@ -48,11 +53,16 @@ export function layOut(shots, aspect, slack) {
     width,
     height,
   }));
-  const labelRoom = isAlone ? 0 : 0.07 * height;
-  const keyRoom = living && isAlone ? 0.045 * height : 0;
+  /** @type {Point[]} */
+  const offsets = boxes.map((box, pane) => [box.x - colonies[pane].x, box.y - colonies[pane].y - (label * scale) / 2]);
+  const overKey = (/** @type {Box} */ box) => ({
+    ...box,
+    y: box.y - (key * scale) / 2,
+    height: box.height + key * scale,
+  });
   return {
-    whole: { x: middle.x, y: middle.y - keyRoom, width: width * columns, height: height * rows },
-    boxes,
-    offsets: boxes.map((box, pane) => [box.x - colonies[pane].x, box.y - colonies[pane].y - labelRoom]),
+    whole: overKey({ x: middle.x, y: middle.y, width: width * columns, height: height * rows }),
+    boxes: boxes.map((box, pane) => (pane < shots.length - columns ? box : overKey(box))), // the last row goes on under it
+    offsets,
   };
 }

@@ -1,26 +1,29 @@
 // The canvas: the cells of all panes, and what lies under and over them.
 
-import { aim, camera, setFollowing } from "./camera.js";
+import { aim, camera, hand, setFollowing } from "./camera.js";
 import { brush, dish, setCells } from "./capsules.js";
 import { $, CONSTANTS } from "./dom.js";
 import { bokeh, holdCanvas } from "./figures.js";
 import { halfAxes, halo, hull, momentEllipse } from "./geometry.js";
 import { highlight, inspect } from "./inspect.js";
-import { showLabels } from "./labels.js";
+import { labelRoom, showLabels } from "./labels.js";
 import { layOut } from "./layout.js";
 import "./legend.js";
 import { DEAD } from "./living.js";
 import { clock, onPicture, view } from "./player.js";
+import { showRoles } from "./roles.js";
 import { shades } from "./shades.js";
 import { drawWash } from "./wash.js";
 
 /** @import { Shot } from "./player.js" */
 /** @import { Box } from "./geometry.js" */
+/** @import { Layout } from "./layout.js" */
 /** @typedef {{ points: Point[], colour: string }} Outline */
 
 const [HULL, ELLIPSE, ENVELOPE] = [7, 1, 0].map((place) => CONSTANTS.series[place]);
 const states = { growing: $("#states .growing"), stalled: $("#states .stalled"), dead: $("#states .dead") };
-let paneCount = 0;
+/** @type {Layout | null} */
+let layout = null;
 
 /** Where each pane lies on the canvas, and lines that a tool sketches over all of them; in µm. */
 export const stage = {
@@ -31,10 +34,10 @@ export const stage = {
 
 onPicture((shots, seconds) => {
   if (!camera.width) return false;
-  if (shots.length !== paneCount) setFollowing(true);
-  paneCount = shots.length;
+  if (shots.length !== layout?.boxes.length) setFollowing(true);
   const pictures = shots.map((shot) => shot.picture);
-  const { whole, boxes, offsets } = layOut(shots, camera.width / camera.height, view.now.hull ? 1.12 : 1);
+  if (!layout || !hand.holdsView) layout = layOut(shots, camera, labelRoom.pixels, view.now.hull ? 1.12 : 1);
+  const { whole, boxes, offsets } = layout;
   Object.assign(stage, { boxes, offsets });
   holdCanvas();
   const moving = aim(whole, seconds, shots.length > 1); // side by side, the colonies must stay inside their panes
@@ -48,6 +51,7 @@ onPicture((shots, seconds) => {
   drawOutlines([...outlines, stage.sketch], [...offsets, [0, 0]]);
   drawPoles(shots, offsets);
   showLabels(shots, boxes);
+  showRoles(shots);
   return moving;
 });
 

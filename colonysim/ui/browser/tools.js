@@ -1,7 +1,7 @@
 // A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
 
 import { camera, hand, placeOf, toMicrons } from "../../player/browser/camera.js";
-import { $, $$inputs, $input, write } from "../../player/browser/dom.js";
+import { $, $$inputs, $input, CONSTANTS, write } from "../../player/browser/dom.js";
 import { circle } from "../../player/browser/geometry.js";
 import { clock, onTick, panes, refresh, view } from "../../player/browser/player.js";
 import { stage } from "../../player/browser/stage.js";
@@ -11,7 +11,7 @@ import { send } from "./connection.js";
 import { server } from "./state.js";
 
 const [SHORTEST_STROKE, LASER_RADIUS, KEY_STEP, CROSS] = [10, 26, 12, 7]; // pixels
-const [ERASER_RADIUS, DROP_RADIUS] = [18, 64];
+const [ERASER_RADIUS, DROP_RADIUS, SNAP_RADIUS] = [18, 64, 12];
 const SMALLEST_DROP = 15; // µm: a smaller one spreads away before it acts
 const STRENGTHS = [0, 0.2, 0.5, 1, 2, 5, 10]; // of a pour, in its chemical's top level
 const USUAL_STRENGTH = 5;
@@ -40,6 +40,17 @@ const disc = ([x, y, radius]) => circle(40).map(([u, v]) => [x + radius * u, y +
 /** Its centre and radius: as far as the stroke goes, or else so many µm. @type {(stroke: Stroke, usual: number) => number[]} */
 const discOf = (stroke, usual) => [...stroke.from, lengthOf(stroke) || usual];
 
+/** A wall's end joins that of another wall close by, so that no cell slips through a corner. @type {(point: Point, pane: number) => Point} */
+function snapped([x, y], pane) {
+  const walls = panes.films[pane]?.wallsAt(clock.target + 0.005) ?? []; // times are rounded
+  let [nearest, shortest] = [/** @type {Point} */ ([x, y]), SNAP_RADIUS * camera.scale];
+  for (const [u, v] of walls.flatMap((wall) => [wall.slice(0, 2), wall.slice(2)])) {
+    const distance = Math.hypot(u - x, v - y);
+    if (distance < shortest) [nearest, shortest] = [[u, v], distance];
+  }
+  return nearest;
+}
+
 /** The pipette holds the chemical that is on show. */
 const inPipette = () => washed() ?? inMedium()[0];
 /** Its name and level. The level is text, so that it is not rounded as places are. */
@@ -52,7 +63,7 @@ const TOOLS = {
     values(stroke) {
       const { from, to } = stroke;
       const angle = lengthOf(stroke) ? Math.atan2(to[1] - from[1], to[0] - from[0]) : 0;
-      return [...from, angle, view.now.strain ?? Math.min(view.now.strains - 1, 1)];
+      return [...from, angle, Number($input("#dropped").value)];
     },
     outline([x, y, angle]) {
       const [half, radius] = [Number(server.now.values.l_ini) / 2, Number(server.now.values.diameter) / 2];
@@ -72,7 +83,11 @@ const TOOLS = {
   },
   add_wall: {
     hints: ["Drag to draw a wall.", "Arrows move the cross; Enter starts a wall, and ends it."],
-    values: (stroke) => (lengthOf(stroke) ? [...stroke.from, ...stroke.to] : null),
+    values({ pane, from, to }) {
+      const joined = { pane, from: snapped(from, pane), to: snapped(to, pane) };
+      if (!lengthOf({ pane, from, to })) return null;
+      return lengthOf(joined) ? [...joined.from, ...joined.to] : [...joined.from, ...to];
+    },
     outline: ([x0, y0, x1, y1]) => [
       [x0, y0],
       [x1, y1],
@@ -135,21 +150,34 @@ function use(pane, values) {
   send("use_tool", pane, kind, rounded);
 }
 
+/** The view holds still under a stroke; and between walls too, as it takes several to make a box. @param {Point} place */
+function begin(place) {
+  hand.holdsView = true;
+  return tapAt(place);
+}
+
+function endStroke() {
+  stroke = null;
+  if (kind !== "add_wall") hand.holdsView = false;
+  refresh();
+}
+
 function finish() {
   const values = stroke && TOOLS[kind].values(stroke);
   if (stroke && values) use(stroke.pane, values);
-  stroke = null;
+  endStroke();
   if (!cross) flashTimer = setTimeout(() => sketch(null), FLASH_MS);
 }
 
 /** @type {(chosen: string, byKeyboard?: boolean) => void} */
 function take(chosen, byKeyboard = false) {
-  [kind, stroke, hand.holdsTool] = [chosen, null, chosen !== ""];
+  [kind, stroke, hand.holdsTool, hand.holdsView] = [chosen, null, chosen !== "", false];
   cross = chosen && byKeyboard ? [camera.width / 2, camera.height / 2] : null;
   for (const button of buttons) button.ariaPressed = String(button.value === kind);
   canvas.classList.toggle("with-tool", hand.holdsTool);
   $("#tool-hint").hidden = !chosen;
   $("#pipette").hidden = chosen !== "pour";
+  $("#dropped").hidden = chosen !== "add_cell" || view.now.strains < 2;
   write($("#tool-hint span"), TOOLS[kind]?.hints[Number(byKeyboard)] ?? "");
   if (cross) canvas.focus();
   sketch(cross && tapAt(cross));
@@ -186,12 +214,25 @@ view.follow(["chemicals", "chemical"], () => {
   picker.replaceChildren(...levels.map((level) => new Option(`${chemical.name} ${level}`, level)));
   picker.selectedIndex = chosen;
 });
+// The cell to drop is of the strain that the sliders act on, or else of the second, until another is picked.
+view.follow(["strain", "strains"], () => {
+  const [{ strain, strains }, picker] = [view.now, $input("#dropped")];
+  const names = CONSTANTS.strainNames.slice(0, strains);
+  picker.replaceChildren(...names.map((name, number) => new Option(name, String(number))));
+  picker.value = String(Math.min(strain ?? 1, strains - 1));
+  picker.hidden = kind !== "add_cell" || strains < 2;
+});
 addEventListener("keydown", (event) => event.key === "Escape" && kind && take(""));
 server.watch(["values"], () => kind && !["live", "compare"].includes(String(server.now.values.tab)) && take(""));
+// Undo may bring another scene, or another size of it, which the held view would not fit.
+server.watch(["sizes"], () => {
+  hand.holdsView = false;
+  refresh();
+});
 
 canvas.addEventListener("pointerdown", (event) => {
   if (!kind || event.button !== 0) return;
-  [stroke, cross] = [event.isPrimary ? tapAt(placeOf(event)) : null, null]; // a second finger zooms instead
+  [stroke, cross] = [event.isPrimary ? begin(placeOf(event)) : null, null]; // a second finger zooms instead
   sketch(stroke);
 });
 canvas.addEventListener("pointermove", (event) => {
@@ -202,7 +243,7 @@ canvas.addEventListener("pointermove", (event) => {
 canvas.addEventListener("pointerup", () => kind && finish());
 canvas.addEventListener("pointerleave", (event) => kind && !cross && event.pointerType === "mouse" && sketch(null));
 canvas.addEventListener("pointercancel", () => {
-  stroke = null;
+  endStroke();
   if (kind) sketch(null);
 });
 
@@ -220,7 +261,7 @@ canvas.addEventListener(
     ];
     if (stroke) stroke.to = inPane(cross, stroke.pane);
     if (event.key === "Enter") {
-      stroke ??= tapAt(cross);
+      stroke ??= begin(cross);
       if (TOOLS[kind].values(stroke)) finish();
     }
     sketch(stroke ?? tapAt(cross));
