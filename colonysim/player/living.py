@@ -19,6 +19,7 @@ from colonysim.setup.squares import SIDE, Squares
 DEAD = 255  # in place of what holds a cell back
 _PRESSURE, _SETTING = "the pressure", "a call of set_cells"
 _NEAR_SQUARES, _FAR_SQUARES = 48, 16  # the most along a side: of the patch around the cells, and of the whole medium
+_STRONGEST_POUR = 10  # times a chemical's top, as in `browser/wash.js`
 _LEAST_REACH = 50.0  # µm from their middle; around a larger colony, that patch reaches as far as the colony is wide
 
 
@@ -83,7 +84,7 @@ class LivingDish:
         return {
             "box": [left, bottom, left + SIDE * int(across[-1]), bottom + SIDE * int(up[-1])],
             "columns": len(across) - 1,
-            "levels": [_bytes((each / counts).ravel(), top) for each, top in zip(sums, self._tops, strict=False)],
+            "levels": [_wash((each / counts).ravel(), top) for each, top in zip(sums, self._tops, strict=False)],
         }
 
 
@@ -105,6 +106,12 @@ def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
         return slice(first, first + size)
 
     return window(y, squares.bottom, squares.rows), window(x, squares.left, squares.columns)
+
+
+def _wash(levels: Floats, top: float) -> np.ndarray:
+    """In the steps of `_bytes`, but up to the strongest pour, which takes two bytes."""
+    steps = (np.clip(levels / top, 0, _STRONGEST_POUR) * 255 + 0.5).astype("<u2")
+    return steps if steps.max() > 255 else steps.astype("u1")
 
 
 def _bytes(levels: Floats, top: float) -> np.ndarray:

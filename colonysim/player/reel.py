@@ -18,6 +18,7 @@ from colonysim.pictures.colours import first_branches
 from colonysim.pictures.plotted import scene_plots
 from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, lives_of, readable_values
 from colonysim.player.living import LivingDish
+from colonysim.player.roles import role_timeline
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import CAMERA_INTERVAL, Observer, new_angles
 from colonysim.setup.events import Event
@@ -133,6 +134,7 @@ class Reel:
                 name: json_number(value) for name, value in experiment.sliders(-1).items() if name in ON_SLIDERS
             },
             "strains": [{name: json_number(own[name]) for name in ON_SLIDERS if name in own} for own in scene.strains],
+            "roles": role_timeline(experiment),
             "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
             "events": [deed for deed in experiment.deeds if deed.kind != "set_cells" and _is_news(deed, experiment)],
             "branches": first_branches(copy.copy(self._foresight)),

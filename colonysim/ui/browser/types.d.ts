@@ -35,6 +35,12 @@ interface Chemistry {
   rules: Record<string, any>[];
 }
 
+/** A draft of the Rules dialog, with the old and the new name of each chemical that it has kept. */
+interface Edits {
+  chemistry: Chemistry;
+  names: [old: string, now: string][];
+}
+
 /** Each range is a lowest and a highest value. */
 interface Grammar {
   rules: [does: string, kind: { what: string; ranges: Record<string, Amount[]> }][];
@@ -71,6 +77,8 @@ interface ServerState extends Partial<View> {
   sizes: Size[];
   chemistry: Chemistry;
   rules_error: string;
+  /** The strains of the founders, and of the cells that are dropped. */
+  sown_strains: number[];
   /** For each strain: times, and how much faster and longer it is from then on. */
   traits: [time: number, traits: Sliders][][];
   jobs: { name: string; label: string; share: number }[];

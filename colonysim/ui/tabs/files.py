@@ -25,6 +25,7 @@ from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
 from colonysim.ui.visitor.setup import Colony, Moment, Setup
 from colonysim.ui.visitor.showings import first_stop, scene_colour
 
@@ -123,7 +124,9 @@ class Files:
         if isinstance(opened, Scene):
             experiment = with_opened_scene(live.setup.experiment, live.moment.time, opened)
         else:
-            experiment = live.setup.experiment.replace(parameters=opened, changes=(), events=())
+            experiment = keeping_events(live.setup.experiment, parameters=opened, changes=())
+            if notice := lost_events_notice([live.setup.experiment], [experiment]):
+                self._desk.notify(notice)
         self._show(experiment, Moment(speed=live.moment.speed))
 
     def _show(self, experiment: Experiment, moment: Moment, near: list[Reel] | None = None) -> None:

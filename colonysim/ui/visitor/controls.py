@@ -31,6 +31,7 @@ from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.bearing import borne, most_cohesion, regrown, stalling_like
 from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.kept_events import lost_events_notice
 from colonysim.ui.visitor.knobs import describe_knobs
 from colonysim.ui.visitor.link import READERS, check_fits_a_link
 from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
@@ -74,6 +75,8 @@ class Controls:
             earlier = regrown(setup.experiment, time)
             setup = setup.with_selected(earlier).with_room_for(chosen)
             bench.regrow(setup.with_selected(stalling_like(with_species(setup.experiment, chosen), earlier), value))
+            if notice := lost_events_notice([colony.experiment for colony in before.colonies], bench.experiments()):
+                self._desk.notify(notice)
         elif name == "seed":
             bench.regrow(bench.regrown(value))
         elif name == "until":

@@ -11,6 +11,7 @@ from colonysim.setup.parameters import Parameters, nearest_preset
 from colonysim.setup.room import sizes_that_fit
 from colonysim.setup.scene import origin
 from colonysim.setup.variations import varied
+from colonysim.ui.visitor.kept_events import keeping_events
 
 FIRST_STOP = 300  # cells
 STOPS = (4, 16, 50, 100, FIRST_STOP, 1000, 2000, 5000, 10_000, 30_000, 100_000)
@@ -109,14 +110,14 @@ class Setup:
         return Setup((self.colony,), case=self.case, stop_cells=self.stop_cells, stop_minutes=self.stop_minutes)
 
     def with_room_for(self, species: Parameters) -> "Setup":
-        """With the scene's nearest sizes at which these founders fit too. What a hand did may then no longer."""
+        """With the scene's nearest sizes at which these founders fit too, and the events that can still happen."""
         (preset, sizes), (line, diameter) = origin(self.experiment.scene), self.largest_founder
         if (species.l_ini <= line and species.diameter <= diameter) or not sizes:
             return self
         fitting = sizes_that_fit(preset, sizes, (max(line, species.l_ini), max(diameter, species.diameter)))
         if fitting == sizes:
             return self
-        return self.with_each(lambda each: each.replace(scene=varied(each.scene, fitting), events=()))
+        return self.with_each(lambda each: keeping_events(each, scene=varied(each.scene, fitting)))
 
     def with_each(self, change: Callable[[Experiment], Experiment]) -> "Setup":
         return self.replace(colonies=tuple(Colony(change(experiment), preset) for experiment, preset in self.colonies))
