@@ -50,7 +50,7 @@ COLOURINGS = {
     "pressure": Colouring("Contact pressure, kPa", "ramp", ("1", "10", "100", "1000")),
     "activity": Colouring("Activity", "ramp", ("stalled", "full")),
     "order": Colouring("Local order", "ramp", ("0.5", "0.75", "1")),
-    "strain": Colouring("Strain", "keys", tuple(str(k) for k in range(len(STRAINS)))),
+    "strain": Colouring("Strain", "keys", tuple(STRAINS)),
     "founder": Colouring("Founder", "keys", ()),
 }
 

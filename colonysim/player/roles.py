@@ -1,6 +1,7 @@
 """What sets each strain apart from the others, in a few words for the key beside the dish."""
 
 from colonysim.pictures.captions import has_own_chemistry, strain_name
+from colonysim.pictures.still import Still
 from colonysim.player.pace import traits_in_words, traits_of
 from colonysim.setup.chemistry import Entry, subject_of
 from colonysim.setup.experiment import Experiment
@@ -38,6 +39,15 @@ def role_timeline(experiment: Experiment) -> list[tuple[float, Roles]]:
         shared = set(roles[0]).intersection(*roles)
         timeline.append((time, [[phrase for phrase in own if phrase not in shared] for own in roles]))
     return timeline
+
+
+def with_roles(still: Still, timeline: list[tuple[float, Roles]], time: float) -> Still:
+    """With that key as lines of its caption, if its colours are the strains'."""
+    roles = next((roles for since, roles in reversed(timeline) if since <= time), [])
+    if still.look.colour != "strain":
+        return still
+    lines = [f"{strain_name(strain)}: {', '.join(phrases)}" for strain, phrases in enumerate(roles) if phrases]
+    return still._replace(caption="\n".join([still.caption, *lines]))
 
 
 def _roles_by_rules(scene: Scene) -> Roles:

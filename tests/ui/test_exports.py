@@ -207,6 +207,14 @@ def test_after_restart_a_movie_is_the_whole_timeline_on_the_screens_scale(screen
     assert screen_figure.screen_stills(screens[-1])[0].wash.scale.top == top
 
 
+@pytest.mark.slow
+def test_figures_and_movies_say_what_each_strain_is(screens):
+    browser = Browser("scene=antibiotic&minutes=60&changes=30:strain1.growth_rate_mean:0.0342&t=20&paused=1")
+    assert {"Green", "Pink", "Pink: mutant, resists drug"} <= set(words_of(browser.download("figure.svg")))
+    stills, _ = downloads._movie_stills(screens[-1])
+    assert ["20 % faster" in still.caption for still in (stills[0], stills[-1])] == [False, True]
+
+
 def test_a_pour_beyond_the_scales_top_darkens_the_wash_further(screens):
     Browser("scene=antibiotic&events=10:pour:drug:5&t=12&paused=1").download("cells.csv")
     wash = screen_figure.screen_stills(screens[-1])[0].wash

@@ -20,7 +20,7 @@ function colouring() {
   if (chemical || !Object.hasOwn(CONSTANTS.colourings, colour))
     return { legend: "ramp", ticks: ["0", `${format(chemical?.top ?? 1)}+`], colours: CONSTANTS.reporter };
   const { legend, ticks, palette, safePalette } = CONSTANTS.colourings[colour];
-  const names = colour === "strain" ? CONSTANTS.strainNames.slice(0, strains) : ticks;
+  const names = colour === "strain" ? ticks.slice(0, strains) : ticks;
   return { legend, ticks: names, colours: safe ? safePalette : palette };
 }
 

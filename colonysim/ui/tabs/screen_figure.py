@@ -16,6 +16,7 @@ from colonysim.pictures.still import Still, lit, still_of
 from colonysim.player.curves import ANGLE_EDGES, PLOTTED, Line, angle_shares
 from colonysim.player.keyframes import Keyframe, d2_text
 from colonysim.player.reel import Reel
+from colonysim.player.roles import role_timeline, with_roles
 from colonysim.runs.observer import Observer
 from colonysim.setup.scene import is_lone
 from colonysim.ui.tabs.screen import Screen
@@ -33,6 +34,7 @@ def screen_stills(screen: Screen) -> list[Still]:
     for name, trajectory in zip(screen.names, screen.trajectories, strict=True):
         observer, state = Observer(trajectory), trajectory.at(screen.time)
         still = still_of(observer, state, screen.look, name, screen.scales())
+        still = with_roles(still, role_timeline(trajectory.experiment), screen.time)
         if not is_alone and (d2 := d2_text(observer.d2(state))):
             still = still._replace(caption=f"{still.caption}\nfirst sisters: d2 {d2}")
         if screen.family:

@@ -72,10 +72,10 @@ class Controls:
             chosen = Parameters.preset(value, setup.case)
             if len(setup.colonies) > 1:  # so that only the species differs
                 chosen = chosen.replace(**{name: setup.experiment.sliders(time)[name] for name in SLIDERS})
-            earlier = regrown(setup.experiment, time)
+            before, earlier = bench.experiments(), regrown(setup.experiment, time)
             setup = setup.with_selected(earlier).with_room_for(chosen)
             bench.regrow(setup.with_selected(stalling_like(with_species(setup.experiment, chosen), earlier), value))
-            if notice := lost_events_notice([colony.experiment for colony in before.colonies], bench.experiments()):
+            if notice := lost_events_notice(before, bench.experiments()):
                 self._desk.notify(notice)
         elif name == "seed":
             bench.regrow(bench.regrown(value))
