@@ -70,7 +70,8 @@ function labelButton(pane) {
  */
 function texts(shots, comparing) {
   const sliders = shots.map(({ film, picture }) => film.slidersAt(picture.time));
-  const all = Object.keys(sliders[0]).filter((name) => sliders.some((each) => each[name] !== CONSTANTS.off[name]));
+  const simulated = sliders.filter((_, pane) => !shots[pane].film.isMeasured);
+  const all = Object.keys(sliders[0]).filter((name) => simulated.some((each) => each[name] !== CONSTANTS.off[name]));
   const differing = comparing ? all.filter((name) => sliders.some((other) => other[name] !== sliders[0][name])) : all;
   const cases = sliders.map(caseOf);
   const areCases = !cases.includes(-1) && new Set(cases).size === cases.length;
