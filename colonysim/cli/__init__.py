@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from colonysim.cli import data, serving, simulate, studies
 from colonysim.cli.common import INTERRUPTED, say
 from colonysim.cli.console import spell_out_what_cannot_be_printed
-from colonysim.support.files import FULL_DISK
+from colonysim.support.files import FULL_DISK, InUse
 from colonysim.support.version import __version__
 
 
@@ -87,4 +87,4 @@ def _explain(error: Exception) -> int:
         return 1
     cause = f"{error.filename}: {error.strerror}." if isinstance(error, OSError) and error.filename else error
     say(f"colonysim: {cause}")
-    return 1 if isinstance(error, RuntimeError) else 2
+    return 1 if isinstance(error, RuntimeError | InUse) else 2

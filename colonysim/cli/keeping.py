@@ -1,12 +1,14 @@
 """A run's folder. Nothing of another run is destroyed there, and nothing of it stays under this run's names."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 
 from colonysim.runs import storage
 from colonysim.runs.simulation import Simulation
-from colonysim.support.files import set_aside
+from colonysim.support.files import InUse, check_writable, set_aside, unused_name
 
 CHECKPOINT_SECONDS = 60
 TABLES = ("cells", "history", "tracks")
@@ -18,8 +20,13 @@ _FILMED = tuple(f"colony{suffix}" for suffix in _PICTURES[1:])  # as the manual 
 
 
 class RunFolder:
+    """Where `run` writes. A file there that is in use costs no output, which goes under another name."""
+
     def __init__(self, path: Path) -> None:
+        path.mkdir(parents=True, exist_ok=True)
+        check_writable(path)  # now, and not when the colony has grown
         self.path = path
+        self.is_as_asked = True  # until an output has to go elsewhere
         self._due = monotonic() + CHECKPOINT_SECONDS
 
     def checkpoint(self, simulation: Simulation) -> None:
@@ -30,6 +37,36 @@ class RunFolder:
             self._due = monotonic() + CHECKPOINT_SECONDS
 
     def save(self, simulation: Simulation) -> None:
+        """If the files that are there cannot make way, this run moves to a new folder among them."""
+        try:
+            self._set_others_aside(simulation)
+            simulation.save(self.path / RUN)
+        except InUse as error:
+            self.path, self.is_as_asked = unused_name(self.path / "run"), False
+            self.path.mkdir()
+            warnings.warn(f"{error} This run goes to {self.path}.", stacklevel=2)
+            simulation.save(self.path / RUN)
+
+    def make_room_for_masks(self) -> Path:
+        """Those that are there may have another pixel size."""
+        try:
+            set_aside(self.path, (MASKS,), "other masks")
+        except InUse as error:
+            path, self.is_as_asked = unused_name(self.path / MASKS), False
+            warnings.warn(f"{error} The new masks go to {path}.", stacklevel=2)
+            return path
+        return self.path / MASKS
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """Yield an output's path. If that is in use, warn, so that the other outputs are still written."""
+        try:
+            yield self.path / name
+        except InUse as error:
+            self.is_as_asked = False
+            warnings.warn(str(error), stacklevel=2)
+
+    def _set_others_aside(self, simulation: Simulation) -> None:
         time, had_a_run = self._time_in_file(simulation), (self.path / RUN).exists()
         # These are made on request, and would be left behind. A folder of the user's own may be called `masks` too.
         requested = (*[MASKS] * any(self.path.glob(f"{MASKS}/man_track*")), *_FILMED)
@@ -40,12 +77,6 @@ class RunFolder:
             self._point_out_other_pictures()
         elif time < simulation.time:
             set_aside(self.path, requested, "pictures of this run that end earlier")
-        simulation.save(self.path / RUN)
-
-    def make_room_for_masks(self) -> Path:
-        """Those that are there may have another pixel size."""
-        set_aside(self.path, (MASKS,), "other masks")
-        return self.path / MASKS
 
     def _point_out_other_pictures(self) -> None:
         names = [path.name for path in self.path.iterdir() if path.suffix in _PICTURES and "-earlier-" not in path.name]

@@ -87,14 +87,13 @@ def run(arguments: argparse.Namespace) -> int:
     from colonysim.pictures.figure import write_figure
     from colonysim.pictures.still import still_of
 
-    simulation, out, status = _simulation(arguments), arguments.out, 0
+    simulation, status = _simulation(arguments), 0
     until = usual_limit(simulation.scene, Until(arguments.until_cells, arguments.until_time, arguments.until_area), 300)
     refuse_if_too_far(simulation._trajectory, simulation._state, until)
     pixel = checked_number("pixel_size", arguments.pixel_size, 0.005, 1, "µm")
-    out.mkdir(parents=True, exist_ok=True)
     by_cells = until.cells is not None
     total = until.cells or (round(until.time) if until.time and until.time <= MAX_TIME else 0)
-    folder = RunFolder(out)
+    folder = RunFolder(arguments.out)
 
     def progress(_: Simulation) -> None:
         update(len(simulation._state.cells) if by_cells else round(simulation.time), total)
@@ -108,21 +107,25 @@ def run(arguments: argparse.Namespace) -> int:
         say(str(error))
         status = 1
     except KeyboardInterrupt:
-        say(f"Interrupted; saving the colony as it is. Go on with --resume {out / RUN}.")
+        say("Interrupted; saving the colony as it is.")
         status = INTERRUPTED
     folder.save(simulation)
+    if status == INTERRUPTED:
+        say(f"Go on with --resume {folder.path / RUN}.")
     observer, state = simulation._observer, simulation._state
     for name in TABLES:
-        write_table(name, observer, state, out / f"{name}.csv")
-    write_figure(still_of(observer, state, _look(simulation)), out / PICTURE)
+        with folder.writing(f"{name}.csv") as path:
+            write_table(name, observer, state, path)
+    with folder.writing(PICTURE) as path:
+        write_figure(still_of(observer, state, _look(simulation)), path)
     if arguments.masks and status != INTERRUPTED:
         from colonysim.runs.ground_truth import write_masks
 
         write_masks(observer, state, folder.make_room_for_masks(), pixel)
     dead = len(state.cells) - int(state.is_alive().sum())
     cells = f"{len(state.cells):,} cells" + f", {dead:,} of them dead," * bool(dead)
-    say(f"{cells} at {state.time:.1f} min, written to {out}.")
-    return status
+    say(f"{cells} at {state.time:.1f} min, written to {folder.path}.")
+    return status or int(not folder.is_as_asked)
 
 
 def _slow_diffusion(scene: Scene) -> list[str]:
