@@ -5,7 +5,7 @@ import functools
 import hashlib
 import os
 import signal
-import tempfile
+import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +14,9 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import platformdirs
+from numba.core.registry import cpu_target
+
+from colonysim.support.files import check_writable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,13 +36,16 @@ _HOT: dict[str, Any] = {**_INNER, "_nrt": False}
 
 
 def _cache_folder() -> Path | None:
-    """The first writable place, named after all kernel sources.
+    """The first writable place, named after all that the machine code depends on.
 
-    Numba watches only a kernel's own file, and would keep stale copies of inlined helpers.
+    Numba watches only a kernel's own file, and would keep stale copies of inlined helpers. It also compiles afresh for
+    another Python, path or processor; with those in the name, `is_compiled` can tell that it will.
     """
     sources = [Path(__file__), *sorted(_PACKAGE.glob("engine/**/*.py")), *sorted(_PACKAGE.glob("quantifiers/*.py"))]
     sources += sorted(_PACKAGE.glob("player/*.py"))
-    digest = hashlib.sha256(numba.__version__.encode())
+    python = sys.version_info[:2], getattr(sys, "abiflags", "")
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    digest = hashlib.sha256(ascii((numba.__version__, python, str(_PACKAGE), processor)).encode())
     for source in sources:
         text = source.read_bytes()
         if b"colonysim.support.jit" in text or b"np.dtype(" in text:
@@ -49,7 +55,8 @@ def _cache_folder() -> Path | None:
         folder = Path(root) / f"kernels-{digest.hexdigest()[:12]}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            for each in (folder, *filter(Path.is_dir, folder.iterdir())):  # Numba tries these with `tempfile`
+                check_writable(each)
         except OSError:
             continue
         return folder
