@@ -11,6 +11,7 @@ import pytest
 
 from colonysim.cli import main, serving
 from colonysim.ui.tabs import uploads
+from colonysim.ui.transport.warming import share_the_gil_sooner
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
@@ -37,6 +38,17 @@ def test_a_worker_ends_though_the_number_of_its_dead_parent_stays():
     finally:
         parent.kill()
         worker.kill()
+
+
+def test_the_switch_interval_outlasts_windows_rounding_to_milliseconds(monkeypatch):
+    usual = sys.getswitchinterval()
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "platform", "win32")
+            share_the_gil_sooner()
+        assert round(sys.getswitchinterval() * 1e6) // 1000 == 1  # as CPython's PyCOND_TIMEDWAIT does
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def test_an_upload_that_a_worker_holds_open_is_deleted_later(monkeypatch):

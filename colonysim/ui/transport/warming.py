@@ -55,6 +55,14 @@ def compile_kernels() -> None:
     _compile_the_rest()
 
 
+def share_the_gil_sooner() -> None:
+    """Or the event loop waits 5 ms for it after each write to a socket.
+
+    Windows waits in whole milliseconds, so anything less would become 0, and a waiting thread would spin.
+    """
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)
+
+
 @functools.cache
 def warm_up() -> Warming:
     warming = Warming(threading.Event(), "Starting the engine…" if is_compiled() else COMPILING)
@@ -68,7 +76,7 @@ def warm_up() -> Warming:
             warming.ready.set()
         _compile_the_rest()
 
-    sys.setswitchinterval(0.0005)  # or the event loop waits 5 ms for the GIL after each write to a socket
+    share_the_gil_sooner()
     start_compiling()
     page_template()
     threading.Thread(target=work, daemon=True).start()
