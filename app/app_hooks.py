@@ -10,5 +10,9 @@ def on_server_loaded(server_context: object) -> None:
 
 
 def process_request(request: object) -> dict[str, Any]:
-    """Keep the link out of the session's token, which is sent as a header and would pass a proxy's limit."""
-    return {"arguments": {}}
+    """Keep the request out of the session's token, which is sent as one header.
+
+    With a long link or a sign-on's cookie in it, the token would pass a proxy's limit. Panel's own login still finds
+    its cookies: for `None`, Bokeh reads them from the request, provided that the headers name "Cookie".
+    """
+    return {"arguments": {}, "cookies": None, "headers": {"Cookie": ""}}

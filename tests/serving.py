@@ -26,6 +26,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def limited_to(soft, hard, command=PANEL_SERVE):
+    """The command, with these limits on its open files."""
+    return "sh", "-c", f'ulimit -Sn {soft} && ulimit -Hn {hard} && exec "$@"', "sh", *command
+
+
 def end_tree(process):
     """With its children, which would live on."""
     children = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []

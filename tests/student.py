@@ -21,6 +21,7 @@ class Student(Socket):
         self.time, self.speed, self.cue, self.film = None, 15, "", None
         self.held, self.stand_in = set(), set()  # the times of keyframes: of the colony, and of the one before steering
         self.played = self.waited = self.unsteered = 0.0  # seconds: in all; without a picture; on the stand-in
+        self.received = set()  # the kinds of things that packets have held
         self.most_cells, self.read_until = 0, 0.0  # in a keyframe; where the curves end
         self.first_colony, self.delays = None, []  # seconds from a slider's move to its keyframes on screen
         self._moved, self._delay, self._sent_at = None, 0.1, 0.0
@@ -96,6 +97,7 @@ class Student(Socket):
 
     async def _listen(self):
         while packet := await self.packet():
+            self.received |= packet.keys()
             self.state |= packet.get("state", {})
             self.notices += packet.get("notices", [])
             if packet.get("state", {}).get("handled") == self.sent and self.first_colony:

@@ -45,11 +45,18 @@ class Socket:
         self.server, self.sent = server, 0
 
     async def __aenter__(self):
+        await self.with_token()
+        return await self.connect()
+
+    async def with_token(self):
         page = (await AsyncHTTPClient().fetch(self.server.url, request_timeout=120)).body.decode()
-        token = re.search(r'name="session" content="([^"]+)"', page)[1]
+        self.token = re.search(r'name="session" content="([^"]+)"', page)[1]
+        return self
+
+    async def connect(self):
         origin = {"Origin": f"http://{self.server.origin}"}
         request = HTTPRequest(f"ws://{self.server.origin}/app/ws", headers=origin, request_timeout=120)
-        self.connection = await websocket_connect(request, subprotocols=["bokeh", token], compression_options={})
+        self.connection = await websocket_connect(request, subprotocols=["bokeh", self.token], compression_options={})
         self.connection.protocol.set_nodelay(True)  # as browsers do
         for _ in range(3):  # the server's ACK
             await self.connection.read_message()

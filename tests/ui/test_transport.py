@@ -1,18 +1,22 @@
 """A real server, without a browser."""
 
 import asyncio
+import base64
 import gzip
 import http.client
 import random
 import re
 import time
+from urllib.parse import urljoin
 
 import pytest
+from tornado.web import create_signed_value
 
 from colonysim.ui.transport.lanes import Lane
 from tests.serving import Server
 from tests.student import Student
-from tests.wire import run_async
+from tests.visit_once import visit
+from tests.wire import in_a_thread, run_async
 
 pytestmark = pytest.mark.slow
 
@@ -48,6 +52,29 @@ def test_the_root_keeps_its_query(server):
 def test_a_long_link_makes_no_long_header(server):
     page = get(server, "/app?packed=" + random.Random(0).randbytes(3800).hex())[1].decode()
     assert len(re.search(r'name="session" content="([^"]+)"', page)[1]) < 1000
+
+
+def test_a_sign_on_makes_no_long_header(server):
+    secret = base64.urlsafe_b64encode(random.Random(0).randbytes(4500)).decode()  # 6 kB, which do not compress
+    for header in ({"Cookie": f"a={secret[:3000]}; b={secret[3000:]}"}, {"X-Forwarded-Access-Token": secret}):
+        page = get(server, "/app", **header)[1].decode()
+        assert len(re.search(r'name="session" content="([^"]+)"', page)[1]) < 1000
+
+
+def test_the_workflows_visit_sees_a_colony(server):
+    assert in_a_thread(visit, server.origin) >= 20
+
+
+def test_a_prefix_leads_to_the_page_and_panels_login_still_knows_its_user(tmp_path):
+    setup = tmp_path / "only_ada.py"
+    setup.write_text("import panel as pn\npn.config.authorize_callback = lambda info: pn.state.user == 'ada'")
+    with Server("--prefix=lab", "--basic-auth=word", "--cookie-secret=secret", f"--setup={setup}") as server:
+        ada, bob = ({"Cookie": "user=" + create_signed_value("secret", "user", n).decode()} for n in ("ada", "bob"))
+        assert b"Friction ratio" in get(server, "/lab/app", **ada)[1]
+        assert [get(server, "/lab/app", **who)[0].status for who in (bob, {})] == [403, 302]
+        for path in ("/lab?seed=5", "/lab/?seed=5"):
+            location = get(server, path, **ada)[0].headers["Location"]
+            assert urljoin(f"http://proxy/its/own{path}", location) == "http://proxy/its/own/lab/app?seed=5"
 
 
 def test_packets_are_compressed(server):

@@ -1,6 +1,10 @@
 // One socket to the page's session: see `transport/socket.py`. It needs no BokehJS, so it connects while that loads.
 
 const SILENCE_MS = 12000;
+const FULL = 503;
+
+// A full server keeps a few places for pages that have been connected before.
+let isReturning = false;
 
 /** @typedef {{ send: (text: string) => void, lost: Promise<void> }} Line */
 
@@ -13,7 +17,8 @@ const SILENCE_MS = 12000;
  */
 export function connect(token, receive, compressed) {
   const url = `${location.origin.replace("http", "ws")}${location.pathname.replace(/\/$/, "")}/ws`;
-  const socket = new WebSocket(compressed ? url : `${url}?uncompressed`, ["bokeh", token]);
+  const query = [...(compressed ? [] : ["uncompressed"]), ...(isReturning ? ["returning"] : [])].join("&");
+  const socket = new WebSocket(query ? `${url}?${query}` : url, ["bokeh", token]);
   socket.binaryType = "arraybuffer";
   let [lastHeard, lastAsked] = [performance.now(), performance.now() + 1];
 
@@ -46,14 +51,19 @@ export function connect(token, receive, compressed) {
     socket.onmessage = ({ data }) => {
       lastHeard = performance.now();
       if (data instanceof ArrayBuffer) receive(data);
-      else if (data.includes('"ACK"')) resolve({ send, lost });
+      else if (data.includes('"ACK"')) {
+        isReturning = true;
+        resolve({ send, lost });
+      }
     };
   });
 }
 
 /** A token opens one session; the page holds a new one each time it is fetched. */
 export async function freshToken() {
-  const response = await fetch(location.pathname, { cache: "no-store", signal: AbortSignal.timeout(SILENCE_MS) });
+  const address = isReturning ? `${location.pathname}?returning` : location.pathname;
+  const response = await fetch(address, { cache: "no-store", signal: AbortSignal.timeout(SILENCE_MS) });
+  if (response.status === FULL && !isReturning) location.reload(); // nothing is lost yet, and the server explains
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   return page.querySelector("meta[name=session]")?.getAttribute("content") ?? "";
 }

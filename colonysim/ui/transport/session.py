@@ -81,6 +81,8 @@ class Session:
         number, _, clock, query, token = self._early[0]
         if (earlier := _owners.get(str(token))) is not None:
             visit, earlier.visit = earlier.visit, None
+            if earlier._socket is not None:  # its network dropped silently, and it would go on taking a place
+                earlier._socket.close()
         else:
             try:
                 visit = await asyncio.wrap_future(QUICK.submit(lambda: Visit(str(query)), lambda: True))

@@ -5,11 +5,15 @@ between those writes is what held the event loop up.
 """
 
 from contextlib import suppress
+from http import HTTPStatus
 from typing import Any, Protocol
-from weakref import WeakValueDictionary
+from weakref import WeakSet, WeakValueDictionary
 
 from panel.io.server import WSHandler
+from tornado.httputil import HTTPServerRequest
 from tornado.websocket import WebSocketClosedError
+
+from colonysim.ui.transport.connections import capacity
 
 _GOING_AWAY = 1001  # the code with which a closed tab ends its sockets
 _SIGN_OF_LIFE = "?"  # a browser cannot send pings
@@ -22,6 +26,13 @@ class Listener(Protocol):
 
 
 listeners: WeakValueDictionary[int, Listener] = WeakValueDictionary()  # by the id of their session's document
+_open_sockets: WeakSet["Socket"] = WeakSet()
+
+
+def has_room_for(request: HTTPServerRequest) -> bool:
+    """A page that has lost its socket says so in the address, and goes before newcomers."""
+    is_returning = "returning" in request.query.split("&")
+    return len(_open_sockets) < (capacity().with_returning if is_returning else capacity().visitors)
 
 
 class Socket(WSHandler):
@@ -32,7 +43,14 @@ class Socket(WSHandler):
         """A browser always offers compression, so the page declines it in the address: see `browser/connection.js`."""
         return None if "uncompressed" in self.request.query.split("&") else {"compression_level": 1}
 
+    async def get(self, *arguments: Any, **options: Any) -> None:
+        if has_room_for(self.request):
+            await super().get(*arguments, **options)
+        else:  # others have taken the last places since its page was fetched
+            self.set_status(HTTPStatus.SERVICE_UNAVAILABLE)
+
     def open(self, *arguments: Any, **options: Any) -> Any:
+        _open_sockets.add(self)
         self.set_nodelay(True)  # or a small packet may wait 40 ms for the next
         return super().open(*arguments, **options)
 
@@ -53,6 +71,7 @@ class Socket(WSHandler):
 
     def on_close(self) -> None:
         self._has_closed = True
+        _open_sockets.discard(self)
         if self._listener is not None:
             self._listener.disconnect(self.close_code == _GOING_AWAY)
         super().on_close()
