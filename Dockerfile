@@ -5,10 +5,10 @@ ENV BOKEH_ALLOW_WS_ORIGIN=localhost:5006 \
     NUMBA_CACHE_DIR=/home/colonysim/kernels \
     PYTHONUNBUFFERED=1
 
-COPY pyproject.toml README.md /src/
+COPY pyproject.toml README.md tests/constraints.txt /src/
 COPY app /src/app
 COPY colonysim /src/colonysim
-RUN pip install --no-cache-dir /src \
+RUN pip install --no-cache-dir --constraint /src/constraints.txt /src \
     && useradd --create-home --uid 1000 colonysim
 
 USER 1000

@@ -1,14 +1,18 @@
 """The README's first command, in a clean clone; and what it would install on other computers."""
 
+import importlib.metadata
 import os
 import re
 import shlex
 import shutil
 import subprocess
+import sys
 import time
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 from playwright.sync_api import expect
 
 from tests.serving import ROOT, Server, chromium
@@ -27,10 +31,15 @@ def output(clone, *command):
 
 
 def as_a_user():
-    """No compiler, and nothing of the tests' own. A Python that pyenv has saves uv from fetching one."""
-    pythons = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv")).glob("versions/3.1[2-9]*/bin")
-    path = os.pathsep.join([str(ROOT / ".venv/bin"), *map(str, pythons), os.environ["PATH"]])
-    return {"PATH": path, "CC": "false", "CXX": "false", "NUMBA_CACHE_DIR": "", "PYTHONPATH": "", "VIRTUAL_ENV": ""}
+    """No compiler, and nothing of the tests' own. uv finds only the Python that runs the tests, and may fetch none."""
+    return {
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+        "UV_PYTHON_SEARCH_PATH": str(Path(sys.base_prefix) / "bin"),
+        "UV_PYTHON_PREFERENCE": "only-system",
+        "UV_PYTHON_DOWNLOADS": "never",
+        **dict.fromkeys(("CC", "CXX"), "false"),
+        **dict.fromkeys(("NUMBA_CACHE_DIR", "PYTHONPATH", "VIRTUAL_ENV"), ""),
+    }
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +80,7 @@ def test_the_readmes_first_command_ends_with_a_colony_playing(clone, tmp_path):
         in_a_thread(watch, server.url)
         assert "Traceback" not in server.log(), server.log()
     assert output(clone, "git", "ls-files", "--modified", "--others", "--exclude-standard") == ""
+    assert output(clone, ".venv/bin/python", "-V").split()[1] == sys.version.split()[0]
     installed = output(clone, "uv", "pip", "freeze", "--python", ".venv").lower()
     only_for_tests = re.findall(r"^[\w-]+", (ROOT / "tests/requirements.txt").read_text(), re.MULTILINE)
     assert "numba==" in installed and [name for name in only_for_tests if f"\n{name}==" in installed] == []
@@ -88,7 +98,31 @@ def locked(clone):
 @pytest.mark.parametrize("platform", PLATFORMS)
 def test_wheels_alone_are_enough_and_only_intel_macs_are_held_back(clone, locked, platform, python):
     target = "--python-platform", platform, "--python-version", python, "--only-binary", ":all:"
-    for requirements in (locked, "pyproject.toml"):  # as uv chooses, and as pip may
-        chosen = output(clone, "uv", "pip", "compile", "--no-config", *target, requirements)
+    # As uv chooses, as pip may, and as was tested.
+    for requirements in ([locked], ["pyproject.toml"], ["pyproject.toml", "-c", "tests/constraints.txt"]):
+        chosen = output(clone, "uv", "pip", "compile", "--no-config", *target, *requirements)
         numba = tuple(map(int, re.search(r"^numba==(\d+)\.(\d+)", chosen, re.MULTILINE).groups()))
         assert numba == (0, 62) if platform == INTEL_MAC else numba > (0, 62)
+
+
+def requirements_in(lines):
+    return [Requirement(line) for line in lines if line and not line.startswith("#")]
+
+
+DEPENDENCIES = requirements_in(tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
+
+
+@pytest.mark.parametrize("name", ["bokeh", "llvmlite", "loky", "numba", "panel", "pebble", "scipy", "tornado"])
+def test_a_new_series_of_a_library_whose_internals_we_use_is_not_installed(name):
+    (allowed,) = [each.specifier for each in DEPENDENCIES if each.name == name and not each.marker]
+    major, minor = map(int, importlib.metadata.version(name).split(".")[:2])
+    # SciPy's newest series needs Python 3.12, so the one that runs here may be the last but one.
+    assert f"{major}.{minor + (2 if name == 'scipy' else 1)}" not in allowed
+
+
+def test_the_constraints_pin_all_that_is_installed_and_hold_no_address():
+    text = (ROOT / "tests/constraints.txt").read_text()
+    assert not re.search(r"://|@|^-| /", text, re.MULTILINE)
+    pinned = {each.name for each in requirements_in(text.splitlines()) if str(each.specifier).startswith("==")}
+    wanted = DEPENDENCIES + requirements_in((ROOT / "tests/requirements.txt").read_text().splitlines())
+    assert {each.name for each in wanted} <= pinned
