@@ -63,7 +63,7 @@ class _Root(RootHandler):
 def _full_page() -> str:
     """It is made when the first visitor is turned away, which is also when the log should say so."""
     visitors = capacity().visitors
-    log.warning("The limit on open files leaves room for %d visitors. Others are asked to wait.", visitors)
+    log.warning("All %d places that the limit on open files allows are taken. Others are asked to wait.", visitors)
     return templates().get_template("ui/browser/full.html").render(visitors=visitors, seconds=_RETRY_SECONDS)
 
 
