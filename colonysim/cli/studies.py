@@ -97,7 +97,7 @@ def sweep(arguments: argparse.Namespace) -> int:
     return int((table["error"] != "").any())
 
 
-def paper(arguments: argparse.Namespace) -> None:
+def paper(arguments: argparse.Namespace) -> int:
     """Run the paper's simulations again, and write a report with a verdict on each claim."""
     from colonysim.studies.published.report import write_report
     from colonysim.support.pool import open_pool
@@ -105,9 +105,10 @@ def paper(arguments: argparse.Namespace) -> None:
     with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
         report = write_report(arguments.out, arguments.seeds, pool, update)
     say(f"Written to {report}.")
+    return int(report.parent != arguments.out)  # a file there was in use
 
 
-def published(arguments: argparse.Namespace) -> None:
+def published(arguments: argparse.Namespace) -> int:
     """Rerun published findings on channels, traps, food, killing and drugs, and write a verdict on each."""
     from colonysim.studies.published.verdicts import write_verdicts
     from colonysim.support.pool import open_pool
@@ -115,3 +116,4 @@ def published(arguments: argparse.Namespace) -> None:
     with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
         report = write_verdicts(arguments.out, arguments.seeds, pool, update)
     say(f"Written to {report}.")
+    return int(report.parent != arguments.out)  # a file there was in use

@@ -120,6 +120,17 @@ def set_aside(folder: Path, names: Iterable[str], what: str) -> None:
     warnings.warn(f"{folder} held {what}, now kept as {last}{also}.", stacklevel=2)
 
 
+def room_for_report(folder: Path, names: Iterable[str]) -> Path:
+    """The folder, with an earlier report set aside; or, if that is in use, a new folder inside it."""
+    try:
+        set_aside(folder, names, "another report")
+    except InUse as error:
+        folder = unused_name(folder / "report")
+        folder.mkdir()
+        warnings.warn(f"{error} This report goes to {folder}.", stacklevel=2)
+    return folder
+
+
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode())

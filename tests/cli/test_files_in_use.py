@@ -8,6 +8,7 @@ import pytest
 
 from colonysim import Simulation
 from colonysim.cli import keeping, main
+from colonysim.support.files import room_for_report
 from tests.cli.test_keeping_work import cells_in, contents, run
 
 
@@ -67,6 +68,16 @@ def test_a_sweep_keeps_its_table_too(tmp_path, opened, capsys):
     assert main(["sweep", *words]) == 1
     assert "kept as results-new-1.csv" in capsys.readouterr().err
     assert list(pd.read_csv(tmp_path / "results-new-1.csv").A) == [0.5, 1]
+
+
+def test_a_report_that_is_open_stays_and_the_new_one_goes_beside_it(tmp_path, opened):
+    for name in ("figure.png", "verdicts.md"):
+        (tmp_path / name).write_text("earlier")
+    before = contents(tmp_path)
+    opened.append(tmp_path / "verdicts.md")
+    with pytest.warns(UserWarning, match="open in another program.*report-new-1"):
+        assert room_for_report(tmp_path, ("figure.png", "verdicts.md")) == tmp_path / "report-new-1"
+    assert (tmp_path / "report-new-1").is_dir() and contents(tmp_path) == before
 
 
 def test_a_virus_scanner_that_holds_a_file_for_a_moment_goes_unnoticed(tmp_path, opened, monkeypatch, colony):

@@ -10,7 +10,7 @@ from colonysim.pictures.figure import write_figure
 from colonysim.studies.published import living, scenes
 from colonysim.studies.published.findings import Run
 from colonysim.support.checks import checked_integer
-from colonysim.support.files import set_aside, write_text
+from colonysim.support.files import check_writable, room_for_report, write_text
 from colonysim.support.pool import Pool, Progress
 
 _SET_UPS = scenes.SET_UPS | living.SET_UPS
@@ -24,6 +24,7 @@ def write_verdicts(folder: Path, seeds: int, pool: Pool, progress: Progress) -> 
     """`verdicts.md`, and a picture of each set-up's first seed."""
     tasks = [(run, seed) for run in _SET_UPS for seed in range(1, checked_integer("seeds", seeds, 1, 1000) + 1)]
     folder.mkdir(parents=True, exist_ok=True)
+    check_writable(folder)
     results = []
     for result in pool.in_order(_run, tasks):
         results.append(result)
@@ -35,7 +36,7 @@ def write_verdicts(folder: Path, seeds: int, pool: Pool, progress: Progress) -> 
             rows.append(
                 f"| {source} | {finding}. | **{'Reproduced' if is_reproduced else 'Not reproduced'}** | {evidence} |"
             )
-    set_aside(folder, ("set-ups.png", "living.png", "verdicts.md"), "another report")
+    folder = room_for_report(folder, ("set-ups.png", "living.png", "verdicts.md"))
     stills = [still for _, still in results[::seeds]]
     write_figure(gallery(stills[: len(scenes.SET_UPS)]), folder / "set-ups.png")
     write_figure(gallery(stills[len(scenes.SET_UPS) :], rows=2), folder / "living.png")
