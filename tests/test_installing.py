@@ -116,8 +116,7 @@ DEPENDENCIES = requirements_in(tomllib.loads((ROOT / "pyproject.toml").read_text
 def test_a_new_series_of_a_library_whose_internals_we_use_is_not_installed(name):
     (allowed,) = [each.specifier for each in DEPENDENCIES if each.name == name and not each.marker]
     major, minor = map(int, importlib.metadata.version(name).split(".")[:2])
-    # SciPy's newest series needs Python 3.12, so the one that runs here may be the last but one.
-    assert f"{major}.{minor + (2 if name == 'scipy' else 1)}" not in allowed
+    assert f"{major}.{minor + 1}" not in allowed
 
 
 def test_the_constraints_pin_all_that_is_installed_and_hold_no_address():

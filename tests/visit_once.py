@@ -1,4 +1,4 @@
-"""Fetch a running server's page, and watch its colony grow: python -P tests/visit_once.py HOST:PORT
+"""Fetch a running server's page, watch its colony grow, and export it: python -P tests/visit_once.py HOST:PORT
 
 The GitHub workflow runs this. It needs only what the package installs, and no browser.
 """
@@ -35,6 +35,9 @@ async def watch(server):
     async with Student(server, "t=150") as student:
         while student.most_cells < 20:
             await student.play(0.2)
+        student.act("download", "cells.csv")  # which starts the server's workers
+        while "file" not in student.received and not student.notices:
+            await asyncio.sleep(0.05)
         assert student.notices == [], student.notices
         return student.most_cells
 

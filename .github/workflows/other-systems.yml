@@ -43,6 +43,23 @@ jobs:
           trap 'cat server.log; kill $!' EXIT
           python -P "$GITHUB_WORKSPACE/tests/visit_once.py" 127.0.0.1:5006
 
+  first-command: # the README's, which takes the newest versions that are allowed
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - run: pipx install uv
+      - name: Fetch the page, and watch its colony grow
+        run: |
+          uv sync --python ">=3.11,<3.14"
+          uv run --python ">=3.11,<3.14" colonysim serve --address 127.0.0.1 > server.log 2>&1 &
+          trap 'cat server.log; kill $!' EXIT
+          uv run --no-sync python tests/visit_once.py 127.0.0.1:5006
+
   image:
     runs-on: ubuntu-latest
     timeout-minutes: 30

@@ -22,7 +22,7 @@ from colonysim.measured.recording import ANGLE_CONVENTIONS, COLUMNS, ReadingWarn
 from colonysim.runs.exports import for_spreadsheets, safe_csv
 from colonysim.setup.parameters import parse
 from colonysim.studies import DEFAULT_FIT_RUNS
-from colonysim.support.files import write_text
+from colonysim.support.files import InUse, write_text
 
 
 def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
@@ -112,22 +112,28 @@ def _read(arguments: argparse.Namespace, scales_widths: bool = True) -> Recordin
     return recording
 
 
-def measure(arguments: argparse.Namespace) -> None:
+def measure(arguments: argparse.Namespace) -> int:
     """Print the quantifiers of measured colonies as CSV, a row for each colony and frame."""
     from colonysim.measured.measuring import measure_recording, remarks
 
     recording = _read(arguments)
     table = measure_recording(recording)
+    status = 0
     if arguments.plot:
         from colonysim.measured.overview import overview
         from colonysim.pictures.figure import write_figure
 
-        write_figure(overview(recording, recording.warnings), arguments.plot)
+        try:
+            write_figure(overview(recording, recording.warnings), arguments.plot)
+        except InUse as error:  # the picture is kept under another name, and the table is still wanted
+            say(str(error))
+            status = 1
     say(*remarks(recording, table))
     if arguments.out:
         write_text(arguments.out, for_spreadsheets(safe_csv(table)))
     else:
         sys.stdout.buffer.write(safe_csv(table).encode())
+    return status
 
 
 def calibrate(arguments: argparse.Namespace) -> None:

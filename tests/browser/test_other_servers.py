@@ -72,5 +72,10 @@ def test_a_full_server_asks_a_newcomer_to_wait_and_takes_back_a_visitor_whose_ne
         first.button("Step one minute").click()
         first.paused_at("151 min")
 
+        first.page.reload(wait_until="commit")
+        first.paused_at("151 min")
+        expect(first.page.locator("#notices")).to_be_empty()
+        assert "returning" not in first.page.url
+
         first.page.close()
         expect(newcomer.locator("#status")).to_contain_text("77 min")

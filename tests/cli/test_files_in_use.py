@@ -80,6 +80,14 @@ def test_a_report_that_is_open_stays_and_the_new_one_goes_beside_it(tmp_path, op
     assert (tmp_path / "report-new-1").is_dir() and contents(tmp_path) == before
 
 
+def test_measure_writes_its_table_though_its_plot_is_open(tmp_path, opened, colony):
+    colony.cells().to_csv(tmp_path / "cells.csv", index=False)
+    opened.append(tmp_path / "plot.png")
+    words = str(tmp_path / "cells.csv"), "--plot", str(opened[0]), "--out", str(tmp_path / "table.csv")
+    assert main(["measure", *words]) == 1
+    assert (tmp_path / "plot-new-1.png").exists() and pd.read_csv(tmp_path / "table.csv").cells.tolist() == [60]
+
+
 def test_a_virus_scanner_that_holds_a_file_for_a_moment_goes_unnoticed(tmp_path, opened, monkeypatch, colony):
     opened.append(tmp_path / "run.colony")
     monkeypatch.setattr("time.sleep", lambda seconds: opened.clear())

@@ -4,7 +4,9 @@ const SILENCE_MS = 12000;
 const FULL = 503;
 
 // A full server keeps a few places for pages that have been connected before.
-let isReturning = false;
+let isReturning = Boolean(history.state?.step);
+const MARK = /&returning$/; // `full.html` puts it in the address of one that is reloaded
+if (MARK.test(location.search)) history.replaceState(history.state, "", location.search.replace(MARK, ""));
 
 /** @typedef {{ send: (text: string) => void, lost: Promise<void> }} Line */
 
