@@ -8,6 +8,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.conftest import KEEP_SOCKETS
 from tests.browser.test_exploring import PHONE
 from tests.serving import Server
 
@@ -43,6 +44,17 @@ def on_screen(tab):
     return tab.page.evaluate(ON_SCREEN)
 
 
+def drag(page, selector, start, *shares):
+    """With the mouse, through these shares of the slider's length."""
+    page.locator(selector).scroll_into_view_if_needed()
+    box = page.locator(selector).bounding_box()
+    page.mouse.move(box["x"] + start * box["width"], box["y"] + 10)
+    page.mouse.down()
+    for share in shares:
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + 10, steps=4)
+    page.mouse.up()
+
+
 def other_option(draw, select):
     values = [option.get_attribute("value") for option in select.locator("option").all()]
     select.select_option(draw.choice([value for value in values[:5] if value != select.input_value()]))
@@ -59,8 +71,8 @@ def take_a_step(draw, tab):
         page.evaluate("document.querySelector('#skip').click()")  # unless a short run has ended already
 
     def move_a():
-        slider = page.locator("#set-A")
-        slider.fill(str(draw.choice([place for place in (10, 30, 60, 90) if str(place) != slider.input_value()])))
+        share = int(page.locator("#set-A").input_value()) / 90
+        drag(page, "#set-A", 0.5, draw.choice([end for end in (0.1, 0.3, 0.7, 0.95) if abs(end - share) > 0.08]))
 
     steps = {
         "#transport [data-action=new_seed]": None,
@@ -144,26 +156,83 @@ def test_on_a_slow_line_each_press_is_a_step_and_undo_waits_for_it(visit, relay)
     page.wait_for_function(f"history.length === {length + 3} && history.state.place === 0")
     assert on_screen(tab) == first
 
+    drag(page, "#set-A", 0.45, 0.7, 1)
+    page.keyboard.press("Control+z")
+    expect(page.locator("[data-value=A]")).to_have_text("0.5")
+    assert on_screen(tab) == first
+    page.go_forward()
+    assert on_screen(tab)[2] == "1"  # where the drag ended, and no value on its way
+
+
+@pytest.mark.parametrize("way_back", ["Undo", "Back"])
+def test_going_back_while_the_line_is_down_overwrites_no_step(visit, way_back):
+    tab = visit("?t=150&paused=1", offline_errors=True, prepare=lambda page: page.add_init_script(KEEP_SOCKETS))
+    page, first = tab.page, on_screen(tab)
+    page.locator("#set-A").fill("10")
+    moved = on_screen(tab)
+    page.context.set_offline(True)
+    page.evaluate("sockets[0].close()")
+    expect(page.locator("#waiting")).to_contain_text("Reconnecting")
+    tab.button("New seed").click()
+    tab.button("Undo").click() if way_back == "Undo" else page.go_back()
+    page.context.set_offline(False)
+    if way_back == "Back":  # which cannot wait for the new seed
+        assert on_screen(tab) == first
+        page.go_forward()
+    else:
+        page.wait_for_function("navigation.canGoForward")
+    assert on_screen(tab) == moved
+
+
+def test_a_drag_that_ends_where_it_began_is_over(visit):
+    tab = visit("?t=150&paused=1")
+    drag(tab.page, "#set-A", 0.447, 0.8, 0.447)
+    assert on_screen(tab)[2] == "0.5"
+    place = tab.page.evaluate("history.state.place")
+    drag(tab.page, "#set-A", 0.447, 1)
+    assert on_screen(tab)[2] == "1" and tab.page.evaluate("history.state.place") == place + 1
+
+
+def test_a_history_that_refuses_changes_for_a_while_catches_up(visit):
+    as_safari = """for (const name of ["pushState", "replaceState"]) {
+      const change = history[name].bind(history);
+      history[name] = (...parts) => {
+        if (window.isOverLimit) throw new DOMException("Too many", "SecurityError");
+        change(...parts);
+      };
+    }"""
+    tab = visit("?t=150&paused=1", prepare=lambda page: page.add_init_script(as_safari))
+    first = on_screen(tab)
+    tab.page.evaluate("isOverLimit = true")
+    tab.button("New seed").click()
+    seed = on_screen(tab)[1]
+    tab.page.evaluate("isOverLimit = false")
+    expect(tab.page).to_have_url(re.compile(f"seed={seed}&"))
+    tab.button("Undo").click()
+    expect(tab.page.locator("[data-set=seed]")).to_have_value("1")
+    assert on_screen(tab) == first
+
 
 @pytest.mark.parametrize("is_first_entry", [True, False])
-def test_back_closes_rules_and_undoes_nothing(visit, is_first_entry):
+def test_back_closes_a_dialog_and_undoes_nothing(visit, is_first_entry):
     tab = visit("?scene=antibiotic&t=60&paused=1", reduced_motion="reduce", **PHONE)
-    page, dialog, length = tab.page, tab.page.locator("#rules-dialog"), tab.page.evaluate("history.length")
+    page, dialog = tab.page, tab.page.locator("dialog[open]")
     if not is_first_entry:
         tab.button("New seed").click()
     shown = on_screen(tab)
-    for _ in range(2):
-        tab.button("Rules").click()
-        expect(dialog).to_be_visible()
+    for opener in ("#scene", "#rules", "#share"):
+        page.locator(opener).click()
+        expect(dialog).to_have_count(1)
         page.go_back()
-        expect(dialog).to_be_hidden()
+        expect(dialog).to_have_count(0)
         page.wait_for_function("history.state.place === 1")
         assert on_screen(tab) == shown
     tab.button("New seed").click()
     expect(page.locator("[data-set=seed]")).not_to_have_value(shown[1])
-    assert page.evaluate("history.length") - length == (1 if is_first_entry else 2)
     tab.button("Undo").click()
     expect(page.locator("[data-set=seed]")).to_have_value(shown[1])
+    page.evaluate("history.back()")  # no press is spent on a dialog that has gone
+    expect(page).to_have_url("about:blank" if is_first_entry else re.compile("seed=1&"))
 
 
 def test_arrow_keys_on_a_slider_leave_one_ghost_and_one_step(visit):

@@ -59,7 +59,9 @@ def test_a_full_server_asks_a_newcomer_to_wait_and_takes_back_a_visitor_whose_ne
         stalled = []
         newcomer.route_web_socket("**/ws", lambda socket: stalled.append(socket))
         newcomer.goto(f"{place.url}?t=77&paused=1")
-        first = visit("?t=150&paused=1", at=place, prepare=lambda page: page.add_init_script(KEEP_SOCKETS))
+        first = visit(
+            "?t=150&paused=1", at=place, offline_errors=True, prepare=lambda page: page.add_init_script(KEEP_SOCKETS)
+        )  # its reload is refused once, which the browser logs
         stalled[0].close()
         expect(newcomer.get_by_role("heading")).to_have_text("This server is full just now")
         newcomer.close()
@@ -72,6 +74,7 @@ def test_a_full_server_asks_a_newcomer_to_wait_and_takes_back_a_visitor_whose_ne
         first.button("Step one minute").click()
         first.paused_at("151 min")
 
+        first.page.wait_for_url("**t=151")
         first.page.reload(wait_until="commit")
         first.paused_at("151 min")
         expect(first.page.locator("#notices")).to_be_empty()

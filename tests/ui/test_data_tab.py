@@ -192,3 +192,25 @@ def test_a_photograph_gets_no_form(browser):
     browser.upload("phase.png", file.getvalue())
     assert "as in a photograph" in browser.state["data_error"]
     assert browser.state["data_form"] is None
+
+
+def test_what_is_read_and_which_colony_is_chosen_are_no_steps(browser):
+    name = browser.state["step"]["name"]
+    load(browser, MOVIE)
+    browser.time = 30
+    browser.do("choose", browser.state["data_colony"])
+    assert (browser.state["step"]["name"], browser.time) == (name, 0)
+    browser.do("calibrate")
+    assert browser.state["step"]["name"] != name
+
+
+def test_a_result_that_comes_on_another_tab_is_announced_and_is_no_step(browser):
+    load(browser, MOVIE)
+    before = on_screen(browser)
+    browser.post("calibrate")
+    browser.post("tab", "live")
+    browser.settle()
+    assert sum(len(packet.get("steps_left", [])) for packet in browser.packets) == 1  # the change of tab
+    assert browser.notices == ["The calibration has ended: see the Data tab."]
+    browser.do("tab", "data")
+    assert on_screen(browser) != before

@@ -185,6 +185,25 @@ def test_a_link_never_gives_a_map_one_axis_twice(keys, axes, bad):
     browser.visit.close()
 
 
+def test_a_maps_link_holds_no_choice_that_its_scene_lacks():
+    browser = Browser("scene=antibiotic&minutes=10&tab=explore&across=dose&up=A&show=living", jobs=False)
+    for action in (("tab", "live"), ("scene", "colony", False), ("tab", "explore")):
+        browser.do(*action, jobs=False)
+    assert (read_link(browser.link).notices, browser.state["across"], browser.state["up"]) == ([], "A", "alpha")
+    browser.visit.close()
+
+
+def test_a_gesture_is_on_one_control_and_one_that_changes_nothing_is_no_step():
+    browser = Browser("scene=channel&sizes=width:8&t=120")
+    browser.do("set", "A", "0.4", True)  # and the end of this drag is never told
+    browser.do("size", "width", "8")
+    assert (len(steps_left(browser)), "changes=120:A:0.4" in browser.link) == (1, True)
+    browser.do("set", "A", "0.3", True)
+    browser.playing = False
+    browser.do("set", "theta", "0.2", True)
+    assert (len(steps_left(browser)), "changes" in browser.link) == (3, False)
+
+
 @pytest.mark.parametrize("by_keys", [False, True])
 def test_a_gesture_that_outlasts_the_run_goes_on_steering(by_keys):
     browser = Browser("changes=50:theta:0.3&t=120&until=50")

@@ -11,6 +11,15 @@ export function onSlide(slider, react) {
   /** @type {{ x: number, y: number, value: string, wanted: string | null, scrolls: boolean } | null} while in doubt */
   let touch = null;
 
+  let isDragging = false;
+
+  /** @param {boolean} dragging */
+  function tell(dragging) {
+    isDragging = dragging;
+    react(dragging);
+  }
+  const endDrag = () => isDragging && tell(false);
+
   function accept() {
     const wanted = touch?.wanted;
     touch = null;
@@ -26,13 +35,13 @@ export function onSlide(slider, react) {
     const [across, down] = [Math.abs(event.clientX - touch.x), Math.abs(event.clientY - touch.y)];
     if (Math.max(across, down) < INTENT_PIXELS) return;
     if (down >= across) touch.scrolls = true;
-    else if (accept()) react(true);
+    else if (accept()) tell(true);
   });
   slider.addEventListener("pointercancel", () => {
     if (touch) touch.scrolls = true;
   });
   slider.addEventListener("pointerup", () => {
-    if (touch && !touch.scrolls && accept()) react(false);
+    if (touch && !touch.scrolls && accept()) tell(false);
   });
   // The last events of a swipe come after the pointer's.
   for (const kind of ["touchend", "touchcancel"]) {
@@ -44,9 +53,11 @@ export function onSlide(slider, react) {
     });
   }
   slider.addEventListener("input", () => {
-    if (!touch) return react(true);
+    if (!touch) return tell(true);
     touch.wanted = slider.value;
     slider.value = touch.value;
   });
-  slider.addEventListener("change", () => touch || react(false));
+  slider.addEventListener("change", endDrag);
+  // A drag that ends where it began has no `change`.
+  for (const kind of ["mouseup", "touchend", "touchcancel"]) slider.addEventListener(kind, () => setTimeout(endDrag));
 }

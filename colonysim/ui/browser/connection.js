@@ -72,6 +72,14 @@ export function send(action, ...values) {
   clock.endIsFinal = false;
 }
 
+/** Whether the server has handled all that the visitor has done. */
+export const isAnswered = () => !unsent.length && server.now.handled >= connection.acted;
+
+/** Forget the actions that wait for a connection. */
+export function dropUnsent() {
+  unsent = [];
+}
+
 /** @type {Set<{ number: number, done: () => void }>} */
 const asked = new Set();
 server.watch(["handled"], () => {

@@ -3,7 +3,7 @@
 
 import { $, $$, $input, isIn } from "../../player/browser/dom.js";
 import { onTick, view } from "../../player/browser/player.js";
-import { connection, onPacket, send } from "./connection.js";
+import { connection, dropUnsent, isAnswered, onPacket, send } from "./connection.js";
 import { currentQuery, withoutAutoplay } from "./link.js";
 import { server } from "./state.js";
 
@@ -15,7 +15,8 @@ import { server } from "./state.js";
  * @property {boolean} hasNext
  */
 
-const ADDRESS_MS = 500; // browsers limit how often it may change
+// Safari allows 100 changes to the history in ten seconds, so the entry follows the clock and a gesture at these intervals.
+const [CLOCK_MS, GESTURE_MS] = [500, 150];
 const isEmbedded = self !== top; // the history is then the host's
 
 /** @type {() => Entry} */
@@ -23,68 +24,81 @@ const entry = () => (history.state?.place >= 0 ? history.state : { place: 0, can
 /** A browser forgets its oldest entries, and a newer one says so. */
 const canUndo = () => entry().canUndo && Reflect.get(window, "navigation")?.canGoBack !== false;
 
-/** The place of the entry that is on screen. */
-let shownPlace = entry().place;
+/** The entry that is on screen. It is the browser's too, except just after Back or Forward. */
+let shown = entry();
 /** The number of the action that takes the server to that entry; infinite while it cannot be sent. */
 let revisit = 0;
 /** Presses of Undo that wait for the server to answer, since the step that they take back may be on its way. */
 let undosWaiting = 0;
 /** An undo is under way in the browser. A second would start from the same entry, and might leave the page. */
 let isGoingBack = false;
-let addressTimer = 0;
+let [clockTimer, gestureTimer, writtenAt] = [0, 0, 0];
 
-const isOnScreen = () => entry().place === shownPlace;
 /** Until the server has arrived at the entry, what it says is of another. @param {number} handled */
-const hasArrived = (handled) => handled >= revisit && isOnScreen();
+const hasArrived = (handled) => handled >= revisit && entry().place === shown.place;
+
+/** @type {(method: "pushState" | "replaceState", wanted: Entry, address: string) => void} */
+function write(method, wanted, address) {
+  try {
+    history[method](wanted, "", address);
+  } catch {
+    soonWritePresent(); // there have been too many changes of late
+  }
+  [shown, writtenAt] = [entry(), performance.now()];
+}
 
 /** @type {(changes: Partial<Entry>, address: string) => void} */
 function rewrite(changes, address) {
   const wanted = { ...entry(), ...changes };
   if (address !== location.search || JSON.stringify(wanted) !== JSON.stringify(history.state))
-    history.replaceState(wanted, "", address);
+    write("replaceState", wanted, address);
 }
 
 /** @type {(step: Step | undefined, address: string, isStep: boolean) => void} */
 function addEntry(step, address, isStep) {
-  rewrite({ hasNext: true }, location.search);
-  history.pushState({ step, place: ++shownPlace, canUndo: isStep, hasNext: false }, "", address);
+  if (shown.place === 0) rewrite({ hasNext: true }, location.search);
+  write("pushState", { step, place: shown.place + 1, canUndo: isStep, hasNext: false }, address);
   isGoingBack = false;
 }
 
-/** @type {(step: Step, address: string) => void} */
-function enter(step, address) {
-  const shown = entry();
-  if (shown.step?.name === step.name) return;
-  const isSpare = shown.place > 0 && !shown.canUndo; // the one behind Rules: see below
-  if (isEmbedded || !shown.step || isSpare) rewrite({ step, canUndo: isSpare }, address);
+/** Put a step in the history: over its own entry, or else after it. @type {(step: Step, address: string) => void} */
+function record(step, address) {
+  if (isEmbedded || !shown.step || shown.step.name === step.name) rewrite({ step }, address);
   else addEntry(step, address, true);
 }
 
-/** Bring the entry up to date with the clock, the look and any gesture that goes on. */
+/** With the clock, the look and any gesture as they now stand. */
 function writePresent() {
-  const { step, handled } = server.now;
-  if (step && hasArrived(handled) && step.name === entry().step?.name) rewrite({ step }, currentQuery());
+  if (server.now.step && hasArrived(server.now.handled)) record(server.now.step, currentQuery());
+  $input("#undo").disabled = !canUndo();
 }
 
 function soonWritePresent() {
-  if (addressTimer) return;
-  addressTimer = setTimeout(() => {
-    addressTimer = 0;
+  if (clockTimer) return;
+  clockTimer = setTimeout(() => {
+    clockTimer = 0;
     writePresent();
-  }, ADDRESS_MS);
+  }, CLOCK_MS);
 }
 onTick(soonWritePresent);
-server.watch(["link", "step"], soonWritePresent);
 view.watch(["theme", "growth", "sisters"], soonWritePresent);
 addEventListener("beforeunload", writePresent);
 
 onPacket(({ state, steps_left = [] }) => {
   if (!hasArrived(state?.handled ?? server.now.handled)) return;
   if (state?.step && state.step.name !== server.now.step?.name) writePresent(); // the last word of the entry that is left
-  for (const { step, address } of steps_left) enter(step, `?${address}`);
+  for (const { step, address } of steps_left) if (step.name !== shown.step?.name) record(step, `?${address}`);
 });
-server.watch(["step", "handled"], () => {
-  if (hasArrived(server.now.handled)) enter(server.now.step, currentQuery());
+
+// The browser's Back gives no warning, so a new step is written at once, and each move of a gesture as soon as it may be.
+server.watch(["step", "link"], () => {
+  const wait = server.now.step.name === shown.step?.name ? writtenAt + GESTURE_MS - performance.now() : 0;
+  clearTimeout(gestureTimer);
+  if (wait > 0) gestureTimer = setTimeout(writePresent, wait);
+  else writePresent();
+});
+server.watch(["handled"], () => {
+  soonWritePresent();
   undoWhenAnswered();
 });
 
@@ -103,30 +117,37 @@ export function greet() {
   if (isBehind) askForEntry();
 }
 
+const openDialogs = () => /** @type {HTMLDialogElement[]} */ ($$("dialog[open]"));
+
 addEventListener("popstate", () => {
-  const dialogs = /** @type {HTMLDialogElement[]} */ ($$("dialog[open]"));
-  const away = entry().place - shownPlace;
+  const away = entry().place - shown.place;
+  const isSameStep = entry().step !== undefined && entry().step?.name === shown.step?.name;
   isGoingBack = false;
-  if (dialogs.length && away) {
+  if (openDialogs().length && away) {
     // Back closes a dialog, as phones have it, and the step behind it stays.
-    for (const dialog of dialogs) dialog.close();
+    for (const dialog of openDialogs()) dialog.close();
     history.go(-away);
-  } else if (away || !entry().step) {
-    shownPlace = entry().place;
+    return;
+  }
+  shown = entry();
+  if (!isSameStep) {
+    dropUnsent(); // they were meant for the step that is left
     askForEntry();
-  } else if (server.now.step && hasArrived(server.now.handled)) enter(server.now.step, currentQuery());
+  }
+  writePresent();
+  if (isSameStep && away < 0) history.back(); // past the spare entry below
   undoWhenAnswered();
 });
 
-// From the page's only entry, Back would leave the page and its draft. So Rules gets a spare, which the next step takes.
+// From the page's only entry, Back would leave the page and not just a dialog. So a spare one is put behind it.
 new MutationObserver(() => {
-  const { step, place, hasNext } = entry();
-  if (place === 0 && !hasNext && !isEmbedded) addEntry(step, location.search, false);
-}).observe($("#rules-dialog"), { attributeFilter: ["open"] });
+  if (openDialogs().length && shown.place === 0 && !shown.hasNext && !isEmbedded)
+    addEntry(shown.step, location.search, false);
+}).observe(document.body, { subtree: true, attributeFilter: ["open"] });
 
 function undoWhenAnswered() {
-  $input("#undo").disabled = !canUndo();
-  if (!undosWaiting || isGoingBack || (connection.line && server.now.handled < connection.acted)) return;
+  if (!undosWaiting || isGoingBack || !isAnswered()) return;
+  writePresent();
   isGoingBack = canUndo();
   undosWaiting = isGoingBack ? undosWaiting - 1 : 0;
   if (isGoingBack) history.back();
@@ -136,12 +157,18 @@ function undo() {
   undosWaiting += 1;
   undoWhenAnswered();
 }
+
+function redo() {
+  writePresent();
+  history.forward();
+}
+
 $("#undo").addEventListener("click", undo);
 addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();
   if (!(event.ctrlKey || event.metaKey) || isIn(event, "dialog, input:is([type=text], [type=number])") || isEmbedded)
     return;
-  if (key === "y" || (key === "z" && event.shiftKey)) history.forward();
+  if (key === "y" || (key === "z" && event.shiftKey)) redo();
   else if (key === "z") undo();
   else return;
   event.preventDefault();

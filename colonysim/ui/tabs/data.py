@@ -21,6 +21,7 @@ from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.setup import Colony
 
 _MOST_AVERAGES = 20
+_WORK = {"read": "reading of your files", "calibration": "calibration", "fit": "fit"}  # by job
 
 
 class Data:
@@ -216,6 +217,9 @@ class Data:
         def end() -> None:
             self._jobs.cancel(name)
             last_step()
+            if self._desk.tab != "data":
+                self._desk.amends_step = True  # a step that the visitor cannot see would cost them their Forward
+                self._desk.notify(f"The {_WORK[name]} has ended: see the Data tab.")
 
         job.then(end)
 
@@ -296,5 +300,7 @@ class Data:
         if self._colony is not None:  # long enough to cover as much as the measured colony does
             cells = int(1.3 * self._colony.covered[-1] / cell_area(setup.experiment.parameters)) + 3
             setup = setup.replace(stop_cells=min(cells, LIMITS.cells))
+        if setup.colonies == bench.setup.colonies:  # only the measured colony is another, and that is in no step
+            self._desk.amends_step = True
         bench.start(setup)
         bench.move(playing=True)

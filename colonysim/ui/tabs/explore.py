@@ -27,7 +27,7 @@ class Map:
 
     def __init__(self, desk: Desk, jobs: Jobs) -> None:
         self._desk, self._jobs = desk, jobs
-        desk.on_entering["explore"] = lambda: desk.bench.move(playing=False)  # its own copy, which is not on show
+        desk.on_entering["explore"] = self._enter
         self._subject: Any = None  # all that the map on show depends on
         self._tiles: list[Tile] = []
         self._grown: dict[int, dict[str, Any]] = {}  # by tile, for an exported figure
@@ -90,6 +90,16 @@ class Map:
             raise unknown("view of the map", shows, labels)
         tiles = [self._grown.get(index) for index in range(len(self._tiles))]
         return self._state["map"], tiles, None if shows == "pictures" else (shows, labels[shows])
+
+    def _enter(self) -> None:
+        """The tab's colony is not on show, so it waits. A scene that lacks a chosen axis starts with its own two."""
+        bench = self._desk.bench
+        bench.move(playing=False)
+        experiment, (across, up, show) = bench.setup.experiment, bench.setup.map
+        if not {across, up} <= {"", *axes_of(experiment)}:
+            self._choose(across="", up="")
+        if show not in outcomes_of(experiment.scene):
+            self._choose(show="pictures")
 
     def _choose(self, **choice: str) -> None:
         bench = self._desk.bench

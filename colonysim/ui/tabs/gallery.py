@@ -47,7 +47,9 @@ class Gallery:
         self._check_tab("live", "compare", "explore")
         bench, value = self._desk.bench, number(text)
         setup, founder = bench.setup, bench.setup.largest_founder
-        changed = turned(regrown(setup.experiment, bench.moment.time), name, value, founder)
+        before = regrown(setup.experiment, bench.moment.time)
+        if (changed := turned(before, name, value, founder)) == before:  # as after a drag that ends where it began
+            return
         if is_same_dish(changed.scene, setup.experiment.scene):
             setup = setup.with_selected(changed)
         else:

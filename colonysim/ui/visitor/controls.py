@@ -200,7 +200,7 @@ def _ghost_label(ghost: Ghost, now: Experiment) -> str:
     changed = [name for name in QUANTITIES if then[name] != present[name] and name not in steered]
     parts = [describe({name: then[name] for name in changed[:3]}) + "…" * (len(changed) > 3)] if changed else []
     if (species := preset_of(ghost.experiment.parameters)) not in (None, preset_of(now.parameters)):
-        parts = [PRESETS[species].label]
+        parts = [f"model of {PRESETS[species].label}"]  # or it would pass for real colonies
     parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]
     if origin(ghost.experiment.scene) != origin(now.scene):
         parts.append(scene_label(ghost.experiment.scene))

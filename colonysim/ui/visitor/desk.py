@@ -7,7 +7,6 @@ from typing import Any
 from colonysim.pictures.colours import fitted
 from colonysim.pictures.look import Look
 from colonysim.player.reel import Reel
-from colonysim.setup.scene import origin
 from colonysim.ui.visitor.bearing import without_stalling
 from colonysim.ui.visitor.bench import Bench
 from colonysim.ui.visitor.setup import FIRST_STOP, Moment, Setup
@@ -25,6 +24,7 @@ class Desk:
         self.look = Look()  # as the browser last told
         self.look_cue: dict[str, Any] = {}  # and what it is to change
         self.looks_left: dict[str, Look] = {}  # by tab, as it was when the visitor went to another
+        self.amends_step = False  # what has just changed is nothing for undo to take back by itself
         self.on_entering: dict[str, Callable[[], None]] = {}  # by tab: what prepares its bench
 
     @property
@@ -53,10 +53,10 @@ class Desk:
         self.prepare_tab()
 
     def copy_live(self) -> None:
-        """Start the tab on show again from the Live colony. A map keeps its axes, unless the scene is another."""
+        """Start the tab on show again from the Live colony. A map keeps its choices."""
         live, earlier = self.live.setup, self.benches.get(self.tab)
         setup = live.alone().replace(copied_from=live.experiment.key)
-        if earlier and origin(earlier.setup.experiment.scene)[0] == origin(live.experiment.scene)[0]:
+        if earlier:
             setup = setup.replace(map=earlier.setup.map)
         self.put(self.tab, setup, self.live.moment)
         self._colour_as(fitted(self.looks_left.get("live", self.look), self.bench.setup.experiment.scene))

@@ -92,7 +92,8 @@ class Steps:
         """
         tabs = self._tabs_now()
         has_changed = has_jumped or self._desk.tab != self._on_show or not _are_alike(tabs, self._tabs)
-        if has_changed and not continues:
+        amends, self._desk.amends_step = self._desk.amends_step, False
+        if has_changed and not (continues or amends):
             self._left.append({"address": self._tabs[self._on_show].whole_link, "step": self._stored()})
             self._name = secrets.token_urlsafe(6)
         self._keep(tabs)

@@ -56,7 +56,7 @@ class Visit:
         self._cue = ""  # the name of the last one sent
         self._ahead = 1.0  # seconds of play that the browser wants in hand
         self._halted = False
-        self._gesture = ""  # the action of a drag or a run of arrow keys that has changed something, and may go on
+        self._gesture: list[Any] = []  # the action and control of a drag or run of keys that has changed something
         self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the feed last rested; on these colonies
 
         self.desk = desk = Desk(self._notices.append)
@@ -159,11 +159,12 @@ class Visit:
             front = checked_number("front", clock["front"], 0)
             desk.bench.moment = dataclasses.replace(moment, time=min(moment.time, desk.bench.end), front=front)
         self._note_jobs()
-        continues = name == self._gesture and (self._controls.dragging or clock.get("repeats") is True)
+        gesture = [name, *arguments[:1]] if len(arguments) > 1 else [name]  # a control's name comes before its value
+        continues = gesture == self._gesture and (self._controls.dragging or clock.get("repeats") is True)
         if name != "want":
             self._halted = False
         if name not in _UNASKED and not continues:
-            self._gesture, self._controls.dragging = "", False
+            self._gesture, self._controls.dragging = [], False
         bench, time = desk.bench, desk.bench.moment.time
         bench.is_mid_gesture = continues
         try:
@@ -172,12 +173,12 @@ class Visit:
             bench.is_mid_gesture = False
         self._learn.follow()
         if self._steps.note(continues, has_jumped=bench.moment.time != time):
-            self._gesture = name
+            self._gesture = gesture
 
     def _note_jobs(self) -> None:
         """A job that has changed a colony is a step of its own."""
         if self._steps.note():
-            self._gesture = ""
+            self._gesture = []
 
     def _guarded(self, work: Callable[[], Any]) -> None:
         try:
