@@ -146,6 +146,20 @@ def test_a_random_walk_agrees_with_a_plain_list_of_its_steps(visit, seed):
         expect(page).to_have_url("about:blank")
 
 
+def test_a_reload_while_a_colony_plays_keeps_the_other_tabs_and_undo(visit):
+    tab = visit("?changes=100:A:0.2&t=150&speed=1")
+    page = tab.page
+    tab.button("Compare").click()
+    tab.button("New seed").click()
+    page.wait_for_function("history.state.place === 2")
+    # It takes long enough for the address to follow the clock meanwhile.
+    page.route("**/app?*", lambda route: (page.wait_for_timeout(1500), route.continue_()), times=1)
+    page.reload()
+    expect(tab.button("Undo")).to_be_enabled()
+    tab.button("Live").click()
+    expect(page).to_have_url(re.compile(r"seed=1&changes=100:A:0\.2&speed"))
+
+
 def test_on_a_slow_line_each_press_is_a_step_and_undo_waits_for_it(visit, relay):
     tab = visit("?t=150&paused=1", at=relay)
     page, first, length = tab.page, on_screen(tab), tab.page.evaluate("history.length")

@@ -85,7 +85,9 @@ def test_random_clicks_always_leave_a_way_on(visit):
               const shown = (selector) => [...document.querySelectorAll(selector)].filter((node) => node.offsetParent);
               const buttons = shown(key ?? "#lesson :is(form button, .buttons button):not(#next-lesson)");
               shown("#lesson [type=radio]")[0]?.click();
-              buttons[Math.floor(luck * buttons.length)].click();
+              // The transport waits for a prediction.
+              const offered = buttons.length ? buttons : shown("#lesson form button");
+              offered[Math.floor(luck * offered.length)].click();
             }""",
             [key, draw.random()],
         )

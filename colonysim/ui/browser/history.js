@@ -82,7 +82,6 @@ function soonWritePresent() {
 }
 onTick(soonWritePresent);
 view.watch(["theme", "growth", "sisters"], soonWritePresent);
-addEventListener("beforeunload", writePresent);
 
 onPacket(({ state, steps_left = [] }) => {
   if (!hasArrived(state?.handled ?? server.now.handled)) return;
