@@ -70,6 +70,9 @@ def _role(strain: int, rules: list[Entry]) -> list[str]:
             phrases.append(_PHRASES[_kind(rule)].format(subject=_named(subject_of(rule))))
         elif rule["does"] in _VERBS and rule["what"] != strain:
             phrases.append(f"{_VERBS[rule['does']]} {_named(rule['what'])}")
+    if not phrases:  # a killer may have no rule of its own
+        attacks = [rule for rule in rules if _kind(rule) == ("die", "when") and subject_of(rule) == strain]
+        phrases = [f"kills {_named(rule['strain'])}" for rule in attacks]
     return list(dict.fromkeys(phrases))
 
 

@@ -40,6 +40,12 @@ def test_the_roles_follow_edited_rules():
     assert roles == [[-1, [["resists ink", "makes ink"], ["slowed by ink", "dies without green"]]]]
 
 
+def test_a_killer_with_no_rule_of_its_own_is_called_one():
+    chemistry = json.dumps({"rules": [{"strain": 1, "does": "die", "when": 0, "rate": 1}]})
+    roles = film(Browser(f"scene=duel&chemistry={chemistry}&paused=1"))["roles"]
+    assert roles == [[-1, [["kills pink"], ["killed by green"]]]]
+
+
 def test_a_strain_is_faster_from_the_moment_that_it_was_made_so():
     browser = Browser("scene=collision&t=30")
     browser.do("set", "strain1.pace", "1.2")

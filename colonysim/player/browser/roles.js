@@ -32,7 +32,7 @@ export function showRoles(shots) {
   if (JSON.stringify(roles) === shown) return;
   shown = JSON.stringify(roles);
   list.hidden = roles.every((phrases) => !phrases.length);
-  list.replaceChildren(...roles.map(row));
+  list.replaceChildren(...roles.flatMap((phrases, strain) => (phrases.length ? [row(phrases, strain)] : [])));
 }
 
 /** @type {(phrases: string[], strain: number) => HTMLElement} */
@@ -40,6 +40,6 @@ function row(phrases, strain) {
   const words = phrases.slice(0, MOST_PHRASES).join(", ") + (phrases.length > MOST_PHRASES ? "…" : "");
   const name = CONSTANTS.strainNames[strain];
   const swatch = element("i", { style: `background: ${CONSTANTS.colourings.strain.palette[strain]}` });
-  const text = element("span", {}, ...withSubscripts(words ? `${name}: ${words}` : name));
+  const text = element("span", {}, ...withSubscripts(`${name}: ${words}`));
   return element("li", { title: phrases.join(", ") }, swatch, text);
 }
