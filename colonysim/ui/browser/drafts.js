@@ -1,23 +1,32 @@
-// Rules that were edited but not yet run. Each draft is filed under the rules that it began as, and outlasts a reload.
+// Rules that were edited but not yet run. Each scene of each tab has one draft at most, which outlasts a reload.
+
+import { server } from "./state.js";
+
+/** @typedef {{ edits: Edits, original: Chemistry }} Kept a draft, and the rules that it began as */
 
 /** @type {Map<string, string>} all that there is in a browser that refuses to store anything */
 const inMemory = new Map();
 
-/** @param {Chemistry} original */
-const keyOf = (original) => `colonysim draft of ${JSON.stringify(original)}`;
+/** What a draft of the rules on show is filed under. */
+export function draftKey() {
+  const [{ tab, scene }, link] = [server.now.values, new URLSearchParams(server.now.link)];
+  // Once a scene has rules of its own, only the link says which it is.
+  const name = scene || link.get("scene") || (link.has("packed") ? "own" : "colony");
+  return `colonysim draft in ${tab} of ${name}`;
+}
 
-/** @type {(original: Chemistry) => Edits | null} */
-export function draftOf(original) {
-  let text = inMemory.get(keyOf(original));
+/** @type {(key: string) => Kept | null} */
+export function draftOf(key) {
+  let text = inMemory.get(key);
   try {
-    text ??= sessionStorage.getItem(keyOf(original)) ?? undefined;
+    text ??= sessionStorage.getItem(key) ?? undefined;
   } catch {}
   return text ? JSON.parse(text) : null;
 }
 
-/** With null, forget it. @type {(original: Chemistry, edits: Edits | null) => void} */
-export function keepDraft(original, edits) {
-  const [key, text] = [keyOf(original), edits ? JSON.stringify(edits) : ""];
+/** With null, forget it. @type {(key: string, kept: Kept | null) => void} */
+export function keepDraft(key, kept) {
+  const text = kept ? JSON.stringify(kept) : "";
   inMemory.set(key, text);
   try {
     if (text) sessionStorage.setItem(key, text);

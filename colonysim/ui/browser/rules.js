@@ -4,15 +4,20 @@ import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$, $input, CONSTANTS, element, reducedMotion, write } from "../../player/browser/dom.js";
 import { panes, view } from "../../player/browser/player.js";
 import { ask } from "./connection.js";
-import { draftOf, keepDraft } from "./drafts.js";
+import { draftKey, draftOf, keepDraft } from "./drafts.js";
 import { amount, Draft } from "./sentences.js";
 import { server } from "./state.js";
+
+const RESUMED = "These are your changes from before, not yet run. Cancel discards them.";
+const OUTDATED = "The rules have changed since you began this draft. Run replaces them; Cancel keeps them.";
 
 const dialog = /** @type {HTMLDialogElement} */ ($("#rules-dialog"));
 /** @type {Draft} */
 let draft;
 /** @type {Chemistry} the rules that it began as */
 let original;
+/** What it is filed under. */
+let key = "";
 
 /** @type {(chemistry: Chemistry) => Edits} */
 const unedited = (chemistry) => ({ chemistry, names: chemistry.chemicals.map(([name]) => [name, name]) });
@@ -56,7 +61,7 @@ function draw(only) {
 
 /** Keep the draft, and say under each rule whether it names a strain that has no cell. */
 function followEdit() {
-  keepDraft(original, isEdited() ? draft.edits : null);
+  keepDraft(key, isEdited() ? { edits: draft.edits, original } : null);
   for (const [k, hint] of $$("#rule-list .problem").entries()) {
     const strain = draft.missingStrain(draft.chemistry.rules[k], server.now.sown_strains);
     hint.hidden = strain === undefined;
@@ -72,11 +77,13 @@ function showProblem(text) {
   $("#rules-problem").hidden = !text;
 }
 
-/** The rules on show, or the draft that was begun of them. */
+/** The rules on show, or the draft that was begun in this scene. */
 function load() {
-  original = server.now.chemistry;
-  const earlier = draftOf(original);
-  draft = new Draft(earlier ?? unedited(original), view.now.strains, draw);
+  key = draftKey();
+  const earlier = draftOf(key);
+  original = earlier?.original ?? server.now.chemistry;
+  draft = new Draft(earlier?.edits ?? unedited(original), view.now.strains, draw);
+  write($("#rules-resumed"), JSON.stringify(original) === JSON.stringify(server.now.chemistry) ? RESUMED : OUTDATED);
   $("#rules-resumed").hidden = !earlier;
   draw();
 }
@@ -86,10 +93,10 @@ export function openRules() {
   dialog.showModal();
 }
 
-/** @param {Chemistry} rules of which there is then no draft */
-function closeAndForget(rules) {
+/** @param {string} filedUnder */
+function closeAndForget(filedUnder) {
   dialog.close();
-  keepDraft(rules, null);
+  keepDraft(filedUnder, null);
 }
 
 for (const [button, list, add] of /** @type {const} */ ([
@@ -103,11 +110,14 @@ for (const [button, list, add] of /** @type {const} */ ([
   });
 }
 for (const kind of ["input", "change"]) dialog.addEventListener(kind, () => dialog.open && followEdit());
-server.watch(["chemistry"], () => dialog.open && !isEdited() && load()); // it was opened before a change had arrived
-$("#rules-cancel").addEventListener("click", () => closeAndForget(original));
+// It may have been opened before a change had arrived.
+server.watch(["chemistry", "values"], (changes) => {
+  if (dialog.open && !isEdited() && (changes.chemistry || draftKey() !== key)) load();
+});
+$("#rules-cancel").addEventListener("click", () => closeAndForget(key));
 $("#rules-dialog form").addEventListener("submit", async (event) => {
   event.preventDefault();
-  const began = original;
+  const began = key;
   await ask("rules", draft.chemistry, !reducedMotion.matches, draft.renamed);
   showProblem(server.now.rules_error);
   if (server.now.rules_error) return;
