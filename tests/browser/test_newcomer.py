@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from colonysim import Scene, Simulation
+from tests.browser.test_history import AT_REST
 from tests.browser.test_living import WASH
 from tests.browser.test_scenes import experiment_in, has_events
 
@@ -111,17 +112,78 @@ def test_a_draft_of_rules_warns_of_a_missing_strain_and_lasts_until_it_is_cancel
     page.get_by_role("slider", name="Dose").press("ArrowRight")
     expect(page).to_have_url(re.compile("dose:2"))
     tab.button("Rules").click()
-    expect(page.get_by_label("Name", exact=True)).to_have_value("drug")  # these are other rules
-    tab.button("Cancel").click()
+    expect(page.get_by_label("Name", exact=True)).to_have_value("penicillin")
+    expect(page.locator("#rules-resumed")).to_contain_text("rules have changed")
+    page.keyboard.press("Escape")
     page.get_by_role("slider", name="Dose").press("ArrowLeft")
     expect(page).not_to_have_url(re.compile("dose"))
     page.reload()
     tab.button("Rules").click()
-    expect(page.locator("#rules-resumed")).to_be_visible()
+    expect(page.locator("#rules-resumed")).to_contain_text("your changes from before")
     tab.button("Run").click()
     expect(page).to_have_url(re.compile("events=5:pour:penicillin:2"))
     assert experiment_in(tab).scene.chemicals["penicillin"]["decay"] == 0.25
     assert page.evaluate("Object.keys(sessionStorage).filter((key) => key.includes('draft'))") == []
+
+
+def test_a_draft_stays_in_its_scene(visit):
+    tab = visit("?paused=1", reduced_motion="reduce")
+    page = tab.page
+
+    def open_rules_in(scene, name):
+        page.locator("#scene").click()
+        page.locator(f"#gallery [value={scene}]").click()
+        expect(page.locator("#scene b")).to_have_text(name)
+        page.locator("#scene").click()
+        page.locator("#gallery [data-rules]").click()
+
+    open_rules_in("colony", "One colony")
+    tab.button("Add a rule").click()
+    for scene, name, count in (("mother_machine", "Mother machine", 0), ("colony", "One colony", 1)):
+        page.keyboard.press("Escape")
+        open_rules_in(scene, name)
+        expect(page.locator("#rule-list li")).to_have_count(count)
+
+
+def test_only_a_wall_holds_the_view_and_a_button_lets_it_go(visit):
+    tab = visit("?t=20&paused=1")
+    page, follow = tab.page, tab.button("Follow the colony")
+    span = "Bokeh.documents[0].get_model_by_name('canvas').x_range.span"
+    tab.button("Tools").click()
+    tab.button("Draw a wall").click()
+    page.locator("#canvas").click()
+    small = page.evaluate(span)
+    page.locator("#timeline").press("End")
+    page.wait_for_function(f"{span} > 2 * {small}")
+    expect(follow).to_be_hidden()
+    page.evaluate(AT_REST)
+    box = page.locator("#canvas").bounding_box()
+    drag(page, (box["x"] + 30, box["y"] + 30), (box["x"] + 30, box["y"] + 90))
+    has_events(tab, "add_wall")
+    large = page.evaluate(span)
+    page.locator("#timeline").press("Home")
+    tab.paused_at("1 cell")
+    assert page.evaluate(span) == large
+    follow.click()
+    page.wait_for_function(f"{span} < {large} / 2")
+    expect(follow).to_be_hidden()
+
+
+def test_a_phone_pours_any_chemical_and_the_hint_covers_no_cell(visit):
+    tab = visit("?scene=partners&t=100&paused=1", **PHONE)
+    page, doses = tab.page, tab.page.get_by_label("Level to pour")
+    tab.until("cells", "data.x.length > 50")
+    tab.button("Pour a chemical").tap()
+    page.wait_for_function(f"({COVERING})('#banner > *').length == 0")
+    assert page.locator("#banner").bounding_box()["height"] < page.locator("#stage").bounding_box()["height"] / 5
+    name, level = doses.locator("option").last.text_content().split()
+    assert name != "food"
+    doses.select_option(label=f"{name} {level}")
+    tab.button("Whole dish").tap()
+    has_events(tab, "pour")
+    assert experiment_in(tab).events[0].values == (name, float(level))
+    tab.button("Done").tap()
+    expect(page.get_by_label("Chemical under the cells")).to_have_value(name)
 
 
 @pytest.mark.parametrize(
@@ -129,6 +191,7 @@ def test_a_draft_of_rules_warns_of_a_missing_strain_and_lasts_until_it_is_cancel
     [
         "colonies=4&A.2=1&alpha.3=0.6&t_alpha.3=inf&theta.4=0.3&minutes=180&t=180",
         "scene=duel&colonies=4&sizes=radius:20&sizes.2=killing:0.5&minutes=90&t=90",
+        "scene=antibiotic&colonies=4&sizes=poured_at:240&events=245:pour:drug:5&minutes=250&t=250",
     ],
 )
 def test_nothing_covers_the_cells_of_a_comparison_on_a_phone(visit, query):

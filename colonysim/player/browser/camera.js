@@ -17,8 +17,11 @@ const recentre = $("#recentre");
 /** Its centre, µm for each pixel, and the canvas's size, which is kept as asking the element forces a layout. */
 export const camera = { x: 0, y: 0, scale: 0, width: 0, height: 0, following: true };
 
-/** While it holds a tool, one pointer neither taps nor pans. While it holds the view, nothing is refitted. */
-export const hand = { holdsTool: false, holdsView: false };
+/** While it holds a tool, one pointer neither taps nor pans. */
+export const hand = { holdsTool: false, isDrawing: false, holdsView: false };
+
+/** Nothing is refitted under a stroke, or while the view is held between strokes. */
+export const isHeld = () => hand.isDrawing || hand.holdsView;
 
 /** From pixels on the canvas to µm. @type {(left: number, top: number) => Point} */
 export const toMicrons = (left, top) => [
@@ -41,8 +44,14 @@ export function placeOf(event) {
 /** @param {boolean} on */
 export function setFollowing(on) {
   camera.following = on;
-  if (on) hand.holdsView = false;
-  recentre.hidden = on;
+  if (on) hand.isDrawing = false;
+  holdView(hand.holdsView && !on);
+}
+
+/** The button that ends a zoom ends this too. @param {boolean} on */
+export function holdView(on) {
+  hand.holdsView = on;
+  recentre.hidden = camera.following && !on;
   refresh();
 }
 
@@ -72,7 +81,7 @@ export function pan(right, down) {
  */
 export function aim(box, seconds, atOnce) {
   let moving = false;
-  if ((camera.following && !hand.holdsView) || !camera.scale) {
+  if ((camera.following && !isHeld()) || !camera.scale) {
     const scale = Math.max(box.width / camera.width, box.height / camera.height);
     const gaps = [(box.x - camera.x) / box.width, (box.y - camera.y) / box.height, Math.log(scale / camera.scale)];
     moving = camera.scale > 0 && !atOnce && !reducedMotion.matches && gaps.some((gap) => Math.abs(gap) > 0.002);
@@ -155,6 +164,6 @@ recentre.addEventListener("click", () => setFollowing(true));
 new ResizeObserver(([{ contentRect }]) => {
   if (!contentRect.width || !contentRect.height) return;
   Object.assign(camera, { width: contentRect.width, height: contentRect.height });
-  if (camera.following && !hand.holdsView) camera.scale = 0;
+  if (camera.following && !isHeld()) camera.scale = 0;
   refresh();
 }).observe(canvas);

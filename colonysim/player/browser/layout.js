@@ -1,4 +1,4 @@
-// Where the colonies lie on the canvas: in equal panes, at one scale, clear of their labels and the key.
+// Where the colonies lie on the canvas: in equal panes, at one scale, clear of their labels and the banner.
 
 import { bounds } from "./geometry.js";
 
@@ -6,7 +6,8 @@ import { bounds } from "./geometry.js";
 /** @import { Shot } from "./player.js" */
 /** @typedef {{ whole: Box, boxes: Box[], offsets: Point[] }} Layout in µm; each colony is moved by its offset into its box */
 
-const KEY_PIXELS = 28; // the height of the key that lies over the foot of a scene
+const SIDE_MARGIN = 1.08;
+const KEY_PIXELS = 28; // kept free in a scene even while its key is empty, so that the colonies do not jump when it fills
 
 /** @type {{ time: number, key: string, box: Box }[]} by pane, as last laid out */
 const earlier = [];
@@ -27,10 +28,11 @@ function boxOf({ picture, film }, pane) {
  * @param {Shot[]} shots
  * @param {{ width: number, height: number }} canvas in pixels
  * @param {number} labelPixels that a label takes at the top of its pane
+ * @param {number} bannerPixels that keys and hints take at the foot of the canvas
  * @param {number} slack a factor for overlays that reach beyond the cells
  * @returns {Layout}
  */
-export function layOut(shots, canvas, labelPixels, slack) {
+export function layOut(shots, canvas, labelPixels, bannerPixels, slack) {
   const colonies = shots.map(boxOf);
   const smallest = (shots[0].film.info.living ? 30 : 9) * shots[0].film.diameter; // so that there is room to pour
   const wide = slack * Math.max(smallest, ...colonies.map((box) => box.width));
@@ -40,10 +42,16 @@ export function layOut(shots, canvas, labelPixels, slack) {
   const areRound = living && !scene?.bounds; // and so fit best side by side
   const columns = shots.length === 4 || (areRound && shots.length === 2) ? 2 : 1;
   const rows = shots.length / columns;
-  const [label, key] = [isAlone ? 0 : labelPixels, scene && (living || !isAlone) ? KEY_PIXELS : 0];
-  const [across, down] = [canvas.width / columns, Math.max(canvas.height - key, 1) / rows]; // a pane's pixels
+  const label = isAlone ? 0 : labelPixels;
   const margin = isAlone && !living ? 1.18 : 1.1;
-  const scale = Math.max((1.08 * wide) / across, (margin * tall) / Math.max(down - label, down / 3)); // µm a pixel
+  let key = Math.max(bannerPixels, scene && (living || !isAlone) ? KEY_PIXELS : 0);
+  if (isAlone && !living) {
+    // It gives way only as far as it must, so that taking a tool seldom moves the cell that one is aiming at.
+    const spare = canvas.height - Math.min(canvas.height / margin, (tall * canvas.width) / (SIDE_MARGIN * wide));
+    key = Math.min(key, Math.max(2 * key - spare, 0));
+  }
+  const [across, down] = [canvas.width / columns, Math.max(canvas.height - key, 1) / rows]; // a pane's pixels
+  const scale = Math.max((SIDE_MARGIN * wide) / across, (margin * tall) / Math.max(down - label, down / 3)); // µm a pixel
   const [width, height] = [across * scale, down * scale];
   // A single colony keeps its own coordinates, so that it holds still under a zoomed camera.
   const middle = isAlone ? colonies[0] : { x: 0, y: 0 };

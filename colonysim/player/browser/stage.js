@@ -1,6 +1,7 @@
 // The canvas: the cells of all panes, and what lies under and over them.
 
-import { aim, camera, hand, setFollowing } from "./camera.js";
+import { bannerRoom } from "./banner.js";
+import { aim, camera, isHeld, setFollowing } from "./camera.js";
 import { brush, dish, setCells } from "./capsules.js";
 import { $, CONSTANTS } from "./dom.js";
 import { bokeh, holdCanvas } from "./figures.js";
@@ -36,7 +37,8 @@ onPicture((shots, seconds) => {
   if (!camera.width) return false;
   if (shots.length !== layout?.boxes.length) setFollowing(true);
   const pictures = shots.map((shot) => shot.picture);
-  if (!layout || !hand.holdsView) layout = layOut(shots, camera, labelRoom.pixels, view.now.hull ? 1.12 : 1);
+  if (!layout || !isHeld())
+    layout = layOut(shots, camera, labelRoom.pixels, bannerRoom.pixels, view.now.hull ? 1.12 : 1);
   const { whole, boxes, offsets } = layout;
   Object.assign(stage, { boxes, offsets });
   holdCanvas();

@@ -10,6 +10,7 @@ import { format } from "./words.js";
 /** @import { Shot } from "./player.js" */
 
 const PIXELS = 5000;
+const NO_WASH = "no wash";
 /** @type {Record<string, number[]>} red, green, blue and opacity at a chemical's top, by the page's shade */
 const COLOURS = { light: [70, 120, 225, 95], dark: [80, 125, 245, 105] };
 /** Once a hand has poured more than the top, the scale goes on by factors to so many times it, and to this opacity. */
@@ -73,12 +74,13 @@ export function drawWash(shots, boxes, offsets) {
 
 picker.addEventListener("change", () => view.update({ chemical: picker.value }));
 view.follow(["chemicals"], () => {
-  picker.replaceChildren(...inMedium().map(({ name }) => new Option(name, name)), new Option("no wash", ""));
+  picker.replaceChildren(...inMedium().map(({ name }) => new Option(name, name)), new Option(NO_WASH, ""));
   $("#medium").hidden = !inMedium().length;
 });
 view.follow(["chemicals", "chemical", "shade"], () => {
   const [chemical, [red, green, blue, opacity]] = [washed(), COLOURS[view.now.shade]];
   picker.value = chemical?.name ?? "";
+  $("#medium").dataset.name = chemical?.name ?? NO_WASH;
   $("#medium span").hidden = !chemical;
   const ramp = (/** @type {number[]} */ ...opacities) =>
     `linear-gradient(90deg, ${opacities.map((each) => `rgb(${red} ${green} ${blue} / ${each / 255})`)})`;

@@ -1,6 +1,6 @@
 // A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
 
-import { camera, hand, placeOf, toMicrons } from "../../player/browser/camera.js";
+import { camera, hand, holdView, placeOf, toMicrons } from "../../player/browser/camera.js";
 import { $, $$inputs, $input, CONSTANTS, write } from "../../player/browser/dom.js";
 import { circle } from "../../player/browser/geometry.js";
 import { clock, onTick, panes, refresh, view } from "../../player/browser/player.js";
@@ -51,10 +51,12 @@ function snapped([x, y], pane) {
   return nearest;
 }
 
+/** Each strength of each chemical, in that order. */
+const doses = /** @type {HTMLSelectElement} */ ($("#pipette select"));
 /** The pipette holds the chemical that is on show. */
 const inPipette = () => washed() ?? inMedium()[0];
 /** Its name and level. The level is text, so that it is not rounded as places are. */
-const dose = () => [inPipette().name, $input("#pipette select").value];
+const dose = () => [inPipette().name, doses.value];
 
 /** @type {Record<string, Tool>} by the kind of their event */
 const TOOLS = {
@@ -150,28 +152,30 @@ function use(pane, values) {
   send("use_tool", pane, kind, rounded);
 }
 
-/** The view holds still under a stroke; and between walls too, as it takes several to make a box. @param {Point} place */
+/** @param {Point} place */
 function begin(place) {
-  hand.holdsView = true;
+  hand.isDrawing = true;
   return tapAt(place);
 }
 
 function endStroke() {
   stroke = null;
-  if (kind !== "add_wall") hand.holdsView = false;
+  hand.isDrawing = false;
   refresh();
 }
 
 function finish() {
   const values = stroke && TOOLS[kind].values(stroke);
   if (stroke && values) use(stroke.pane, values);
+  if (values && kind === "add_wall") holdView(true); // it takes several to make a box
   endStroke();
   if (!cross) flashTimer = setTimeout(() => sketch(null), FLASH_MS);
 }
 
 /** @type {(chosen: string, byKeyboard?: boolean) => void} */
 function take(chosen, byKeyboard = false) {
-  [kind, stroke, hand.holdsTool, hand.holdsView] = [chosen, null, chosen !== "", false];
+  [kind, stroke, hand.holdsTool, hand.isDrawing] = [chosen, null, chosen !== "", false];
+  holdView(false);
   cross = chosen && byKeyboard ? [camera.width / 2, camera.height / 2] : null;
   for (const button of buttons) button.ariaPressed = String(button.value === kind);
   canvas.classList.toggle("with-tool", hand.holdsTool);
@@ -206,13 +210,19 @@ onTick(() =>
   ),
 );
 view.follow(["chemicals", "chemical"], () => {
-  const [chemical, picker] = [inPipette(), /** @type {HTMLSelectElement} */ ($("#pipette select"))];
+  const chemical = inPipette();
   offer("pour", Boolean(chemical));
   if (!chemical) return;
-  const chosen = picker.selectedIndex < 0 ? STRENGTHS.indexOf(USUAL_STRENGTH) : picker.selectedIndex;
-  const levels = STRENGTHS.map((strength) => format(strength * chemical.top));
-  picker.replaceChildren(...levels.map((level) => new Option(`${chemical.name} ${level}`, level)));
-  picker.selectedIndex = chosen;
+  const chosen = doses.selectedIndex < 0 ? STRENGTHS.indexOf(USUAL_STRENGTH) : doses.selectedIndex % STRENGTHS.length;
+  const options = inMedium().flatMap(({ name, top }) =>
+    STRENGTHS.map((strength) => format(strength * top)).map((level) => new Option(`${name} ${level}`, level)),
+  );
+  doses.replaceChildren(...options);
+  doses.selectedIndex = inMedium().indexOf(chemical) * STRENGTHS.length + chosen;
+});
+doses.addEventListener("change", () => {
+  const chemical = inMedium()[Math.floor(doses.selectedIndex / STRENGTHS.length)];
+  if (chemical !== inPipette()) view.update({ chemical: chemical.name });
 });
 // The cell to drop is of the strain that the sliders act on, or else of the second, until another is picked.
 view.follow(["strain", "strains"], () => {
@@ -225,10 +235,7 @@ view.follow(["strain", "strains"], () => {
 addEventListener("keydown", (event) => event.key === "Escape" && kind && take(""));
 server.watch(["values"], () => kind && !["live", "compare"].includes(String(server.now.values.tab)) && take(""));
 // Undo may bring another scene, or another size of it, which the held view would not fit.
-server.watch(["sizes"], () => {
-  hand.holdsView = false;
-  refresh();
-});
+server.watch(["sizes"], () => holdView(false));
 
 canvas.addEventListener("pointerdown", (event) => {
   if (!kind || event.button !== 0) return;
