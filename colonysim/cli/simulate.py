@@ -84,9 +84,6 @@ def _simulation(arguments: argparse.Namespace) -> Simulation:
 
 def run(arguments: argparse.Namespace) -> int:
     """Grow one colony; write its cells, its history, a picture and the run itself."""
-    from colonysim.pictures.figure import write_figure
-    from colonysim.pictures.still import still_of
-
     simulation, status = _simulation(arguments), 0
     until = usual_limit(simulation.scene, Until(arguments.until_cells, arguments.until_time, arguments.until_area), 300)
     refuse_if_too_far(simulation._trajectory, simulation._state, until)
@@ -117,7 +114,7 @@ def run(arguments: argparse.Namespace) -> int:
         with folder.writing(f"{name}.csv") as path:
             write_table(name, observer, state, path)
     with folder.writing(PICTURE) as path:
-        write_figure(still_of(observer, state, _look(simulation)), path)
+        _write_figure(simulation, _look(simulation), path)
     if arguments.masks and status != INTERRUPTED:
         from colonysim.runs.ground_truth import write_masks
 
@@ -146,20 +143,27 @@ def _look(simulation: Simulation, colour: str | None = None, safe: bool = False,
     return Look(checked_colouring(colour or usual_colouring(scene), scene.chemicals), safe, chemical=chemical)
 
 
-def figure(arguments: argparse.Namespace) -> None:
-    """Draw a saved run's last state, with a scale bar."""
+def _write_figure(simulation: Simulation, look: Look, path: Path) -> None:
     from colonysim.pictures.figure import write_figure
     from colonysim.pictures.still import still_of
+    from colonysim.player.roles import role_timeline, with_roles
 
+    still = still_of(simulation._observer, simulation._state, look)
+    write_figure(with_roles(still, role_timeline(simulation._trajectory.experiment), simulation.time), path)
+
+
+def figure(arguments: argparse.Namespace) -> None:
+    """Draw a saved run's last state, with a scale bar."""
     simulation = Simulation.load(arguments.run)
     look = _look(simulation, arguments.colour, arguments.colour_blind, arguments.chemical)
-    write_figure(still_of(simulation._observer, simulation._state, look), arguments.out)
+    _write_figure(simulation, look, arguments.out)
 
 
 def movie(arguments: argparse.Namespace) -> None:
     """Film a saved run from its first cell."""
     from colonysim.pictures.figure import checked_suffix
     from colonysim.pictures.movie import MOVIE_SUFFIXES, movie_stills, write_movie
+    from colonysim.player.roles import movie_with_roles, role_timeline
     from colonysim.support.pool import open_pool
 
     kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
@@ -173,4 +177,5 @@ def movie(arguments: argparse.Namespace) -> None:
         return
     with open_pool() as pool, progress_bar("steps") as update:
         stills = movie_stills(simulation._trajectory, simulation.time, look)
+        stills = movie_with_roles(stills, role_timeline(simulation._trajectory.experiment), simulation.time)
         write_movie(stills, arguments.out, pool, update)

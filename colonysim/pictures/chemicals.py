@@ -15,15 +15,16 @@ _STRONGEST_POUR = 10  # times a chemical's top
 
 
 class Scale(NamedTuple):
-    """A chemical's levels, from 0 to `top`. It is the same throughout a run, on the page and in its pictures."""
+    """A chemical's levels, from 0 to `top`."""
 
     name: str
     top: float
     is_exceeded: bool = False  # by a pour; its wash then darkens on by factors, as in `wash.js`
+    is_highest: bool = False  # whether `top` is the highest level in the picture
 
     @classmethod
     def of(cls, name: str, experiment: Experiment) -> "Scale":
-        """Up to as much as is given or can be made, or else as makes a difference."""
+        """The page's, fixed before a run: up to as much as is given or can be made, or else as makes a difference."""
         scene = experiment.scene
         chemical = scene.chemicals[name]
         if chemical["inside"]:
@@ -34,8 +35,14 @@ class Scale(NamedTuple):
         top = max(chemical["level"], usual)
         return cls(name, float(f"{top:.2g}") if top > 1e-12 else 1.0)
 
+    @classmethod
+    def of_levels(cls, name: str, levels: np.ndarray, scene: Scene) -> "Scale":
+        """Up to the highest. The medium's own level counts too, so that food which is all but gone looks so."""
+        chemical = scene.chemicals[name]
+        return cls(name, float(levels.max(initial=0.0 if chemical["inside"] else chemical["level"])), is_highest=True)
+
     def shades(self, levels: np.ndarray) -> np.ndarray:
-        return np.clip(levels / self.top, 0, 1)
+        return np.clip(levels / (self.top or 1.0), 0, 1)
 
     def wash_shades(self, levels: np.ndarray) -> np.ndarray:
         """1 at the top, and 2 at the strongest pour."""
@@ -48,11 +55,11 @@ class Scale(NamedTuple):
         return ("0", f"{self.top:g}", f"{_STRONGEST_POUR * self.top:g}+") if self.is_exceeded else self.ticks()
 
     def ticks(self) -> tuple[str, str]:
-        return "0", f"{self.top:g}+"
+        return "0", f"{self.top or 1.0:.3g}" if self.is_highest else f"{self.top:g}+"
 
 
 def shared_scales(experiments: Sequence[Experiment]) -> dict[str, Scale]:
-    """By chemical, so that a shade means the same level in all of these colonies."""
+    """The page's, by chemical, so that a shade means the same level in all of these colonies."""
     scales = [Scale.of(name, experiment) for experiment in experiments for name in experiment.scene.chemicals]
     highest = {scale.name: scale for scale in sorted(scales)}
     pours = [deed.values for experiment in experiments for deed in experiment.deeds if deed.kind == "pour"]
@@ -68,7 +75,7 @@ class Wash(NamedTuple):
     box: Box
 
 
-def wash_of(scene: Scene, state: State, name: str | None, scales: Mapping[str, Scale]) -> Wash | None:
+def wash_of(scene: Scene, state: State, name: str | None, scales: Mapping[str, Scale] | None) -> Wash | None:
     """Of that chemical, if the medium has it; by default of its first."""
     names = in_medium(scene.chemicals)
     if name is None and names:
@@ -76,4 +83,5 @@ def wash_of(scene: Scene, state: State, name: str | None, scales: Mapping[str, S
     if name is None or name not in names:
         return None
     assert state.life is not None
-    return Wash(scales[name], state.life.fields[names.index(name)].astype(np.float32), squares_of(scene).box())
+    levels = state.life.fields[names.index(name)].astype(np.float32)
+    return Wash(scales[name] if scales else Scale.of_levels(name, levels, scene), levels, squares_of(scene).box())

@@ -14,7 +14,7 @@ from colonysim.pictures.chemicals import Scale
 from colonysim.pictures.family import Family
 from colonysim.pictures.figure import Bounds, caption_lines, checked_suffix, render
 from colonysim.pictures.look import Look
-from colonysim.pictures.still import Still, lit, still_of
+from colonysim.pictures.still import Still, lit, on_one_scale, still_of
 from colonysim.runs.observer import Observer
 from colonysim.support.files import replacing
 from colonysim.support.pool import Pool, Progress, ignore_progress
@@ -52,7 +52,7 @@ def movie_stills(
         state = trajectory.at(time)
         still = still_of(observer, state, look, name, scales)
         stills.append(lit(still, state, family, members) if family else still)
-    return stills
+    return on_one_scale(stills)
 
 
 def _reaches_ffmpeg(use_pipe: Callable[..., object], *arguments: bytes) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Floats, State
 from colonysim.pictures.captions import run_caption
-from colonysim.pictures.chemicals import Scale, Wash, shared_scales, wash_of
+from colonysim.pictures.chemicals import Scale, Wash, wash_of
 from colonysim.pictures.colours import COLOURINGS, DEAD, REPORTER, faded, first_branches, paint, palette, shades
 from colonysim.pictures.dish import Box, DishLines, dish_lines
 from colonysim.pictures.family import Family, is_member
@@ -70,11 +70,14 @@ def still_of(
     name: str = "Model",
     scales: Mapping[str, Scale] | None = None,
 ) -> Still:
-    """The `scales` are those that it shares with other colonies, which may have chemicals that it lacks."""
+    """The page gives its `scales`, perhaps of chemicals that only other panes have. Or else levels set their own."""
     trajectory, cells, look = observer.trajectory, observer.table(state), look or Look()
     experiment, scene = trajectory.experiment, trajectory.experiment.scene
-    scales = scales or shared_scales([experiment])
-    is_dead, reporter = ~cells["alive"], scales.get(look.colour)
+    is_dead, reporter = ~cells["alive"], None
+    if scales:
+        reporter = scales.get(look.colour)
+    elif look.colour in scene.chemicals:
+        reporter = Scale.of_levels(look.colour, cells[look.colour], scene)
     count = f"{len(is_dead):,} cell{'s' * (len(is_dead) != 1)}" + f", {is_dead.sum():,} dead" * bool(is_dead.any())
     caption = f"{name} · {state.time:.0f} min · {count}\n" + run_caption(experiment, state.time, "\n")
     if reporter is None:
@@ -90,6 +93,15 @@ def still_of(
     if experiment.is_living:
         still = still._replace(is_dead=is_dead, wash=wash_of(scene, state, look.chemical, scales))
     return still
+
+
+def on_one_scale(stills: list[Still]) -> list[Still]:
+    """The highest of theirs, so that a shade means the same level throughout a movie."""
+    reporter = max((still.reporter for still in stills if still.reporter), default=None)
+    of_wash = max((still.wash.scale for still in stills if still.wash), default=Scale("", 0))
+    return [
+        still._replace(reporter=reporter, wash=still.wash and still.wash._replace(scale=of_wash)) for still in stills
+    ]
 
 
 def lit(still: Still, state: State, family: Family, members: Set[int]) -> Still:

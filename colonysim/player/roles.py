@@ -50,6 +50,12 @@ def with_roles(still: Still, timeline: list[tuple[float, Roles]], time: float) -
     return still._replace(caption="\n".join([still.caption, *lines]))
 
 
+def movie_with_roles(stills: list[Still], timeline: list[tuple[float, Roles]], end: float) -> list[Still]:
+    """The same for a movie, whose frames are evenly spaced from minute 0 to `end`."""
+    gap = end / (len(stills) - 1)
+    return [with_roles(still, timeline, frame * gap) for frame, still in enumerate(stills)]
+
+
 def _roles_by_rules(scene: Scene) -> Roles:
     preset = origin(scene)[0]
     if preset in _OF_PRESETS and len(scene.strains) == 2 and not has_own_chemistry(scene):

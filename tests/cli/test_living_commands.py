@@ -17,6 +17,7 @@ from tests.cli.test_cli import run
 from tests.engine.test_scenes import ECOLI
 from tests.runs.test_living_runs import EVERYTHING, FOOD
 from tests.ui.driver import Browser
+from tests.ui.test_exports import words_of
 
 NAME = "=$\\x$, a-b <é>"  # a formula, bad mathematics, a comma, a dash, markup and an accent
 
@@ -63,6 +64,30 @@ def test_a_movie_keeps_one_scale_and_the_player_says_what_it_lacks(folder):
     assert Image.open(folder / "colony.gif").n_frames >= 4
     assert run("movie", folder / "run.colony", "--out", folder / "colony.html") == 0
     assert run("movie", folder / "run.colony", "--out", folder / "colony.html", "--chemical", "x") == 2
+
+
+@pytest.mark.parametrize("rate", [5, 0.002])
+def test_a_chemical_that_no_rule_senses_is_drawn_up_to_its_highest_level(rate, tmp_path):
+    scene = Scene(
+        agar=40, chemicals={"acid": {"diffusion": 10}}, rules=[{"does": "make", "what": "acid", "rate": rate}]
+    )
+    simulation = Simulation(ECOLI, scene=scene).run(until_time=60)
+    simulation.save(tmp_path / "run.colony")
+    highest = simulation.chemical("acid").level.max()
+    assert run("figure", tmp_path / "run.colony", "--out", tmp_path / "figure.svg") == 0
+    assert f"{highest:.3g}" in words_of((tmp_path / "figure.svg").read_bytes())
+    (scale,) = {still.wash.scale for still in movie_stills(simulation._trajectory, 60, Look())}
+    assert scale.top == pytest.approx(highest, rel=1e-4)
+
+
+def test_a_figure_and_a_movie_say_what_each_strain_is(tmp_path, monkeypatch):
+    Simulation(ECOLI, scene=Scene.preset("antibiotic")).run(until_time=6).save(tmp_path / "run.colony")
+    assert run("figure", tmp_path / "run.colony", "--out", tmp_path / "figure.svg") == 0
+    assert "Pink: mutant, resists drug" in words_of((tmp_path / "figure.svg").read_bytes())
+    filmed = []
+    monkeypatch.setattr("colonysim.pictures.movie.write_movie", lambda stills, *_: filmed.extend(stills))
+    assert run("movie", tmp_path / "run.colony", "--out", tmp_path / "colony.gif") == 0
+    assert {still.caption.splitlines()[-1] for still in filmed} == {"Pink: mutant, resists drug"}
 
 
 def test_a_sweep_over_a_level_and_a_rate_resumes(folder):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.still import Still
-from colonysim.player.roles import role_timeline, with_roles
+from colonysim.player.roles import movie_with_roles, role_timeline
 from colonysim.runs import storage
 from colonysim.runs.exports import write_table
 from colonysim.runs.observer import Observer
@@ -99,8 +99,7 @@ def _movie_stills(screen: Screen) -> tuple[list[Still], float]:
     trajectory, name = screen.trajectories[screen.selected], screen.names[screen.selected]
     end = _end_of([trajectory], screen)
     stills = movie_stills(trajectory, end, screen.look, name, screen.scales(), screen.family)
-    roles, gap = role_timeline(trajectory.experiment), end / (len(stills) - 1)
-    return [with_roles(still, roles, frame * gap) for frame, still in enumerate(stills)], end
+    return movie_with_roles(stills, role_timeline(trajectory.experiment), end), end
 
 
 def _end_of(trajectories: list[Trajectory], screen: Screen) -> float:
