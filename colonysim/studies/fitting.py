@@ -63,25 +63,31 @@ class Fit:
         return {**to_json(self.parameters), "fit": {**report, "notes": self.notes}}
 
     def summary(self) -> list[str]:
-        lines = []
-        determines_any = any(name not in self.undetermined for name in self.ranges)
-        if not self.ranges:
-            lines.append("Every parameter was held, so nothing was fitted: the model was only compared with the data.")
-        elif not determines_any:
-            lines.append(
-                "The data determines none of the parameters that were searched, so do not rely on their values. "
-                "More colonies, or longer movies, would tell more."
-            )
+        """The verdict comes first, after any warning that the data is poor."""
+        lines = [self._verdict(), f"Distance {self.distance:.2f}, in scatters between colonies."]
         for name, ends in self.ranges.items():
             verdict = "the data cannot determine it" if name in self.undetermined else "about as good"
             span = " to ".join(plain_number(float(f"{end:.2g}")) for end in ends)
             lines.append(f"{describe({name: getattr(self.parameters, name)})} ({span}: {verdict})")
-        meaning = _meaning(self.distance, determines_any)
-        lines.append(f"Distance {self.distance:.2f}, in scatters between colonies. {meaning}")
         for label, best in (("Without cohesion", self.without_cohesion), ("With cohesion", self.with_cohesion)):
             if best is not None:
                 lines.append(f"{label}: {_described(best)}")
         return poor_first([*lines, *self.notes])
+
+    def _verdict(self) -> str:
+        searched, undetermined = len(self.ranges), len(self.undetermined)
+        determines_most = undetermined < searched / 2
+        meaning = _meaning(self.distance, determines_most)
+        if not searched:
+            return f"Every parameter was held, so nothing was fitted. {meaning}"
+        if not undetermined:
+            return meaning
+        doubt = f"The data cannot determine {undetermined} of the {searched} parameters that were searched"
+        if undetermined == searched:
+            doubt = "The data determines none of the parameters that were searched"
+        if determines_most:
+            return f"{meaning} {doubt}."
+        return f"{doubt}, so do not rely on this fit; more colonies or longer movies would tell more. {meaning}"
 
 
 def _stored(best: Best) -> dict[str, Any]:
@@ -96,7 +102,7 @@ def _described(best: Best) -> str:
     return f"{best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters."
 
 
-def _meaning(distance: float, determines_any: bool) -> str:
+def _meaning(distance: float, determines_most: bool) -> str:
     """A small distance is no merit if very different parameters reach it too."""
     if distance <= 1:
         finding = "The model's average colony is as close to these colonies as they are to each other"
@@ -104,7 +110,7 @@ def _meaning(distance: float, determines_any: bool) -> str:
         finding = f"The model's average colony lies {distance:.1f} times as far from these as they scatter"
     if distance > 2:
         return f"{finding}: the model misses something."
-    if not determines_any:
+    if not determines_most:
         return f"{finding}."
     if distance > 1:
         return f"{finding}: a fair fit, with differences that can be seen."

@@ -78,16 +78,18 @@ def test_a_fit_that_determines_nothing_is_not_called_good(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(("distance", "praise"), [(0.5, "a good fit"), (1.5, "a fair fit")])
-def test_only_a_fit_that_determines_something_is_praised(distance, praise):
-    def summary(ranges, undetermined):
+def test_only_a_fit_that_determines_most_parameters_is_praised_and_its_verdict_comes_first(distance, praise):
+    def verdict(ranges, undetermined):
         found = {"distance": distance, "distances": {}, "ranges": ranges, "undetermined": undetermined}
-        return Fit(parameters=Parameters(), notes=[], **found).summary()
+        first, *others = Fit(parameters=Parameters(), notes=[], **found).summary()
+        assert praise not in " ".join(others)
+        return first
 
-    ranges = {"A": (0.1, 1), "alpha": (0.5, 0.6)}
-    assert praise in " ".join(summary(ranges, ["A"]))
-    for lines, first in ((summary(ranges, ["A", "alpha"]), "determines none"), (summary({}, []), "nothing was fitted")):
-        assert praise not in " ".join(lines)
-        assert first in lines[0]
+    ranges = {"A": (0.15, 1), "alpha": (0.5, 0.95), "t_alpha": (2, 100), "theta": (0.021, 0.3)}
+    for count, words in enumerate(("", "1 of the 4", "2 of the 4", "3 of the 4", "determines none")):
+        line = verdict(ranges, list(ranges)[:count])
+        assert words in line and (praise in line) == (count < 2)
+    assert "nothing was fitted" in verdict({}, []) and praise not in verdict({}, [])
 
 
 def test_curves_cannot_be_rescaled(capsys):
