@@ -1,10 +1,10 @@
 """From the colony on screen to a scene file, and back.
 
 The page keeps the stall pressure among the parameters, which a scene file lacks. So the file gives it to each strain,
-and opening the file sets the slider again, with the stiffness that goes with it.
+also if it is ∞, and opening the file sets the slider again, with the stiffness that goes with it. A file that says
+nothing of it leaves the slider as it stands.
 """
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,11 +20,14 @@ from colonysim.ui.visitor.setup import Setup
 
 
 def with_opened_scene(experiment: Experiment, time: float, scene: Scene) -> Experiment:
-    """The cells, seed and sliders of this time, in a scene from a file. What the last scene had set goes with it."""
-    lone = without_stalling(experiment.as_lone_colony().regrown(time))
+    """The cells, seed and sliders of this time, in a scene from a file."""
+    lone = experiment.as_lone_colony().regrown(time)
     stalls = {joined_name(number, STALL): own[STALL] for number, own in enumerate(scene.strains) if STALL in own}
-    if len(stalls) == len(scene.strains) and len(set(stalls.values())) == 1 and not _stalls_by_itself(scene):
-        stalls = {STALL: scene.strains[0][STALL]}
+    if len(stalls) == len(scene.strains):
+        lone = without_stalling(lone)
+        if len(set(stalls.values())) == 1 and not _stalls_by_itself(scene):
+            pressure = scene.strains[0][STALL]
+            stalls = {} if pressure == lone.parameters.stall_pressure else {STALL: pressure}
     opened = lone.replace(scene=with_strains(scene, [_without_stall(own) for own in scene.strains]))
     return opened.regrown(0, **borne(opened, 0, stalls))
 
@@ -35,8 +38,7 @@ def scene_on_screen(experiment: Experiment, time: float) -> tuple[Scene, str]:
     founders, are_renumbered = _first_cells(experiment)
     if not founders:
         raise ValueError("The dish is empty at minute 0, and a scene needs a first cell. Export the run instead.")
-    stall = {STALL: now.parameters.stall_pressure} if now.parameters.stall_pressure < math.inf else {}
-    strains = [stall | dict(own) for own in now.scene.strains]
+    strains = [{STALL: now.parameters.stall_pressure, **own} for own in now.scene.strains]
     scene = _edited(now.scene, founders=founders, walls=experiment.walls_at(0), strains=strains)
 
     brought_forward, left_out = [], []
