@@ -2,6 +2,7 @@
 
 import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
 import { ask, send } from "./connection.js";
+import { askBeforeLeavingIf } from "./leaving.js";
 import { server } from "./state.js";
 
 const form = /** @type {HTMLFormElement} */ ($("#data-form"));
@@ -29,13 +30,7 @@ function askBefore(selector, act) {
 }
 askBefore("#data-open", () => $("#data-files").click());
 askBefore("#data-example", () => send("example"));
-
-/** @param {Event} event */
-const askBeforeLeaving = (event) => event.preventDefault();
-server.watch(["data_to_lose"], () => {
-  if (server.now.data_to_lose.length) addEventListener("beforeunload", askBeforeLeaving);
-  else removeEventListener("beforeunload", askBeforeLeaving);
-});
+askBeforeLeavingIf(() => server.now.data_to_lose?.length > 0);
 
 /**
  * A click on a button also ends the typing in a field, which may have the files read again. The button waits for that.

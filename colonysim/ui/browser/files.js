@@ -3,6 +3,7 @@
 import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
 import { litFamily } from "../../player/browser/inspect.js";
 import { ask, connection, onPacket, send } from "./connection.js";
+import { askBeforeLeavingIf } from "./leaving.js";
 import { server } from "./state.js";
 import { notify, progressToast } from "./toasts.js";
 
@@ -12,6 +13,7 @@ const PIECE_BYTES = 256 * 1024;
 let download = null;
 /** @type {Set<string>} exports that were asked for, and that the server has not yet answered */
 const unanswered = new Set();
+askBeforeLeavingIf(() => unanswered.size > 0 || server.now.exporting?.length > 0);
 
 /** @param {string} kind */
 const sayCutOff = (kind) => notify(`The connection dropped before ${kind} was ready. Please export it again.`);
