@@ -1,11 +1,13 @@
 """The page's column of plots, in a figure."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import SubFigure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from colonysim.pictures.colours import SERIES
@@ -55,6 +57,8 @@ class Plots(NamedTuple):
     band: dict[str, list[float]] | None
     sisters: Sisters | None
     growth: Growth | None
+    whose: str = ""  # among several colonies, the selected one: it has the readouts, the band and the further plots
+    note: str = ""  # under the key
 
     def further(self) -> int:
         """How many plots there are beside the curves."""
@@ -75,6 +79,7 @@ def key_height(plots: Plots) -> float:
     """In inches."""
     labels = [line["label"] for line in plots.lines if "label" in line]
     lines = sum(len(textwrap.wrap(label, _KEY_WIDTH)) for label in labels) + bool(plots.band) + bool(plots.marks)
+    lines += bool(plots.note)
     return _KEY_LINE * lines + 0.15
 
 
@@ -82,7 +87,7 @@ def draw_curves(figure: SubFigure, plots: Plots) -> None:
     """One above the other, over their key."""
     (x, x_label), *curves = plots.labels.items()
     height = figure.bbox.height / figure.dpi
-    room = {"left": 0.16, "right": 0.95, "top": 1 - 0.4 / height, "bottom": (0.55 + key_height(plots)) / height}
+    room = {"left": 0.16, "right": 0.95, "top": 1 - 0.5 / height, "bottom": (0.55 + key_height(plots)) / height}
     panels = figure.subplots(len(curves), 1, sharex=True, gridspec_kw=room | {"hspace": 0.36}, squeeze=False)[:, 0]
     key: dict[str, Any] = {}
     for axes, (name, label) in zip(panels, curves, strict=True):
@@ -98,6 +103,10 @@ def draw_curves(figure: SubFigure, plots: Plots) -> None:
         key |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
     _name_marks(panels[0], plots.marks, x, curves[0][0])
     panels[-1].set_xlabel(x_label)
+    if plots.whose and plots.readouts:
+        figure.text(room["right"], 1 - 0.22 / height, f"In bold: {plots.whose}", ha="right", weight="bold", **_TITLE)
+    if plots.note:
+        key[plots.note] = Line2D([], [], ls="")
     legend = figure.legend(key.values(), key.keys(), loc="lower center", frameon=False, fontsize=8, labelspacing=0.4)
     for text in legend.get_texts():
         text.set_parse_math(False)
@@ -108,15 +117,15 @@ def draw_further(figure: SubFigure, plots: Plots) -> None:
     room = {"left": 0.22, "right": 0.92, "top": 0.88, "bottom": 0.12, "hspace": 0.55}
     grid = figure.add_gridspec(2, 1, **room)
     if plots.sisters:
-        _draw_sisters(figure.add_subplot(grid[0]), plots.sisters)
+        _draw_sisters(figure.add_subplot(grid[0]), plots.sisters, plots.whose)
     if plots.growth:
-        _draw_growth(figure.add_subplot(grid[plots.further() - 1]), plots.growth)
+        _draw_growth(figure.add_subplot(grid[plots.further() - 1]), plots.growth, plots.whose)
 
 
 def _draw_column(axes: Any, plots: Plots, x: str, name: str) -> None:
     if plots.band and name in plots.band:
         mean, sd = np.array(plots.band[name], float), np.array(plots.band[f"{name}_sd"], float)
-        label = "Model, other seeds: mean ± sd"
+        label = f"{plots.whose or 'Model'}, other seeds: mean ± sd"
         axes.fill_between(plots.band[x], mean - sd, mean + sd, color=SERIES[0], alpha=0.2, lw=0, label=label)
         axes.plot(plots.band[x], mean, ":", color=SERIES[0], alpha=0.7, lw=1.1)
     for line in plots.lines:
@@ -140,45 +149,54 @@ def _draw_line(axes: Any, line: Line, x: str, name: str) -> None:
 
 
 def _name_marks(axes: Any, marks: Sequence[Point], x: str, name: str) -> None:
-    """Each on the nearest free row, above or below its mark, wherever the plot has more room."""
+    """Each on the nearest free row, above or below its mark, wherever the plot has more room.
+
+    What was done to several colonies at once is said once, in no colony's colour.
+    """
     axes.autoscale_view()
     to_shares = axes.transData + axes.transAxes.inverted()
     placed: list[Any] = []
+    unsaid = Counter((point["time"], point["label"]) for point in marks)
     for point in sorted(marks, key=lambda point: point[x]):
-        if not np.isfinite([point[x], point.get(name, np.nan)]).all():
+        deed = point["time"], point["label"]
+        if deed not in unsaid or not np.isfinite([point[x], point.get(name, np.nan)]).all():
             continue
+        colour = INK if unsaid.pop(deed) > 1 else point["colour"]
         across, up = to_shares.transform((point[x], point[name]))
         words = {"ha": "right" if across > 0.6 else "center", "va": "center", "size": 8, "parse_math": False}
         label = axes.annotate(
             wrapped(point["label"], 30), (point[x], point[name]), (0, 0), textcoords="offset points", **words
         )
-        label.set(color=point["colour"], bbox={"fc": "white", "lw": 0, "alpha": 0.75, "pad": 0.6}, zorder=5)
+        label.set(color=colour, bbox={"fc": "white", "lw": 0, "alpha": 0.75, "pad": 0.6}, zorder=5)
         for row in range(1, 5):
             label.xyann = (0, 11 * row if up < 0.6 else -11 * row)
             if not any(label.get_window_extent().overlaps(box) for box in placed):
                 placed.append(label.get_window_extent())
+                leader = {"arrowstyle": "-", "color": colour, "lw": 0.5, "shrinkA": 4, "shrinkB": 4}
+                axes.annotate("", label.xy, label.xyann, textcoords="offset points", arrowprops=leader)
                 break
         else:  # the caption still lists it
             label.remove()
 
 
-def _draw_sisters(axes: Any, sisters: Sisters) -> None:
+def _draw_sisters(axes: Any, sisters: Sisters, whose: str) -> None:
     edges = np.array(sisters.edges)
     centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
     if sisters.band:
         axes.bar(centres, sisters.band, width, color=SERIES[0], alpha=0.2, lw=0)
     axes.bar(centres, sisters.shares, 0.64 * width, color=sisters.colour, lw=0)
     axes.set(xlabel="Angle at division (rad)", ylabel="Share of divisions", xlim=(edges[0], edges[-1]), ylim=(0, None))
-    axes.set_title(sisters.d2, loc="left", **_TITLE)
+    axes.set_title(f"{whose}\n{sisters.d2}".strip(), loc="left", **_TITLE)
     axes.set_xticks([-0.5, 0, 0.5])
     _tidy(axes)
 
 
-def _draw_growth(axes: Any, growth: Growth) -> None:
+def _draw_growth(axes: Any, growth: Growth, whose: str) -> None:
     for line in growth.lines:
         _draw_line(axes, line, "time", "cells")
     axes.set(xlabel="Time (min)", ylabel="Cells, log scale")
-    axes.set_title(growth.note, loc="left", **_TITLE)
+    if growth.note:
+        axes.set_title(f"{whose}\n{growth.note}".strip(), loc="left", **_TITLE)
     _tidy(axes, is_log_y=True)
 
 

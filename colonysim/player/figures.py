@@ -65,7 +65,8 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
     """A plot of each column against the first, which is the area or the time."""
     x, *names = columns
     lines = _source(f"{prefix}lines", *columns, "colour", "width", "alpha")
-    places = [f"{name}_{part}" for name in names if name in _WITH_WORDS for part in ("label", "right", "down")]
+    parts = ("label", "right", "down", "ink", "leader")
+    places = [f"{name}_{part}" for name in names if name in _WITH_WORDS for part in parts]
     marks = _source(f"{prefix}marks", *columns, "colour", "label", *places)
     markers = _source(f"{prefix}markers", *columns, "colour", "size", "alpha")
     band = _source(f"{prefix}band", *columns, *(f"{name}_{edge}" for name in names for edge in ("low", "high")))
@@ -89,6 +90,8 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
         plot.multi_line(
             x, name, source=lines, line_color="colour", line_width="width", line_alpha="alpha", line_join="round"
         )
+        if name in _WITH_WORDS:
+            plot.segment(x, name, x, f"{name}_leader", source=marks, line_color=f"{name}_ink", line_alpha=0.6)
         plot.scatter(
             x, name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
         )
@@ -100,7 +103,7 @@ def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
                 "text_baseline": "middle",
             }
             offsets = {"x_offset": f"{name}_right", "y_offset": f"{name}_down"}
-            plot.text(x, name, f"{name}_label", source=marks, text_color="colour", **words, **offsets)
+            plot.text(x, name, f"{name}_label", source=marks, text_color=f"{name}_ink", **words, **offsets)
         plot.scatter(x, name, source=markers, size="size", fill_color="colour", alpha="alpha", line_color="white")
         plots.append(plot)
     return plots

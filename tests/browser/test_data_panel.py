@@ -1,6 +1,7 @@
 """The Data panel's clicks and questions, and what the plots draw beside their lines."""
 
 import itertools
+import math
 
 import pytest
 from playwright.sync_api import expect
@@ -111,3 +112,23 @@ def test_steering_labels_keep_apart_and_inside_their_plot(visit):
         )
         for a, b in itertools.combinations(tab.page.evaluate(LABEL_BOXES)[0], 2):
             assert a["right"] <= b["left"] or b["right"] <= a["left"] or abs(a["y"] - b["y"]) >= 11, (a, b)
+
+
+def test_three_changes_at_once_are_named_and_those_of_all_colonies_once(visit):
+    changes = "40:A:0.2,40:alpha:0.7,40:theta:0.03"
+    tab = visit(f"?tab=compare&colonies=2&A.2=1&changes={changes}&changes.2={changes}&t=90&paused=1")
+    tab.until("marks", "data.label.length == 2 && data.aspect_ratio_label.some(Boolean)")
+    marks = tab.source("marks")
+    assert sorted(marks["aspect_ratio_label"]) == ["", "A 0.2, α 0.7, Θ 0.03"]
+    assert sum(math.isfinite(end) for end in marks["aspect_ratio_leader"]) == 1
+
+
+def test_the_curve_ends_with_a_timeline_that_a_file_has_shortened(visit):
+    tab = visit("?tab=data&paused=1&t=255&changes=240:A:0.3")
+    tab.until("marks", "data.label.length == 1")
+    tab.page.locator("#data-files").set_input_files(CASES / "ref_last.tif")
+    tab.page.get_by_label("Pixel size").fill("0.1")
+    tab.button("Read the files").click()
+    expect(tab.button("Keep growing")).to_be_visible()
+    tab.until("marks", "data.label.length == 0")
+    tab.until("lines", "data.area.at(-1).at(-1) == Bokeh.documents[0].get_model_by_name('markers').data.area.at(-2)")

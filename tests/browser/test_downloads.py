@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import KEEP_SOCKETS
+from tests.browser.test_data_panel import ASKS_BEFORE_LEAVING
 from tests.serving import Server
 
 pytestmark = pytest.mark.slow
@@ -20,6 +21,19 @@ def test_the_lit_family_is_in_the_figure_and_a_scene_file_says_what_it_lacks(vis
     assert caption.inner_text().replace("Cell", "cell") in tab.download("Figure, SVG").read_text()
     tab.download("This scene, JSON")
     expect(tab.page.locator("#notices")).to_contain_text(re.compile("The scene file leaves out .*seed 4"))
+
+
+def test_the_player_says_whose_share_a_ghost_shows_as_the_page_does(visit, tmp_path):
+    tab = visit("?scene=trap&stall_pressure=70&minutes=60&t=30&paused=1")
+    note = tab.page.get_by_text("Earlier runs show pink's share.")
+    expect(note).to_be_hidden()
+    tab.button("New seed").click()
+    expect(note).to_be_visible()
+    (tmp_path / "player.html").write_bytes(tab.download("Player that needs no server, HTML").read_bytes())
+    tab.page.wait_for_function(f"!{ASKS_BEFORE_LEAVING}")  # once the file has come
+    player = tab.page.context.new_page()
+    player.goto((tmp_path / "player.html").as_uri())
+    expect(player.get_by_text("Earlier runs show pink's share.")).to_be_visible()
 
 
 def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
@@ -52,6 +66,7 @@ def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
         tab.button("OK").click()
         start("Movie, GIF")
         expect(jobs).to_contain_text("Making movie.gif")
+        assert tab.page.evaluate(ASKS_BEFORE_LEAVING)
         tab.page.evaluate("sockets.at(-1).close()")  # one that is still being made survives this
         tab.page.wait_for_function("sockets.length == 3")
         tab.button("Step one minute").click()
@@ -60,3 +75,4 @@ def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
     with server:
         expect(notices).to_have_text(["The connection dropped before movie.gif was ready. Please export it again."])
         expect(jobs).to_be_empty()
+        assert not tab.page.evaluate(ASKS_BEFORE_LEAVING)

@@ -81,6 +81,18 @@ def test_a_chosen_stall_pressure_comes_back_with_its_stiffness(scene, pressure):
     assert (4 if pressure == "inf" else 15) == theirs.parameters.Y
 
 
+@pytest.mark.parametrize("pressure", ["70", "300", "inf"])
+def test_a_scene_file_that_says_nothing_of_stalling_keeps_the_pages(pressure):
+    browser = Browser()
+    browser.do("scene", "trap", False)
+    browser.do("set", "stall_pressure", pressure)
+    before = experiment_of(browser).parameters
+    browser.upload("old.json", b'{"preset": "mother_machine"}', "run")
+    opened = experiment_of(browser)
+    assert (opened.parameters, opened.scene) == (before, Scene.preset("mother_machine"))
+    assert before.stall_pressure == float(pressure)
+
+
 def test_walls_gaps_and_cells_of_minute_0_are_in_the_scene_file():
     browser = Browser()
     for kind, values in (
@@ -109,6 +121,11 @@ def test_a_scene_file_says_what_it_cannot_hold():
     assert scene.walls == ((-20, 9, 20, 9),) and scene.founders == ((0, 0, 0, 0), (0, -15, 0, 0))
     assert "leaves out 1 cut, 1 wall; your steering; A 0.3; seed 4." in notice_of(browser)
     assert "(1 cell, 1 wall) is there from minute 0" in notice_of(browser)
+
+
+def test_a_wall_that_is_still_to_come_is_left_out_of_the_scene_file():
+    browser = Browser("events=60:add_wall:-20:9:20:9&t=30&paused=1")
+    assert experiment_of(reopened(browser)).scene.walls == () and "leaves out 1 wall" in notice_of(browser)
 
 
 def test_first_cells_that_were_cut_away_stay_away():
@@ -171,6 +188,22 @@ def test_a_figure_has_every_plot_that_is_on_screen(screens):
     )
     (growth,) = plots.growth.lines
     assert list(growth["cells"]) == [len(twin.cells(time)) for time in growth["time"]] and growth["time"][-1] == 150
+
+
+@pytest.mark.slow
+def test_a_figure_says_whose_its_numbers_and_ghosts_are():
+    browser = Browser(
+        "tab=compare&colonies=2&A.2=1&selected=2&changes=30:theta:0.2&changes.2=30:theta:0.2&t=120&paused=1"
+    )
+    browser.look |= {"growth": True, "sisters": True}
+    words = words_of(browser.download("figure.svg", True))
+    assert "In bold: Model 2" in words and words.count("Θ 0.2") == 1  # which both were steered to
+    assert [words[k + 1][:7] for k, each in enumerate(words) if each == "Model 2"][-2:] == ["First s", "Doubles"]
+
+    browser, note = Browser("scene=trap&t=30&paused=1"), "Earlier runs show pink's share."
+    assert note not in words_of(browser.download("figure.svg", True))
+    browser.do("set", "A", "0.3")
+    assert note in words_of(browser.download("figure.svg", True))
 
 
 @pytest.mark.slow

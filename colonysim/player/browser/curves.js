@@ -72,10 +72,18 @@ const CENSUS = {
 export const columnsOf = (rows, names) =>
   Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name] ?? NaN)]));
 
-/** The measured moments of a film, up to the furthest that has been shown. @type {(film: Film) => Moment[]} */
-function history({ readings, front }) {
+/**
+ * The measured moments of a film, up to the furthest that has been shown, or to the timeline's end if that is sooner.
+ * @param {Shot} shot
+ * @returns {Moment[]}
+ */
+function history({ film: { readings, front }, picture }) {
   if (!front) return [];
-  return [...readings.flatMap(([time, values]) => (values && time < front.time ? [{ time, values }] : [])), front];
+  const until = Math.min(front.time, clock.end);
+  const past = readings.flatMap(([time, values]) => (values && time < until ? [{ time, values }] : []));
+  if (front.time === until) return [...past, front];
+  const { time, values } = picture;
+  return values && time > (past.at(-1)?.time ?? -1) ? [...past, { time, values }] : past;
 }
 
 /**
@@ -140,7 +148,7 @@ export function drawCurves(shots, chosen, measuredShot) {
   const marks = [];
   const beside = board === SHAPE ? measuredRow(chosen.picture, measuredShot?.picture) : null;
   for (const [pane, shot] of shots.entries()) {
-    const [moments, { time, values }] = [history(shot.film), shot.picture];
+    const [moments, { time, values }] = [history(shot), shot.picture];
     const isOfAnother = String(shot.film.info.scene?.plots.chemical) !== String(view.now.plots?.chemical);
     const blank = isOfAnother ? { chemical: NaN } : {};
     for (const { colour, row } of tracesOf(board, colourOf(shot, pane), shots.length === 1)) {
@@ -156,7 +164,7 @@ export function drawCurves(shots, chosen, measuredShot) {
       if (values) markers.push({ ...row({ time, values }), ...blank, colour, ...MARKER });
     }
     for (const { moment, label } of changeMarks(shot.film, moments))
-      marks.push({ ...board.row(moment), ...blank, colour: colourOf(shot, pane), label });
+      marks.push({ ...board.row(moment), ...blank, time: moment.time, colour: colourOf(shot, pane), label });
   }
   if (beside) markers.push({ ...beside, ...MARKER });
   const data = columnsOf(lines, [...columns, "colour", "width", "alpha"]);

@@ -24,12 +24,12 @@ ruler.font = FONT;
  * @param {Film} film
  * @param {Moment[]} moments
  */
-export function changeMarks({ info, front }, moments) {
+export function changeMarks({ info }, moments) {
   const deeds = (info.events ?? []).map((deed) => ({ time: deed[0], key: deed[1], label: deedInWords(deed) }));
   const slid = (info.changes ?? [])
     .filter(([, key]) => key !== "Y") // which only follows other sliders
     .map(([time, key, value]) => ({ time, key, label: describe([[key.replace(/^strain\d\./, ""), value]]) }));
-  const changes = [...slid, ...deeds].filter(({ time }) => time <= (front?.time ?? -1));
+  const changes = [...slid, ...deeds].filter(({ time }) => time <= (moments.at(-1)?.time ?? -1));
   /** @type {Map<number, string[]>} */
   const ends = new Map();
   for (const [index, { time, key, label }] of changes.entries()) {
@@ -42,18 +42,21 @@ export function changeMarks({ info, front }, moments) {
     const next = moments.findIndex((moment) => moment.time >= time);
     const [before, after] = [moments[Math.max(next - 1, 0)], moments[next]];
     const share = (time - before.time) / (after.time - before.time || 1);
-    const byHand = deeds.some((deed) => deed.time === time);
     const values = before.values.map((value, k) => value + share * (after.values[k] - value));
-    return { moment: { time, values }, label: labels.length > 2 && !byHand ? "case" : labels.join(", ") };
+    return { moment: { time, values }, label: labels.join(", ") };
   });
 }
 
 /** @type {(a: Patch, b: Patch) => boolean} */
 const overlap = (a, b) => 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
 
+/** @type {(a: Row, b: Row) => boolean} */
+const areAlike = (a, b) => a.time === b.time && a.label === b.label;
+
 /**
  * The columns that place the labels in one plot. Each goes to the nearest free line above or below its mark, inside the
- * plot. The latest are placed first, and one that finds no room is left out.
+ * plot, and a leader joins it to the mark. The latest are placed first, and one that finds no room is left out.
+ * What was done to several colonies at once is said once, in grey.
  * @param {Row[]} marks
  * @param {string} across the column on the x axis
  * @param {string} name the plot, and the column on its y axis
@@ -63,10 +66,13 @@ export function labelColumns(marks, across, name) {
   const points = marks.map((mark) => ({ x: x_scale.compute(mark[across]), y: y_scale.compute(mark[name]) }));
   const taken = points.map((point) => ({ ...point, width: MARK, height: MARK }));
   const [texts, right, down] = [marks.map(() => ""), marks.map(() => 0), marks.map(() => 0)];
+  const [inks, leaders] = [marks.map((mark) => mark.colour), marks.map(() => NaN)];
   const isFree = (/** @type {Patch} */ patch) =>
     patch.y - LINE / 2 >= bbox.top && patch.y + LINE / 2 <= bbox.bottom && !taken.some((each) => overlap(each, patch));
   const latestFirst = [...marks.keys()].sort((a, b) => marks[b][across] - marks[a][across]);
   for (const index of latestFirst.slice(0, MOST_LABELS)) {
+    const alike = [...marks.keys()].filter((other) => areAlike(marks[other], marks[index]));
+    if (alike.some((other) => texts[other])) continue;
     const [point, text] = [points[index], marks[index].label.replace("T_α", "Tα")]; // a canvas has no subscripts
     const width = ruler.measureText(text).width + 2 * MARGIN;
     const x = Math.max(bbox.left + width / 2, Math.min(point.x, bbox.right - width / 2));
@@ -74,6 +80,9 @@ export function labelColumns(marks, across, name) {
     if (!place) continue;
     taken.push(place);
     [texts[index], right[index], down[index]] = [text, place.x - point.x, place.y - point.y];
+    leaders[index] = y_scale.invert(place.y - (Math.sign(down[index]) * LINE) / 2);
+    if (alike.length > 1) inks[index] = getComputedStyle(document.body).getPropertyValue("--soft").trim();
   }
-  return { [`${name}_label`]: texts, [`${name}_right`]: right, [`${name}_down`]: down };
+  const columns = { label: texts, right, down, ink: inks, leader: leaders };
+  return Object.fromEntries(Object.entries(columns).map(([part, values]) => [`${name}_${part}`, values]));
 }

@@ -17,7 +17,7 @@ let drawnFor = [];
 
 onPicture((shots) => {
   const { real, ghosts, measured, band, selected, growth, sisters, shade, plots } = view.now;
-  const subject = [real, ghosts, measured, band, selected, growth, sisters, shade, plots];
+  const subject = [real, ghosts, measured, band, selected, growth, sisters, shade, plots, clock.end];
   const inputs = [...subject, ...shots.flatMap(({ film, picture }) => [film, film.readings.length, picture.time])];
   const isSame = (/** @type {unknown} */ input, /** @type {number} */ k) => input === drawnFor[k];
   if (inputs.length === drawnFor.length && inputs.every(isSame)) return false;
@@ -32,6 +32,7 @@ onPicture((shots) => {
     chosen,
     shots.find(({ film }) => film.isMeasured),
   );
+  $("#ghost-share").hidden = !(ghosts.length && plots?.share && simulated.length === 1);
   if (plots) return false;
   if (growth) drawGrowth(simulated, chosen);
   if (sisters) drawSisters(chosen);

@@ -71,7 +71,9 @@ def screen_plots(screen: Screen) -> Plots:
         for name in readouts:
             theirs = f"{own[0]['whose']} {point[name]:.2f} · " if np.isfinite(point[name]) else ""
             readouts[name] = f"{theirs}model {readouts[name]}"
-    return Plots(labels, lines, now, marks, readouts, band and band["curves"], sisters, growth)
+    whose = "" if is_alone else f"Model {screen.selected + 1}"
+    note = "Earlier runs show pink's share." if screen.view["ghosts"] and is_alone and "share" in labels else ""
+    return Plots(labels, lines, now, marks, readouts, band and band["curves"], sisters, growth, whose, note)
 
 
 def _lines_behind(screen: Screen) -> list[Line]:
