@@ -124,11 +124,12 @@ def test_three_changes_at_once_are_named_and_those_of_all_colonies_once(visit):
 
 
 def test_the_curve_ends_with_a_timeline_that_a_file_has_shortened(visit):
-    tab = visit("?tab=data&paused=1&t=255&changes=240:A:0.3")
-    tab.until("marks", "data.label.length == 1")
+    tab = visit("?tab=data&paused=1&t=255")
+    tab.until("lines", "data.area.at(-1)?.at(-1) > 1500")
     tab.page.locator("#data-files").set_input_files(CASES / "ref_last.tif")
     tab.page.get_by_label("Pixel size").fill("0.1")
     tab.button("Read the files").click()
-    expect(tab.button("Keep growing")).to_be_visible()
-    tab.until("marks", "data.label.length == 0")
-    tab.until("lines", "data.area.at(-1).at(-1) == Bokeh.documents[0].get_model_by_name('markers').data.area.at(-2)")
+    expect(tab.page.locator("#measured-density")).to_contain_text("yours")
+    (row,) = measure_recording(read(CASES / "ref_last.tif", pixel_size=0.1)).to_dict("records")
+    assert 2 * row["area"] < 1500  # the model stops a little beyond the measured area
+    tab.until("lines", f"data.area.at(-1).at(-1) < {2 * row['area']}")
