@@ -243,4 +243,3 @@ def test_no_ghost_has_a_strains_colour(number):
         browser.do("attempt", position)
     colours = {ghost["colour"] for ghost in browser.state["ghosts"]}
     assert len(colours) == 4 and not colours & set(STRAINS.values())
-    assert browser.state["ghosts_show_a_share"]

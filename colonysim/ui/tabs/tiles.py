@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from colonysim.pictures.chemicals import shared_scales
 from colonysim.pictures.look import Look
 from colonysim.pictures.plotted import by_column, scene_plots, scene_values
 from colonysim.pictures.still import still_of
@@ -96,7 +97,7 @@ def grown(tile: Tile) -> dict[str, Any]:
     experiment = tile.experiment()
     observer, state = runs.grow(runs.Task(experiment, tile.cells, tile.minutes))
     values = runs.summary_of(observer, state) if is_lone(experiment.scene) else by_column(scene_values(observer, state))
-    still = still_of(observer, state, tile.look)._replace(wash=None)
+    still = still_of(observer, state, tile.look, scales=shared_scales([experiment]))._replace(wash=None)
     left, bottom, right, top = still.box()
     size, shown = 1.04 * max(right - left, top - bottom), outcomes_of(experiment.scene).keys() & values.keys()
     is_cut_short = tile.minutes is not None and state.time < tile.minutes and tile.stops_at_a_time()

@@ -180,7 +180,6 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
         "species": [" · ".join(filter(None, parts)) for parts in labels],
         "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in setup.colonies)),
         "ghosts": [_ghost_line(ghost, experiment) for ghost in ghosts],
-        "ghosts_show_a_share": bool(ghosts) and len(everyone) == 1 and "share" in scene_plots(scene),
     }
 
 
