@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.transforms import Bbox
 
 from colonysim.pictures.colours import SERIES
 from colonysim.pictures.figure import INK, wrapped
@@ -155,7 +156,9 @@ def _name_marks(axes: Any, marks: Sequence[Point], x: str, name: str) -> None:
     """
     axes.autoscale_view()
     to_shares = axes.transData + axes.transAxes.inverted()
-    placed: list[Any] = []
+    points = axes.figure.dpi / 72
+    centres = axes.transData.transform([(point[x], point.get(name, np.nan)) for point in marks]) if marks else []
+    taken = [Bbox([centre, centre]).padded(3 * points) for centre in centres if np.isfinite(centre).all()]
     unsaid = Counter((point["time"], point["label"]) for point in marks)
     for point in sorted(marks, key=lambda point: point[x]):
         deed = point["time"], point["label"]
@@ -168,10 +171,10 @@ def _name_marks(axes: Any, marks: Sequence[Point], x: str, name: str) -> None:
             wrapped(point["label"], 30), (point[x], point[name]), (0, 0), textcoords="offset points", **words
         )
         label.set(color=colour, bbox={"fc": "white", "lw": 0, "alpha": 0.75, "pad": 0.6}, zorder=5)
-        for row in range(1, 5):
+        for row in range(1, 7):
             label.xyann = (0, 11 * row if up < 0.6 else -11 * row)
-            if not any(label.get_window_extent().overlaps(box) for box in placed):
-                placed.append(label.get_window_extent())
+            if not any(label.get_window_extent().overlaps(box) for box in taken):
+                taken.append(label.get_window_extent().padded(points))
                 leader = {"arrowstyle": "-", "color": colour, "lw": 0.5, "shrinkA": 4, "shrinkB": 4}
                 axes.annotate("", label.xy, label.xyann, textcoords="offset points", arrowprops=leader)
                 break

@@ -92,7 +92,7 @@ def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[st
 def _map_notes(tiles: Sequence[Any]) -> list[str]:
     notes = []
     if any(tile and tile["remark"] for tile in tiles):
-        notes.append("Some (*) reached the most cells, and stopped early.")
+        notes.append("Starred (*) ones reached the most cells, and stopped early.")
     if blank := sum(tile is None for tile in tiles):
         notes.append(f"Blank: {blank} of {len(tiles)} colonies, which failed or had not been grown yet.")
     return notes
@@ -101,8 +101,17 @@ def _map_notes(tiles: Sequence[Any]) -> list[str]:
 def _draw_heat(figure: Figure, axes: Any, tiles: Sequence[Any], columns: int, quantifier: tuple[str, str]) -> None:
     name, label = quantifier
     values = np.array([tile and tile["values"].get(name) for tile in tiles], float).reshape(-1, columns)
-    image = axes.imshow(values, ListedColormap(palette("order", safe=True)), aspect="auto")
-    figure.colorbar(image).set_label(label, parse_math=False)
+    known = values[np.isfinite(values)]
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
+    colours = ListedColormap(palette("order", safe=True))
+    # As on the page, values that are all equal take the first colour. A scale would then be made up.
+    image = axes.imshow(values, colours, aspect="auto", vmin=low, vmax=high if high > low else low + 1)
+    if high > low:
+        figure.colorbar(image).set_label(label, parse_math=False)
+    else:
+        axes.set_title(label, color=INK, loc="right", size=10, parse_math=False)
+    axes.vlines(np.arange(1, columns) - 0.5, *axes.get_ylim(), color="white", lw=3)
+    axes.hlines(np.arange(1, len(values)) - 0.5, *axes.get_xlim(), color="white", lw=3)
     for tile, ((row, column), value) in zip(tiles, np.ndenumerate(values), strict=True):
         if tile is None:
             continue

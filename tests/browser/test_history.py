@@ -198,6 +198,32 @@ def test_going_back_while_the_line_is_down_overwrites_no_step(visit, way_back):
     assert on_screen(tab) == moved
 
 
+def test_back_while_the_line_is_down_keeps_a_draft_and_tells_of_an_export(visit):
+    query = "?scene=antibiotic&t=60&paused=1"
+    tab = visit(
+        query, offline_errors=True, reduced_motion="reduce", prepare=lambda page: page.add_init_script(KEEP_SOCKETS)
+    )
+    page, name = tab.page, tab.page.locator("#chemical-list input").first
+    tab.button("New seed").click()
+    on_screen(tab)
+    page.context.set_offline(True)
+    page.evaluate("sockets[0].close()")
+    expect(page.locator("#waiting")).to_contain_text("Reconnecting")
+    page.get_by_text("Export", exact=True).click()
+    tab.button("Cells, CSV").click()
+    tab.button("Rules").click()
+    name.fill("poison")
+    tab.button("Run").click()
+    page.go_back()
+    page.wait_for_function("!document.querySelector('dialog[open]') && history.state.place === 1")
+    page.go_back()
+    page.context.set_offline(False)
+    assert on_screen(tab)[1] == "1"
+    expect(page.locator("#notices")).to_contain_text("before cells.csv was ready")
+    tab.button("Rules").click()
+    expect(name).to_have_value("poison")
+
+
 def test_a_drag_that_ends_where_it_began_is_over(visit):
     tab = visit("?t=150&paused=1")
     drag(tab.page, "#set-A", 0.447, 0.8, 0.447)

@@ -87,8 +87,8 @@ def test_data_asks_for_what_is_missing_then_plays_and_calibrates(visit, case4, t
     tab.page.get_by_label("Pixel size").fill("0.05")
     tab.page.get_by_label("Between frames").fill("3")
     tab.button("Read the files").click()
-    expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"your colony · \d+ min · 1\d cells"))
-    expect(tab.page.locator("#panes span").first).to_have_text(re.compile(r"Θ 0\.1$"))  # and nothing that is off
+    expect(tab.page.locator("#panes")).to_contain_text(re.compile(r"your colony ·\s\d+ min ·\s1\d cells"))
+    expect(tab.page.locator("#panes span").first).to_have_text(re.compile(r"Θ\s0\.1$"))  # and nothing that is off
     assert "#D55E00" in tab.source("lines")["colour"]
     tab.button("Calibrate").click()
     expect(tab.page.locator("#result img")).to_be_visible()

@@ -329,3 +329,17 @@ def test_datas_exports_hold_the_measured_colony_or_say_that_they_do_not():
     assert "not your data" in browser.state["export_scope"]
     browser.download("player.html")
     assert notice_of(browser) == "The player leaves out the picture of your own colony." and browser.notices == []
+
+
+def test_a_scene_files_stall_pressures_replace_one_that_was_chosen():
+    browser = Browser("scene=trap&strains=1:stall_pressure:30&t=20&paused=1")
+    other = reopened(browser, Browser("scene=trap&stall_pressure=40&paused=1"))
+    assert experiment_of(other).parameters.stall_pressure == float("inf")
+    assert [own["stall_pressure"] for own in experiment_of(other).strains_at(0)] == [float("inf"), 30]
+
+
+@pytest.mark.parametrize(("values", "scales"), [([7, 7, 7, 7], 0), ([7, 7, 7, 8], 1)])
+def test_a_heat_map_of_equal_values_makes_up_no_scale(values, scales):
+    layout = {"caption": "Model", "across": ["a", "b"], "up": ["c", "d"]}
+    figure = map_sheet(layout, [{"values": {"living": value}, "remark": ""} for value in values], ("living", "Living"))
+    assert (len(figure.axes), figure.axes[0].images[0].norm(7)) == (1 + scales, 0)

@@ -1,5 +1,7 @@
 """Scenes on the page, without a browser."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -68,7 +70,9 @@ def test_a_users_own_scene_opens_and_fits_in_the_link(tmp_path):
     browser = Browser()
     browser.upload("scene.json", (tmp_path / "scene.json").read_bytes(), "run")
     assert read_link(browser.link).setup.experiment.scene == scene
-    assert browser.download("scene.json") == (tmp_path / "scene.json").read_bytes()
+    stored = json.loads((tmp_path / "scene.json").read_text())
+    stored["strains"] = [{"stall_pressure": "inf"} | own for own in stored["strains"]]  # as the page has it
+    assert json.loads(browser.download("scene.json")) == stored
 
 
 @pytest.mark.parametrize(

@@ -233,6 +233,16 @@ def test_a_run_of_arrow_keys_is_one_step_and_leaves_one_ghost(query, move, value
     assert (len(browser.state["ghosts"]), len(steps_left(browser))) == (2, 2)
 
 
+def test_no_ghost_repeats_the_colony_on_show_or_another_ghost():
+    browser = Browser("t=150&paused=1")
+    browser.do("set", "A", "0.8", True)
+    browser.do("set", "A", "0.5")
+    assert browser.state["ghosts"] == []
+    browser.on_show()
+    browser.do("set", "A", "0.3")
+    assert [ghost["label"] for ghost in browser.state["ghosts"]] == ["A 0.5"]
+
+
 @pytest.mark.parametrize("number", [9, 11, 13])
 @pytest.mark.slow
 def test_no_ghost_has_a_strains_colour(number):

@@ -48,7 +48,7 @@ export function showLabels(shots, boxes) {
     const frame = /** @type {HTMLElement} */ (container.children[pane]);
     const button = /** @type {HTMLButtonElement} */ (frame.firstChild);
     const d2 = shots[pane].picture.from.d2;
-    write(button.children[0], text);
+    write(button.children[0], text.replace(/ (?=[\d∞])/g, "\u00a0")); // a number stays on its name's line
     write(button.children[1], d2 ? `first sisters: d2 ${d2}` : "");
     const [colour, pressed] = [colourOf(shots[pane], pane), String(comparing && pane === view.now.selected)];
     if (button.style.getPropertyValue("--series") !== colour) button.style.setProperty("--series", colour);

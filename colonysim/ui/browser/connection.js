@@ -39,8 +39,10 @@ export const connection = {
 
 /** @type {((packet: ServerPacket) => void)[]} */
 const listeners = [];
-/** @type {[string, ...unknown[]][]} */
-let unsent = [];
+/** @type {{ message: [string, ...unknown[]], done?: (wasSent: boolean) => void }[]} while there is no connection */
+const unsent = [];
+/** @type {Set<{ number: number, done: (wasSent: boolean) => void }>} */
+const asked = new Set();
 let cueName = "";
 let sentAt = 0;
 // Some versions of Safari drop a compressed socket, at once or at a large packet. The page cannot tell that from a
@@ -59,14 +61,28 @@ export const lead = () => Math.min(0.7 + 2 * connection.delay, 4);
  * @param {unknown[]} values
  */
 export function send(action, ...values) {
+  post({ message: [action, ...values] });
+}
+
+/**
+ * Send an action, and wait until it has been handled, or dropped unsent.
+ * @param {[string, ...unknown[]]} message
+ * @returns {Promise<boolean>} whether it was sent
+ */
+export const ask = (...message) => new Promise((done) => post({ message, done }));
+
+/** @param {(typeof unsent)[0]} request */
+function post(request) {
   if (!connection.line) {
-    unsent = [...unsent.slice(-MOST_UNSENT), [action, ...values]];
+    if (unsent.push(request) > MOST_UNSENT) unsent.shift()?.done?.(false);
     return;
   }
+  const [action, ...values] = request.message;
   const front = panes.films[view.now.selected]?.front?.time ?? 0;
   const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
   connection.line.send(JSON.stringify([++connection.sent, action, moment, ...values]));
   sentAt = performance.now();
+  if (request.done) asked.add({ number: connection.sent, done: request.done });
   if (action === "want") return;
   connection.acted = connection.sent;
   clock.endIsFinal = false;
@@ -77,24 +93,12 @@ export const isAnswered = () => !unsent.length && server.now.handled >= connecti
 
 /** Forget the actions that wait for a connection. */
 export function dropUnsent() {
-  unsent = [];
+  for (const { done } of unsent.splice(0)) done?.(false);
 }
 
-/** @type {Set<{ number: number, done: () => void }>} */
-const asked = new Set();
 server.watch(["handled"], () => {
-  for (const each of asked) if (server.now.handled >= each.number && asked.delete(each)) each.done();
+  for (const each of asked) if (server.now.handled >= each.number && asked.delete(each)) each.done(true);
 });
-
-/**
- * Send an action, and wait until it has been handled.
- * @param {[string, ...unknown[]]} message
- * @returns {Promise<void>}
- */
-export function ask(...message) {
-  send(...message);
-  return new Promise((done) => asked.add({ number: connection.sent + Number(!connection.line), done }));
-}
 
 /** @param {string} text */
 function waiting(text) {
@@ -145,7 +149,7 @@ async function attend(token, greet) {
   const line = await connecting;
   connection.line = line;
   greet();
-  for (const message of unsent.splice(0)) send(...message);
+  for (const request of unsent.splice(0)) post(request);
   await line.lost;
   connection.line = null;
 }

@@ -9,7 +9,7 @@ const form = /** @type {HTMLFormElement} */ ($("#data-form"));
 const discardDialog = /** @type {HTMLDialogElement} */ ($("#discard-dialog"));
 
 /** Settles when the server has the values that the form last sent. */
-let submitted = Promise.resolve();
+let submitted = Promise.resolve(true);
 /** @type {(() => void)[]} what waits for the files to be read */
 const waiting = [];
 

@@ -58,7 +58,8 @@ onPacket(({ file, state }) => {
 for (const button of $$inputs("[data-download]")) {
   button.addEventListener("click", async () => {
     if (connection.line) unanswered.add(button.value); // or else it is sent once there is a connection
-    await ask("download", button.value, $input("#with-plots").checked, $input("#map-show").value, litFamily());
+    const options = [$input("#with-plots").checked, $input("#map-show").value, litFamily()];
+    if (!(await ask("download", button.value, ...options))) sayCutOff(button.value);
     unanswered.delete(button.value);
   });
 }

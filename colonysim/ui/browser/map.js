@@ -83,7 +83,9 @@ function showTiles() {
     const detail = tile?.error ?? said.filter(Boolean).join(", ");
     button.title = button.ariaLabel = detail ? `${labels[k]}: ${detail}` : labels[k];
   }
-  const early = grown.some((tile) => tile.remark) ? " · Some (*) reached the most cells, and stopped early." : "";
+  const early = grown.some((tile) => tile.remark)
+    ? " · Starred (*) ones reached the most cells, and stopped early."
+    : "";
   write($("#map-caption"), server.now.map.caption + early);
   $("#heat").hidden = !values.length;
   write($("#heat-low"), inDigits(name, low));

@@ -9,7 +9,7 @@ import { amount, Draft } from "./sentences.js";
 import { server } from "./state.js";
 
 const RESUMED = "These are your changes from before, not yet run. Cancel discards them.";
-const OUTDATED = "The rules have changed since you began this draft. Run replaces them; Cancel keeps them.";
+const OUTDATED = "The rules have changed since you began this draft. Run replaces them; Cancel discards the draft.";
 
 const dialog = /** @type {HTMLDialogElement} */ ($("#rules-dialog"));
 /** @type {Draft} */
@@ -118,7 +118,7 @@ $("#rules-cancel").addEventListener("click", () => closeAndForget(key));
 $("#rules-dialog form").addEventListener("submit", async (event) => {
   event.preventDefault();
   const began = key;
-  await ask("rules", draft.chemistry, !reducedMotion.matches, draft.renamed);
+  if (!(await ask("rules", draft.chemistry, !reducedMotion.matches, draft.renamed))) return;
   showProblem(server.now.rules_error);
   if (server.now.rules_error) return;
   closeAndForget(began);

@@ -5,6 +5,7 @@ also if it is ∞, and opening the file sets the slider again, with the stiffnes
 nothing of it leaves the slider as it stands.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import OF_GROWTH, QUANTITIES, describe
 from colonysim.setup.scene import Founder, Scene, joined_name, origin, parts, with_origin, with_strains
 from colonysim.setup.walls import walls_after
-from colonysim.ui.visitor.bearing import STALL, borne, without_stalling
+from colonysim.ui.visitor.bearing import STALL, borne
 from colonysim.ui.visitor.setup import Setup
 
 
@@ -24,7 +25,7 @@ def with_opened_scene(experiment: Experiment, time: float, scene: Scene) -> Expe
     lone = experiment.as_lone_colony().regrown(time)
     stalls = {joined_name(number, STALL): own[STALL] for number, own in enumerate(scene.strains) if STALL in own}
     if len(stalls) == len(scene.strains):
-        lone = without_stalling(lone)
+        lone = lone.regrown(0, **borne(lone, 0, {STALL: math.inf}))
         if len(set(stalls.values())) == 1 and not _stalls_by_itself(scene):
             pressure = scene.strains[0][STALL]
             stalls = {} if pressure == lone.parameters.stall_pressure else {STALL: pressure}

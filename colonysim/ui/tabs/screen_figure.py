@@ -169,6 +169,7 @@ def _growth(reels: list[Reel], screen: Screen) -> Growth:
         )
     times, cells = (lines[screen.selected][name] for name in ("time", "cells"))
     first = int(np.argmax(cells > 1))
+    lines.append(lines.pop(screen.selected))  # on top, as the plot is titled for it
     if reels[screen.selected].experiment.events or not cells[-1] >= _FEWEST_TO_TIME or cells[-1] == cells[first]:
         return Growth(lines, "")
     doubling = (times[-1] - times[first]) / math.log2(cells[-1] / cells[first])

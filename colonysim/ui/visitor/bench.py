@@ -125,7 +125,8 @@ class Bench:
         times, values = zip(*rows, strict=True)
         curves = line_through(times, values, is_lone(self.setup.experiment.scene))
         ghost = Ghost(ghosts[-1].number + 1 if ghosts else 1, self.setup.experiment, until, curves, label)
-        return setup.replace(ghosts=(*ghosts, ghost)[-_MAX_GHOSTS:])
+        others = [each for each in ghosts if each.experiment != ghost.experiment]
+        return setup.replace(ghosts=(*others, ghost)[-_MAX_GHOSTS:])
 
     def experiments(self) -> list[Experiment]:
         return [colony.experiment for colony in self.setup.colonies]

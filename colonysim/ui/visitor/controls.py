@@ -38,7 +38,7 @@ from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
 
 _GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
-_GHOST_COLOURS_BESIDE_STRAINS = ("#3B4FD8", "#8A55E0", "#96602D", "#777777")  # those above are the strains' own
+_GHOST_COLOURS_BESIDE_STRAINS = ("#5566F0", "#9A66EE", "#A8703A", "#858585")  # those above are the strains' own
 _SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until", "minutes")
 _OF_ONE_STRAIN = (*(name for name in ON_SLIDERS if name in OF_A_STRAIN), *TRAITS)
 
@@ -163,7 +163,8 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
     dishes = dish_labels([each.scene for each in everyone])
     labels = zip(species_labels(everyone), dishes, trait_labels(everyone), strict=True)
     chemistry: dict[str, Any] = {"agar": scene.agar, "chemicals": {}, "rules": []} | scene_to_json(scene)
-    ghosts = [ghost for ghost in setup.ghosts if is_lone(ghost.experiment.scene) == is_lone(experiment.scene)]
+    earlier = [ghost for ghost in setup.ghosts if ghost.experiment != experiment]
+    ghosts = [ghost for ghost in earlier if is_lone(ghost.experiment.scene) == is_lone(experiment.scene)]
     return {
         "values": values | {"tab": tab, "colonies": len(setup.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
