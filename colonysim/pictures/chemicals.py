@@ -11,7 +11,7 @@ from colonysim.setup.chemistry import in_medium, subject_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, squares_of
 
-_STRONGEST_POUR = 10  # times a chemical's top
+STRONGEST_POUR = 10  # times a chemical's top, as in `player/browser/wash.js`
 
 
 class Scale(NamedTuple):
@@ -48,11 +48,11 @@ class Scale(NamedTuple):
         """1 at the top, and 2 at the strongest pour."""
         if not self.is_exceeded:
             return self.shades(levels)
-        return self.shades(levels) + np.log(np.clip(levels / self.top, 1, _STRONGEST_POUR)) / np.log(_STRONGEST_POUR)
+        return self.shades(levels) + np.log(np.clip(levels / self.top, 1, STRONGEST_POUR)) / np.log(STRONGEST_POUR)
 
     def wash_ticks(self) -> tuple[str, ...]:
         """One for each whole shade."""
-        return ("0", f"{self.top:g}", f"{_STRONGEST_POUR * self.top:g}+") if self.is_exceeded else self.ticks()
+        return ("0", f"{self.top:g}", f"{STRONGEST_POUR * self.top:g}+") if self.is_exceeded else self.ticks()
 
     def ticks(self) -> tuple[str, str]:
         return "0", f"{self.top or 1.0:.3g}" if self.is_highest else f"{self.top:g}+"

@@ -10,7 +10,7 @@ import numpy as np
 
 from colonysim.engine.state import Floats, Records, State
 from colonysim.pictures.captions import strain_name
-from colonysim.pictures.chemicals import Scale
+from colonysim.pictures.chemicals import STRONGEST_POUR, Scale
 from colonysim.setup.chemistry import Entry, in_order, subject_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import squares_of
@@ -19,7 +19,6 @@ from colonysim.setup.squares import SIDE, Squares
 DEAD = 255  # in place of what holds a cell back
 _PRESSURE, _SETTING = "the pressure", "a call of set_cells"
 _NEAR_SQUARES, _FAR_SQUARES = 48, 16  # the most along a side: of the patch around the cells, and of the whole medium
-_STRONGEST_POUR = 10  # times a chemical's top, as in `browser/wash.js`
 _LEAST_REACH = 50.0  # µm from their middle; around a larger colony, that patch reaches as far as the colony is wide
 
 
@@ -110,7 +109,7 @@ def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
 
 def _wash(levels: Floats, top: float) -> np.ndarray:
     """In the steps of `_bytes`, but up to the strongest pour, which takes two bytes."""
-    steps = (np.clip(levels / top, 0, _STRONGEST_POUR) * 255 + 0.5).astype("<u2")
+    steps = (np.clip(levels / top, 0, STRONGEST_POUR) * 255 + 0.5).astype("<u2")
     return steps if steps.max() > 255 else steps.astype("u1")
 
 

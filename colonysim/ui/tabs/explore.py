@@ -10,7 +10,7 @@ from colonysim.pictures.look import Look
 from colonysim.setup.scene import is_lone
 from colonysim.support.checks import checked_integer, unknown
 from colonysim.ui.tabs.band import MOST_LIVING_CELLS
-from colonysim.ui.tabs.tiles import Tile, axes_of, grown, outcomes_of
+from colonysim.ui.tabs.tiles import Tile, axes_of, grown, views_of
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.bearing import regrown
@@ -45,8 +45,7 @@ class Map:
 
     @action
     def show_outcome(self, name: str) -> None:
-        allowed = ["pictures", *outcomes_of(self._desk.bench.setup.experiment.scene)]
-        if name not in allowed:
+        if name not in (allowed := views_of(self._desk.bench.setup.experiment.scene)):
             raise unknown("view of the map", name, allowed)
         self._choose(show=name)
 
@@ -98,7 +97,7 @@ class Map:
         experiment, (across, up, show) = bench.setup.experiment, bench.setup.map
         if not {across, up} <= {"", *axes_of(experiment)}:
             self._choose(across="", up="")
-        if show not in outcomes_of(experiment.scene):
+        if show not in views_of(experiment.scene):
             self._choose(show="pictures")
 
     def _choose(self, **choice: str) -> None:
@@ -168,7 +167,7 @@ class Map:
         self._state |= {"across": x_name, "up": y_name}
         self._state["map"] = {
             "axes": [(name, axis.label) for name, axis in axes.items()],
-            "shows": [("pictures", "Pictures"), *outcomes_of(scene).items()],
+            "shows": list(views_of(scene).items()),
             "across": list(across.values()),
             "up": list(up.values()),
             "labels": [f"{x} · {y}" for y, x in itertools.product(up.values(), across.values())],

@@ -69,6 +69,11 @@ def outcomes_of(scene: Scene) -> dict[str, str]:
     return labels | ({"share": "Pink strain's share"} if "share" in labels else {})
 
 
+def views_of(scene: Scene) -> dict[str, str]:
+    """All that a map can show. By name, their labels."""
+    return {"pictures": "Pictures", **outcomes_of(scene)}
+
+
 class Tile(NamedTuple):
     around: Experiment  # unsteered
     point: dict[str, float]

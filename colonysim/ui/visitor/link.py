@@ -19,7 +19,7 @@ from colonysim.support.checks import brief, checked_integer, checked_number, unk
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.course import FIRST_SEED, is_on_course, lesson_setup, read_stage, stage_text
-from colonysim.ui.tabs.tiles import axes_of, outcomes_of
+from colonysim.ui.tabs.tiles import axes_of, views_of
 from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.knobs import is_same_dish
 from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_from_keys, scene_keys
@@ -227,7 +227,7 @@ def _map_choice(values: dict[str, Any], experiment: Experiment, notices: list[st
     axes = list(axes_of(experiment))
     others = [name for name in axes if name != values.get("across")]
     chosen: dict[str, str] = {}
-    for key, allowed in {"across": axes, "up": others, "show": ["pictures", *outcomes_of(experiment.scene)]}.items():
+    for key, allowed in {"across": axes, "up": others, "show": list(views_of(experiment.scene))}.items():
         if values.get(key) in allowed:
             chosen[key] = values[key]
         elif key in values:
