@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import param
 
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
-from colonysim.support.files import read_json
+from colonysim.support.json_files import read_json
 
 SLIDERS = ("A", "alpha", "t_alpha", "theta")  # the paper's, which its cases set
 LAWS = ("increment_law", "growth_rate_law")

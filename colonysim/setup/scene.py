@@ -17,7 +17,8 @@ from colonysim.setup.parameters import LAWS, OF_A_STRAIN, check_file_version, ch
 from colonysim.setup.scene_presets import SCENES
 from colonysim.setup.squares import SIDE, USUAL_AGAR, Squares, check_size
 from colonysim.support.checks import brief, checked_integer, checked_number, listed, unknown
-from colonysim.support.files import read_json, write_text
+from colonysim.support.files import write_text
+from colonysim.support.json_files import read_json
 
 MAX_FOUNDERS, MAX_STRAINS, MAX_WALLS = 2000, 4, 500
 REACH = 5000.0  # µm from the origin

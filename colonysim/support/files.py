@@ -1,20 +1,16 @@
-"""Writing files so that none is half done and none is lost, and reading a small JSON one."""
+"""Writing files so that none is half done and none is lost."""
 
 import errno
 import itertools
-import json
 import os
 import secrets
 import shutil
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
 
-Value = TypeVar("Value")
-_MAX_JSON_BYTES = 1_000_000
 FULL_DISK = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 _PAUSES = (0.02, 0.1, 0.3)  # seconds; on Windows, a virus scanner holds each new file for a moment
 
@@ -134,14 +130,3 @@ def room_for_report(folder: Path, names: Iterable[str]) -> Path:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode())
-
-
-def read_json(path: Path, kind: str, convert: Callable[[Any], Value]) -> Value:
-    if path.stat().st_size > _MAX_JSON_BYTES:
-        raise ValueError(f"{path.name} is over 1 MB, too large for a {kind}.")
-    try:
-        return convert(json.loads(path.read_bytes()))
-    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise ValueError(f"{path.name} is not a JSON {kind}: {error}.") from None
-    except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from None

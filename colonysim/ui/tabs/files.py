@@ -16,7 +16,7 @@ from colonysim.runs import storage
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters, from_json
 from colonysim.setup.scene import CHEMISTRY, GEOMETRY, Scene, scene_from_json
-from colonysim.support.files import read_json
+from colonysim.support.json_files import read_json
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.tabs.data import Data
 from colonysim.ui.tabs.downloads import DOWNLOADS

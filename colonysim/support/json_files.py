@@ -1,0 +1,20 @@
+"""Reading the JSON that users write."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+_MAX_JSON_BYTES = 1_000_000
+
+
+def read_json(path: Path, kind: str, convert: Callable[[Any], Value]) -> Value:
+    if path.stat().st_size > _MAX_JSON_BYTES:
+        raise ValueError(f"{path.name} is over 1 MB, too large for a {kind}.")
+    try:
+        return convert(json.loads(path.read_bytes()))
+    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ValueError(f"{path.name} is not a JSON {kind}: {error}.") from None
+    except ValueError as error:
+        raise ValueError(f"{path.name}: {error}") from None
