@@ -10,17 +10,32 @@ from typing import NamedTuple
 import numpy as np
 
 from colonysim.engine.biology.beats import Biology, begun, biology_at, settled
-from colonysim.engine.biology.hand import after_events, first_state
+from colonysim.engine.biology.hand import after_event, after_events, first_state
 from colonysim.engine.integrator import ARRIVED, CHECKPOINT, DETOUR, FEWEST_FOR_MOMENTUM, STUCK, advance
 from colonysim.engine.mechanics.pressure import is_squeezed_by_cohesion, squeeze
 from colonysim.engine.setting import dish_at, frame_spacing, physics_at
-from colonysim.engine.state import AT_REST, CELL, CHEBYSHEV, EULER, FIRST_STEP, MOMENTUM, Dish, Floats, Physics, State
+from colonysim.engine.state import (
+    AT_REST,
+    CELL,
+    CHEBYSHEV,
+    EULER,
+    FIRST_STEP,
+    MOMENTUM,
+    Dish,
+    Floats,
+    Physics,
+    State,
+    copied,
+)
+from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.timeline import just_before
 
 RECENT_FRAMES, OLDER_FRAMES = 32, 256  # frames are thinned once they hold so many times the present cells
 _MOST_BYTES, _MOST_LIVING_BYTES = 900e6, 130e6  # or this much; a living dish grows for far longer to the same size
 _THINNING_INTERVAL = 8  # frames
 _CELL_EVALUATIONS_PER_CALL = 400_000  # about 15 ms between chances to interrupt
+_CACHED_SETTINGS = 64
 _WALLS_PER_EVALUATION = 16  # looking at so many costs a cell as much as its contacts do
 
 
@@ -37,13 +52,15 @@ class Cursor:
     """How far one reader of a trajectory has got beyond a kept frame. It saves work, and changes no result."""
 
     stop: State | None = None  # the last frame, beat, change or event
+    before_beat: State | None = None  # that stop once its events had happened, but before a beat was begun
     checkpoint: State | None = None
     serves_from: float = 0.0  # a rejected step may have looked this far beyond the checkpoint
     detour: State | None = None  # how far the way from the checkpoint to that very time has got
     latest: State | None = None  # the last answer
 
-    def start_at(self, state: State) -> None:
-        self.stop, self.checkpoint, self.serves_from, self.detour = state, state, state.time, None
+    def start_at(self, state: State, before_beat: State | None = None) -> None:
+        self.stop, self.before_beat = state, before_beat
+        self.checkpoint, self.serves_from, self.detour = state, state.time, None
 
 
 class Trajectory:
@@ -53,29 +70,49 @@ class Trajectory:
         self.parameters = experiment.parameters
         self.spacing = frame_spacing(experiment.fastest_growth())
         self._take(experiment)
+        self._cursor = Cursor()
         self.frames = [self._first_frame()]  # only ever appended to, or replaced whole
         self.end: State | None = None  # where the cells were crushed
         self.most_living_bytes = _MOST_LIVING_BYTES
         self.evaluations = self.cell_evaluations = 0
-        self._cursor = Cursor()
 
     def change(self, experiment: Experiment) -> None:
         """Go on as this experiment, which has the same start. What the two do not have in common is forgotten."""
         since, cursor = self.experiment.agrees_until(experiment), self._cursor
         self._take(experiment)
-        self.frames, self.end = self.frames_until(since) or [self._first_frame()], None
-        # A replay reaches this moment by a shortened step, so the run must too, even if a step ended here.
-        if cursor.checkpoint is not None and (not cursor.checkpoint.time < since or cursor.serves_from > since):
-            cursor.checkpoint = None
         if cursor.latest is not None and cursor.latest.time > since:
             cursor.latest = None
+        if cursor.stop is None or cursor.checkpoint is None or cursor.stop.time > since:
+            self._cursor = Cursor(latest=cursor.latest)
+        elif cursor.checkpoint.time >= since or cursor.serves_from > since:
+            # A replay reaches this moment by a shortened step, so the run must too, even if a step ended here.
+            cursor.start_at(cursor.stop, cursor.before_beat)
+        self.frames, self.end = self.frames_until(since) or [self._first_frame()], None
+
+    def add_event(self, event: Event) -> None:
+        """Go on with this event, and without what was planned beyond it.
+
+        A script may make a call for each cell, all at one moment. Each then starts from the state that the last left.
+        """
+        earlier, state = self.experiment, self._cursor.before_beat
+        experiment = earlier.steered(event.time, {}, [event])
+        if state is None or state.time != event.time or experiment.living_from != earlier.living_from:
+            self.change(experiment)
+            return
+        self._take(experiment)
+        self._cursor, frames = Cursor(), self.frames_until(just_before(event.time))
+        state = self._stop_at(after_event(state, experiment, event, earlier.founders_at(event.time)), self._cursor)
+        if state.time % self.spacing == 0:
+            frames.append(state)
+        self.frames, self.end = frames, None
 
     def resume(self, frames: list[State], now: State) -> None:
         """Take over states that were computed elsewhere."""
         self.frames, self._cursor = frames, Cursor(latest=now)
 
     def frames_until(self, time: float) -> list[State]:
-        return [frame for frame in self.frames if frame.time <= time]
+        frames = self.frames
+        return frames[: bisect.bisect_right(frames, time, key=lambda frame: frame.time)]
 
     def frame_before(self, time: float) -> State:
         """The last one kept at or before this time. Another thread may be adding frames meanwhile."""
@@ -136,7 +173,7 @@ class Trajectory:
 
     def is_done(self, state: State) -> bool:
         """Whether nothing more will happen."""
-        return state.step == AT_REST and state.life is None and not (self._stops and self._stops[-1] >= state.time)
+        return state.step == AT_REST and state.life is None and self.experiment.last_intervention(math.inf) < state.time
 
     def squeeze(self, state: State) -> tuple[Floats, float]:
         """Pressures by row, and the worst overlap: see `pressure.squeeze` and `shows_mean_pressure`."""
@@ -163,31 +200,39 @@ class Trajectory:
 
     def _take(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self._stops = sorted({time for time, _, _ in (*experiment.changes, *experiment.deeds)})
-        self._settings: dict[int, Setting] = {}  # by the number of stops passed
+        self._settings: dict[float, Setting] = {}  # by the time from which they hold
 
     def _setting_at(self, time: float) -> Setting:
-        if (passed := bisect.bisect_right(self._stops, time)) not in self._settings:
-            experiment = self.experiment
+        experiment, since = self.experiment, self.experiment.last_intervention(time)
+        if (setting := self._settings.get(since)) is None:
             biology = biology_at(experiment, time) if experiment.is_living else None
-            self._settings[passed] = Setting(dish_at(experiment, time), physics_at(experiment, time), biology)
-        return self._settings[passed]
+            setting = Setting(dish_at(experiment, time), physics_at(experiment, time), biology)
+            if len(self._settings) >= _CACHED_SETTINGS:
+                self._settings = {}
+            self._settings[since] = setting
+        return setting
 
     def _next_stop(self, time: float) -> float:
         """Frames, beats, changes and events cut a step short for good."""
-        passed, interval = bisect.bisect_right(self._stops, time), self.spacing
+        interval = self.spacing
         if time >= self.experiment.living_from and (biology := self._setting_at(time).biology):
             interval = biology.beat
-        return min([(time // interval + 1) * interval, *self._stops[passed : passed + 1]])
+        return min((time // interval + 1) * interval, self.experiment.next_intervention(time))
 
     def _first_frame(self) -> State:
-        return self._begun(self.felt(first_state(self.experiment)))
+        return self._stop_at(first_state(self.experiment), self._cursor)
+
+    def _stop_at(self, state: State, cursor: Cursor) -> State:
+        """Go on from this state, whose events have happened."""
+        stop = self._begun(self.felt(state._replace(cells=copied(state.cells))) if state.time == 0 else state)
+        cursor.start_at(stop, before_beat=state)
+        return stop
 
     def _begun(self, state: State) -> State:
         """As things stood just before, so that a change leaves the state of its own time as it was."""
         if state.life is None:
             return state
-        dish, physics, biology = self._setting_at(math.nextafter(state.time, -math.inf))
+        dish, physics, biology = self._setting_at(just_before(state.time))
         assert biology is not None
         return begun(state, biology, dish, physics)
 
@@ -207,8 +252,7 @@ class Trajectory:
         detour = cursor.detour if until == cursor.serves_from else None
         checkpoint, state, outcome = self._call_kernel(detour or start, until)
         if outcome == ARRIVED and until == stop:
-            state = self._begun(after_events(self._settled(state), self.experiment))
-            cursor.start_at(state)
+            state = self._stop_at(after_events(self._settled(state), self.experiment), cursor)
             if until % self.spacing == 0 and until > self.frames[-1].time:
                 self._keep(state)
             return state
@@ -223,7 +267,7 @@ class Trajectory:
         return state
 
     def _call_kernel(self, start: State, until: float) -> tuple[State, State, int]:
-        if start.step == AT_REST and start.time in self._stops:
+        if start.step == AT_REST and start.time == self.experiment.last_intervention(start.time):
             start = start._replace(step=FIRST_STEP)  # a change may wake the cells
         dish, physics, _ = self._setting_at(start.time)
         of_few = physics._replace(method=CHEBYSHEV) if physics.method == MOMENTUM else physics

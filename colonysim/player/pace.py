@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from colonysim.measured.cycles import model_doubling_time
-from colonysim.setup.experiment import Values
+from colonysim.setup.changes import Values
 from colonysim.setup.parameters import QUANTITIES, Parameters
 
 SIZES = [k / 100 for k in range(60, 161, 10)]  # as factors: the stops of the page's slider

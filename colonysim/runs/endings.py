@@ -1,5 +1,7 @@
 """How a living dish can come to an end, in words."""
 
+import itertools
+
 import numpy as np
 
 from colonysim.engine.state import State
@@ -44,7 +46,8 @@ def surprises(trajectory: Trajectory, state: State, since: float = 0.0) -> list[
         return []
     scene, frames = trajectory.experiment.scene, trajectory.frames_until(state.time)
     said = ["The colony has died out: no living cell is left."] * has_died_out(state)
-    if any(has_outgrown(scene, each) for each in (state, *frames) if each.time >= since):
+    recent = itertools.takewhile(lambda frame: frame.time >= since, reversed(frames))
+    if any(has_outgrown(scene, each) for each in (state, *recent)):
         said.append(
             f"The colony has outgrown its agar of {scene.agar:g} µm: cells beyond it share the chemicals of its edge. "
             "Give a larger agar."

@@ -140,7 +140,7 @@ def states_until(observer: Observer, state: State, until: Until) -> Iterator[Sta
 
 def _check_hope(trajectory: Trajectory, state: State, until: Until, record: float, record_time: float) -> None:
     cells, experiment = state.cells, trajectory.experiment
-    waited = state.time - max([record_time, *(change.time for change in experiment.changes[-1:])])
+    waited = state.time - max(record_time, experiment.last_change())
     if has_died_out(state):
         raise OutOfReach(f"{until} is out of reach: the colony has died out by {state.time:.0f} min. Give until_time.")
     if experiment.scene.bounds and waited * (cells["activity"] * cells["rate"]).mean() > _PATIENCE_WITH_OUTFLOW:

@@ -17,11 +17,13 @@ from colonysim.runs import storage
 from colonysim.runs.endings import has_died_out, lacking_food, surprises
 from colonysim.runs.growing import WARNING_OVERLAP, OverlapWarning, Until, overlap_message, states_until
 from colonysim.runs.observer import Observer, history_names
+from colonysim.setup.changes import Change
 from colonysim.setup.chemistry import checked_chemical_name, in_medium
 from colonysim.setup.events import Event, checked_event
-from colonysim.setup.experiment import DEFAULT_TOLERANCE, Change, Experiment
+from colonysim.setup.experiment import DEFAULT_TOLERANCE, Experiment
 from colonysim.setup.parameters import Parameters, frozen
 from colonysim.setup.scene import COLONY, MAX_STRAINS, Scene, joined_name, squares_of
+from colonysim.setup.timeline import just_before
 from colonysim.support.checks import checked_integer, checked_number
 
 if TYPE_CHECKING:
@@ -110,7 +112,10 @@ class Simulation:
         """
         strain = None if strain is None else checked_integer("strain", strain, 0, MAX_STRAINS - 1)
         if named := {joined_name(strain, name): value for name, value in values.items()}:
-            self._go_on_as(self._trajectory.experiment.steered(self.time, named))
+            experiment = self._trajectory.experiment.steered(self.time, named)
+            since = self._trajectory.experiment.agrees_until(experiment)
+            self._trajectory.change(experiment)
+            self._observer.forget_after(since)
 
     def add_cell(self, x: float, y: float, angle: float = 0.0, strain: int = 0) -> None:
         """Put a new founder here, in place of any cells under it."""
@@ -152,7 +157,7 @@ class Simulation:
                 f"There is no cell with the id {absent[0]} at {self.time:.1f} min. A cell's id ends when it divides, "
                 "so read cells() again after each run()."
             )
-        self._go_on_as(self._trajectory.experiment.steered(self.time, {}, [event]))
+        self._add(event)
 
     def run(
         self,
@@ -229,12 +234,10 @@ class Simulation:
     def _at(self, time: float | None) -> State:
         return self._state if time is None else self._trajectory.at(checked_number("time", time, 0, self.time, "min"))
 
-    def _go_on_as(self, experiment: Experiment) -> None:
-        since = self._trajectory.experiment.agrees_until(experiment)
-        self._trajectory.change(experiment)
-        self._observer.forget_after(since)
-        if since < self.time:
-            self._state = self._trajectory.at(self.time)
-
     def _do(self, kind: str, *values: Any) -> None:
-        self._go_on_as(self._trajectory.experiment.steered(self.time, {}, [Event(self.time, kind, values)]))
+        self._add(checked_event((self.time, kind, values)))
+
+    def _add(self, event: Event) -> None:
+        self._trajectory.add_event(event)
+        self._observer.forget_after(just_before(event.time))
+        self._state = self._trajectory.at(event.time)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -41,7 +41,7 @@ class Event(NamedTuple):
 
 
 class _CheckedEvent(Event):
-    """Each new event makes a new experiment, which need not check the earlier ones again."""
+    """An experiment that is made from another need not check its events again."""
 
     def __repr__(self) -> str:
         return repr(Event(*self))
@@ -118,16 +118,54 @@ def _checked_values(name: str, given: Any, count: int | None, high: float, kind:
     return tuple(plain) if values.ndim else plain
 
 
-def check_living_events(scene: Scene, events: Sequence[Event]) -> None:
-    settings = 0
-    for _, kind, values in events:
-        if kind == "pour":
-            _check_poured(scene, *values)
-        elif kind == "set_cells":
-            ids, _, strain, _ = values
-            settings += len(ids)
-            if (highest := max(strain, default=0) if isinstance(strain, tuple) else strain or 0) >= len(scene.strains):
-                raise ValueError(f"strain = {highest} cannot be set: the scene has {strain_range(len(scene.strains))}.")
+class EventSummary(NamedTuple):
+    """What some events add up to."""
+
+    walls: Walls
+    founders: int  # with the scene's own
+    last_pours: Mapping[str, Event]  # on the whole dish, by chemical
+    settings: int  # ids in the calls of `set_cells`
+    kinds: frozenset[str]  # that have happened
+
+    @classmethod
+    def at_the_start(cls, scene: Scene) -> "EventSummary":
+        return cls(scene.walls, len(scene.founders), {}, 0, frozenset())
+
+
+def summary_after(scene: Scene, line: float, diameter: float, before: EventSummary, event: Event) -> EventSummary:
+    """With one more event, or a `ValueError` if that cannot happen. `line` is the length of a founder's centre line."""
+    walls, founders, last_pours, settings, kinds = before
+    walls = walls_after(walls, event.kind, event.values)
+    if len(walls) > MAX_WALLS:
+        raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
+    if event.kind == "add_cell":
+        _check_added(scene, Founder(*event.values), walls, line, diameter)
+        founders += 1
+    elif event.kind == "pour":
+        name, _, *disc = event.values
+        _check_poured(scene, name, *disc)
+        if not disc:
+            last_pours = {**last_pours, name: event}
+    elif event.kind == "set_cells":
+        ids, _, strain, _ = event.values
+        settings += len(ids)
+        _check_settings(scene, strain, settings)
+    return EventSummary(walls, founders, last_pours, settings, kinds if event.kind in kinds else kinds | {event.kind})
+
+
+def possible_events(scene: Scene, events: Iterable[Event], line: float, diameter: float) -> list[Event]:
+    """Those that can happen in this scene, to cells with this centre line and diameter."""
+    possible, summary = [], EventSummary.at_the_start(scene)
+    for event in events:
+        with suppress(ValueError):
+            summary = summary_after(scene, line, diameter, summary, event)
+            possible.append(event)
+    return possible
+
+
+def _check_settings(scene: Scene, strain: Any, settings: int) -> None:
+    if (highest := max(strain, default=0) if isinstance(strain, tuple) else strain or 0) >= len(scene.strains):
+        raise ValueError(f"strain = {highest} cannot be set: the scene has {strain_range(len(scene.strains))}.")
     if settings > MAX_SETTINGS:
         raise ValueError(
             f"The calls of set_cells name {settings:,} cells in all, and a run holds {MAX_SETTINGS:,}. "
@@ -135,7 +173,7 @@ def check_living_events(scene: Scene, events: Sequence[Event]) -> None:
         )
 
 
-def _check_poured(scene: Scene, name: str, _: float, *disc: float) -> None:
+def _check_poured(scene: Scene, name: str, *disc: float) -> None:
     checked_chemical_name(name, scene.chemicals, of_medium=True, field="`pour`")
     if disc:
         (x, y, radius), (left, bottom, right, top) = disc, squares_of(scene).box()
@@ -156,38 +194,11 @@ def wall_segments(walls: Sequence[Any]) -> Any:
     return shapely.linestrings(np.reshape(np.array(walls, float), (-1, 2, 2)))
 
 
-def check_places(scene: Scene, events: Sequence[Event], line: float, diameter: float) -> None:
-    """`line` is the length of a founder's centre line."""
-    if not is_lone(scene):
-        _check_founders(scene, line, diameter)
-    walls = scene.walls
-    for event in events:
-        walls = _checked_walls_after(scene, event, walls, line, diameter)
-
-
-def possible_events(scene: Scene, events: Iterable[Event], line: float, diameter: float) -> list[Event]:
-    """Those that can happen in this scene, to cells with this centre line and diameter."""
-    possible, walls = [], scene.walls
-    for event in events:
-        with suppress(ValueError):
-            check_living_events(scene, [event])
-            walls = _checked_walls_after(scene, event, walls, line, diameter)
-            possible.append(event)
-    return possible
-
-
-def _checked_walls_after(scene: Scene, event: Event, walls: Walls, line: float, diameter: float) -> Walls:
-    """The walls once the event has happened, if there is room for it."""
-    walls = walls_after(walls, event.kind, event.values)
-    if len(walls) > MAX_WALLS:
-        raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
-    if event.kind == "add_cell":
-        _check_added(scene, Founder(*event.values), walls, line, diameter)
-    return walls
-
-
 @functools.lru_cache(maxsize=64)
-def _check_founders(scene: Scene, line: float, diameter: float) -> None:
+def check_founders(scene: Scene, line: float, diameter: float) -> None:
+    """`line` is the length of a founder's centre line."""
+    if is_lone(scene):
+        return
     x, y, angle, _ = np.transpose(scene.founders)
     lines = segments(x, y, angle, line)
     first, second = shapely.STRtree(lines).query(lines, "dwithin", (1 - _INTO_A_CELL) * diameter)

@@ -17,7 +17,7 @@ def walls_after(walls: Walls, kind: str, values: tuple[Any, ...]) -> Walls:
     return _outside(walls, *values) if kind == "remove_walls" else walls
 
 
-@functools.lru_cache(maxsize=512)  # each new event makes a new experiment, which goes through all the earlier ones
+@functools.lru_cache(maxsize=512)  # the page makes many experiments with the same events
 def _outside(walls: Walls, x: float, y: float, radius: float) -> Walls:
     """What is left of them outside a disc. `browser/geometry.js` has the same."""
     left: list[Wall] = []

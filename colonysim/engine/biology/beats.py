@@ -15,7 +15,7 @@ from colonysim.engine.biology.responses import account, decide, set_out
 from colonysim.engine.biology.rules import NONE, rule_records
 from colonysim.engine.setting import beat_at
 from colonysim.engine.state import AT_REST, EULER, FIRST_STEP, Dish, Floats, Life, Physics, Records, State, copied
-from colonysim.setup.chemistry import in_medium, in_order
+from colonysim.setup.chemistry import in_order
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import squares_of
 
@@ -36,10 +36,7 @@ class Biology(NamedTuple):
 
 def biology_at(experiment: Experiment, time: float) -> Biology:
     scene, chemicals = experiment.scene, experiment.scene.chemicals
-    held = dict.fromkeys(in_medium(chemicals), 0.0)
-    for when, kind, values in experiment.deeds:
-        if kind == "pour" and when <= time and len(values) == 2:
-            held[values[0]] = values[1]
+    held = experiment.edge_levels_at(time)
     edges = openings(scene.bounds, experiment.walls_at(time)) if held else ()
     media = [Medium(squares_of(scene), edges, chemicals[name]["diffusion"], chemicals[name]["decay"]) for name in held]
     decays = np.array([chemicals[name]["decay"] for name in in_order(chemicals)], float)

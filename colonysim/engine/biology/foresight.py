@@ -15,6 +15,7 @@ from colonysim.engine.biology.hand import first_state
 from colonysim.engine.setting import dish_at
 from colonysim.engine.state import MAX_CELLS, Dish, Floats, Records, State, joined, resized
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.timeline import just_before
 from colonysim.support.jit import kernel
 
 
@@ -75,12 +76,11 @@ class Foresight:
 
     def _extend(self, time: float, cells: int) -> None:
         """Until that time or that many cells, whichever comes first. So the work is bounded, whatever the rates."""
-        changes = [since for since, _ in self._experiment.laws[1:]]
         while 0 < len(self._living) < cells and (first := self._living["division"].min()) <= time and first < math.inf:
             # A cell follows the laws that held just before its birth.
-            period = bisect.bisect_left(changes, first)
-            dish = dish_at(self._experiment, changes[period - 1] if period else -1.0)
-            born, until = self._start.born + 2 * len(self.times), min([float(time), *changes[period : period + 1]])
+            dish = dish_at(self._experiment, just_before(first))
+            until = min(float(time), self._experiment.next_laws(just_before(first)))
+            born = self._start.born + 2 * len(self.times)
             lives, self._living = _descendants(self._living, born, dish, until, cells - len(self._living))
             self.lives, self.times = joined(self.lives, lives), np.concatenate([self.times, lives["birth"][::2]])
 

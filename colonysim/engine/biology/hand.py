@@ -14,9 +14,10 @@ from colonysim.engine.biology.growth import start_founders
 from colonysim.engine.setting import dish_at
 from colonysim.engine.state import CELL, FIRST_STEP, TRAITS, Life, Records, State, carefree, copied, joined
 from colonysim.setup.chemistry import KINDS, in_medium, in_order
-from colonysim.setup.events import segments, wall_segments
+from colonysim.setup.events import Event, segments, wall_segments
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Founder, Scene, squares_of
+from colonysim.setup.timeline import just_before
 
 _GRAZE = 0.1  # in diameters: a cell that is overlapped no more than this is only pushed aside
 _USUAL_CORPSE = KINDS["die"].numbers["corpse"].default or 0.0
@@ -29,28 +30,33 @@ def first_state(experiment: Experiment) -> State:
 
 def after_events(state: State, experiment: Experiment) -> State:
     """The state once the events of its own time have happened. In a living dish, a beat must then be begun."""
-    p, founders = experiment.parameters, len(experiment.scene.founders)
     if state.time == experiment.living_from:
         state = _with_life(state, experiment.scene)
-    for time, kind, values in experiment.deeds:
-        if time == state.time:
-            if kind == "remove_cells":
-                x, y, radius = values
-                state = _without(state, np.hypot(state.cells["x"] - x, state.cells["y"] - y) <= radius)
-            elif kind == "add_wall":
-                state = _cleared(state, wall_segments([values])[0], (0.5 - _GRAZE) * p.diameter)
-            elif kind == "remove_walls":
-                state = state._replace(step=FIRST_STEP)  # which wakes cells that were at rest
-            elif kind == "pour":
-                state = _poured(state, experiment.scene, *values)
-            elif kind == "set_cells":
-                state = _with_settings(state, *values)
-            else:
-                cell = Founder(*values)
-                state = _cleared(state, segments(*cell[:3], p.l_ini)[0], (1 - _GRAZE) * p.diameter)
-                state = _with_founders(state, experiment, [cell], founders)
-        founders += kind == "add_cell"
+    founders = experiment.founders_at(just_before(state.time))
+    for event in experiment.deeds_at(state.time):
+        state = after_event(state, experiment, event, founders)
+        if event.kind == "add_cell":
+            founders += 1
     return state
+
+
+def after_event(state: State, experiment: Experiment, event: Event, founders: int) -> State:
+    """The same for one event, before which the dish has had so many founders."""
+    parameters, (_, kind, values) = experiment.parameters, event
+    if kind == "remove_cells":
+        x, y, radius = values
+        return _without(state, np.hypot(state.cells["x"] - x, state.cells["y"] - y) <= radius)
+    if kind == "add_wall":
+        return _cleared(state, wall_segments([values])[0], (0.5 - _GRAZE) * parameters.diameter)
+    if kind == "remove_walls":
+        return state._replace(step=FIRST_STEP)  # which wakes cells that were at rest
+    if kind == "pour":
+        return _poured(state, experiment.scene, *values)
+    if kind == "set_cells":
+        return _with_settings(state, *values)
+    cell = Founder(*values)
+    state = _cleared(state, segments(*cell[:3], parameters.l_ini)[0], (1 - _GRAZE) * parameters.diameter)
+    return _with_founders(state, experiment, [cell], founders)
 
 
 def _new_traits(count: int, scene: Scene) -> Records:
@@ -104,7 +110,7 @@ def _with_founders(state: State, experiment: Experiment, founders: Sequence[Foun
     cells["x"], cells["y"], angle, cells["strain"] = np.transpose(founders)
     cells["id"], cells["founder"] = state.born + numbers, first + numbers
     cells["px"], cells["py"] = np.cos(angle), np.sin(angle)
-    start_founders(carefree(cells), experiment.seed, state.time, dish_at(experiment, math.nextafter(state.time, -1)))
+    start_founders(carefree(cells), experiment.seed, state.time, dish_at(experiment, just_before(state.time)))
     if (life := state.life) is not None:
         cells["row"] = len(life.traits) + numbers
         life = life._replace(traits=joined(life.traits, _new_traits(len(cells), experiment.scene)))

@@ -11,7 +11,7 @@ from typing import Any
 
 from colonysim.engine.biology.hand import first_state
 from colonysim.pictures.captions import counted_deeds
-from colonysim.setup.events import Event, check_places
+from colonysim.setup.events import Event, check_founders
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import OF_GROWTH, QUANTITIES, describe
 from colonysim.setup.scene import Founder, Scene, joined_name, origin, parts, with_origin, with_strains
@@ -98,7 +98,7 @@ def _from_the_start(scene: Scene, event: Event, experiment: Experiment) -> Scene
             edited = _edited(scene, walls=walls_after(scene.walls, event.kind, event.values))
         else:
             return None
-        check_places(edited, (), experiment.parameters.l_ini, experiment.parameters.diameter)
+        check_founders(edited, experiment.parameters.l_ini, experiment.parameters.diameter)
     except ValueError:
         return None
     return edited

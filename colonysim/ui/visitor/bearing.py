@@ -7,7 +7,8 @@ cells are too soft for it. Links and files are taken as they are.
 import math
 from collections.abc import Mapping
 
-from colonysim.setup.experiment import Experiment, Values
+from colonysim.setup.changes import Values
+from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import QUANTITIES, Parameters, stiffness_for
 from colonysim.setup.scene import Scene, is_living, is_lone, joined_name, split_name
 

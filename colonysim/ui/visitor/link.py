@@ -11,8 +11,9 @@ from urllib.parse import parse_qsl, urlencode
 from colonysim.engine.state import MAX_CELLS
 from colonysim.pictures.colours import checked_colouring, fitted
 from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look, usual_speed
+from colonysim.setup.changes import Change, checked_change
 from colonysim.setup.chemistry import checked_chemical_name
-from colonysim.setup.experiment import DEFAULT_TOLERANCE, MAX_SEED, SOLVERS, Change, Experiment, checked_change
+from colonysim.setup.experiment import DEFAULT_TOLERANCE, MAX_SEED, SOLVERS, Experiment
 from colonysim.setup.parameters import LAWS, PRESETS, QUANTITIES, SLIDERS, Parameters, number, parse
 from colonysim.setup.scene import COLONY, is_lone
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
