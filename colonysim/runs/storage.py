@@ -25,12 +25,19 @@ from colonysim.support.files import replacing
 from colonysim.support.version import __version__
 
 FORMAT, VERSIONS = "colonysim run", (1, 2, 3, 4)
-_HEADER_BYTES, _HEADER_BYTES_A_CELL = 20_000_000, 1000  # the limit is the larger, as `set_cells` is stored there
+# Events are stored in `run.json`. At worst, each of the `MAX_SETTINGS` is a call of its own, and takes 130 bytes.
+_MOST_HEADER_BYTES = 800_000_000
+_HEADER_BYTES, _HEADER_BYTES_A_CELL = 20_000_000, 1000  # a reader with a limit in cells takes the larger of these
+_MOST_COMPRESSED_BYTES = 100e6  # in a member; it takes 3 s. Larger ones hold cells, which shrink by only a third.
 _LIVING_BYTES = 16e6  # in the states of a living dish, if its first and last allow; the others are computed again
 _MOST_CELLS = 2 * MAX_CELLS  # cells without noise all divide at once, and overshoot the limit
 _FRAMES_WORTH = 300  # the frames of a run hold at most this many times its largest number of cells
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
 _MISMATCH = "its cells do not match its seed and parameters"
+
+
+class _Refused(ValueError):
+    """Why a file that is not damaged cannot be opened, in words that follow its name."""
 
 
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
@@ -51,8 +58,17 @@ def save(trajectory: Trajectory, now: State, path: Path) -> None:
         "events": experiment.events,
         "states": [{"time": s.time, "step": s.step, "cells": len(s.cells), "born": s.born} for s in states],
     }
-    with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
-        archive.writestr("run.json", json.dumps(header), zipfile.ZIP_DEFLATED)
+    text = json.dumps(header, separators=(",", ":"))
+    try:
+        _check_cells(header, _MOST_CELLS)
+        _check_header_size(len(text), _MOST_HEADER_BYTES)
+    except _Refused as reason:
+        raise ValueError(f"This run is not saved, as it would never open again. It {reason}.") from None
+    with (
+        replacing(path) as temporary,
+        zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        archive.writestr("run.json", text)
         _write(archive, "cells.bin", [state.cells for state in states])
         if lives := [state.life for state in states if state.life is not None]:
             _write(archive, "traits.bin", [life.traits for life in lives])
@@ -60,54 +76,61 @@ def save(trajectory: Trajectory, now: State, path: Path) -> None:
 
 
 def _write(archive: zipfile.ZipFile, name: str, arrays: list[np.ndarray]) -> None:
-    with archive.open(name, "w") as member:
+    is_small = sum(array.nbytes for array in arrays) <= _MOST_COMPRESSED_BYTES
+    with archive.open(name if is_small else zipfile.ZipInfo(name), "w") as member:  # a plain `ZipInfo` only stores
         for array in arrays:
             member.write(array.tobytes())
 
 
-def load(path: Path, max_cells: int = _MOST_CELLS) -> tuple[Trajectory, State]:
-    foreign = ValueError(f"{path.name} is not a saved colonysim run.")
+def load(path: Path, max_cells: int | None = None) -> tuple[Trajectory, State]:
+    """Without a limit in cells, it opens all that `save` writes."""
+    most_cells = max_cells or _MOST_CELLS
+    most_bytes = max(_HEADER_BYTES, _HEADER_BYTES_A_CELL * max_cells) if max_cells else _MOST_HEADER_BYTES
     with path.open("rb") as file:
         start = file.read(38)
         if not start:
             raise ValueError(f"{path.name} is empty: it was truncated, or never written.")
         if start[:4] != b"PK\x03\x04"[: len(start)] or start[30:] != b"run.json"[: max(0, len(start) - 30)]:
-            raise foreign
+            raise ValueError(f"{path.name} is not a saved colonysim run.")
         try:
             with zipfile.ZipFile(file) as archive, np.errstate(all="ignore"):
-                header = _header(archive, max_cells)
-                ours = isinstance(header, dict) and header.get("format") == FORMAT
-                if ours and header["version"] in VERSIONS and _most_cells(header) <= max_cells:
-                    return _restore(header, archive, _FRAMES_WORTH * max(max_cells, 1000))
+                header = _header(archive, most_bytes)
+                if not isinstance(header, dict) or header.get("format") != FORMAT:
+                    raise _Refused("is not a saved colonysim run")
+                if header["version"] not in VERSIONS:
+                    raise _Refused(
+                        f"has format {brief(header['version'])}, newer than this colonysim reads ({VERSIONS[-1]}). "
+                        "Upgrade colonysim"
+                    )
+                _check_cells(header, most_cells)
+                return _restore(header, archive, _FRAMES_WORTH * max(most_cells, 1000))
+        except _Refused as reason:
+            raise ValueError(f"{path.name} {reason}.") from None
         except _DAMAGE as error:
             raise ValueError(f"{path.name} is truncated or damaged: {str(error).rstrip('.')}.") from None
-    if not ours:
-        raise foreign
-    if header["version"] not in VERSIONS:
-        raise ValueError(
-            f"{path.name} has format {brief(header['version'])}, newer than this colonysim reads ({VERSIONS[-1]}). "
-            "Upgrade colonysim."
-        )
-    raise ValueError(f"{path.name} holds {_most_cells(header):,} cells; the limit here is {max_cells:,}.")
 
 
-def _most_cells(header: dict[str, Any]) -> int:
-    return max(entry["cells"] for entry in header["states"])
+def _check_cells(header: dict[str, Any], limit: int) -> None:
+    if (cells := max(entry["cells"] for entry in header["states"])) > limit:
+        raise _Refused(f"holds {cells:,} cells; the limit here is {limit:,}")
 
 
-def _header(archive: zipfile.ZipFile, max_cells: int) -> Any:
-    limit = max(_HEADER_BYTES, _HEADER_BYTES_A_CELL * max_cells)
-    if archive.getinfo("run.json").file_size > limit:
-        raise ValueError("run.json is larger than any run makes it")
+def _check_header_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise _Refused(f"holds {size / 1e6:,.1f} MB of events and changes; the limit here is {limit / 1e6:,.0f} MB")
+
+
+def _header(archive: zipfile.ZipFile, most_bytes: int) -> Any:
+    _check_header_size(size := archive.getinfo("run.json").file_size, most_bytes)
     with archive.open("run.json") as member:
-        return json.loads(member.read(limit + 1))
+        return json.loads(member.read(size))  # and no more, should the stated size be false
 
 
 def peek(path: Path) -> tuple[Experiment, float] | None:
     """A saved run's experiment and time, without its cells; None if the file is no run that can be read."""
     try:
         with zipfile.ZipFile(path) as archive:
-            header = _header(archive, _MOST_CELLS)
+            header = _header(archive, _MOST_HEADER_BYTES)
         return _experiment_of(header), float(header["states"][-1]["time"])
     except _DAMAGE:
         return None
@@ -121,7 +144,7 @@ def _experiment_of(header: dict[str, Any]) -> Experiment:
 
 
 def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -> tuple[Trajectory, State]:
-    """All that the kernels rely on is checked, at a cost bounded by the file's size."""
+    """All that the kernels rely on is checked, at a cost bounded by `most_rows`."""
     trajectory, version, entries = Trajectory(_experiment_of(header)), header["version"], header["states"]
     times = [checked_number("time", entry["time"], 0, MAX_TIME) for entry in entries]
     counts = [checked_integer("cells", entry["cells"], 0, _MOST_CELLS) for entry in entries]

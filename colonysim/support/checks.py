@@ -23,6 +23,18 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
     return ValueError(f"Unknown {kind} {brief(name)}. {hint}Allowed: {', '.join(known)}.")
 
 
+def unique_keys(what: str, pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """As a dictionary, unless a key has two values. `what` is how the message calls a key."""
+    values: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in values and values[key] != value:
+            raise ValueError(
+                f"{what} {brief(key)} is given twice, as {brief(values[key])} and {brief(value)}. Keep one."
+            )
+        values[key] = value
+    return values
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 

@@ -5,15 +5,22 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from colonysim.support.checks import unique_keys
+
 Value = TypeVar("Value")
 _MAX_JSON_BYTES = 1_000_000
+
+
+def parse_json(text: str | bytes) -> Any:
+    """As `json.loads`, which would keep the last of two values for one key in silence."""
+    return json.loads(text, object_pairs_hook=lambda pairs: unique_keys("the key", pairs))
 
 
 def read_json(path: Path, kind: str, convert: Callable[[Any], Value]) -> Value:
     if path.stat().st_size > _MAX_JSON_BYTES:
         raise ValueError(f"{path.name} is over 1 MB, too large for a {kind}.")
     try:
-        return convert(json.loads(path.read_bytes()))
+        return convert(parse_json(path.read_bytes()))
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ValueError(f"{path.name} is not a JSON {kind}: {error}.") from None
     except ValueError as error:

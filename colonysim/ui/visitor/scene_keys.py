@@ -24,6 +24,7 @@ from colonysim.setup.scene import (
 from colonysim.setup.squares import USUAL_AGAR
 from colonysim.setup.variations import varied
 from colonysim.support.checks import brief, checked_integer
+from colonysim.support.json_files import parse_json
 from colonysim.ui.limits import MAX_EVENTS
 
 
@@ -44,7 +45,7 @@ def _scene(key: str, text: str) -> Scene:
 
 def _json(key: str, text: str) -> Any:
     try:
-        return json.loads(text)
+        return parse_json(text)
     except (json.JSONDecodeError, RecursionError):
         raise ValueError(f"{key} = {brief(text)} is cut short or damaged: copy the whole link.") from None
 
