@@ -25,7 +25,7 @@ from colonysim.support.files import replacing
 from colonysim.support.version import __version__
 
 FORMAT, VERSIONS = "colonysim run", (1, 2, 3, 4)
-# Events are stored in `run.json`. At worst, each of the `MAX_SETTINGS` is a call of its own, and takes 130 bytes.
+# Events are stored in `run.json`. At worst, each of the `MAX_SETTINGS` is a call of its own, and takes 100 bytes.
 _MOST_HEADER_BYTES = 800_000_000
 _HEADER_BYTES, _HEADER_BYTES_A_CELL = 20_000_000, 1000  # a reader with a limit in cells takes the larger of these
 _MOST_COMPRESSED_BYTES = 100e6  # in a member; it takes 3 s. Larger ones hold cells, which shrink by only a third.

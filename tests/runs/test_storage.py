@@ -9,6 +9,8 @@ import pytest
 
 from colonysim import Parameters, Scene, Simulation
 from colonysim.engine.state import CELL
+from colonysim.runs import storage
+from colonysim.setup.events import MAX_SETTINGS, checked_event
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -136,3 +138,49 @@ def test_a_failed_save_keeps_the_old_file(colony, saved, monkeypatch):
         colony.run(80).save(saved)
     assert saved.read_bytes() == before
     assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_the_limit_on_a_file_has_room_for_the_longest_settings_that_a_run_may_hold(tmp_path):
+    """Each is a call of its own, with all three values and as many digits as a number can have."""
+    longest = (1.2345678901234567e-100, "set_cells", ([2**53], [1.2345678901234567e-100], [0], [False]))
+    sizes = []
+    for count in (1, 101):
+        Simulation(events=[longest] * count).save(tmp_path / "run.colony")
+        with zipfile.ZipFile(tmp_path / "run.colony") as archive:
+            sizes.append(archive.getinfo("run.json").file_size)
+    assert sizes[0] + (sizes[1] - sizes[0]) / 100 * MAX_SETTINGS < 0.8 * storage._MOST_HEADER_BYTES
+
+
+@pytest.mark.slow
+def test_a_run_with_all_the_settings_that_are_allowed_opens(tmp_path):
+    ids, activity = np.arange(MAX_SETTINGS // 50) + 10**12, np.full(MAX_SETTINGS // 50, 0.01 / 3)
+    event = checked_event((5, "set_cells", (ids, activity, 0 * ids, ids < 0)))
+    full = Simulation(events=[event] * 50)
+    full.save(tmp_path / "run.colony")
+    assert Simulation.load(tmp_path / "run.colony").events == full.events
+    with pytest.raises(ValueError, match=r"holds 2\d\d.\d MB of events and changes; the limit here is 20 MB"):
+        storage.load(tmp_path / "run.colony", max_cells=5000)
+    with pytest.raises(ValueError, match="name 5,000,001 cells in all"):
+        full.run(until_time=5).set_cells([0], alive=True)
+
+
+@pytest.mark.parametrize(("limit", "cause"), [("_MOST_HEADER_BYTES", "MB of events"), ("_MOST_CELLS", "60 cells")])
+def test_what_would_not_open_is_not_saved_over_what_does(colony, saved, monkeypatch, limit, cause):
+    before = saved.read_bytes()
+    monkeypatch.setattr(storage, limit, 50)
+    with pytest.raises(ValueError, match=f"would never open again.*{cause}"):
+        colony.save(saved)
+    assert saved.read_bytes() == before
+
+
+@pytest.mark.parametrize("most_compressed", [0, 1e9])
+def test_a_wide_and_nearly_untouched_medium_is_compressed_without_loss(tmp_path, monkeypatch, most_compressed):
+    monkeypatch.setattr(storage, "_MOST_COMPRESSED_BYTES", most_compressed)
+    scene = Scene.preset("growth_curve", agar=1000)
+    simulation = Simulation(scene=scene).run(until_time=10)
+    simulation.save(tmp_path / "run.colony")
+    with zipfile.ZipFile(tmp_path / "run.colony") as archive:
+        plain = archive.getinfo("fields.bin").file_size
+    share = (tmp_path / "run.colony").stat().st_size / plain
+    assert share < 0.5 if most_compressed else share > 1
+    assert Simulation.load(tmp_path / "run.colony").chemical("food").equals(simulation.chemical("food"))

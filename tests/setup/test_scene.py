@@ -148,3 +148,23 @@ def test_a_sweep_folder_of_version_2_still_resumes_and_refuses_other_sweeps(tmp_
     assert list(table.error) == ["", ""] and (folder / "runs.jsonl").read_text() == before
     with pytest.raises(ValueError, match="different sweep"):
         sweep(Parameters(), {"A": [0.5, 1]}, 1, out=folder)
+
+
+@pytest.mark.parametrize(
+    ("load", "text", "key"),
+    [
+        (Scene.load, '{"agar": 100, "agar": 200}', "agar"),
+        (Scene.load, '{"chemicals": {"food": {"diffusion": 1}, "food": {"diffusion": 2}}}', "food"),
+        (Scene.load, '{"rules": [{"does": "die", "rate": 0.1, "rate": 0.2}]}', "rate"),
+        (Parameters.load, '{"format_version": 1, "A": 0.5, "A": 0.6}', "A"),
+    ],
+)
+def test_a_key_with_two_values_is_refused_at_any_depth(tmp_path, load, text, key):
+    (tmp_path / "twice.json").write_text(text)
+    with pytest.raises(ValueError, match=f"twice.json: the key '{key}' is given twice, as .* and .*. Keep one."):
+        load(tmp_path / "twice.json")
+
+
+def test_a_key_that_only_repeats_its_value_is_no_fault(tmp_path):
+    (tmp_path / "twice.json").write_text('{"agar": 100, "agar": 100}')
+    assert Scene.load(tmp_path / "twice.json").agar == 100

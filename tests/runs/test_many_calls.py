@@ -1,0 +1,87 @@
+"""A script that steers its colony again and again. Work is counted in calls of functions, and never timed."""
+
+import cProfile
+import functools
+import pstats
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from colonysim import Scene, Simulation
+from tests.engine.test_scenes import ECOLI
+from tests.runs.test_living_runs import EVERYTHING, assert_same, replayed
+
+# So small that it holds two or three cells for ever, so that only the number of calls grows.
+CHANNEL = Scene(
+    strains=[{}, {}],
+    bounds=(-5, -1, 5, 1),
+    walls=[(-9, -1, 9, -1), (-9, 1, 9, 1)],
+    chemicals={"drug": {"diffusion": 0}},
+)
+CALLS = {
+    "pour": lambda simulation, k: simulation.pour("drug", k % 2),
+    "set_cells": lambda simulation, k: simulation.set_cells(simulation._state.cells["id"], activity=1 - k % 2 / 2),
+    "change": lambda simulation, k: simulation.change(A=1 - k % 2 / 2),
+    "law": lambda simulation, k: simulation.change(strain=k % 2, increment_mean=3 + k % 3 / 10),
+    "add_cell": lambda simulation, k: simulation.add_cell(0, 0),
+}
+
+
+def work_of(function, argument):
+    with cProfile.Profile() as profile:
+        function(argument)
+    return pstats.Stats(profile).total_calls
+
+
+def steered(call, count, minutes_between, start=0.0):
+    simulation = Simulation(ECOLI, scene=CHANNEL)
+    for k in range(count):
+        simulation.run(until_time=start + k * minutes_between)
+        CALLS[call](simulation, k)
+    return simulation
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("call", "minutes_between", "start"),
+    [
+        *((call, 1, 0) for call in CALLS),
+        ("pour", 0.001, 0),  # all within one frame
+        *((call, 0, start) for call in ("pour", "set_cells", "add_cell") for start in (0, 10.1)),
+    ],
+)
+def test_four_times_the_calls_take_four_times_the_work_also_in_replay(call, minutes_between, start):
+    """A little more is allowed for weighing the kept frames, whose number is bounded by their memory."""
+    run = functools.partial(steered, call, minutes_between=minutes_between, start=start)
+    few, many = run(60), run(240)
+    assert work_of(run, 240) < 4.4 * work_of(run, 60)
+    assert work_of(replayed, many) < 4.4 * work_of(replayed, few)
+
+
+STEPS = {
+    "wait": lambda simulation, share: simulation.run(until_time=simulation.time + 20 * share),
+    "to a frame": lambda simulation, share: simulation.run(until_time=(simulation.time // 3 + 1) * 3),
+    "look back": lambda simulation, share: simulation.cells(simulation.time * share),
+    "pour": lambda simulation, share: simulation.scene.chemicals and simulation.pour("drug", share),
+    "set": lambda simulation, share: simulation.set_cells(simulation.cells().id[:1], activity=share),
+    "add": lambda simulation, share: simulation.add_cell(0, 9 * share),
+    "cut": lambda simulation, share: simulation.remove_cells(0, 9 * share, 1),
+    "wall": lambda simulation, share: simulation.add_wall(-5, -1 - share, 5, -1 - share),
+    "gap": lambda simulation, share: simulation.remove_walls(0, -2, 3 * share),
+    "change": lambda simulation, share: simulation.change(A=1 - share / 2),
+}
+
+
+@pytest.mark.filterwarnings("ignore:The colony has died out")
+@settings(max_examples=25)
+@given(
+    st.sampled_from([EVERYTHING, {"founders": [(0, 0, 0, 0), (20, 0, 0, 0)]}]),
+    st.lists(st.tuples(st.sampled_from(list(STEPS)), st.floats(0, 1)), min_size=6, max_size=16),
+)
+def test_calls_at_one_moment_give_what_their_replay_gives(parts, steps):
+    simulation = Simulation(ECOLI, scene=Scene(**parts), events=[(30, "remove_cells", (0, 0, 1))])
+    for step, share in steps:
+        STEPS[step](simulation, share)
+    assert_same(simulation, replayed(simulation))
+    assert_same(simulation.run(until_time=simulation.time + 10), replayed(simulation))
