@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from colonysim.cli import data, serving, simulate, studies
 from colonysim.cli.common import INTERRUPTED, say
 from colonysim.cli.console import spell_out_what_cannot_be_printed
-from colonysim.support.files import FULL_DISK, InUse
+from colonysim.support.files import FULL_DISK, InUse, explained
 from colonysim.support.version import __version__
 
 
@@ -80,11 +80,9 @@ def _drop_output() -> None:
 
 
 def _explain(error: Exception) -> int:
+    say(f"colonysim: {explained(error) if isinstance(error, OSError) else error}")
     if isinstance(error, OSError) and error.errno in FULL_DISK:
-        say(f"colonysim: there is no room to write {error.filename or 'the output'}: {error.strerror}.")
         if not error.filename:
             _drop_output()
         return 1
-    cause = f"{error.filename}: {error.strerror}." if isinstance(error, OSError) and error.filename else error
-    say(f"colonysim: {cause}")
     return 1 if isinstance(error, RuntimeError | InUse) else 2

@@ -12,14 +12,26 @@ from tqdm import tqdm
 from colonysim.setup.parameters import PRESETS, QUANTITIES, Parameters, number, parse
 from colonysim.setup.scene import ALL_SCENES, Scene
 from colonysim.setup.variations import living_numbers, varied
+from colonysim.support.files import FULL_DISK
 from colonysim.support.jit import COMPILING, is_compiled
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
+@contextmanager
+def _unless_the_log_is_full() -> Iterator[None]:
+    """Standard error may go to a file on the disk that has just filled, and that must not end the work."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in FULL_DISK:
+            raise
+
+
 def say(*lines: str) -> None:
     for line in lines:
-        tqdm.write(line, file=sys.stderr)
+        with _unless_the_log_is_full():
+            tqdm.write(line, file=sys.stderr)
 
 
 def add_command(commands: Any, handler: Callable[[argparse.Namespace], int | None]) -> argparse.ArgumentParser:
@@ -108,18 +120,21 @@ def add_pool_flags(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(unit: str, title: str | None = None) -> Iterator[Callable[[int, int], None]]:
     if not is_compiled():
         say(COMPILING)
     bars: list[Any] = []  # made on first use, so that bad input shows no bar
 
     def update(done: int, total: int) -> None:
-        if not bars:
-            bars.append(tqdm(total=total, initial=done, unit=f" {unit}", mininterval=0.1 if sys.stderr.isatty() else 5))
-        bars[0].update(done - bars[0].n)
+        with _unless_the_log_is_full():
+            if not bars:
+                interval = 0.1 if sys.stderr.isatty() else 5
+                bars.append(tqdm(desc=title, total=total, initial=done, unit=f" {unit}", mininterval=interval))
+            bars[0].update(done - bars[0].n)
 
     try:
         yield update
     finally:
         for bar in bars:
-            bar.close()
+            with _unless_the_log_is_full():
+                bar.close()

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +17,20 @@ from colonysim.cli.common import (
     say,
     scene_from,
 )
-from colonysim.cli.keeping import PICTURE, RUN, TABLES, RunFolder
+from colonysim.cli.interruption import Interruption, holding_interruptions
+from colonysim.cli.keeping import MASKS, RUN, RunFolder
 from colonysim.pictures.look import Look
 from colonysim.runs.endings import starvation
-from colonysim.runs.exports import write_table
-from colonysim.runs.growing import MAX_TIME, OutOfReach, OverlapError, Until, refuse_if_too_far, usual_limit
+from colonysim.runs.growing import MAX_TIME, OutOfReach, Until, refuse_if_too_far, usual_limit
+from colonysim.runs.observer import history_names
 from colonysim.runs.simulation import Simulation
+from colonysim.runs.table_notes import TableNotes, open_earlier_tracks, read_notes
 from colonysim.setup.chemistry import checked_chemical_name
 from colonysim.setup.experiment import DEFAULT_TOLERANCE, SOLVERS
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.scene import Scene, origin
 from colonysim.support.checks import checked_number
+from colonysim.support.files import check_output
 
 _REAL_DIFFUSION = 40_000  # µm² a minute
 
@@ -45,6 +49,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument("--until-time", type=float, metavar="MINUTES")
     parser.add_argument("--until-area", type=float, metavar="UM2")
     parser.add_argument("--resume", type=Path, metavar="RUN", help="go on from a saved run")
+    parser.add_argument("--no-tracks", action="store_true", help="leave out tracks.csv, the cells of every frame")
     parser.add_argument(
         "--masks", action="store_true", help="also write label masks and a Cell Tracking Challenge table"
     )
@@ -84,45 +89,83 @@ def _simulation(arguments: argparse.Namespace) -> Simulation:
 
 def run(arguments: argparse.Namespace) -> int:
     """Grow one colony; write its cells, its history, a picture and the run itself."""
-    simulation, status = _simulation(arguments), 0
+    simulation = _simulation(arguments)
     until = usual_limit(simulation.scene, Until(arguments.until_cells, arguments.until_time, arguments.until_area), 300)
     refuse_if_too_far(simulation._trajectory, simulation._state, until)
     pixel = checked_number("pixel_size", arguments.pixel_size, 0.005, 1, "µm")
+    notes, wants_tracks = TableNotes([], []), not arguments.no_tracks
+    if arguments.resume:
+        notes = read_notes(arguments.resume, len(history_names(simulation._trajectory.experiment)))
+    # Before the folder is touched, which clears away a killed run's tracks.
+    earlier = open_earlier_tracks(arguments.resume.parent, notes.marks) if notes.marks and wants_tracks else None
+    with holding_interruptions() as interruption, closing(RunFolder(arguments.out, simulation, notes)) as folder:
+        try:
+            with interruption.allowed():
+                if wants_tracks:
+                    folder.recorder.start_tracks(folder.path, earlier)
+                status = _grow(simulation, until, folder, interruption)
+        except KeyboardInterrupt:
+            say("Interrupted; saving the colony as it is.")
+            status = INTERRUPTED
+        folder.finish(simulation, lambda path: _write_figure(simulation, _look(simulation), path), wants_tracks)
+        if arguments.masks:
+            _write_masks(simulation, folder, pixel, interruption)
+        _sum_up(simulation, folder)
+        if status == INTERRUPTED or interruption.is_requested:
+            say(f"Go on with --resume {folder.path / RUN}.")
+            return INTERRUPTED
+    return status or int(not folder.is_as_asked)
+
+
+def _grow(simulation: Simulation, until: Until, folder: RunFolder, interruption: Interruption) -> int:
+    """Returns the exit status. However it ends, the simulation can be saved."""
     by_cells = until.cells is not None
     total = until.cells or (round(until.time) if until.time and until.time <= MAX_TIME else 0)
-    folder = RunFolder(arguments.out)
 
-    def progress(_: Simulation) -> None:
+    def show_catching_up(done: int, frames: int) -> None:
+        update(done, frames)
+        interruption.raise_if_requested()  # again, as Python drops an exception that falls inside a finaliser
+
+    def show_and_save(_: Simulation) -> None:
         update(len(simulation._state.cells) if by_cells else round(simulation.time), total)
-        folder.checkpoint(simulation)
+        with interruption.allowed(False):
+            folder.checkpoint(simulation)
 
+    if simulation.time > 0:
+        with progress_bar("frames", "Earlier frames, for the tables") as update:
+            folder.recorder.catch_up(simulation._state, show_catching_up)
+    simulation._observer.follower = folder.recorder.follow
     try:
         with progress_bar("cells" if by_cells else "min") as update:
-            simulation.run(*until, progress=progress)
-        say(*starvation(simulation.scene, simulation._state), *_slow_diffusion(simulation.scene))
-    except (OverlapError, OutOfReach) as error:
+            simulation.run(*until, progress=show_and_save)
+    except (RuntimeError, OutOfReach) as error:  # the cells are crushed, or the solver is stuck
         say(str(error))
-        status = 1
-    except KeyboardInterrupt:
-        say("Interrupted; saving the colony as it is.")
-        status = INTERRUPTED
-    folder.save(simulation)
-    if status == INTERRUPTED:
-        say(f"Go on with --resume {folder.path / RUN}.")
-    observer, state = simulation._observer, simulation._state
-    for name in TABLES:
-        with folder.writing(f"{name}.csv") as path:
-            write_table(name, observer, state, path)
-    with folder.writing(PICTURE) as path:
-        _write_figure(simulation, _look(simulation), path)
-    if arguments.masks and status != INTERRUPTED:
-        from colonysim.runs.ground_truth import write_masks
+        return 1
+    say(*starvation(simulation.scene, simulation._state), *_slow_diffusion(simulation.scene))
+    return 0
 
-        write_masks(observer, state, folder.make_room_for_masks(), pixel)
+
+def _write_masks(simulation: Simulation, folder: RunFolder, pixel: float, interruption: Interruption) -> None:
+    from colonysim.runs.ground_truth import write_masks
+
+    if interruption.is_requested:
+        folder.missing.append(MASKS)
+        return
+    try:
+        path = folder.make_room_for_masks()
+        with interruption.allowed(), progress_bar("frames", "Masks") as update:
+            write_masks(simulation._observer, simulation._state, path, pixel, update)
+    except KeyboardInterrupt:
+        folder.missing.append(MASKS)
+
+
+def _sum_up(simulation: Simulation, folder: RunFolder) -> None:
+    state = simulation._state
     dead = len(state.cells) - int(state.is_alive().sum())
-    cells = f"{len(state.cells):,} cells" + f", {dead:,} of them dead," * bool(dead)
+    cells = f"{len(state.cells):,} cells, {dead:,} of them dead," if dead else f"{len(state.cells):,} cells"
     say(f"{cells} at {state.time:.1f} min, written to {folder.path}.")
-    return status or int(not folder.is_as_asked)
+    if folder.missing:
+        say(f"Not written: {', '.join(folder.missing)}. Use --resume with the same limit to make up for that.")
 
 
 def _slow_diffusion(scene: Scene) -> list[str]:
@@ -154,6 +197,10 @@ def _write_figure(simulation: Simulation, look: Look, path: Path) -> None:
 
 def figure(arguments: argparse.Namespace) -> None:
     """Draw a saved run's last state, with a scale bar."""
+    from colonysim.pictures.figure import FIGURE_SUFFIXES, checked_suffix
+
+    checked_suffix(arguments.out, FIGURE_SUFFIXES)
+    check_output(arguments.out)
     simulation = Simulation.load(arguments.run)
     look = _look(simulation, arguments.colour, arguments.colour_blind, arguments.chemical)
     _write_figure(simulation, look, arguments.out)
@@ -167,6 +214,7 @@ def movie(arguments: argparse.Namespace) -> None:
     from colonysim.support.pool import open_pool
 
     kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
+    check_output(arguments.out)
     simulation = Simulation.load(arguments.run)
     look = _look(simulation, arguments.colour, arguments.colour_blind, arguments.chemical)
     if kind == "html":

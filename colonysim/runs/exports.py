@@ -1,8 +1,11 @@
 """Tables as CSV files."""
 
+import math
 import re
+from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from colonysim.engine.state import State
@@ -12,19 +15,48 @@ from colonysim.support.files import replacing
 _FORMULA = r"^([=+\-@\t\r])"
 
 
-def write_table(name: str, observer: Observer, state: State, path: Path) -> None:
-    """`cells` now, `tracks` (the cells of every frame so far, and now) or `history`. A frame at a time is in memory."""
+def write_table(
+    name: str, observer: Observer, state: State, path: Path, progress: Callable[[int, int], None] = lambda *_: None
+) -> None:
+    """`cells` now, `tracks` (the cells of every frame so far, and now) or `history`. A frame at a time is in memory.
+
+    `progress` is told how many frames are done, and how many there are.
+    """
     trajectory = observer.trajectory
-    if name == "history":
-        parts = iter([pd.DataFrame(observer.history(state), columns=history_names(trajectory.experiment))])
-    else:
-        states = trajectory.every_frame(state) if name == "tracks" else [state]
-        parts = (pd.DataFrame({"time": each.time, **observer.table(each)}) for each in states)
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        for number, part in enumerate(parts):
-            if number == 0:
-                file.write(with_safe_header(part[:0], "\n"))
-            part.to_csv(file, header=False, index=False, lineterminator="\n")
+        if name == "history":
+            total = len(observer.living_times(state.time)) + 1
+            for done, _ in enumerate(observer.living_history(state.time), 1):
+                progress(done, total)
+            table = pd.DataFrame(observer.history(state), columns=history_names(trajectory.experiment))
+            file.write(with_safe_header(table, "\n"))
+            progress(total, total)
+        else:
+            states = trajectory.every_frame(state) if name == "tracks" else [state]
+            total = math.ceil(state.time / trajectory.spacing) + 1 if name == "tracks" else 1
+            file.write(cells_header(observer, state))
+            for done, each in enumerate(states, 1):
+                file.write(cells_rows(observer, each))
+                progress(done, total)
+
+
+def cells_header(observer: Observer, state: State) -> str:
+    return with_safe_header(pd.DataFrame(columns=["time", *observer.table(state)]), "\n")
+
+
+def cells_rows(observer: Observer, state: State) -> str:
+    """The very text that pandas would write, in a fraction of its time."""
+    columns = [np.full(len(state.cells), state.time), *observer.table(state).values()]
+    return "".join([",".join(row) + "\n" for row in zip(*map(_texts, columns), strict=True)])
+
+
+def _texts(column: np.ndarray) -> list[str]:
+    """Finding a number's shortest digits is most of the cost, so each distinct value is spelt once."""
+    bits, places = np.unique(column.view(f"u{column.itemsize}"), return_inverse=True)  # bits, as 0.0 == -0.0
+    values = bits.view(column.dtype)
+    texts = np.array(list(map(repr, values.tolist())), dtype=object)
+    texts[np.isnan(values)] = ""
+    return texts[places].tolist()
 
 
 def with_safe_header(table: pd.DataFrame, line_end: str | None = None) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -77,13 +77,21 @@ class Tracks:
         return "".join(f"{label} {first} {last} {parent}\n" for label, (first, last, parent) in self.rows.items())
 
 
-def write_masks(observer: Observer, state: State, folder: Path, pixel: float) -> None:
+def write_masks(
+    observer: Observer, state: State, folder: Path, pixel: float, progress: Callable[[int, int], None] = lambda *_: None
+) -> None:
     """An image for each frame until this state, in which a label is a cell's id + 1. The folder must be new."""
     trajectory, tracks = observer.trajectory, Tracks()
     kept, count = trajectory.frames_until(state.time), int(state.time // trajectory.spacing) + 1
-    # A living colony may have been largest between two of the few frames that it keeps.
-    framed = trajectory.every_frame(state) if trajectory.experiment.is_living else kept
-    view, largest_label = _view(observer, framed, pixel), kept[-1].born
+    # A living colony may have been largest between two of the few frames that it keeps, so all are looked at first.
+    looked_at = math.ceil(state.time / trajectory.spacing) + 1 if trajectory.experiment.is_living else 0
+
+    def every_frame() -> Iterator[State]:
+        for done, frame in enumerate(trajectory.every_frame(state), 1):
+            yield frame
+            progress(done, looked_at + count)
+
+    largest_label = kept[-1].born
     about = {
         "axes": "YX",
         "PhysicalSizeX": pixel,
@@ -92,6 +100,7 @@ def write_masks(observer: Observer, state: State, folder: Path, pixel: float) ->
         "TimeIncrementUnit": "min",
     }
     with new_folder(folder) as temporary:
+        view = _view(observer, every_frame() if looked_at else kept, pixel)
         for number, frame in zip(range(count), trajectory.every_frame(state), strict=False):
             order = np.argsort(frame.cells["id"])
             labels = (frame.cells["id"][order] + 1).astype(np.uint16 if largest_label <= _LARGEST_LABEL else np.uint32)
@@ -99,6 +108,7 @@ def write_masks(observer: Observer, state: State, folder: Path, pixel: float) ->
             path = temporary / f"man_track{number:0{max(3, len(str(count - 1)))}}.tif"
             tifffile.imwrite(path, image, compression="zlib", ome=True, metadata=about)
             tracks.add(number, image, labels, frame.cells["parent"][order] + 1)
+            progress(looked_at + number + 1, looked_at + count)
         (temporary / TABLE).write_bytes(tracks.text().encode())
     if tracks.missed:
         warnings.warn(

@@ -112,6 +112,13 @@ def refuse_if_too_far(trajectory: Trajectory, state: State, until: Until) -> Non
 
 def states_until(observer: Observer, state: State, until: Until) -> Iterator[State]:
     """Ever later states, each for a little work. The last is where the run stops, however it was cut into calls."""
+    for later in _states_until(observer, state, until):
+        yield later
+        if observer.follower:  # only now, so that it is never ahead of a caller who is stopped by Ctrl-C
+            observer.follower(later)
+
+
+def _states_until(observer: Observer, state: State, until: Until) -> Iterator[State]:
     trajectory, cells = observer.trajectory, until.cells or math.inf
     end, record, record_time = math.inf if until.time is None else until.time, 0.0, state.time
     refuse_if_too_far(trajectory, state, until)

@@ -1,7 +1,7 @@
 """What can be read off a trajectory. Each figure is computed when first asked for, then kept."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from time import monotonic
 
 import numpy as np
@@ -39,7 +39,8 @@ class Observer:
     def __init__(self, trajectory: Trajectory) -> None:
         self.trajectory = trajectory
         self._shapes: dict[float, Shape] = {}  # by the time of a frame
-        self._living_rows: dict[float, tuple[float, ...]] = {}  # likewise
+        self.living_rows: dict[float, tuple[float, ...]] = {}  # of a living dish's history, likewise
+        self.follower: Callable[[State], None] | None = None  # is shown each state that a run has reached
         # By the time of a picture and the camera's interval: its angles, and when a cell may next divide.
         self._angles: dict[tuple[float, float], tuple[Floats, float]] = {}
         self._first_sisters: State | None = None  # the last instant of the two-cell stage
@@ -48,7 +49,7 @@ class Observer:
 
     def forget_after(self, time: float) -> None:
         self._shapes = {when: shape for when, shape in self._shapes.items() if when <= time}
-        self._living_rows = {when: row for when, row in self._living_rows.items() if when <= time}
+        self.living_rows = {when: row for when, row in self.living_rows.items() if when <= time}
         self._angles = {key: angles for key, angles in self._angles.items() if key[0] <= time}
         if self._first_sisters is None or self._first_sisters.time >= time:
             self._first_sisters = self._way_to_sisters = self._d2 = None
@@ -112,21 +113,27 @@ class Observer:
     def history(self, until: State, fewest_cells: float = 0) -> list[tuple[float, ...]]:
         """A row for each earlier kept frame of even number, about 12 % of growth apart, and for this state."""
         if self.trajectory.experiment.is_living:
-            return [*self._living_history(until.time), self.row(until)]
+            return [*self.living_history(until.time), self.row(until)]
         frames = [frame for frame in self.trajectory.frames if frame.time % (2 * self.trajectory.spacing) == 0]
         states = [frame for frame in frames if frame.time < until.time and len(frame.cells) >= fewest_cells]
         return [self.row(state) for state in (*states, until)]
 
-    def _living_history(self, end: float) -> list[tuple[float, ...]]:
-        """A living dish keeps too few frames to draw its curves, so some are computed again."""
-        interval, cursor = 2 * self.trajectory.spacing, Cursor()
+    def living_times(self, end: float) -> list[float]:
+        """Of the rows before this time in a living dish's history. A later `end` adds no row before this one."""
+        if not self.trajectory.experiment.is_living:
+            return []
+        interval = 2 * self.trajectory.spacing
         while end > _MOST_LIVING_ROWS * interval:
             interval *= 2
-        times = np.arange(0, end, interval).tolist()
-        for time in times:
-            if time not in self._living_rows:
-                self._living_rows[time] = self.row(self.trajectory.at(time, cursor=cursor))
-        return [self._living_rows[time] for time in times]
+        return np.arange(0, end, interval).tolist()
+
+    def living_history(self, end: float) -> Iterator[tuple[float, ...]]:
+        """A living dish keeps too few frames to draw its curves, so some are computed again."""
+        cursor = Cursor()
+        for time in self.living_times(end):
+            if time not in self.living_rows:
+                self.living_rows[time] = self.row(self.trajectory.at(time, cursor=cursor))
+            yield self.living_rows[time]
 
     def d2(self, now: State) -> float | None:
         """The paper's, from centres of mass. None before the third cell, or if the first two were not left alone."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import COLONY, scene_to_json
-from colonysim.support.files import naming, write_text
+from colonysim.support.files import check_output, make_folder, naming, write_text
 
 FORMAT, VERSION = "colonysim sweep", 3
 SETTINGS = ("solver", "tolerance")  # their defaults may change with a release, so a sweep keeps its own
@@ -26,7 +26,9 @@ class Journal:
         self._path, manifest = folder / "runs.jsonl", folder / "sweep.json"
         wanted = {"format": FORMAT, "version": VERSION, **description}
         settings = {name: getattr(experiment, name) for name in SETTINGS}
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
+        for path in (manifest, self._path, folder / "results.csv"):
+            check_output(path)
         if not manifest.exists():
             if self._path.exists() or (folder / "results.csv").exists():
                 raise ValueError(f"{folder} holds results that are not from this sweep. Choose another folder.")
@@ -53,6 +55,8 @@ class Journal:
             raise ValueError(f"{manifest}: {error}") from None
         if found != stored:  # so that a later release goes on as this one does
             write_text(manifest, json.dumps(found, indent=1))
+        if self._path.exists():
+            self._path.open("a").close()  # it is added to and not replaced, so it needs a permission of its own
 
     def finished(self) -> dict[int, dict[str, Any]]:
         """By run number. A line that a kill cut short is skipped, and that run is done again."""

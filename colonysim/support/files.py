@@ -3,13 +3,13 @@
 import errno
 import itertools
 import os
-import secrets
-import shutil
 import time
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from colonysim.support.partial_files import partial_path
 
 FULL_DISK = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 _PAUSES = (0.02, 0.1, 0.3)  # seconds; on Windows, a virus scanner holds each new file for a moment
@@ -19,13 +19,45 @@ class InUse(PermissionError):
     """A file cannot be renamed or replaced, as on Windows while Excel has it open."""
 
 
+def explained(error: OSError) -> str:
+    """As the end of a sentence."""
+    if error.errno in FULL_DISK:
+        return f"there is no room to write {error.filename or 'the output'}: {error.strerror}."
+    return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+
+
 def check_writable(folder: Path) -> None:
     """Raise `OSError` if no file can be made there. On Windows, `tempfile` would try two billion names first."""
-    probe = folder / f".partial-{secrets.token_hex(6)}"
-    with naming(folder):
-        probe.touch(exist_ok=False)
-    with suppress(OSError):
-        probe.unlink()
+    with naming(folder), partial_path(folder):
+        pass
+
+
+def check_output(path: Path) -> None:
+    """Raise `OSError` if this file cannot be written. Call it before the computing whose result goes there."""
+    _check_place(path)
+    with naming(path):
+        check_writable(path.parent)
+
+
+def make_folder(folder: Path) -> None:
+    """With any missing parents. Raise `OSError` if nothing can be written there."""
+    _refuse_file_as_folder(folder, folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    check_writable(folder)
+
+
+def _check_place(path: Path) -> None:
+    _refuse_file_as_folder(path.parent, path)
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"Cannot write {path}: there is no folder {path.parent}.")
+    if path.is_dir():
+        raise IsADirectoryError(f"Cannot write {path}: it is a folder.")
+
+
+def _refuse_file_as_folder(folder: Path, wanted: Path) -> None:
+    for each in (folder, *folder.parents):
+        if each.is_file():
+            raise NotADirectoryError(f"Cannot write to {wanted}: {each} is a file, not a folder.")
 
 
 def unused_name(path: Path) -> Path:
@@ -60,60 +92,70 @@ def naming(path: Path | str) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix, and move it over `path` if the block succeeds.
+    """Yield a temporary path with the same suffix, and `put_in_place` what is there if the block succeeds."""
+    _check_place(path)
+    with naming(path), partial_path(path.parent, path.suffix) as temporary:
+        yield temporary
+        put_in_place(temporary, path)
 
-    If `path` is in use, the finished file is kept beside it, and `InUse` says under which name.
-    """
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"Cannot write {path}: there is no folder {path.parent}.")
-    temporary = path.with_name(f".partial-{secrets.token_hex(6)}{path.suffix}")
+
+def put_in_place(finished: Path, path: Path) -> None:
+    """If `path` is in use, the finished file is kept beside it, and `InUse` says under which name."""
+    with finished.open("rb+") as written:
+        os.fsync(written.fileno())
     try:
-        with naming(path):
-            yield temporary
-            with temporary.open("rb+") as written:
-                os.fsync(written.fileno())
-            try:
-                _move(temporary, path)
-            except PermissionError:
-                _move(temporary, kept := unused_name(path))
-                raise InUse(f"{_in_use(path)} The new one is kept as {kept.name}.") from None
-    finally:
-        temporary.unlink(missing_ok=True)
+        _move(finished, path)
+    except PermissionError:
+        _move(finished, kept := unused_name(path))
+        raise InUse(f"{_in_use(path)} The new one is kept as {kept.name}.") from None
 
 
 @contextmanager
 def new_folder(path: Path) -> Iterator[Path]:
     """Yield a temporary folder, which takes this name only if the block succeeds."""
-    temporary = path.with_name(f".partial-{secrets.token_hex(6)}")
+    with naming(path), partial_path(path.parent) as temporary:
+        temporary.mkdir()
+        yield temporary
+        _move(temporary, path)
+
+
+def earlier_names(folder: Path, names: Iterable[str]) -> dict[Path, Path]:
+    """For each that is there, `name-earlier-1`, with the first number that the folder does not use yet."""
+    found = [path for name in names if (path := folder / name).exists()]
+    number = next(n for n in itertools.count(1) if not any(folder.glob(f"*-earlier-{n}*")))
+    return {path: path.with_stem(f"{path.stem}-earlier-{number}") for path in found}
+
+
+def rename(path: Path, target: Path) -> None:
     try:
-        with naming(path):
-            temporary.mkdir()
-            yield temporary
-            _move(temporary, path)
-    finally:
-        shutil.rmtree(temporary, ignore_errors=True)
+        _move(path, target)
+    except PermissionError:
+        raise InUse(_in_use(path)) from None
 
 
 def set_aside(folder: Path, names: Iterable[str], what: str) -> None:
-    """Rename those that are there as `name-earlier-1`, with the first number that the folder does not use yet.
-
-    They belong together, so if one is in use, none is renamed.
-    """
-    if not (found := [path for name in names if (path := folder / name).exists()]):
-        return
-    number = next(n for n in itertools.count(1) if not any(folder.glob(f"*-earlier-{n}*")))
+    """Give them their `earlier_names`, in this order. They belong together, so if one fails, none is renamed."""
     renamed: dict[Path, Path] = {}
-    for path in found:
+    for path, earlier in earlier_names(folder, names).items():
         try:
-            _move(path, earlier := path.with_stem(f"{path.stem}-earlier-{number}"))
-        except PermissionError:
-            for before, after in renamed.items():
+            rename(path, earlier)
+        except OSError:
+            for before, after in reversed(renamed.items()):
                 _move(after, before)
-            raise InUse(_in_use(path)) from None
+            raise
         renamed[path] = earlier
-    *others, last = renamed.values()
-    also = f", with {', '.join(path.name for path in others)}" if others else ""
-    warnings.warn(f"{folder} held {what}, now kept as {last}{also}.", stacklevel=2)
+    if renamed:
+        *others, last = renamed.values()
+        also = f", with {', '.join(path.name for path in others)}" if others else ""
+        warnings.warn(f"{folder} held {what}, now kept as {last}{also}.", stacklevel=2)
+
+
+def folder_instead(folder: Path, what: str, error: InUse) -> Path:
+    """A new folder, such as `report-new-1`, inside one whose files cannot make way."""
+    inner = unused_name(folder / what)
+    inner.mkdir()
+    warnings.warn(f"{error} This {what} goes to {inner}.", stacklevel=2)
+    return inner
 
 
 def room_for_report(folder: Path, names: Iterable[str]) -> Path:
@@ -121,9 +163,7 @@ def room_for_report(folder: Path, names: Iterable[str]) -> Path:
     try:
         set_aside(folder, names, "another report")
     except InUse as error:
-        folder = unused_name(folder / "report")
-        folder.mkdir()
-        warnings.warn(f"{error} This report goes to {folder}.", stacklevel=2)
+        return folder_instead(folder, "report", error)
     return folder
 
 
