@@ -45,7 +45,7 @@ def cells_header(observer: Observer, state: State) -> str:
 
 
 def cells_rows(observer: Observer, state: State) -> str:
-    """The very text that pandas would write, in a fraction of its time."""
+    """The very text that pandas would write, but faster."""
     columns = [np.full(len(state.cells), state.time), *observer.table(state).values()]
     return "".join([",".join(row) + "\n" for row in zip(*map(_texts, columns), strict=True)])
 
