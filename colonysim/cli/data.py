@@ -22,7 +22,7 @@ from colonysim.measured.recording import ANGLE_CONVENTIONS, COLUMNS, ReadingWarn
 from colonysim.runs.exports import for_spreadsheets, safe_csv
 from colonysim.setup.parameters import parse
 from colonysim.studies import DEFAULT_FIT_RUNS
-from colonysim.support.files import InUse, write_text
+from colonysim.support.files import InUse, check_output, write_text
 
 
 def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
@@ -112,10 +112,22 @@ def _read(arguments: argparse.Namespace, scales_widths: bool = True) -> Recordin
     return recording
 
 
+def _check_outputs(plot: Path | None, table: Path | None = None) -> None:
+    """Before the files are read, which can take minutes."""
+    if plot:
+        from colonysim.pictures.figure import FIGURE_SUFFIXES, checked_suffix
+
+        checked_suffix(plot, FIGURE_SUFFIXES)
+        check_output(plot)
+    if table:
+        check_output(table)
+
+
 def measure(arguments: argparse.Namespace) -> int:
     """Print the quantifiers of measured colonies as CSV, a row for each colony and frame."""
     from colonysim.measured.measuring import measure_recording, remarks
 
+    _check_outputs(arguments.plot, arguments.out)
     recording = _read(arguments)
     table = measure_recording(recording)
     status = 0
@@ -138,6 +150,7 @@ def measure(arguments: argparse.Namespace) -> int:
 
 def calibrate(arguments: argparse.Namespace) -> None:
     """Estimate growth and division from measured cycles, and print a parameter file."""
+    _check_outputs(arguments.plot)
     calibration = colonysim.calibrate(_read(arguments), estimator=arguments.estimator, width=arguments.width)
     say(*calibration.notes)
     print(json.dumps(calibration.to_dict(), indent=1))
