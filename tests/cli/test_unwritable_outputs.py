@@ -13,7 +13,7 @@ from colonysim.runs.ground_truth import write_masks
 # Their inputs do not exist, so the right message shows that the output was checked even before those were read.
 TO_A_FILE = ["figure none.colony --out", "movie none.colony --out"]
 TO_A_FILE += ["measure none.csv --out", "measure none.csv --plot", "calibrate none.csv --plot"]
-TO_A_FOLDER = ["run --out", "sweep --vary A=0.5,1 --out"]
+TO_A_FOLDER = ["run --out", "sweep --vary A=0.5,1 --out", "paper --out", "published --out"]
 
 
 @pytest.fixture(autouse=True)

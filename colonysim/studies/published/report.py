@@ -21,7 +21,7 @@ from colonysim.studies.published.claims import AREA, claims
 from colonysim.studies.published.printed import DATASETS, FINAL_TIMES, PICTURES, STUDIES, Row, Setting, Study
 from colonysim.studies.published.results import BEND_RUNS_PER_SEED, UNIFORM_ROD, Results
 from colonysim.support.checks import checked_integer
-from colonysim.support.files import check_writable, replacing, room_for_report, write_text
+from colonysim.support.files import make_folder, replacing, room_for_report, write_text
 from colonysim.support.pool import Pool, Progress
 from colonysim.support.version import __version__
 
@@ -72,8 +72,7 @@ def _figures(results: Results) -> dict[int, tuple[str, Figure]]:
 
 
 def write_report(folder: Path, seeds: int, pool: Pool, progress: Progress) -> Path:
-    folder.mkdir(parents=True, exist_ok=True)
-    check_writable(folder)
+    make_folder(folder)
     results = Results(checked_integer("seeds", seeds, 2, 1000), pool, progress)
     verdicts, drawn, figures = claims(results), _figures(results), []
     folder = room_for_report(folder, (*(f"figure-{number}.png" for number in drawn), "verdicts.md", "report.html"))

@@ -10,7 +10,7 @@ from colonysim.pictures.figure import write_figure
 from colonysim.studies.published import living, scenes
 from colonysim.studies.published.findings import Run
 from colonysim.support.checks import checked_integer
-from colonysim.support.files import check_writable, room_for_report, write_text
+from colonysim.support.files import make_folder, room_for_report, write_text
 from colonysim.support.pool import Pool, Progress
 
 _SET_UPS = scenes.SET_UPS | living.SET_UPS
@@ -23,8 +23,7 @@ def _run(task: tuple[Callable[[int], Run], int]) -> Run:
 def write_verdicts(folder: Path, seeds: int, pool: Pool, progress: Progress) -> Path:
     """`verdicts.md`, and a picture of each set-up's first seed."""
     tasks = [(run, seed) for run in _SET_UPS for seed in range(1, checked_integer("seeds", seeds, 1, 1000) + 1)]
-    folder.mkdir(parents=True, exist_ok=True)
-    check_writable(folder)
+    make_folder(folder)
     results = []
     for result in pool.in_order(_run, tasks):
         results.append(result)
