@@ -25,16 +25,23 @@ MAX_PIXELS = 8 * 1024**3  # of a stack of masks
 
 CELL_COLUMNS = ("x", "y", "angle", "length", "width")
 AXES = ("major", "minor", "semi_major", "semi_minor")  # of an ellipse
+POLES = ("old_pole", "new_pole")  # each a point in one column
+POLE_COORDINATES = ("old_pole_x", "old_pole_y", "new_pole_x", "new_pole_y")
+OF_CELLPROFILER = ("image_number", "object_number", "parent_image_number", "parent_object_number")
+OF_TRACKMATE = ("source", "target", "track", "visible")
 _GROUPS = ("field", "condition")
 COLUMNS = {  # that a user can map, by what a table's rows are
-    "cells": (*CELL_COLUMNS, "area", *AXES, "time", "frame", "colony", "id", "parent", *_GROUPS),
+    "cells": (
+        *(*CELL_COLUMNS, "area", *AXES, "time", "frame", "colony", "id", "parent", *_GROUPS),
+        *("at_edge", "image", *POLES, *POLE_COORDINATES, *OF_CELLPROFILER, *OF_TRACKMATE),
+    ),
     "cycles": (
         *("birth_length", "division_length", "increment", "width"),
         *("duration", "growth_rate", "doubling_time", "time_constant", *_GROUPS),
     ),
     "curves": (
         *("colony", "time", "cells", "area", "aspect_ratio", "order", "density", "d2", "division_angle"),
-        *("at_edge", "touching", "widths", "lengths", *_GROUPS),
+        *("at_edge", "touching", "widths", "lengths", "dataset", *_GROUPS),
     ),
 }
 MAPPABLE = tuple(dict.fromkeys(name for names in COLUMNS.values() for name in names))
@@ -143,7 +150,7 @@ class Recording:
     lengths: str = ""  # `TOUCH` if they were corrected too, which releases up to 0.2 never did
     choices: dict[str, list[str]] = field(default_factory=dict)  # what `select` can take
     mixed: list[str] = field(default_factory=list)  # the conditions among those that were read together
-    header: list[str] = field(default_factory=list)  # of a table of cells, for `columns` to map
+    header: list[str] = field(default_factory=list)  # of the tables that were given, for `columns` to map
     backdrops: dict[tuple[str, float], Backdrop] = field(default_factory=dict)  # by field and frame
 
     @property

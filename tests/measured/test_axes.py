@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from colonysim import measure, read
+from colonysim import calibrate, measure, read
 from colonysim.measured.readers.rod_shapes import PAIRS, rod
 from colonysim.measured.recording import ReadingWarning
 from tests.measured.test_cases import CASES
@@ -43,7 +43,8 @@ def test_any_two_sizes_give_the_rod(slenderness, width, pair):
 def test_matlabs_names_need_no_mapping(centroid, tmp_path):
     table = pd.read_csv(REGIONS).rename(columns=dict(zip(("Centroid_x", "Centroid_y"), centroid, strict=True)))
     recording = read(saved(table, tmp_path), pixel_size=0.08)
-    assert (recording.format, recording.notes) == ("MATLAB regions", [])
+    assert (recording.format, len(recording.notes)) == ("MATLAB regions", 1)
+    assert "left and top edges" in recording.notes[0]
     assert_the_truth(recording)
 
 
@@ -93,6 +94,27 @@ def test_columns_that_only_look_like_axes_get_a_warning(sizes, columns, words, t
     with pytest.warns(ReadingWarning) as caught:
         read(spots(tmp_path, **sizes), pixel_size=1, columns=PLACES | columns)
     assert words in str(caught[0].message)
+
+
+def test_the_sides_of_a_box_are_no_axes():
+    recording = read(CASES / "box_sides/cells.csv")
+    assert (recording.warnings, "ellipse" in " ".join(recording.notes)) == ([], False)
+    assert calibrate(recording).parameters.increment_mean == pytest.approx(3.0, rel=0.02)
+
+
+def test_real_axes_are_noticed_under_any_name(real_data, tmp_path):
+    objects = pd.read_csv(real_data / "cellprofiler/FilterObjects.csv").query("ImageNumber < 21")
+    names = {"Center_X": "x", "Center_Y": "y", "Orientation": "angle", "Area": "area"}
+    names |= {"MajorAxisLength": "length", "MinorAxisLength": "width"}
+    table = pd.DataFrame({ours: objects[f"AreaShape_{name}"] for name, ours in names.items()})
+    with pytest.warns(ReadingWarning, match="an ellipse's axes"):
+        read(saved(table.assign(frame=objects.ImageNumber), tmp_path), pixel_size=0.144, frame_interval=3)
+
+
+def test_fijis_axes_are_noticed_though_they_are_rounded(tmp_path):
+    table = pd.read_csv(CASES / "fiji_results.csv").rename(columns={"Major": "length", "Minor": "width"})
+    with pytest.warns(ReadingWarning, match="an ellipse's axes"):
+        read(saved(table.drop(columns="Feret"), tmp_path))
 
 
 def test_swapped_axes_are_refused(tmp_path):

@@ -7,12 +7,13 @@ import pandas as pd
 import pytest
 
 from colonysim import calibrate, fit, measure_recording, read
-from colonysim.measured.recording import MAPPABLE, NeedsOption
+from colonysim.measured.recording import MAPPABLE, OF_CELLPROFILER, OF_TRACKMATE, POLE_COORDINATES, POLES, NeedsOption
 from tests.measured.test_cases import CASES
 from tests.measured.test_plausibility import CELLS, saved
 from tests.serving import ROOT
 
 LINEAGE = CASES / "lengths_only/lineage.csv"
+TESTED_APART = {"image", *POLES, *POLE_COORDINATES, *OF_CELLPROFILER, *OF_TRACKMATE}  # in test_renaming and test_poles
 
 
 def test_a_lineage_without_places_is_calibrated_and_not_measured():
@@ -90,7 +91,7 @@ def test_single_cells_with_an_aspect_ratio_are_no_curves(tmp_path):
 
 
 def tables():
-    """Between them, they need every column."""
+    """Between them, they need every column but those of `TESTED_APART`."""
     cells = CELLS[["time", "id", "parent", "x", "y", "angle", "length", "width"]].assign(colony=7)
     cycles = pd.read_csv(CASES / "ref_cycles.csv")[["birth_length", "division_length", "duration"]].assign(width=0.9)
     spots = pd.read_csv(CASES / "ellipse_axes/spots.csv").iloc[:, :5]
@@ -103,7 +104,7 @@ def tables():
     lengths = cycles[["birth_length"]].assign(increment=cycles.division_length - cycles.birth_length)
     for name, value in {"growth_rate": 0.02, "doubling_time": 31.5, "time_constant": 45.5}.items():
         yield lengths.assign(**{name: value})
-    yield measure_recording(read(CASES / "ref_cells.csv", width_scale="touch"))
+    yield measure_recording(read(CASES / "ref_cells.csv", width_scale="touch")).assign(dataset="a")
 
 
 def test_every_column_in_the_manual_can_be_mapped(tmp_path):
@@ -123,7 +124,7 @@ def test_every_column_in_the_manual_can_be_mapped(tmp_path):
                 pd.testing.assert_frame_equal(getattr(mapped, kind)[list(own)], own, rtol=0.02 * ("major" in table))
         assert len(mapped.mixed) == len(plain.mixed)
         tested |= set(table)
-    assert tested == set(MAPPABLE)
+    assert tested == set(MAPPABLE) - TESTED_APART
 
 
 def test_rate_is_still_a_name_for_the_growth_rate(tmp_path):

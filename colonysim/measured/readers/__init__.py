@@ -11,6 +11,7 @@ from colonysim.measured.readers.formats import (
     cells,
     curves,
     cycles,
+    delta,
     fiji,
     masks,
     matlab,
@@ -25,14 +26,14 @@ from colonysim.measured.readers.images.regions import NotAMask
 from colonysim.measured.readers.images.stacks import image_kind
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.plausibility import doubts
-from colonysim.measured.readers.tables.regions import SHARED_NAMES
+from colonysim.measured.readers.tables.regions import SHARED_NAMES, is_edited
 from colonysim.measured.readers.tables.rows import encoding_of, head
-from colonysim.measured.readers.tables.table import Table, key
-from colonysim.measured.recording import TOUCH, ReadingWarning, Recording, as_warning, checked_width_scale
+from colonysim.measured.readers.tables.table import Table
+from colonysim.measured.recording import TOUCH, NeedsOption, ReadingWarning, Recording, as_warning, checked_width_scale
 from colonysim.measured.sizes import at_sizes, check_drawing
 
-# Each has `matches(table)` and `read(table, reading)`. The first that matches reads.
-_TABLES: tuple[Any, ...] = (trackmate_csv, cellprofiler, scikit_image, matlab, fiji)
+# Each has a `LAYOUT`, `matches(table)` and `read(table, reading)`. The first that matches reads.
+_TABLES: tuple[Any, ...] = (trackmate_csv, cellprofiler, scikit_image, matlab, fiji, delta)
 _LAYOUTS = [SHARED_NAMES, *(module.LAYOUT.names for module in (cells, *_TABLES))]
 _KNOWN = {name for layout in _LAYOUTS for names in layout.values() for name in names}
 _KNOWN |= trackmate_csv.KEYS | cycles.KEYS | curves.KEYS | {"first_image_number", "second_image_number"}
@@ -171,17 +172,31 @@ def _partner(path: Path) -> Path:
 def _reader_of(table: Table, reading: Reading) -> Any:
     if cycles.matches(table, reading):
         return cycles
-    of_a_program = next((reader for reader in _TABLES if reader.matches(table)), None)
-    return of_a_program or (curves if curves.matches(table, reading) else cells)
+    if of_a_program := next((reader for reader in _TABLES if reader.matches(table)), None):
+        return of_a_program
+    if curves.matches(table, reading):
+        return curves
+    return next((reader for reader in _TABLES if is_edited(table, reader.LAYOUT)), cells)
 
 
 def _read_tables(paths: list[Path], reading: Reading) -> Recording:
-    known = _KNOWN | {key(name) for name in reading.columns.values()}
-    tables = [Table(path, known) for path in paths]
-    is_trackmates = trackmate_csv.matches(tables[0]) or trackmate_csv.is_edges(tables[0])
+    tables = [Table(path, _KNOWN, reading.columns) for path in paths]
+    is_trackmates = trackmate_csv.is_edges(tables[0]) or trackmate_csv.matches(tables[0])
+    is_trackmates |= is_edited(tables[0], trackmate_csv.LAYOUT)
     if len(paths) == 1 and is_trackmates and (partner := _partner(paths[0])) != paths[0] and partner.is_file():
         reading.note(f"Read {partner.name} too, which lies beside it.")
-        tables.append(Table(partner, known))
+        tables.append(Table(partner, _KNOWN, reading.columns))
+    header = list(dict.fromkeys(name for table in tables for name in table.header))
+    try:
+        recording = _read_movie(tables, reading)
+    except NeedsOption as error:
+        error.columns = tuple(header) if error.columns else ()  # the one that is wanted may be in any of the tables
+        raise
+    recording.header = header
+    return recording
+
+
+def _read_movie(tables: list[Table], reading: Reading) -> Recording:
     edges, tracks = (
         [table for table in tables if test(table)] for test in (trackmate_csv.is_edges, trackmate_csv.is_tracks)
     )
@@ -192,18 +207,31 @@ def _read_tables(paths: list[Path], reading: Reading) -> Recording:
             if edges or tracks
             else "CellProfiler's table of objects, which has the links too"
         )
-        raise ValueError(f"{paths[0].name} holds only links or tracks, and no cells. Give {partner_table}.")
+        raise ValueError(f"{tables[0].name} holds only links or tracks, and no cells. Give {partner_table}.")
     # A program's other exports may lie beside its table of cells.
-    usable = [table for table in main if _reader_of(table, reading) is not cells or table.find("x") is not None]
+    usable = [table for table in main if _holds_data(table, reading)]
     table, *others = usable or main
-    if others or max(len(edges), len(tracks)) > trackmate_csv.matches(table):
+    if others and not usable:
+        raise NeedsOption(
+            f"Neither {table.name} nor {others[0].name} has columns that colonysim knows. Give one table at a time, "
+            "or say which column is which (--columns x=NAME,...).",
+            ("columns", "pixel_size", "frame_interval"),
+            tuple(table.header),
+        )
+    reader = _reader_of(table, reading)
+    if (edges or tracks) and reader is cells and table.unmapped().find("x") is None:  # renamed past recognition
+        reader = trackmate_csv
+    if others or max(len(edges), len(tracks)) > (1 if reader is trackmate_csv else 0):
         other = (others or edges[-1:] or tracks)[0]
         raise ValueError(f"{table.name} and {other.name} are not parts of one movie. Give one table at a time.")
     if table.sheet or len(main) > 1:
         reading.note(f"Read {f'{table.sheet} of ' if table.sheet else ''}{table.name}.")
     if edges or tracks:
-        recording = trackmate_csv.read(table, reading, next(iter(edges), None), next(iter(tracks), None))
-    else:
-        recording = _reader_of(table, reading).read(table, reading)
-    recording.header = table.header
-    return recording
+        return trackmate_csv.read(table, reading, next(iter(edges), None), next(iter(tracks), None))
+    return reader.read(table, reading)
+
+
+def _holds_data(table: Table, reading: Reading) -> bool:
+    is_a_programs = any(reader.matches(table) for reader in _TABLES)
+    has_places = table.has("x") or table.has("old_pole") or table.find("x") is not None
+    return is_a_programs or has_places or _reader_of(table, reading) in (cycles, curves)

@@ -1,6 +1,6 @@
 """Which way a table's angles run. Programs differ, and seldom say; but rods hardly overlap, so the data can tell."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,15 @@ _ALIKE = np.radians(1)  # conventions that differ by less, on average, give the 
 Way = tuple[str, str]  # a convention and a unit
 
 
+class Angles(NamedTuple):
+    """What is known of a table's angles, which are still as it gives them."""
+
+    conventions: tuple[str, ...]  # that its format is known to have
+    unit: str | None
+    source: str
+    is_unit_stated: bool = True  # or else it is only the format's usual one
+
+
 def turned(angles: Floats, way: Way) -> Floats:
     """As radians from the x axis towards the y axis."""
     convention, unit = way
@@ -30,16 +39,19 @@ def turned(angles: Floats, way: Way) -> Floats:
     }[convention]
 
 
-def settle_angles(cells: pd.DataFrame, usual: Sequence[str], unit: str | None, source: str, reading: Reading) -> Floats:
-    """`usual` are the conventions that this format is known to have, and `unit` is the one that it states."""
-    raw, unit = cells["angle"].to_numpy(), reading.angle_unit or unit
-    units = [unit] if unit else ["degrees"] if np.abs(raw).max() > 2 * np.pi + 0.01 else ["radians", "degrees"]
-    usual = [reading.angles] if reading.angles else usual
+def settle_angles(cells: pd.DataFrame, angles: Angles, reading: Reading) -> Floats:
+    """What is usual for the format stands, unless the cells refute it."""
+    raw, unit, source = cells["angle"].to_numpy(), reading.angle_unit or angles.unit, angles.source
+    may_be_radians = np.abs(raw).max() <= 2 * np.pi + 0.01
+    units = [unit] if unit else ["radians", "degrees"] if may_be_radians else ["degrees"]
+    if unit == "degrees" and may_be_radians and not (reading.angle_unit or angles.is_unit_stated):
+        units.append("radians")
+    usual = (reading.angles,) if reading.angles else angles.conventions
     conventions = usual if reading.angles else dict.fromkeys([*usual, *ANGLE_CONVENTIONS])
     way = _best_way(
         cells, [(c, u) for u in units for c in conventions], [(c, units[0]) for c in usual], source, reading
     )
-    if unit is None:
+    if way[1] != unit:
         reading.note(f"The angles were read as {way[1]}, by their size and the cells' fit (see --angle-unit).")
     return turned(raw, way)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from colonysim.measured.graphs import components
-from colonysim.measured.readers.angles import settle_angles
+from colonysim.measured.readers.angles import Angles, settle_angles
 from colonysim.measured.readers.colonies import find_colonies
 from colonysim.measured.readers.lineage import bridge, lives
 from colonysim.measured.readers.options import Reading
@@ -22,31 +22,28 @@ class Image(NamedTuple):
     margin: Any  # the distance that counts as touching its edge
 
 
-class Angles(NamedTuple):
-    """For a table, whose angles are still as it gives them."""
-
-    conventions: tuple[str, ...]  # that its format is known to have
-    unit: str | None
-    source: str
-
-
 def assemble(
     form: str, spots: pd.DataFrame, reading: Reading, image: Image | None = None, angles: Angles | None = None
 ) -> Recording:
-    """`spots` has frame, time and the cell columns; perhaps `previous` (a row position), `colony` and `field`."""
+    """`spots` has frame, time and the cell columns; perhaps `previous` (a row position), `colony` and `field`.
+
+    Without an `image`, they may say themselves which are `at_edge`.
+    """
     if image is not None:
         spots = spots.assign(right=image.width, bottom=image.height, margin=image.margin)
     cells = _in_order(spots.reset_index(drop=True), reading)
     cells["width"] = np.minimum(cells["width"], cells["length"])
+    cells["at_edge"] = cells.get("at_edge", False)
     if reading.unplaced:
         return _lineage(form, cells, reading)
     if angles is not None:
-        cells["angle"] = settle_angles(cells, *angles, reading)
+        cells["angle"] = settle_angles(cells, angles, reading)
     elif reading.angles or reading.angle_unit:
         reading.note("These cells bring their own directions, so the options on angles were not used.")
     rods = as_rods(cells)
     cells["cell"], cells["parent"] = lives(cells["previous"].to_numpy(), reading)
-    cells["at_edge"] = False if image is None else _at_edge(rods, cells)
+    if image is not None:
+        cells["at_edge"] = _at_edge(rods, cells)
     _set_colonies(cells, rods, reading)
     cells["width"] = np.minimum(cells["width"] * reading.width_scale, cells["length"])
     columns = ["colony", "frame", "time", *CELL_COLUMNS, "cell", "parent", "at_edge", "touching"]
@@ -62,7 +59,7 @@ def _lineage(form: str, cells: pd.DataFrame, reading: Reading) -> Recording:
     born = cells[cells["parent"] >= 0]
     families = components(len(cells), born["cell"].to_numpy(), born["parent"].to_numpy())[cells["cell"]]
     colony = cells.groupby([fields_of(cells), cells.get("colony", families)]).ngroup() + 1
-    cells = cells.assign(colony=colony, at_edge=False, width=cells["width"] * reading.width_scale)
+    cells = cells.assign(colony=colony, width=cells["width"] * reading.width_scale)
     columns = ("colony", "frame", "time", "x", "y", "length", "width", "cell", "parent", "at_edge", "field")
     lineage = cells[[name for name in columns if name in cells and cells[name].notna().any()]]
     return Recording(form, lineage=lineage, unplaced=reading.unplaced, widths=f"{reading.width_scale:g}")

@@ -7,7 +7,7 @@ from colonysim.measured.readers.tables.table import Table, bare, split_unit
 from colonysim.measured.recording import AXES, CELL_COLUMNS, OUR_EXPORT, Recording
 
 LAYOUT = regions.Layout(
-    "Table of cells", {name: (name,) for name in (*CELL_COLUMNS, "area")}, ("x-to-y",), has_gaps=False
+    "Table of cells", {name: (name,) for name in (*CELL_COLUMNS, "area")}, ("x-to-y",), has_gaps=False, first_pixel=None
 )
 
 
@@ -29,9 +29,9 @@ def read(table: Table, reading: Reading) -> Recording:
     regions.finish_rows(
         table, layout, places, rows, reading, "min" if is_ours else own_time_unit(table, places, reading)
     )
-    if is_ours:
+    if is_ours:  # a simulation has no image, and so no edge
         return assemble(OUR_EXPORT, rows.assign(colony=rows.get("colony", 1)), reading)
-    return assemble(LAYOUT.form, rows, reading, angles=regions.angles_of(table, layout, places))
+    return regions.as_recording(table, layout, places, rows, reading)
 
 
 def own_time_unit(table: Table, places: regions.Places, reading: Reading) -> str | None:

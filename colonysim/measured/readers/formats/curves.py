@@ -10,7 +10,7 @@ from colonysim.measured.recording import COLUMNS, TOUCH, NeedsOption, Recording,
 from colonysim.quantifiers.shape import CURVES
 from colonysim.support.checks import brief
 
-_COLUMNS = ("dataset", *(name for name in COLUMNS["curves"] if name not in ("field", "condition")))
+_COLUMNS = ("dataset", *(name for name in COLUMNS["curves"] if name not in ("dataset", "field", "condition")))
 _PLACES, _OF_RODS = ("x", "centroid_x", "center_x"), ("angle", "orientation", "parent")
 KEYS = set(_COLUMNS)
 
@@ -29,14 +29,8 @@ def matches(table: Table, reading: Reading) -> bool:
     return has_area and table.find(*CURVES) is not None and not is_sized
 
 
-def _places(table: Table, reading: Reading) -> dict[str, int]:
-    mapped = {name: table.require(column) for name, column in reading.columns.items() if name in _COLUMNS}
-    found = {name: mapped[name] if name in mapped else table.find(name) for name in _COLUMNS}
-    places = {
-        name: place
-        for name, place in found.items()
-        if place is not None and (name in mapped or place not in mapped.values())
-    }
+def _places(table: Table) -> dict[str, int]:
+    places = {name: place for name in _COLUMNS if (place := table.column(name, name)) is not None}
     if "area" not in places or not places.keys() & set(CURVES):
         missing = ["area"] if "area" not in places else list(CURVES)
         message = f"{table.name} has no column for {' or '.join(missing)}. Say which (--columns {missing[0]}=NAME)."
@@ -45,7 +39,7 @@ def _places(table: Table, reading: Reading) -> dict[str, int]:
 
 
 def read(table: Table, reading: Reading) -> Recording:
-    places = _places(table, reading)
+    places = _places(table)
     groups = find_groups(table, reading, places.values())  # not `dataset`: `fit` takes the one with most colonies
     columns = places | {column: group.place for column, group in groups.items()}
     optional, labels = ["d2", "division_angle", "lengths", *groups], ["dataset", "colony", "widths", "lengths", *groups]
@@ -70,6 +64,8 @@ def read(table: Table, reading: Reading) -> Recording:
             f"{table.name} was measured at touching widths, but its lengths were not corrected, as up to release 0.2 "
             "they never were. Its density may be off by 0.03: measure the cells again, if you can."
         )
+    if "at_edge" not in curves:
+        reading.note(f"{table.name} has no column `at_edge`, so no edge of the image is checked.")
     return Recording("Table of curves", curves=curves.reset_index(drop=True), widths=widths, lengths=lengths)
 
 

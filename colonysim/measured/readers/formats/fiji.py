@@ -1,6 +1,5 @@
 """The results of Fiji's Analyze Particles. Its `Width` and `Height` are a bounding box's, and are not used."""
 
-from colonysim.measured.readers.assembly import assemble
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.tables import regions
 from colonysim.measured.readers.tables.table import Table
@@ -15,11 +14,13 @@ LAYOUT = regions.Layout(
         "area": ("area",),
         "length": ("feret",),
         "frame": ("frame", "slice"),
+        "image": (*regions.SHARED_NAMES["image"], "label"),
     },
     ("x-away-from-y",),
     angle_unit="degrees",
     length_unit=None,
     has_equal_area=True,
+    signs="major|minor|feret(angle|x|y)?|minferet|[xy]m|b[xy]|circ",
 )
 _SUMMARIES = ("Mean", "SD", "Min", "Max")
 
@@ -32,18 +33,18 @@ def matches(table: Table) -> bool:
 
 def read(table: Table, reading: Reading) -> Recording:
     places, label = regions.locate(table, LAYOUT, reading), table.find("label")
-    titles = {"title": 0 if label is None else label}
+    titles = {"title": places.get("image", 0) if label is None else label}
     rows, apart = regions.read_rows(table, LAYOUT, places | titles, reading, ("title",))
     if (is_summary := rows["title"].isin(_SUMMARIES)).any():
         reading.note("The rows of Fiji's summary were left out.")
         rows = rows[~is_summary].copy()
-    if label is not None and "image" not in rows:
-        rows["image"] = rows["title"].str.partition(":")[0]  # the region's and the slice's names follow
-    if "frame" in rows and "frame" not in reading.columns:
+    if "image" in rows:  # in a label, the region's and the slice's names follow; a path may begin with a drive
+        rows["image"] = rows["image"].str.replace(r":(?![\\/]).*", "", regex=True)
+    if "frame" in rows and ("frame" not in reading.columns or rows["frame"].min() == 1):  # Fiji counts from 1
         rows["frame"] -= 1
     regions.set_fields(rows, apart, reading)
-    scale = regions.finish_rows(table, LAYOUT, places, rows, reading)
-    image = regions.top_left_only(table.name, min(scale, 0.1), reading)
-    may_be_radians = "angle" in rows and len(rows) >= 10 and rows["angle"].abs().max() < 6.3  # then it is not Fiji's
+    regions.finish_rows(table, LAYOUT, places, rows, reading)
+    is_doubtful = len(rows) >= 10 or "angle" in reading.columns
+    may_be_radians = "angle" in rows and is_doubtful and rows["angle"].abs().max() < 6.3  # then it is not Fiji's
     layout = LAYOUT._replace(angle_unit=None) if may_be_radians else LAYOUT
-    return assemble(LAYOUT.form, rows, reading, image, regions.angles_of(table, layout, places))
+    return regions.as_recording(table, layout, places, rows, reading)

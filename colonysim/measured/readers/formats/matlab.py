@@ -1,6 +1,5 @@
 """MATLAB's `regionprops`, as `writetable` saves it, or with the centroid's columns named x and y."""
 
-from colonysim.measured.readers.assembly import assemble
 from colonysim.measured.readers.formats import cells
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.tables import regions
@@ -18,6 +17,8 @@ LAYOUT = regions.Layout(
     },
     ("x-away-from-y",),
     angle_unit="degrees",
+    first_pixel=1,
+    signs="centroid[12xy]|orientation|(major|minor)axislength|maxferetdiameter",
 )
 
 
@@ -32,9 +33,8 @@ def read(table: Table, reading: Reading) -> Recording:
     rows, apart = regions.read_rows(table, LAYOUT, places, reading)
     regions.set_fields(rows, apart, reading)
     layout = LAYOUT
-    if "angle" in rows:  # scripts save other programs' angles under these names too
-        is_in_degrees = table.keys[places["angle"]] == "orientation" and rows["angle"].abs().max() > 6.3
+    if "angle" in rows and not rows["angle"].abs().max() > 6.3:  # scripts save other programs' radians here too
         others = cells.LAYOUT.conventions if "angle" in reading.columns else ("y-to-x", *LAYOUT.conventions)
-        layout = LAYOUT if is_in_degrees else LAYOUT._replace(conventions=others, angle_unit=None)
+        layout = LAYOUT._replace(conventions=others, angle_unit=None)
     regions.finish_rows(table, layout, places, rows, reading, cells.own_time_unit(table, places, reading))
-    return assemble(LAYOUT.form, rows, reading, angles=regions.angles_of(table, layout, places))
+    return regions.as_recording(table, layout, places, rows, reading)

@@ -1,6 +1,5 @@
 """scikit-image's `regionprops_table`. Before version 0.16 its angles ran as Fiji's do, which the cells will show."""
 
-from colonysim.measured.readers.assembly import assemble
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.tables import regions
 from colonysim.measured.readers.tables.table import Table
@@ -16,6 +15,7 @@ LAYOUT = regions.Layout(
         "length": ("feret_diameter_max",),
     },
     ("y-to-x",),
+    signs="axis(major|minor)length|feretdiametermax",
 )
 
 
@@ -24,7 +24,7 @@ def matches(table: Table) -> bool:
 
 
 def read(table: Table, reading: Reading) -> Recording:
-    if "centroid_2" in table.keys and not {"x", "y"} <= reading.columns.keys():
+    if {"centroid_0", "centroid_2"} <= set(table.keys) and not {"x", "y"} <= reading.columns.keys():
         raise ValueError(f"{table.name} has regions in three dimensions. Measure each frame as an image of its own.")
     places, label = regions.locate(table, LAYOUT, reading), table.find("label")
     rows, apart = regions.read_rows(
@@ -45,6 +45,5 @@ def read(table: Table, reading: Reading) -> Recording:
         "angle" in places and table.keys[places["angle"]] == "orientation" and rows["angle"].abs().max() < 1.571
     )
     layout = LAYOUT._replace(angle_unit="radians" if is_own_angle else None)
-    scale = regions.finish_rows(table, layout, places, rows, reading)
-    image = regions.top_left_only(table.name, scale, reading)
-    return assemble(LAYOUT.form, rows, reading, image, regions.angles_of(table, layout, places))
+    regions.finish_rows(table, layout, places, rows, reading)
+    return regions.as_recording(table, layout, places, rows, reading)

@@ -11,10 +11,11 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from colonysim.engine.state import Integers
 from colonysim.measured.readers import rod_shapes
-from colonysim.measured.readers.assembly import Angles, Image, assemble
+from colonysim.measured.readers.angles import Angles
+from colonysim.measured.readers.assembly import Image, assemble
 from colonysim.measured.readers.lineage import rows_of
 from colonysim.measured.readers.options import Reading
-from colonysim.measured.readers.tables.regions import top_left_only
+from colonysim.measured.readers.tables.edges import image_of
 from colonysim.measured.readers.tables.rows import open_text
 from colonysim.measured.readers.units import OF_PRINTERS, plain
 from colonysim.measured.recording import MAX_ROWS, Recording
@@ -55,7 +56,7 @@ def read(path: Path, reading: Reading) -> Recording:
     )
     spots[["x", "y", "length", "width"]] *= scale
     spots["previous"] = predecessors(pd.Index(spots["id"]), spots["frame"].to_numpy(), edges, reading)
-    image = top_left_only(path.name, 0.1, reading) if size is None else Image(*(scale * each for each in size))
+    image = image_of(spots, path.name, reading) if size is None else Image(*(scale * each for each in size))
     angles = None if is_outlined.any() else Angles(("x-to-y",), "radians", path.name)
     return assemble("TrackMate XML", spots, reading, image, angles)
 

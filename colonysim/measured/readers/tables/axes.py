@@ -1,4 +1,4 @@
-"""Columns that hold an ellipse's axes, which are no rod's length and width, whatever they are mapped to."""
+"""Columns that hold an ellipse's axes, which are no rod's length and width."""
 
 import re
 
@@ -18,6 +18,9 @@ NAMES = {
 _LOOKS_LIKE_ONE = re.compile("major|minor|ellip|semi")
 # A region's area over the product of two sizes. For a rod's length and width it is 0.86 or more.
 _OF_FULL_AXES, _OF_SEMI_AXES = (0.71, 0.795), (2.8, 3.2)
+# No region has more area than the ellipse with its moments, which is π/4 of the axes' product; this allows for
+# rounding. A box around a bent or tapered cell is about as full, but some of those are fuller.
+_FULLEST_ELLIPSE, _SOME = 1.005 * np.pi / 4, 0.1
 
 
 def _known_as(table: Table, place: int) -> str | None:
@@ -27,12 +30,17 @@ def _known_as(table: Table, place: int) -> str | None:
 
 
 def as_what_they_are(table: Table, mapped: dict[str, int], reading: Reading) -> dict[str, int]:
-    """The user's mapping, with each program's axis under its own name."""
+    """The user's mapping, with each program's axis under its own name.
+
+    Beside a length that is no axis, a full minor axis is the width if the user says so: it is only a tenth too large.
+    """
     kept = dict(mapped)
+    has_true_length = "length" in mapped and _known_as(table, mapped["length"]) is None
     for name in [name for name in ("length", "width", *NAMES) if name in mapped]:
         axis, column = _known_as(table, mapped[name]), table.header[mapped[name]]
         is_trackmates = column.startswith("ELLIPSE_")  # of other names, a user who says which axis it is knows best
-        if axis is not None and axis != name and (name not in NAMES or is_trackmates):
+        is_meant = has_true_length and (name, axis) == ("width", "minor")
+        if axis is not None and axis != name and (name not in NAMES or is_trackmates) and not is_meant:
             kept[axis] = kept.pop(name)
             reading.warn(
                 f"{column} was mapped to {name}, but is an ellipse's {axis.replace('_', '-')} axis, and was read as "
@@ -47,7 +55,7 @@ def as_what_they_are(table: Table, mapped: dict[str, int], reading: Reading) -> 
 
 
 def check_against_area(table: Table, sizes: dict[str, int], area: int | None, reading: Reading) -> None:
-    """Whatever two sizes are called, the share of their product that the area takes shows what they are."""
+    """Whatever two sizes are called, the share of their product that the area takes hints at what they are."""
     pairs = (("length", "width"), ("major", "minor"), ("semi_major", "semi_minor"))
     pair = next((pair for pair in pairs if set(pair) <= sizes.keys()), None)
     if area is None or (pair is None and sizes.keys() != {"length", "area"}):
@@ -61,14 +69,26 @@ def check_against_area(table: Table, sizes: dict[str, int], area: int | None, re
             )
         return
     short = table.first_numbers(sizes[pair[1]])
-    share, is_round = _median(areas / (long * short)), _median(long / short) < 1.5
-    for (low, high), names, words in ((_OF_FULL_AXES, pairs[1], "axes"), (_OF_SEMI_AXES, pairs[2], "semi-axes")):
-        if low < share < high and pair != names and not is_round:
-            columns = " and ".join(table.header[sizes[name]] for name in pair)
-            reading.warn(
-                f"By the areas, {columns} are an ellipse's {words}, so the cells have the wrong size. "
-                f"Map them to {' and '.join(names)} (see --columns)."
-            )
+    shares = areas / (long * short)
+    shares, columns = shares[np.isfinite(shares)], " and ".join(table.header[sizes[name]] for name in pair)
+    share = _median(shares)
+    if not _median(long / short) >= 1.5:  # round cells fill a box as an ellipse does
+        return
+    if pair == pairs[0] and share < _OF_FULL_AXES[1] and (shares > _FULLEST_ELLIPSE).mean() > _SOME:
+        reading.note(
+            f"By the areas, {columns} are the sides of a box around each cell, which fills {share:.0%} of it. "
+            "They were taken as the cell's own length and width."
+        )
+    elif _OF_FULL_AXES[0] < share < _OF_FULL_AXES[1] and pair != pairs[1]:
+        reading.warn(
+            f"By the areas, {columns} may be an ellipse's axes, which would give the cells the wrong size. "
+            "Map them to major and minor if they are (see --columns), but not if they are the sides of a box."
+        )
+    elif _OF_SEMI_AXES[0] < share < _OF_SEMI_AXES[1] and pair != pairs[2]:
+        reading.warn(
+            f"By the areas, {columns} are an ellipse's semi-axes, so the cells have the wrong size. "
+            "Map them to semi_major and semi_minor (see --columns)."
+        )
 
 
 def _median(values: np.ndarray) -> float:

@@ -37,6 +37,10 @@ def set_clock(rows: pd.DataFrame, unit: str | None, source: str, reading: Readin
         steps = np.diff(np.unique(usual))
         if (rows["time"] - usual).abs().max() <= (np.median(steps) / 2 if len(steps) else 0):
             rows["time"] = usual  # time stamps that differ a little within a frame
+        elif "frame" in reading.columns and "time" not in reading.columns:
+            reading.note(f"The times in {source} do not agree with the column mapped to frame, and were not used.")
+            rows["time"] = reading.minutes(rows["frame"].to_numpy(), source)
+            return
     steps = (
         rows[["time"]]
         .assign(field=fields)

@@ -1,5 +1,6 @@
 """The steps that all tables of cells share. A format is a `Layout`, and a user's mapping only adds to it."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,19 +8,20 @@ import numpy as np
 import pandas as pd
 
 from colonysim.measured.readers import rod_shapes
-from colonysim.measured.readers.assembly import Angles, Image
+from colonysim.measured.readers.angles import Angles
+from colonysim.measured.readers.assembly import assemble
 from colonysim.measured.readers.images.names import places_in_movies
 from colonysim.measured.readers.lineage import link_by_id
 from colonysim.measured.readers.options import Reading
-from colonysim.measured.readers.tables import axes
+from colonysim.measured.readers.tables import axes, edges, poles
 from colonysim.measured.readers.tables.clock import FRAME_NAMES, find_time, set_clock
 from colonysim.measured.readers.tables.groups import field_names, find_groups, sort_out
-from colonysim.measured.readers.tables.table import Table
-from colonysim.measured.recording import AXES, NeedsOption
+from colonysim.measured.readers.tables.table import Table, bare, split_unit
+from colonysim.measured.recording import AXES, CELL_COLUMNS, POLE_COORDINATES, POLES, NeedsOption, Recording
 
 Places = dict[str, int]
 _SIZES = ("length", "width", *AXES, "area")
-_LABELS = ("colony", "id", "parent", "image")
+_LABELS = ("colony", "id", "parent", "image", "at_edge", *POLES)
 SHARED_NAMES = {
     "frame": FRAME_NAMES,
     "colony": ("colony", "colony_id"),
@@ -27,10 +29,13 @@ SHARED_NAMES = {
     "parent": ("parent", "parent_id", "mother", "mother_id", "parent_track_id", "parent_label"),
     "image": ("filename", "file", "image", "image_name"),
     **axes.NAMES,
+    **{name: (name,) for name in ("at_edge", *POLES, *POLE_COORDINATES)},
 }
 
 
 class Layout(NamedTuple):
+    """A format's names for its columns, and its conventions."""
+
     form: str
     names: Mapping[str, tuple[str, ...]]  # by our name for a column, the keys that it may have
     conventions: tuple[str, ...]  # of its angles
@@ -38,27 +43,39 @@ class Layout(NamedTuple):
     length_unit: str | None = "pixels"  # where a column states none; None if the user must say
     has_gaps: bool = True  # whether a row may lack its shape, as an object without pixels does
     has_equal_area: bool = False  # whether its ellipse is scaled to the region's area
+    first_pixel: int | None = 0  # the coordinate of the image's corner; None if they need not be an image's
+    signs: str = ""  # a pattern of the names, as `bare` keys, that give the format away when others are changed
+
+
+def is_edited(table: Table, layout: Layout) -> bool:
+    """Whether it is of this format with some columns renamed and mapped, and not a plain table with a like name."""
+    rest = table.unmapped()
+    stems = {bare(split_unit(name)[0]) for name in rest.keys if name}
+    if not table.mapping or not any(re.fullmatch(layout.signs, stem) for stem in stems):
+        return False
+    plain = stems & {*CELL_COLUMNS, *(["time"] if "time" in layout.names else [])}
+    if "height" in stems:  # then the width is a bounding box's
+        plain.discard("width")
+    return all(name in layout.names.get(name, ()) or name in table.mapping for name in plain)
 
 
 def locate(table: Table, layout: Layout, reading: Reading, has_links: bool = False) -> Places:
     """`has_links` says that there is a lineage, though not in `id` and `parent`. A lineage needs only lengths."""
-    mapped = {
-        name: table.require(column)
-        for name, column in reading.columns.items()
-        if name in (*SHARED_NAMES, *_SIZES, "x", "y", "angle", "time")
-    }
-    mapped = axes.as_what_they_are(table, mapped, reading)
-    known = {name: table.find(*keys) for name, keys in {**SHARED_NAMES, **layout.names}.items() if name not in mapped}
-    if "time" not in (*mapped, *layout.names):
-        known["time"] = find_time(table)
-    if known.get("id") is None and "id" not in mapped and (known.get("parent") is not None or "parent" in mapped):
-        known["id"] = table.find("label")
-    places = {
-        name: place for name, place in known.items() if place is not None and place not in mapped.values()
-    } | mapped
+    names = dict.fromkeys((*CELL_COLUMNS, "area", "time"), ()) | SHARED_NAMES | dict(layout.names)
+    found = {name: table.column(name, *keys) for name, keys in names.items()}
+    if found["time"] is None and "time" not in layout.names:
+        found["time"] = find_time(table.unmapped())
+    if found["id"] is None and found["parent"] is not None:
+        found["id"] = table.column("id", "label")
+    places = {name: place for name, place in found.items() if place is not None}
+    mapped = axes.as_what_they_are(table, {name: places[name] for name in table.mapping if name in places}, reading)
+    places = {name: place for name, place in places.items() if name not in table.mapping} | mapped
     sizes = _best_sizes(places, mapped)
     axes.check_against_area(table, sizes, places.get("area"), reading)
-    missing = [name for name in ("x", "y", "angle") if name not in places]
+    ends = poles.usable(table, places)
+    missing = [] if ends else [name for name in ("x", "y", "angle") if name not in places]
+    if "angle" in missing:
+        missing = poles.lacking(places) or missing
     missing += [name for name in ("length", "width") if len(sizes) < 2 and name not in sizes]
     if missing:
         has_links |= {"id", "parent"} <= places.keys() and bool(places.keys() & {"time", "frame", "image"})
@@ -69,8 +86,17 @@ def locate(table: Table, layout: Layout, reading: Reading, has_links: bool = Fal
             f"{table.name} has no column for {', '.join(missing)}, so its cells can be calibrated but not measured "
             "(see --columns)."
         )
-    unused = {*_SIZES, *(["angle"] if missing else []), *(["x", "y"] if {"x", "y"} & set(missing) else [])}
+    unused = {*_SIZES, *POLES, *POLE_COORDINATES} - set(ends)
+    if missing or ends:
+        unused.add("angle")
+    if not places.keys() >= {"x", "y"}:
+        unused |= {"x", "y"}
     return {name: place for name, place in places.items() if name not in unused} | sizes
+
+
+def ask_for(table: Table, name: str, purpose: str) -> NeedsOption:
+    message = f"{table.name} has no column for {purpose}. Say which it is (--columns {name}=NAME)."
+    return NeedsOption(message, ("columns",), tuple(table.header))
 
 
 def _best_sizes(places: Places, mapped: Places) -> Places:
@@ -85,9 +111,11 @@ def _best_sizes(places: Places, mapped: Places) -> Places:
 
 def _needs_columns(table: Table, layout: Layout, missing: list[str]) -> NeedsOption:
     usual = [layout.names[name][0] for name in missing if name in layout.names and layout.names[name][0] != name]
-    why = f"({layout.form} usually have {', '.join(usual)})" if usual else "and is no format that colonysim knows"
+    why = f" ({layout.form} usually have {', '.join(usual)})" if usual else ""
+    if not layout.signs:
+        why = ", and is no format that colonysim knows"
     return NeedsOption(
-        f"{table.name} has no column for {', '.join(missing)}, {why}. Say which is which "
+        f"{table.name} has no column for {', '.join(missing)}{why}. Say which is which "
         f"(--columns {missing[0]}=NAME,...). Unless they state their units, "
         "also give the pixel size in µm (--pixel-size) and the minutes between frames (--frame-interval). "
         f"Its columns are: {', '.join(name[:40] for name in table.header[:40])}.",
@@ -107,6 +135,10 @@ def read_rows(
     for name in places.keys() & set(_SIZES):
         is_bad, problem = (rows[name] < 0, "is negative") if layout.has_gaps else (rows[name] <= 0, "is not above 0")
         table.refuse(is_bad, rows[name], places[name], problem)
+    if "at_edge" in places:
+        rows["at_edge"] = edges.as_flags(rows["at_edge"])
+    if places.keys() >= set(POLES):
+        poles.split_points(table, places, rows)
     return sort_out(rows, groups, reading)
 
 
@@ -128,20 +160,20 @@ def set_fields(rows: pd.DataFrame, apart: list[str], reading: Reading) -> None:
         rows["field"] = field_names(rows, shared)
 
 
-def in_microns(table: Table, layout: Layout, places: Places, rows: pd.DataFrame, reading: Reading) -> float:
-    """Scale the places, and make a length and a width of whatever sizes there are. Returns the scale of x, if any."""
+def in_microns(table: Table, layout: Layout, places: Places, rows: pd.DataFrame, reading: Reading) -> None:
+    """Scale the places, and make a length and a width of whatever sizes there are."""
     with_units = [name for name in ("length", "major", "semi_major", "x", "y") if name in places]
     stated = next(filter(None, (table.unit(places[name]) for name in with_units)), None)
-    scales = {}
-    for name in [name for name in ("x", "y", *_SIZES) if name in places]:
-        unit = (table.unit(places[name]) or "").rstrip("2") or stated or layout.length_unit
-        scales[name] = reading.micrometres(unit, table.name)
-        rows[name] *= scales[name] ** (2 if name == "area" else 1)
+    for name in [
+        name for name in ("x", "y", *_SIZES, *POLE_COORDINATES, "image_width", "image_height") if name in rows
+    ]:
+        place = places[name] if name in places else places[name.removesuffix("_x").removesuffix("_y")]  # of a point
+        unit = (table.unit(place) or "").rstrip("2") or stated or layout.length_unit
+        rows[name] *= reading.micrometres(unit, table.name) ** (2 if name == "area" else 1)
     for long, short in (("length", "width"), ("major", "minor"), ("semi_major", "semi_minor")):
         if long in rows and short in rows and (rows[short] > rows[long]).mean() > 0.5:
             raise ValueError(f"{table.name}: most cells are wider than they are long. Are {long} and {short} swapped?")
     rows["length"], rows["width"] = rod_shapes.from_sizes(rows, layout.has_equal_area)
-    return scales.get("x", 1.0)
 
 
 def link_rows(table: Table, places: Places, rows: pd.DataFrame) -> None:
@@ -164,23 +196,20 @@ def link_rows(table: Table, places: Places, rows: pd.DataFrame) -> None:
 
 def finish_rows(
     table: Table, layout: Layout, places: Places, rows: pd.DataFrame, reading: Reading, time_unit: str | None = None
-) -> float:
-    """Sizes, times and links, for rows that have their fields. `time_unit` is for times that state none."""
-    scale = in_microns(table, layout, places, rows, reading)
-    set_clock(rows, (table.unit(places["time"]) or time_unit) if "time" in places else None, table.name, reading)
+) -> None:
+    """Sizes, directions, times and links, for rows that have their fields. `time_unit` is for times that state none."""
+    in_microns(table, layout, places, rows, reading)
+    if POLE_COORDINATES[0] in rows:
+        poles.set_directions(rows, table.name, reading)
+    unit = (table.unit(places["time"]) or time_unit) if "time" in places else None
+    set_clock(rows, unit, table.name, reading)
     link_rows(table, places, rows)
-    return scale
 
 
-def angles_of(table: Table, layout: Layout, places: Places) -> Angles | None:
-    if "angle" not in places:
-        return None
-    stated = {"deg": "degrees", "rad": "radians"}.get((table.unit(places["angle"]) or "")[:3])
-    return Angles(layout.conventions, stated or layout.angle_unit, table.name)
-
-
-def top_left_only(source: str, margin: float, reading: Reading) -> Image | None:
-    if reading.unplaced:
-        return None
-    reading.note(f"{source} does not give the image's size, so only its left and top edges are checked.")
-    return Image(np.inf, np.inf, margin)
+def as_recording(table: Table, layout: Layout, places: Places, rows: pd.DataFrame, reading: Reading) -> Recording:
+    """Of rows that are finished."""
+    angles = None
+    if "angle" in places:
+        stated = {"deg": "degrees", "rad": "radians"}.get((table.unit(places["angle"]) or "")[:3])
+        angles = Angles(layout.conventions, stated or layout.angle_unit, table.name, stated is not None)
+    return assemble(layout.form, rows, reading, edges.image_of(rows, table.name, reading, layout.first_pixel), angles)

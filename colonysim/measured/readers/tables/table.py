@@ -57,14 +57,14 @@ def looks_numeric(text: str) -> bool:
 class _Header(NamedTuple):
     """One guess at where a table's column names are."""
 
-    score: tuple[int, int, bool]  # known names, words, and whether the next row has as many fields
+    score: tuple[int, int, int, bool]  # mapped names, known names, words, and whether the next row has as many fields
     way: str  # the delimiter, or the sheet
     rows: Callable[[], Iterator[Row]]
     start: list[Row]  # the first rows that are not empty
     place: int  # among those
 
 
-def _guesses(way: str, rows: Callable[[], Iterator[Row]], known: set[str]) -> Iterator[_Header]:
+def _guesses(way: str, rows: Callable[[], Iterator[Row]], known: set[str], mapped: set[str]) -> Iterator[_Header]:
     start = [row for row in itertools.islice(rows(), 20 * _HEAD_ROWS) if any(map(str.strip, row[1]))]
     for place, (_, fields) in enumerate(start[:_HEAD_ROWS]):
         keys = [key(field) for field in fields]
@@ -72,19 +72,21 @@ def _guesses(way: str, rows: Callable[[], Iterator[Row]], known: set[str]) -> It
         words = sum(bool(k) and not looks_numeric(field) for k, field in zip(keys, fields, strict=True))
         fits = place + 1 < len(start) and len(start[place + 1][1]) == len(fields)
         if way != " " or fits:  # splitting at spaces makes words of any title, so it must earn its place
-            yield _Header((recognised if recognised > 1 else 0, words, fits), way, rows, start, place)
+            chosen = len(mapped.intersection(map(str.strip, fields)))
+            score = (chosen, recognised, words, fits) if recognised > 1 else (0, 0, words, fits)
+            yield _Header(score, way, rows, start, place)
 
 
-def _find_header(path: Path, known: Collection[str]) -> _Header:
+def _find_header(path: Path, known: Collection[str], mapped: set[str]) -> _Header:
     guesses: list[_Header] = []
     complaints = []
     for way, rows in readings_of(path).items():
         try:
-            guesses += _guesses(way, rows, set(map(bare, known)))
+            guesses += _guesses(way, rows, {bare(name) for name in (*known, *map(key, mapped))}, mapped)
         except ValueError as error:
             complaints.append(error)
     best = max(guesses, key=lambda guess: guess.score, default=None)
-    if complaints and (best is None or best.score[0] == 0):
+    if complaints and (best is None or best.score[1] == 0):
         raise complaints[0]
     if best is None:
         raise ValueError(f"{path.name} is empty.")
@@ -92,10 +94,14 @@ def _find_header(path: Path, known: Collection[str]) -> _Header:
 
 
 class Table:
-    """`known` holds the keys of the columns that some format uses; the row with most of them is the header."""
+    """`known` holds the keys of the columns that some format uses; the row with most of them is the header.
 
-    def __init__(self, path: Path, known: Collection[str]) -> None:
-        _, self._way, self._rows, start, place = _find_header(path, known)
+    `mapping` is the user's, from our names to the file's. Readers ask for each column by `column`, which obeys it.
+    """
+
+    def __init__(self, path: Path, known: Collection[str], mapping: Mapping[str, str]) -> None:
+        _, self._way, self._rows, start, place = _find_header(path, known, set(mapping.values()))
+        self.mapping = mapping
         self.name, self._header_row, self._sample = path.name, start[place][0], start[place + 1 :]
         self.header = [field.strip() for field in start[place][1]]
         self.keys = [key(field) for field in self.header]
@@ -109,6 +115,28 @@ class Table:
         other = copy.copy(self)
         other.keys = keys
         return other
+
+    def column(self, ours: str, *names: str) -> int | None:
+        """The place of the column that is mapped to our name; or else of the first of these that is mapped to none."""
+        if ours in self.mapping:
+            return self.require(self.mapping[ours])
+        return self.unmapped().find(*names)
+
+    def unmapped(self) -> "Table":
+        """With the mapped columns hidden, as what the user has said of a column beats what its name says."""
+        taken = {place for name in self.mapping.values() for place in self._named(name)}
+        return self.with_keys(["" if place in taken else name for place, name in enumerate(self.keys)])
+
+    def has(self, ours: str, *keys: str) -> bool:
+        """Whether `column` would find it here. A mapped column may be in another of a movie's tables."""
+        return bool(self._named(self.mapping[ours]) if ours in self.mapping else set(keys) & set(self.keys))
+
+    def _named(self, name: str) -> list[int]:
+        if name in self.header:
+            return [place for place, field in enumerate(self.header) if field == name]
+        wanted = bare(key(name))
+        whole = [place for place, k in enumerate(self.keys) if bare(k) == wanted]
+        return whole or [place for place, k in enumerate(self.keys) if bare(split_unit(k)[0]) == wanted]
 
     def find(self, *names: str) -> int | None:
         """The place of the first of these columns that the table has, with or without a unit in its name."""
@@ -157,6 +185,9 @@ class Table:
         if not chunks:
             raise ValueError(f"{self.name} has a header but no rows of data.")
         return pd.concat(chunks)
+
+    def first_texts(self, place: int) -> list[str]:
+        return [fields[place] for _, fields in self._sample if place < len(fields)]
 
     def first_numbers(self, place: int) -> np.ndarray:
         """A column's first rows, to judge it by; NaN for whatever is no number above 0."""

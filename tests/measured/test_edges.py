@@ -1,0 +1,78 @@
+"""A cell at the image's edge is flagged wherever that can be known, and a note says where it cannot."""
+
+import pandas as pd
+import pytest
+
+from colonysim import Simulation, calibrate, measure_recording, read
+from tests import formats
+from tests.measured.test_cases import CASES
+from tests.measured.test_plausibility import CELLS, saved
+from tests.measured.test_renaming import PIXELS, SAMPLES
+
+
+def on_edges(recording):
+    return " ".join(note for note in recording.notes if "edge" in note)
+
+
+def test_cells_that_cross_x_0():
+    recording = read(CASES / "table_edge/cells.csv", pixel_size=0.1, frame_interval=15)
+    assert measure_recording(recording).at_edge.tolist() == [1] * 5
+    assert "not the right and bottom" in on_edges(recording)
+
+
+@pytest.mark.parametrize("axis", ["x", "y"])
+@pytest.mark.parametrize("sample", ["cellprofiler", "scikit-image", "matlab", "fiji", "cells"])
+def test_the_left_and_top_edges_of_every_table(sample, axis, tmp_path):
+    (file,), options, ours = SAMPLES[sample]
+    table, (column,) = pd.read_csv(CASES / file), [name for name in ours if ours[name] == axis]
+    assert not read(CASES / file, **options).cells.at_edge.any()
+    table[column] -= table[column].min() - 0.3 / options["pixel_size"]  # less than half a width
+    recording = read(saved(table, tmp_path), **options)
+    cells = recording.cells
+    assert cells.at_edge[cells[axis].idxmin()]
+    assert not cells.at_edge[cells[axis] > cells.length / 2 + 0.3].any()
+    assert "only its left and top edges" in on_edges(recording)
+
+
+def test_cellprofiler_may_give_the_images_size(tmp_path):
+    objects = pd.read_csv(CASES / "ref_cp.csv")
+    for right, expected in ((1000, False), (objects.AreaShape_Center_X.max() + 3, True)):
+        recording = read(saved(objects.assign(Width_Phase=right, Height_Phase=1000), tmp_path), **PIXELS)
+        assert (recording.cells.at_edge[recording.cells.x.idxmax()], on_edges(recording)) == (expected, "")
+
+
+def test_a_cells_width_is_not_the_images(tmp_path):
+    objects = pd.read_csv(CASES / "ref_cp.csv").assign(Width_mean=11, Height_mean=11)
+    assert not read(saved(objects, tmp_path), **PIXELS).cells.at_edge.any()
+
+
+def test_a_simulated_colony_is_never_at_an_edge(tmp_path):
+    tracks = formats.tracks_of(Simulation(seed=1).run(8))
+    for table, note in (
+        (tracks, ""),
+        (tracks[list(CELLS)], "no edge is checked"),
+        (tracks[list(CELLS)][:1], "no edge"),
+    ):
+        recording = read(saved(table, tmp_path))
+        assert not recording.cells.at_edge.any()
+        assert note in on_edges(recording) if note else not on_edges(recording)
+
+
+@pytest.mark.parametrize(("clear", "cut"), [(0, 1), (0.0, 1.0), (False, True), ("", "-x+y"), ("no", "yes")])
+def test_a_column_may_say_which_cells_are_cut(clear, cut, tmp_path):
+    table = CELLS.assign(border=[cut if time == 126 else clear for time in CELLS.time])
+    recording = read(saved(table, tmp_path), columns={"at_edge": "border"})
+    assert (measure_recording(recording).at_edge.tolist(), on_edges(recording)) == ([0] * 21 + [1], "")
+
+
+def test_a_lineage_without_places(tmp_path):
+    table = pd.read_csv(CASES / "lengths_only/lineage.csv")
+    assert "no edge is checked" in on_edges(read(saved(table, tmp_path)))
+    found = calibrate(read(saved(table.assign(at_edge=table.id % 5 == 0), tmp_path)))
+    assert found.details["dropped"]["cut by the edge of the image"] > 0
+
+
+def test_curves_that_do_not_say(tmp_path):
+    curves = measure_recording(read(CASES / "ref_cells.csv"))
+    assert on_edges(read(saved(curves, tmp_path))) == ""
+    assert "no column `at_edge`" in on_edges(read(saved(curves.drop(columns="at_edge"), tmp_path)))
