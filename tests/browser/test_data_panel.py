@@ -85,6 +85,25 @@ def test_one_click_after_typing_calibrates_and_undo_is_told(visit):
     expect(result).to_contain_text(f"width {read(CASES / 'ref_cells.csv').cells.width.median() / 2:.2f} µm")
 
 
+def test_a_renamed_column_is_mapped_and_no_other(visit):
+    tab = visit("?tab=data&paused=1")
+    page, notes = tab.page, tab.page.locator("#data ul.notes").first
+    rows = (CASES / "delta/cells.csv").read_bytes().replace(b"new_pole", b"tip").replace(b"id_par", b"mum")
+    page.locator("#data-files").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": rows})
+    expect(page.locator("#data p.problem")).to_contain_text("no column for new_pole")
+    expect(page.locator("[name=column_width]")).to_have_value("")
+    page.get_by_text("Poles, CellProfiler and TrackMate").click()
+    page.get_by_label("New pole [y x]").select_option("tip")
+    page.get_by_label("Pixel size").fill("0.1")
+    page.get_by_label("Between frames").fill("6")
+    assert tab.accessibility_problems() == []
+    tab.button("Read the files").click()
+    expect(notes).to_contain_text("DeLTA cells: 179 detections in 22 frames, 1 → 31 cells, 1 colony, 0 divisions")
+    page.get_by_text("Columns", exact=True).click()
+    page.locator("[name=column_parent]").select_option("mum")
+    expect(notes).to_contain_text("30 divisions")
+
+
 def test_a_table_of_curves_is_read_out_as_its_mean(visit):
     tab = visit("?tab=data&paused=1&t=100")
     rows = b"colony,area,aspect_ratio\n1,10,0.2\n1,1000,0.2\n2,10,0.5\n2,1000,0.5\n3,2000,0.9\n"

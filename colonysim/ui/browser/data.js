@@ -95,10 +95,9 @@ server.watch(["data_form"], () => {
   const { values = {}, fields = [], columns = [], choices = [] } = server.now.data_form ?? {};
   $("#data-choices").replaceChildren(...choices.map(([name, labels]) => choiceRow(name, labels)));
   for (const node of $$("[data-need]")) node.hidden = !fields.includes(String(node.dataset.need));
-  for (const select of $$("[data-column]")) {
-    const option = (/** @type {string} */ name) => new Option(name, name, name.toLowerCase() === select.dataset.column);
-    select.replaceChildren(new Option("–", ""), ...columns.map(option));
-  }
+  // None is chosen for the visitor, as a choice beats the format's own reading: Fiji's "Width" is not a cell's.
+  for (const select of $$("[data-column]"))
+    select.replaceChildren(new Option("as found", ""), ...columns.map((name) => new Option(name, name)));
   const typed = typing?.value ?? "";
   form.reset();
   for (const [name, value] of Object.entries(values))

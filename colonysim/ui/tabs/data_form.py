@@ -102,10 +102,12 @@ class DataForm:
                 self._fields.add(name)
         if any("--width-scale" in warning for warning in recording.warnings) and recording.cells is not None:
             self._fields.add("touch")
-        if recording.header and any("--columns" in note for note in recording.notes):
-            self._fields |= {"columns", "pixel_size", "frame_interval"}
+        if recording.header:  # a column that was not recognised, such as the parents', may go unremarked
+            self._fields.add("columns")
             self._columns = recording.header[:_MAX_COLUMNS]
-            self._rows = "cells" if recording.curves is None else "curves"
+            self._rows = next((kind for kind in ("cycles", "curves") if getattr(recording, kind) is not None), "cells")
+            if any("--columns" in note for note in recording.notes):
+                self._fields |= {"pixel_size", "frame_interval"}
         for name, values in recording.choices.items():
             if len(values) > 1 and (name not in self._choices or name in recording.mixed):
                 self._choices[name] = [*values, ALL] if name in recording.mixed else values
