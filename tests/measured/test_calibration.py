@@ -65,3 +65,34 @@ def test_doubling_times_in_closed_form():
     steady = Parameters(increment_cv=0, growth_rate_cv=0)
     assert model_doubling_time(steady) == pytest.approx(np.log(5.9 / 2.25) / 0.0285, rel=0.002)
     assert model_doubling_time(Parameters.preset("ecoli")) == pytest.approx(24.8, rel=0.01)
+
+
+CYCLES = {"lb": 2.0, "ld": 4.0, "dl": 1.0, "tau": 10.0, "time_constant": 20.0, "doubling_time": 50.0, "rate": 0.01}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cycle"),
+    [
+        ({}, [2, 4, 10]),
+        ({"growth_rate": "k"}, [2, 4, np.log(2) / 0.03]),
+        ({"growth_rate": "rate"}, [2, 4, np.log(2) / 0.01]),
+        ({"time_constant": "t"}, [2, 4, 40 * np.log(2)]),
+        ({"doubling_time": "t"}, [2, 4, 40]),
+        ({"duration": "t"}, [2, 4, 40]),
+        ({"duration": "t", "growth_rate": "k"}, [2, 4, 40]),
+        ({"increment": "gain"}, [2, 5, 10]),
+        ({"increment": "gain", "division_length": "ld"}, [1, 4, 10]),
+    ],
+)
+def test_what_is_mapped_beats_what_is_recognised(columns, cycle, tmp_path):
+    pd.DataFrame(CYCLES | {"k": 0.03, "t": 40.0, "gain": 3.0}, range(5)).to_csv(tmp_path / "c.csv", index=False)
+    recording = read(tmp_path / "c.csv", columns=columns)
+    assert recording.cycles.iloc[0].tolist() == pytest.approx(cycle)
+    is_passed_over = bool(columns) and columns != {"duration": "t"}
+    assert ("and not from" in " ".join(recording.notes)) == is_passed_over
+
+
+def test_a_mapped_length_beats_the_cycles_that_its_rows_carry_along(tmp_path):
+    frames = {"id": 1, "parent": -1, "time": [0, 3, 6], "long": [3, 3.2, 3.4]}
+    pd.DataFrame(CYCLES | frames).to_csv(tmp_path / "c.csv", index=False)
+    assert read(tmp_path / "c.csv", pixel_size=1, columns={"length": "long"}).tracks.length.tolist() == frames["long"]

@@ -28,6 +28,7 @@ _NAMES = {
 }
 _RATES = ("growth_rate", "elongation_rate", "elong_rate", "rate")  # their units may follow, in any words
 _LENGTHS = ("birth_length", "division_length", "increment")
+_PACES = ("duration", "time_constant", "doubling_time", "growth_rate")  # each gives the durations; the best is first
 _RATE_UNITS = {
     "per minute": 1,
     "doublings per minute": np.log(2),
@@ -43,17 +44,28 @@ def _places(table: Table, reading: Reading) -> dict[str, int]:
     mapped = {name: table.require(column) for name, column in reading.columns.items() if name in names}
     known = {name: table.find(*keys) for name, keys in _NAMES.items() if name not in mapped}
     known["growth_rate"] = next((place for name in _RATES if (place := table.starting(name)) is not None), None)
-    if mapped.keys() & {"time_constant", "doubling_time"}:  # the user's choice must not lose to a name that is known
-        known = {name: place for name, place in known.items() if name not in ("duration", "time_constant")}
     return {name: place for name, place in known.items() if place is not None and place not in mapped.values()} | mapped
 
 
 def matches(table: Table, reading: Reading) -> bool:
+    if "length" in reading.columns and not reading.columns.keys() & set(_LENGTHS):
+        return False  # the user means the cells of each frame, whatever else their rows carry along
     is_meant = bool(reading.columns.keys() & set(_LENGTHS)) and not reading.columns.keys() & only_of("cells")
     places = _places(table, reading)
     is_untimed = places.keys() <= {*_LENGTHS, "width"}
-    has_frames = table.find("length") is not None or "length" in reading.columns  # of cells that carry those along
+    has_frames = table.find("length") is not None  # of cells that carry those along
     return is_meant or (len(places.keys() & set(_LENGTHS)) >= 2 and not (is_untimed and has_frames))
+
+
+def _best(names: tuple[str, ...], count: int, table: Table, places: dict[str, int], reading: Reading) -> list[str]:
+    """So many of these columns, which can stand in for each other. What is mapped beats what is merely recognised."""
+    present = [name for name in names if name in places]
+    best = sorted(present, key=lambda name: name not in reading.columns)[:count]
+    expected = [name for name in present if name in present[:count] or name in reading.columns]
+    if passed_over := [name for name in expected if name not in best]:
+        used, unused = (" and ".join(table.header[places[name]] for name in some) for some in (best, passed_over))
+        reading.note(f"The cycles were taken from {used}, and not from {unused}.")
+    return best
 
 
 def read(table: Table, reading: Reading) -> Recording:
@@ -61,9 +73,11 @@ def read(table: Table, reading: Reading) -> Recording:
     if len(lacking := [name for name in _LENGTHS if name not in places]) > 1:
         message = f"{table.name} needs a column for {' or '.join(lacking)}. Say which (--columns {lacking[0]}=NAME)."
         raise NeedsOption(message, ("columns",), tuple(table.header), rows="cycles")
-    if {"birth_length", "division_length"} <= places.keys():
-        places.pop("increment", None)
     groups = find_groups(table, reading, places.values())
+    used = ["width", *_best(_LENGTHS, 2, table, places, reading), *_best(_PACES, 1, table, places, reading)]
+    if "duration" in used:
+        used.append("growth_rate")  # to check their unit
+    places = {name: place for name, place in places.items() if name in used}
     columns = places | {column: group.place for column, group in groups.items()}
     cycles = sort_out(table.read(columns, columns, groups), groups, reading)[0].reset_index(drop=True)
     lengths = [name for name in (*_LENGTHS, "width") if name in places]
