@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from colonysim.measured import doubling
+from colonysim.measured import doubling, sampling
 from colonysim.measured.cycles import lives, model_cycles, model_doubling_time, sift, whole_cycles
 from colonysim.measured.estimators import Law, general_law, kernel_law
 from colonysim.measured.recording import Recording, counted
@@ -55,7 +55,8 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     """Estimate diameter, increment and growth rate. A, α, T_α and Θ stay at case 1; see `fit`.
 
     A colony filmed until a fixed time over-represents short cycles, which "general" and "equal-rates"
-    correct. "plain" is for a mother machine, and is the default for a table of cycles.
+    correct. "plain" is for the mothers of a mother machine, and is the default for a table of cycles. Tracks show
+    by themselves how much correction they need, and the notes say which was taken.
     """
     if estimator is not None and estimator not in ESTIMATORS:
         raise unknown("estimator", estimator, ESTIMATORS)
@@ -73,7 +74,6 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     width = _width(table, notes) if width is None else checked_number("width", width, 0.2, 5, "µm")
     tracked = None if cells is None else lives(cells, width)
     found = whole_cycles(table, width) if tracked is None else tracked[tracked["complete"]]
-    is_filmed = tracked is not None or "frame_gap" in table
     cycles, dropped = sift(found, width)
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items())
     notes.append(f"Kept {len(cycles):,} of {len(found):,} cycles." + f" Dropped {reasons}." * bool(dropped))
@@ -83,21 +83,17 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         )
 
     if estimator is None:
-        has_hazard = cells is not None and len(cycles) >= _CYCLES_FOR_HAZARD
-        estimator = "general" if has_hazard else "equal-rates" if is_filmed else "plain"
-        if not is_filmed:
-            notes.append(
-                "The cycles were taken as from a mother machine; if they are from a colony, "
-                "choose the equal-rates estimator (--estimator)."
-            )
+        estimator, bias = _default_estimator(cells, cycles, notes)
+    else:
+        bias = 0.0 if estimator == "plain" else 1.0
     increments, durations = cycles["increment"].to_numpy(), cycles["duration"].to_numpy()
     laws = {"plain": kernel_law(increments)}
-    weights = np.ones(len(cycles))
+    # A colony has doubled so often since such a cycle began.
+    weights = 2 ** np.minimum(bias * durations / durations.mean(), 4)
+    if estimator == "mixed":
+        laws["mixed"] = kernel_law(increments, cycles["division_length"].to_numpy() ** bias)
     if estimator != "plain":
         laws["equal-rates"] = kernel_law(increments, cycles["division_length"].to_numpy())
-        weights = 2 ** np.minimum(
-            durations / durations.mean(), 4
-        )  # a colony has doubled so often since such a cycle began
         if cells is not None and tracked is not None:
             laws["general"] = _from_all_frames(
                 cells, tracked.drop(found.index.difference(cycles.index)), increments, width
@@ -136,6 +132,23 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         **({"warnings": recording.warnings} if recording.warnings else {}),
     }
     return Calibration(parameters, round(pace.minutes, 2), cycles, notes, details)
+
+
+def _default_estimator(cells: pd.DataFrame | None, cycles: pd.DataFrame, notes: list[str]) -> tuple[str, float]:
+    """Also returns the bias towards short cycles that it is to correct, which is 1 in a colony."""
+    if cells is None and "bias" not in cycles:
+        notes.append(
+            "The cycles were taken as from a mother machine; if they are from a colony, "
+            "choose the equal-rates estimator (--estimator)."
+        )
+        return "plain", 0.0
+    bias = float(cycles["bias"].iloc[0]) if cells is None else sampling.bias_of_tracks(cells)
+    if bias == 1:
+        estimator = "general" if cells is not None and len(cycles) >= _CYCLES_FOR_HAZARD else "equal-rates"
+    else:
+        estimator = "plain" if bias == 0 else "mixed"
+    notes.append(f"{sampling.in_words(bias)} (the {estimator} estimator).")
+    return estimator, bias
 
 
 def _match_pace(parameters: Parameters, minutes: float, notes: list[str]) -> float:

@@ -19,10 +19,10 @@ def lives(cells: pd.DataFrame, width: float) -> pd.DataFrame:
     """
     by_cell = cells.groupby("cell")
     first, last = by_cell[["time", "length", "parent"]].first(), by_cell[["time", "length"]].last()
-    daughters = first.groupby("parent")["time"].agg(["size", "min"]).query("size == 2").drop(-1, errors="ignore")
+    daughters = first.groupby("parent")["time"].agg(["size", "min"]).query("size <= 2").drop(-1, errors="ignore")
     born = first["parent"].isin(daughters.index)
-    birth_gap = (first["time"] - first["parent"].map(last["time"])) / 2
     division_gap = (daughters["min"].reindex(first.index) - last["time"]) / 2
+    birth_gap = first["time"] - first["parent"].map(last["time"] + division_gap)  # her sister may have been seen first
     first_line, last_line = (frame["length"].where(frame["length"] > width) - width for frame in (first, last))
     seen_for = last["time"] - first["time"]
     rate = np.log(last_line / first_line) / seen_for.where(seen_for > 0)
@@ -63,6 +63,8 @@ def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, in
     cycles = cycles.assign(increment=cycles["division_length"] - cycles["birth_length"])
     if "frames" in cycles:
         cycles = drop("seen in only one or two frames", cycles["frames"] < min(3, cycles["frames"].median() / 2))
+    if "halves" in cycles:
+        cycles = drop("that hide a division with one daughter", cycles["halves"])
     cycles = drop("with an increment of 0 or less", ~cycles["grew"] if "grew" in cycles else cycles["increment"] <= 0)
     cycles = drop("no longer than they are wide", cycles.get("too_short", cycles["birth_length"] <= width))
     cycles = drop("with a missing value", cycles[["increment", "duration"]].isna().any(axis=1))
@@ -79,16 +81,25 @@ def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, in
     return cycles, dropped
 
 
-def counted_doubling_time(counts: pd.DataFrame) -> float:
-    """ln 2 over the rate of a pure birth process: cells gained for each minute lived. NaN if none were gained.
+def is_settled(counts: pd.DataFrame) -> pd.Series:
+    """Which rows, each with a colony and its number of cells, tell of the doubling time.
 
-    `counts` has colony, time and cells, in order of time. The first doublings depend on the founder's
-    size, so of a large colony only the last three count. A small one has too few divisions to spare any.
+    The first doublings depend on the founder's size, so of a large colony only the last three count.
+    A small one has too few divisions to spare any.
     """
     final = counts.groupby("colony")["cells"].transform("max")
-    counts = counts[(final < 64) | (counts["cells"] >= final / 8)]
+    return (final < 64) | (counts["cells"] >= final / 8)
+
+
+def counted_doubling_time(counts: pd.DataFrame, loss: float = 0.0) -> float:
+    """ln 2 over the rate of a pure birth process: cells gained for each minute lived. NaN if none were gained.
+
+    `counts` has colony, time and cells, in order of time. `loss` is the share that drops out of them in a minute.
+    """
+    counts = counts[is_settled(counts)]
     steps = counts.groupby("colony")[["time", "cells"]].diff()
-    gained, lived = steps["cells"].sum(), (steps["time"] * (counts["cells"] - steps["cells"] / 2)).sum()
+    lived = (steps["time"] * (counts["cells"] - steps["cells"] / 2)).sum()
+    gained = steps["cells"].sum() + loss * lived
     return float(np.log(2) * lived / gained) if gained > 0 else np.nan
 
 

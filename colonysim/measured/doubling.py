@@ -1,21 +1,23 @@
-"""How fast measured cells double. Counts and cycles rest on the tracker, so both are held against the summed area."""
+"""How fast measured cells double. Counts and cycles rest on the tracker, so both are held against the summed area.
+
+A lost cell is missing from the count and from the sum alike, so the rate of loss is added to both.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from colonysim.measured.cycles import counted_doubling_time
+from colonysim.measured.cycles import counted_doubling_time, is_settled
 from colonysim.measured.recording import counted
-from colonysim.measured.tracking import losses, with_steps
+from colonysim.measured.tracking import Losses, losses, with_steps
 from colonysim.quantifiers.rods import rod_area
 
 _MANY_LOST = 0.2  # of the tracks that end
 _SLACK = 1.2  # the area may lead the count by a little, where cells lengthen or divide in step
-_JUMP = 1.4  # a track whose area jumps so has lost a daughter, or gone over to another cell
-# If the area grows so much faster along the tracks than in sum, some of it leaves with them. Away from the edge that
-# takes more proof, as a lost cell may live on inside another's outline.
-_LEAVING, _VANISHING = 1.05, 1.15
+_JUMP = 1.4  # a track whose length jumps so has taken in a neighbour, or gone over to another cell
+_NEGLIGIBLE = 0.01  # of the growth: a smaller loss is not allowed for
+_HEAVY = 0.15  # of the growth: with a larger loss the count gains little, and is far noisier than the area
 _STILL = 1.3  # what changes less in a whole cycle is dead, or no cell
 
 
@@ -33,21 +35,36 @@ def of_tracks(cells: pd.DataFrame, mean_cycle: float, is_counted: bool) -> Doubl
     if (is_debris := _is_debris(cells, mean_cycle)).any() and not is_debris.all():
         notes.append(f"The doubling time leaves out {counted(is_debris.sum(), 'detection')} of things that never grow.")
         cells = cells[~is_debris]
-    lost, summed, along_tracks = losses(cells), _summed_rate(cells), _rate_along_tracks(cells)
-    vanish = lost.share > 0 and along_tracks > max(summed, 0) * (_LEAVING if lost.are_at_edge else _VANISHING)
-    may_be_a_channel = vanish and (not lost.are_broken if lost.are_at_edge is None else lost.are_at_edge)
-    if lost.share > _MANY_LOST and not may_be_a_channel:
+    cells = cells.assign(cells=cells.groupby(["colony", "time"])["cell"].transform("size"))
+    counts = cells.groupby(["colony", "time"], as_index=False)["cells"].first()
+    loss = _loss_rate(cells[is_settled(cells)])
+    by_count, of_area = counted_doubling_time(counts, loss), _minutes(_summed_rate(cells, "area") + _loss_rate(cells))
+    if loss * of_area > _HEAVY * np.log(2):
+        by_count = of_area
+    lost = losses(cells)
+    is_open = loss > 0 and (not lost.are_broken if lost.are_at_edge is None else lost.are_at_edge)  # as a channel is
+    if is_counted and lost.share > _MANY_LOST and not is_open:
         where = " inside the picture" * (lost.are_at_edge is False)
         weaknesses.append(f"{lost.share:.0%} of its tracks end{where} without a division")
-    if vanish:  # and the count loses them too
-        cause = f"{lost.share:.0%} of the tracks end without a division"
-        cause = "Cells leave the picture at its edge" if lost.are_at_edge else cause
-        notes.append(f"{cause}, so the doubling time is that of the area along the tracks.")
-        return Doubling(_minutes(along_tracks), _minutes(along_tracks), notes, weaknesses)
-    minutes = np.nan
-    if is_counted:
-        minutes = counted_doubling_time(cells.groupby(["colony", "time"]).size().rename("cells").reset_index())
-    return _held(Doubling(minutes if np.isfinite(minutes) else mean_cycle, _minutes(summed), notes, weaknesses))
+    minutes = mean_cycle
+    if is_counted and np.isfinite(by_count):
+        minutes = by_count
+        if loss:
+            notes.append(_on_loss(loss * minutes, lost))
+    return _held(Doubling(minutes, of_area, notes, weaknesses))
+
+
+def _on_loss(in_a_doubling: float, lost: Losses) -> str:
+    if in_a_doubling < 0:
+        return (
+            f"Cells that join the tracks add {np.expm1(-in_a_doubling):.0%} to the count in each doubling. "
+            "The doubling time leaves out that gain."
+        )
+    cause = "Cells leave the picture at its edge" if lost.are_at_edge else "Cells drop out of the tracks"
+    return (
+        f"{cause}: {-np.expm1(-in_a_doubling):.0%} of them in each doubling. The doubling time allows for that, "
+        "but holds only if the lost cells grow as the others do."
+    )
 
 
 def _is_debris(cells: pd.DataFrame, mean_cycle: float) -> pd.Series:
@@ -89,27 +106,35 @@ def _minutes(rate: float) -> float:
 
 
 def _rate(before: pd.DataFrame, after: pd.DataFrame) -> float:
-    """Area gained for each minute that a unit of area has lived. Rows without a partner are NaN, and do not count."""
+    """Size gained for each minute that a unit of size has lived. Rows without a partner are NaN, and do not count."""
     before, after = before.align(after, axis=0)
-    gained, minutes = after["area"] - before["area"], after["time"] - before["time"]
-    growth = np.log(after["area"] / before["area"])
-    mean_area = (gained / growth).where(growth.abs() > 1e-6, before["area"])  # exact for exponential growth
-    lived = (mean_area * minutes).sum()
+    gained, minutes = after["size"] - before["size"], after["time"] - before["time"]
+    growth = np.log(after["size"] / before["size"])
+    mean_size = (gained / growth).where(growth.abs() > 1e-6, before["size"])  # exact for exponential growth
+    lived = (mean_size * minutes).sum()
     return float(gained.sum() / lived) if lived > 0 else np.nan
 
 
-def _summed_rate(cells: pd.DataFrame) -> float:
-    """Of whole colonies. It uses no links, so no error of tracking changes it."""
-    frames = cells.groupby(["colony", "step"]).agg(area=("area", "sum"), time=("time", "median"))
+def _summed_rate(cells: pd.DataFrame, size: str) -> float:
+    """Of whole colonies. It uses no links, so no false link changes it, but it falls with every cell that is lost."""
+    frames = cells.groupby(["colony", "step"]).agg(size=(size, "sum"), time=("time", "median"))
     return _rate(frames.groupby("colony").shift(), frames)
 
 
-def _rate_along_tracks(cells: pd.DataFrame) -> float:
-    """From each detection to the next of the same cell, or to those of both daughters."""
-    sizes = ["area", "time"]
+def _loss_rate(cells: pd.DataFrame) -> float:
+    """The share of the cells that is lost in a minute, less that which arrives.
+
+    It is how much faster length grows along the tracks than in sum; a division keeps the length, but not the area.
+    Over all links that is 0 unless tracks end or begin, but it counts a lost cell that lives on in another's outline.
+    Without the links that jump it does not, but it is noisy. So only what both show is taken.
+    """
+    before = cells[["length", "time"]].rename(columns={"length": "size"})
     newborns = cells.drop_duplicates("cell").groupby("parent")
-    daughters = newborns.agg(area=("area", "sum"), time=("time", "min"))[newborns.size() == 2]
+    daughters = newborns.agg(size=("length", "sum"), time=("time", "mean"))[newborns.size() >= 2]
     as_mothers = daughters.reindex(cells["cell"]).set_axis(cells.index)
-    after = cells.groupby("cell")[sizes].shift(-1).fillna(as_mothers)
-    ratio = after["area"] / cells["area"]
-    return _rate(cells[sizes], after[(ratio / ratio.median()).between(1 / _JUMP, _JUMP)])
+    after = before.groupby(cells["cell"]).shift(-1).fillna(as_mothers)
+    ratio = after["size"] / before["size"]
+    smooth = after[(ratio / ratio.median()).between(1 / _JUMP, _JUMP)]
+    summed = _summed_rate(cells, "length")
+    true = np.median([summed, _rate(before, after), _rate(before, smooth)])
+    return float(true - summed) if abs(true - summed) > _NEGLIGIBLE * abs(true) else 0.0

@@ -127,7 +127,7 @@ def test_cycles_that_do_not_double_their_cells_are_overruled(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("dropped", "words"), [([], "Cells leave the picture"), (["x", "y"], "end without a division, so")]
+    ("dropped", "words"), [([], "Cells leave the picture"), (["x", "y"], "Cells drop out of the tracks")]
 )
 def test_cells_that_leave_a_channel(dropped, words, tmp_path):
     channel = Simulation(Parameters.preset("ecoli"), 1, scene=Scene.preset("channel", width=8, length=40))

@@ -11,6 +11,7 @@ from scipy.io.matlab import MatReadError
 from colonysim.measured.readers import rod_shapes
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.recording import MAX_BYTES, Recording
+from colonysim.measured.sampling import bias_of_spans
 
 _COLUMNS = {  # by our name: what SuperSegger calls it now, and did before
     "status": ("stat0",),
@@ -19,7 +20,9 @@ _COLUMNS = {  # by our name: what SuperSegger calls it now, and did before
     "division_length": ("long axis (l) death", "long axis death"),
     "area": ("area birth",),
 }
+_OPTIONAL = {"first": "cell birth time", "mother": "mother id", "daughter": "daughter1 id", "fall": "dl min"}
 _COMPLETE = 2
+_HALVING = 0.3  # of its last length: a cell that loses more in one frame has divided, and one daughter kept its id
 
 
 def matches(start: bytes) -> bool:
@@ -53,7 +56,10 @@ def read(path: Path, reading: Reading) -> Recording:
         if (place := next((names.index(name) for name in theirs if name in names), data.shape[1])) >= data.shape[1]:
             raise ValueError(f"{path.name} has no column {theirs[0]!r}, which a clist of SuperSegger's has.")
         columns[ours] = data[:, place]
-    cycles = pd.DataFrame(columns).query(f"status == {_COMPLETE}").reset_index(drop=True)
+    present = names[: data.shape[1]]
+    columns |= {ours: data[:, names.index(theirs)] for ours, theirs in _OPTIONAL.items() if theirs in present}
+    cells = pd.DataFrame(columns)
+    cycles = cells.query(f"status == {_COMPLETE}").reset_index(drop=True)
     if cycles.empty:
         raise ValueError(f"None of the {len(data):,} cells in {path.name} was seen from birth to division (stat0 = 2).")
     reading.note(
@@ -69,4 +75,21 @@ def read(path: Path, reading: Reading) -> Recording:
     table = table.assign(
         duration=cycles["duration"] * interval, width=width * scale * reading.width_scale, frame_gap=interval
     )
-    return Recording("SuperSegger clist", cycles=table)
+    if "fall" in cycles:
+        table["halves"] = cycles["fall"] < -_HALVING * cycles["division_length"]
+    return Recording("SuperSegger clist", cycles=table.assign(bias=_bias(cells)))
+
+
+def _bias(cells: pd.DataFrame) -> float:
+    """Towards short cycles. Without its lineage, a clist is taken for a colony's, as most are."""
+    if not {"first", "mother", "daughter"} <= set(cells):
+        return 1.0
+    last = cells["first"] + cells["duration"]
+    spans = {
+        "age": cells["duration"] + 1,
+        "appears": cells["first"] > cells["first"].min(),
+        "ends": last < last.max(),
+        "is_born": cells["mother"] > 0,
+        "divides": cells["daughter"] > 0,
+    }
+    return bias_of_spans(pd.DataFrame(spans))
