@@ -45,8 +45,8 @@ def assemble(
     elif reading.angles or reading.angle_unit:
         reading.note("These cells bring their own directions, so the options on angles were not used.")
     rods = as_rods(cells)
-    cells["cell"], cells["parent"] = lives(cells["previous"].to_numpy(), reading)
     cells["at_edge"] = False if image is None else _at_edge(rods, cells)
+    cells["cell"], cells["parent"] = lives(cells, reading)
     _set_colonies(cells, rods, reading)
     cells["width"] = np.minimum(cells["width"] * reading.width_scale, cells["length"])
     columns = ["colony", "frame", "time", *CELL_COLUMNS, "cell", "parent", "at_edge", "touching"]
@@ -58,7 +58,7 @@ def assemble(
 
 def _lineage(form: str, cells: pd.DataFrame, reading: Reading) -> Recording:
     """Without shapes colonies cannot be found, so unless they are named, each family counts as one."""
-    cells["cell"], cells["parent"] = lives(cells["previous"].to_numpy(), reading)
+    cells["cell"], cells["parent"] = lives(cells, reading)
     born = cells[cells["parent"] >= 0]
     families = components(len(cells), born["cell"].to_numpy(), born["parent"].to_numpy())[cells["cell"]]
     colony = cells.groupby([fields_of(cells), cells.get("colony", families)]).ngroup() + 1
