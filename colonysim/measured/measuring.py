@@ -84,5 +84,5 @@ def remarks(recording: Recording, table: pd.DataFrame) -> list[str]:
         if len(angles := divisions(recording.cells)["angle"]):
             lines.append(f"Angle at division: median size {angles.abs().median():.3f} rad (n = {len(angles):,}).")
         else:
-            lines.append("No division is tracked, so there is no d2 and no angle at division.")
+            lines.append("No division is tracked with both daughters, so there is no d2 and no angle at division.")
     return lines

@@ -127,6 +127,7 @@ class Recording:
     lineage: as `cells`, for tracks that lack what `unplaced` asks for. It has no angle, and perhaps no x, y or width.
     cycles: a row for each cell cycle, with birth_length, division_length, duration and perhaps width. With a
         `frame_gap`, those are from a cycle's first and last frames, which miss half of that gap at each end.
+        A file with a lineage adds its `bias` (see `sampling`), and perhaps whether a cycle `halves` on the way.
     curves: a row for each colony and frame, with area and the other quantifiers.
     """
 
@@ -185,5 +186,5 @@ class Recording:
         return (
             f"{self.format}: {len(table):,} detections in {len(sizes):,} frames, "
             f"{sizes.iloc[0]:,} → {sizes.iloc[-1]:,} cells, "
-            f"{colonies if self.lineage is None else 'no shapes'}, {counted((daughters == 2).sum(), 'division')}."
+            f"{colonies if self.lineage is None else 'no shapes'}, {counted((daughters <= 2).sum(), 'division')}."
         )

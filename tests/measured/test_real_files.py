@@ -20,7 +20,8 @@ def doubling_time(parameters):
 def test_trackmate_xml(real_data):
     with pytest.warns(ReadingWarning, match="6.% as wide as they lie apart"):
         recording = read(real_data / "trackmate_xml" / "Ecoli_growth_on_agar_pad.xml")
-    assert recording.summary() == "TrackMate XML: 526 detections in 23 frames, 3 → 73 cells, 2 colonies, 71 divisions."
+    assert recording.summary() == "TrackMate XML: 526 detections in 23 frames, 3 → 73 cells, 2 colonies, 72 divisions."
+    assert any(note.startswith("In 1 division only one daughter") for note in recording.notes)  # 71 tracks branch
     assert round(recording.cells.length.max()) == 24
     table = measure_recording(recording)
     assert sorted(table.groupby("colony").at_edge.max()) == [0, 1]
@@ -41,12 +42,13 @@ def test_trackmate_csv(real_data):
     assert (len(cells), cells.frame.nunique(), cells.time.max()) == (8269, 75, 148)
     assert len(cells) - cells[cells.parent < 0].cell.nunique() == 8194  # every edge is one link
     calibration = calibrate(recording)
-    dropped = calibration.details["dropped"]
-    assert calibration.details["cycles_found"] - dropped["seen in only one or two frames"] == 120
-    assert dropped["with an increment of 0 or less"] == 31  # 30 by the ellipse's major axis, which we do not use
+    daughters = cells[cells.parent >= 0].groupby("parent").cell.nunique()
+    assert ((daughters == 2).sum(), (daughters == 1).sum()) == (199, 150)
+    # If lone daughters were taken to be their mothers, the cycles would grow at a quarter of the data's pace.
+    assert calibration.details["growth_rate_scale"] == pytest.approx(1, abs=0.2)
     assert "The data is poor" in calibration.notes[0]
     assert "leave the picture" not in " ".join(calibration.notes)
-    assert model_doubling_time(calibration.parameters) == pytest.approx(77, rel=0.1)
+    assert model_doubling_time(calibration.parameters) == pytest.approx(69, rel=0.1)  # as its summed area does
 
 
 def test_cellprofiler(real_data):
