@@ -22,6 +22,7 @@ from colonysim.measured.recording import ANGLE_CONVENTIONS, COLUMNS, ReadingWarn
 from colonysim.runs.exports import for_spreadsheets, safe_csv
 from colonysim.setup.parameters import parse
 from colonysim.studies import DEFAULT_FIT_RUNS
+from colonysim.support.checks import unique_keys
 from colonysim.support.files import InUse, check_output, write_text
 
 
@@ -53,7 +54,9 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
         help="one channel, position or condition; repeatable",
     )
     ours = "; ".join(f"of {kind}: {', '.join(names)}" for kind, names in COLUMNS.items())
-    parser.add_argument("--columns", default="", metavar="OURS=THEIRS,...", help=f"ours, for a table {ours}")
+    parser.add_argument(
+        "--columns", action="append", default=[], metavar="OURS=THEIRS,...", help=f"ours, for a table {ours}"
+    )
     return parser
 
 
@@ -91,17 +94,19 @@ def add_commands(commands: Any) -> None:
     add_parameter_flags(parser)
 
 
-def _pair(flag: str, text: str, example: str) -> tuple[str, str]:
-    name, _, value = text.partition("=")
-    if not value:
+def _pairs(flag: str, texts: list[str], example: str) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    if any(not value for _, _, value in pairs):
         raise ValueError(f"{flag} takes pairs such as {example}.")
-    return name.strip(), value
+    return unique_keys(f"In {flag},", ((name.strip(), value) for name, _, value in pairs))
 
 
 def _read(arguments: argparse.Namespace, scales_widths: bool = True) -> Recording:
-    columns = dict(_pair("--columns", text, "x=Center_X,y=Center_Y") for text in arguments.columns.split(",") if text)
+    columns = _pairs(
+        "--columns", [text for text in ",".join(arguments.columns).split(",") if text], "x=Center_X,y=Center_Y"
+    )
     options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "angle_unit", "angles")}
-    options["select"] = dict(_pair("--select", text, "channel=1") for text in arguments.select)
+    options["select"] = _pairs("--select", arguments.select, "channel=1")
     if scales_widths and arguments.width_scale is not None:
         options["width_scale"] = arguments.width_scale
     with warnings.catch_warnings(action="ignore", category=ReadingWarning):

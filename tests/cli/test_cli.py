@@ -116,3 +116,10 @@ def test_ctrl_c_saves_the_colony(tmp_path):
         assert b"--resume" in process.communicate(timeout=60)[1]
     assert process.returncode == 130
     assert 0 < Simulation.load(tmp_path / "run.colony").time < 400  # 9,000 cells take about 430 min
+
+
+def test_mappings_add_up_and_none_is_dropped_in_silence(tmp_path, capsys):
+    (table := tmp_path / "cells.csv").write_text("across,up,angle,length,width\n10,10,0,4,1\n10,11,0,4,1\n")
+    assert main(["measure", str(table), "--pixel-size", "1", "--columns", "x=across", "--columns", "y=up"]) == 0
+    assert main(["measure", str(table), "--columns", "x=across,y=up,x=up"]) == 2
+    assert "In --columns, 'x' is given twice, as 'across' and 'up'." in capsys.readouterr().err

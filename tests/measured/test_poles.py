@@ -92,8 +92,9 @@ def test_the_real_pseudomonas(real_data):
     with pytest.warns(ReadingWarning, match="as wide as they lie apart"):
         recording = read(path, pixel_size=0.065, frame_interval=5)
     assert (
-        recording.summary() == "DeLTA cells: 3,642 detections in 71 frames, 3 → 214 cells, 3 colonies, 218 divisions."
+        recording.summary() == "DeLTA cells: 3,642 detections in 71 frames, 3 → 214 cells, 3 colonies, 220 divisions."
     )
+    assert any("In 2 divisions only one daughter" in note for note in recording.notes)  # 218 tracks branch
     assert "sides of a box" in recording.notes[0]
     cells = recording.cells
     assert cells.at_edge.sum() == pd.read_csv(path).edges.notna().sum() == 233
