@@ -99,22 +99,30 @@ class Feed:
         self._wanted.clear()
         self._readings_due = False
 
-    def packet(self, deadline: float) -> Packet:
-        """Compute until the deadline, and return what is ready."""
-        frames = self._frames(deadline)
+    def drop_cursors(self) -> None:
+        """Let go of the states that only save work. Any thread may call this."""
+        for told in list(self._told.values()):
+            told.frames_cursor, told.readings_cursor = Cursor(), Cursor()
+
+    def packet(self, deadline: float, may_compute: bool = True) -> Packet:
+        """Compute until the deadline, and return what is ready. Or else return only what others have computed."""
+        frames = self._frames(deadline, may_compute)
         lives, frames = self._new_lives(frames), [{k: v for k, v in frame.items() if k != "lives"} for frame in frames]
-        parts = {"lives": lives, "frames": frames, "readings": self._new_readings(deadline)}
+        parts = {"lives": lives, "frames": frames, "readings": self._new_readings(deadline, may_compute)}
         return {name: part for name, part in parts.items() if part}
 
-    def _frames(self, deadline: float) -> list[Keyframe]:
+    def _frames(self, deadline: float, may_compute: bool) -> list[Keyframe]:
         frames: list[Keyframe] = []
         cells = 0
         while self._wanted and cells < _PACKET_CELLS:
             time, told = self._wanted[0]
-            frame = told.source.keyframe(time, deadline, told.frames_cursor, self._envelope)
+            if may_compute:
+                frame = told.source.keyframe(time, deadline, told.frames_cursor, self._envelope)
+            else:
+                frame = told.source.cached_keyframe(time, self._envelope) if isinstance(told.source, Reel) else None
             if frame is None:
                 self._give_way()
-                return frames or self._previews()
+                return self._previews() if may_compute and not frames else frames
             self._wanted.popleft()
             told.furthest, self._readings_due = max(told.furthest, frame["time"]), True
             self._preview_due = monotonic() + _PREVIEW_SECONDS
@@ -157,12 +165,13 @@ class Feed:
                 by_film.setdefault(reel.key, []).extend(reel.lives(frame, told.has_life))
         return [{"film": key, **life_columns(joined(*parts))} for key, parts in by_film.items()]
 
-    def _new_readings(self, deadline: float) -> list[dict[str, Any]]:
+    def _new_readings(self, deadline: float, may_compute: bool) -> list[dict[str, Any]]:
         news, complete = [], True
         for key, told in self._told.items() if self._readings_due else ():
             if isinstance(reel := told.source, Reel):
-                complete &= reel.read(told.furthest, deadline, told.readings_cursor)
-                fresh = [reading for reading in reel.readings[told.readings :] if reading.time <= told.furthest]
+                until = told.furthest
+                complete &= reel.read(until, deadline, told.readings_cursor) if may_compute else reel.has_read(until)
+                fresh = [reading for reading in reel.readings[told.readings :] if reading.time <= until]
                 told.readings += len(fresh)
                 news += [{"film": key, "readings": fresh}] if fresh else []
         self._readings_due = not complete

@@ -16,6 +16,7 @@ from colonysim.engine.state import Records, State
 from colonysim.engine.trajectory import Cursor, Trajectory, time_of_ids
 from colonysim.pictures.colours import first_branches
 from colonysim.pictures.plotted import scene_plots
+from colonysim.player.cache import Cache, without_medium
 from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, lives_of, readable_values
 from colonysim.player.living import LivingDish
 from colonysim.player.roles import role_timeline
@@ -26,9 +27,8 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import ON_SLIDERS, json_number
 from colonysim.setup.scene import is_living, is_lone
 
-_CACHED_CELLS = 200_000  # in one reel's keyframes, about 13 MB and a whole living preset; the oldest go first
-_CELLS_OF_A_FRAME = 100  # take as much room as all else in a keyframe
-_LIVING_BYTES = 30e6  # in a living dish's kept frames
+_FEWEST_STATES = 6  # that its cache has room for while it is computed
+_BYTES_A_READING = 500
 # Frames between keyframes, at most. A scene is crowded throughout, and a living one also plays fast.
 _SCENE_GAP, _LIVING_GAP = 2, 4
 _ANCESTRY_FRAMES = 80  # about five generations
@@ -56,16 +56,15 @@ class Reel:
         self._trajectory, self._observer = trajectory, Observer(trajectory)
         scene = self.experiment.scene
         self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
-        self._dish, trajectory.most_living_bytes = LivingDish(self.experiment), _LIVING_BYTES
-        self._keyframes: dict[float, Keyframe] = {}
-        self._cached_cells = 0
+        self._dish, self._cache = LivingDish(self.experiment), Cache(trajectory)
+        self.state_bytes = max(frame.size_in_bytes() for frame in trajectory.frames)  # of its largest state so far
         self._tick = min(CAMERA_INTERVAL, 2 * self.spacing)  # each reading is at a multiple of this
         self._ticks_read = 0
         self._lock = threading.Lock()
         self._quiet_until = 0.0  # no cell is born between the last reading and this time
         # These are replaced whole and never changed, so that a question on cell counts need not wait for the physics.
-        self._foresight = Foresight(self.experiment, trajectory.frames[0])
-        self._furthest = trajectory.frames[-1]
+        self._foresight = Foresight(self.experiment, without_medium(trajectory.frames[0]))
+        self._furthest = without_medium(trajectory.frames[-1])
         self._most_cells = max(len(frame.cells) for frame in trajectory.frames)
         self.is_foreseen = self._foresight.exact_until == math.inf
 
@@ -80,6 +79,33 @@ class Reel:
         if not self._trajectory.is_done(furthest := self._furthest):
             return math.inf
         return next(state.time for state in (*self._trajectory.frames, furthest) if self._trajectory.is_done(state))
+
+    @property
+    def cached_bytes(self) -> int:
+        return self._cache.size_in_bytes()
+
+    @property
+    def least_bytes(self) -> int:
+        """What its cache needs while it is computed."""
+        return _FEWEST_STATES * self.state_bytes
+
+    @property
+    def fixed_bytes(self) -> int:
+        """What it holds whatever it is allowed."""
+        cells = self._furthest.size_in_bytes() + self._foresight.lives.nbytes
+        return cells + _BYTES_A_READING * len(self.readings) + (0 if self.shared else self.least_bytes)
+
+    def allow(self, size: float, is_needed: bool) -> None:
+        """Keep its cache to so many bytes. One that no one needs may start again, unless it came from a file."""
+        self._cache.allowance = max(size, self.least_bytes)
+        if self.cached_bytes > size and self._lock.acquire(blocking=False):  # or else its holder will trim it
+            try:
+                if size < self.least_bytes and self.shared and not is_needed:
+                    self._cache.empty()
+                else:
+                    self._cache.trim()
+            finally:
+                self._lock.release()
 
     def reached_at(self, cells: int) -> float:
         """When it first had so many cells; infinite until it has been computed that far."""
@@ -116,7 +142,7 @@ class Reel:
         return count
 
     def frame_before(self, time: float) -> State:
-        """The last one that is computed already."""
+        """The last one that is kept. Only its cells are sure to be there, and not its medium."""
         return self._trajectory.frame_before(time)
 
     def agrees_until(self, other: Any) -> float:
@@ -166,7 +192,7 @@ class Reel:
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
-        if (frame := self._keyframes.get(time)) is None:
+        if (frame := self._cache.keyframes.get(time)) is None:
             with self._lock:
                 # A living dish keeps few frames, so its curves are read on the way, and not computed again later.
                 is_new = self.experiment.is_living and time > self._furthest.time
@@ -175,7 +201,12 @@ class Reel:
                 if (state := self._reach(time, deadline, cursor)) is None:
                     return None
                 frame = self._keyframe_of(state)
-        return frame | {"envelope": envelope_rings(self.rods(frame))} if envelope else frame
+        return self._with_envelope(frame) if envelope else frame
+
+    def cached_keyframe(self, time: float, envelope: bool = False) -> Keyframe | None:
+        """None if it would have to be computed."""
+        frame = self._cache.keyframes.get(time)
+        return self._with_envelope(frame) if frame and envelope else frame
 
     def rods(self, frame: Keyframe) -> Rods:
         """The cells of one of its keyframes."""
@@ -188,9 +219,12 @@ class Reel:
         with self._lock:
             return self._observer.camera_d2(self._furthest) if frame["d2"] else math.nan
 
+    def has_read(self, until: float) -> bool:
+        return self._ticks_read * self._tick > until
+
     def read(self, until: float, deadline: float, cursor: Cursor) -> bool:
         """Extend `readings`, and return whether they reach `until`."""
-        if self._ticks_read * self._tick > until:
+        if self.has_read(until):
             return True
         with self._lock:
             return self._read(until, deadline, cursor)
@@ -224,7 +258,7 @@ class Reel:
         return True
 
     def _values(self, state: State) -> list[float | None] | None:
-        if is_lone(self.experiment.scene) or state.time in self._keyframes:
+        if is_lone(self.experiment.scene) or state.time in self._cache.keyframes:
             return self._keyframe_of(state)["values"]
         return readable_values(self._observer, state)
 
@@ -244,21 +278,22 @@ class Reel:
         return trajectory
 
     def _reach(self, time: float, deadline: float, cursor: Cursor) -> State | None:
+        self._cache.restart()
         state = self._trajectory.at(time, deadline, cursor)
+        self._cache.trim()
         if state.time > self._furthest.time:
-            self._furthest, self._most_cells = state, max(self._most_cells, len(state.cells))
+            self._furthest, self._most_cells = without_medium(state), max(self._most_cells, len(state.cells))
+            self.state_bytes = max(self.state_bytes, state.size_in_bytes())
         is_there = state.time == time or state is self._trajectory.end
         return state if is_there and self._observer.find_first_sisters(state, deadline) else None
 
     def _keyframe_of(self, state: State) -> Keyframe:
-        if state.time in self._keyframes:
-            return self._keyframes[state.time]
-        frame = keyframe(self._observer, state, self._dish)
-        while self._keyframes and self._cached_cells > _CACHED_CELLS:
-            self._cached_cells -= len(self._keyframes.pop(next(iter(self._keyframes)))["id"]) + _CELLS_OF_A_FRAME
-        self._keyframes[frame["time"]] = frame
-        self._cached_cells += len(frame["id"]) + _CELLS_OF_A_FRAME
+        if (frame := self._cache.keyframes.get(state.time)) is None:
+            self._cache.add(frame := keyframe(self._observer, state, self._dish))
         return frame
+
+    def _with_envelope(self, frame: Keyframe) -> Keyframe:
+        return frame | {"envelope": envelope_rings(self.rods(frame))}
 
 
 def _is_news(deed: Event, experiment: Experiment) -> bool:

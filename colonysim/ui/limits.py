@@ -1,4 +1,4 @@
-"""What one visitor may use, set by environment variables."""
+"""What one visitor may use, and all of them together, set by environment variables."""
 
 import os
 from typing import NamedTuple
@@ -18,6 +18,7 @@ MAX_LINK = 7600  # characters; with the host and the browser's own keys, under t
 UNDO_STEPS = 200
 MAX_AGAR, _MAX_OUTLINE = 600, 1200  # µm; 5,000 cells cover about 200 µm a side
 MAX_SWITCHING = 10  # a minute, as each change of strain is followed
+LEAST_MEMORY_MB = 700  # the program itself, and a hundred small colonies
 
 
 class Limits(NamedTuple):
@@ -28,6 +29,7 @@ class Limits(NamedTuple):
     task_seconds: int  # and for each colony of a map, a band or a fit
     fit_runs: int
     workers: int  # processes that all visitors' jobs share
+    memory_mb: int | None  # of one server process; None leaves it to `transport/memory.py`, which knows the machine
 
 
 def _setting(name: str, default: int, low: int, high: int) -> int:
@@ -43,6 +45,9 @@ LIMITS = Limits(
     task_seconds=_setting("COLONYSIM_TASK_SECONDS", 20, 1, 100_000),
     fit_runs=_setting("COLONYSIM_FIT_RUNS", DEFAULT_FIT_RUNS, 100, 20_000),
     workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
+    memory_mb=_setting("COLONYSIM_MEMORY_MB", 0, LEAST_MEMORY_MB, 10**7)
+    if "COLONYSIM_MEMORY_MB" in os.environ
+    else None,
 )
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from colonysim import Parameters, Simulation, measure
 from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.colours import shades
-from colonysim.player import reel as reels
+from colonysim.player import cache
 from colonysim.player.feed import Feed
 from colonysim.player.keyframes import d2_text
 from colonysim.player.reel import reel_of
@@ -84,7 +84,7 @@ def test_watchers_who_take_turns_in_one_interval_all_arrive():
 
 
 def test_the_servers_buffers_are_bounded(monkeypatch):
-    monkeypatch.setattr(reels, "_CACHED_CELLS", 1000)
+    monkeypatch.setattr(cache, "_MOST_KEYFRAME_BYTES", 64_000)
     reel, feed = reel_of(Experiment(CASE4, 55)), Feed()
     feed.show([reel])
     feed.want({reel.key: np.arange(200, 260, 0.5).tolist()})
@@ -92,7 +92,7 @@ def test_the_servers_buffers_are_bounded(monkeypatch):
     while feed.busy:
         sizes.append(sum(len(frame["id"]) for frame in feed.packet(math.inf).get("frames", [])))
     assert sum(sizes) > 12_000 and max(sizes) < 3500
-    assert sum(len(frame["id"]) for frame in reel._keyframes.values()) < 1500
+    assert sum(len(frame["id"]) for frame in reel._cache.keyframes.values()) < 1500
     unwatched = weakref.ref(reel)
     del reel, feed
     gc.collect()

@@ -12,14 +12,15 @@ from tests.wire import clock, unpack
 
 
 class Browser:
-    def __init__(self, query="paused=1", jobs=True, step=None):
+    def __init__(self, query="paused=1", jobs=True, step=None, budget=None):
+        self.budget = budget
         self.visit, self.state, self.notices, self.files = self.open_visit(query, step), {}, [], {}
         self.time, self.playing, self.speed, self.cue, self.look, self.sent = 0, False, 15, "", {}, 0
         self.keys, self.frames, self.readings, self.packets = [], {}, {}, []
         self.do("hello", "", jobs=jobs)
 
     def open_visit(self, query, step):
-        return Visit(query, step)
+        return Visit(query, step, self.budget)
 
     def reloaded(self):
         """A new visit at the same entry of the history."""

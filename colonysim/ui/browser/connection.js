@@ -24,6 +24,8 @@ const VIEW_KEYS = [
   "band",
 ];
 const MOST_UNSENT = 20;
+const NO_MEMORY =
+  "The server is full just now. This colony goes on by itself when there is room, and nothing is lost. A smaller one can play at once.";
 
 export const connection = {
   /** @type {Line | null} */
@@ -121,7 +123,8 @@ function receive(bytes) {
   const packet = unpack(bytes);
   const { state = {}, cue, notices = [], compiling } = packet;
   if (compiling) waiting(compiling);
-  else if (view.now.status) waiting("");
+  else if (state.lacks_memory ?? server.now.lacks_memory) waiting(NO_MEMORY);
+  else if (view.now.status || server.now.lacks_memory) waiting("");
   if (state.token && server.now.token && state.token !== server.now.token && server.now.data_form) {
     notify("The connection was lost for too long: the colony is back, but please open your files again.");
   }
@@ -170,5 +173,5 @@ export async function start(greet) {
   }
 }
 
-view.watch(["status"], () => connection.line && waiting(""));
+view.watch(["status"], () => connection.line && !server.now.lacks_memory && waiting(""));
 addEventListener("pagehide", (event) => event.persisted || send("bye"));

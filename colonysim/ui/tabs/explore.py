@@ -20,6 +20,7 @@ from colonysim.ui.visitor.showings import scene_colour
 
 MAP_CELLS = 100
 _MOST_TILES = 36
+_BYTES_A_CELL = 64  # in a tile's still
 
 
 class Map:
@@ -155,7 +156,9 @@ class Map:
 
         def work(job: Job) -> None:
             for done, (index, future) in enumerate(job.pool.as_finished(grown, tiles), 1):
-                tile = {"error": str(future.exception())} if future.exception() else future.result()
+                tile: dict[str, Any] = {"error": str(future.exception())} if future.exception() else future.result()
+                if still := tile.get("still"):
+                    job.keep(still.shades, len(tile["svg"]) + _BYTES_A_CELL * len(still.shades))
                 job.progress(done, len(tiles))
                 job.then(functools.partial(self._show, index, tile))
 

@@ -10,6 +10,7 @@ Colonies that are not the lesson's own, as an old link may hold, are `astray`: n
 from time import monotonic
 from typing import Any, NamedTuple
 
+from colonysim.engine.trajectory import Cursor
 from colonysim.support.checks import checked_integer
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.course import is_on_course, lesson_setup
@@ -57,6 +58,7 @@ class Learn:
         self._desk = desk
         desk.on_entering["learn"] = self._enter
         self._found: tuple[tuple[Any, ...], Finding] | None = None  # the last finding, with its subject
+        self._cursors: dict[str, Cursor] = {}  # by reel, while judging: a full server keeps few frames to go on from
 
     @action
     def lesson(self, number: int) -> None:
@@ -99,9 +101,11 @@ class Learn:
         setup, progress = bench.setup, bench.setup.progress
         if progress is None or progress.stage == "predict":
             return
-        outcomes = [outcome for reel in bench.reels if (outcome := outcome_of(reel, bench.end, deadline))]
-        if len(outcomes) < len(bench.reels):
+        self._cursors = {reel.key: self._cursors.get(reel.key, Cursor()) for reel in bench.reels}
+        found = (outcome_of(reel, bench.end, deadline, self._cursors[reel.key]) for reel in bench.reels)
+        if len(outcomes := [outcome for outcome in found if outcome]) < len(bench.reels):
             return
+        self._cursors = {}
         lesson = self._lesson()
         is_whole = bench.end >= bench.stop_time and (lesson.minutes or bench.cell_limit >= lesson.cells)
         self._found = _subject(setup), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT

@@ -17,6 +17,7 @@ from tornado.netutil import add_accept_handler
 from tornado.web import OutputTransform
 
 from colonysim.ui.limits import LIMITS
+from colonysim.ui.transport.memory import MEMORY_MB, PLACES
 
 _WANTED_FILES = 4096  # macOS starts a process with 256, and lets it ask for more
 _WINDOWS_SOCKETS = 512  # as many as Python's select() takes there; this cannot be raised
@@ -33,6 +34,7 @@ class Capacity(NamedTuple):
     connections: int
     visitors: int
     with_returning: int
+    reason: str  # what allows no more visitors
 
 
 def _raised_file_limit() -> int:
@@ -54,8 +56,10 @@ def _raised_file_limit() -> int:
 def capacity() -> Capacity:
     """The first call raises the limit on open files, where the system allows that."""
     free = _raised_file_limit() - _OWN_FILES - _FILES_A_WORKER * LIMITS.workers
-    visitors = max(free - _FOR_REQUESTS - _FOR_RETURNING, 1)
-    return Capacity(visitors + _FOR_RETURNING + _FOR_REQUESTS, visitors, visitors + _FOR_RETURNING)
+    sockets = max(free - _FOR_REQUESTS - _FOR_RETURNING, 1)
+    visitors = min(sockets, PLACES)
+    reason = f"its budget of memory is {MEMORY_MB:,} MB" if sockets > PLACES else "its system limits open files"
+    return Capacity(sockets + _FOR_RETURNING + _FOR_REQUESTS, visitors, visitors + _FOR_RETURNING, reason)
 
 
 class CloseWhenAnswered(OutputTransform):

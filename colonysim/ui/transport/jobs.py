@@ -14,6 +14,7 @@ from colonysim.ui.transport.workers import Workers
 
 WORKERS = Workers(LIMITS.workers, load_kernels)
 Enqueue = Callable[[Callable[[], Any]], None]  # has the visit do something in its next turn
+Keep = Callable[[object, int], None]  # counts so many bytes while a thing lives, or refuses it: see `Budget.keep`
 log = logging.getLogger("colonysim")
 
 
@@ -29,7 +30,8 @@ def plain_words(error: Exception) -> str:
 
 
 class Job:
-    def __init__(self, label: str, owner: object, enqueue: Enqueue) -> None:
+    def __init__(self, label: str, owner: object, enqueue: Enqueue, keep: Keep) -> None:
+        self.keep = keep  # for a large result that stays with the visitor
         self.label, self.share, self.cancelled = label, 0.0, False
         self.overrun = ""  # what a time limit has stopped
         self._owner, self._enqueue = owner, enqueue
@@ -59,7 +61,7 @@ class Job:
         self._enqueue(lambda: None if self.cancelled else action())
 
     def cancel(self) -> None:
-        self.cancelled = True
+        self.cancelled, self._enqueue = True, lambda work: None  # a worker may hold the job on, but not the visit
         self.withdraw()
 
     def withdraw(self) -> None:
@@ -103,8 +105,8 @@ class Job:
 
 
 class Jobs:
-    def __init__(self, enqueue: Enqueue, notify: Callable[[str], None]) -> None:
-        self._enqueue, self._notify = enqueue, notify
+    def __init__(self, enqueue: Enqueue, notify: Callable[[str], None], keep: Keep = lambda thing, size: None) -> None:
+        self._enqueue, self._notify, self._keep = enqueue, notify, keep
         self._owner = object()  # stands for the visitor, without keeping their state alive
         self.running: dict[str, Job] = {}
 
@@ -113,7 +115,7 @@ class Jobs:
         self.cancel(name)
         if len(self.running) >= LIMITS.jobs:
             raise ValueError(f"Each visitor can run {LIMITS.jobs} job(s) at a time. Wait for one, or cancel it.")
-        job = self.running[name] = Job(label, self._owner, self._enqueue)
+        job = self.running[name] = Job(label, self._owner, self._enqueue, self._keep)
 
         def run() -> None:
             message = ""
@@ -137,6 +139,11 @@ class Jobs:
     def cancel_all(self) -> None:
         for name in list(self.running):
             self.cancel(name)
+
+    def close(self) -> None:
+        """Cancel all, and let go of the visit."""
+        self.cancel_all()
+        self._enqueue = lambda work: None
 
     def state(self) -> list[dict[str, Any]]:
         return [{"name": name, "label": job.label, "share": job.share} for name, job in list(self.running.items())]

@@ -62,9 +62,13 @@ class _Root(RootHandler):
 @functools.cache
 def _full_page() -> str:
     """It is made when the first visitor is turned away, which is also when the log should say so."""
-    visitors = capacity().visitors
-    log.warning("All %d places that the limit on open files allows are taken. Others are asked to wait.", visitors)
-    return templates().get_template("ui/browser/full.html").render(visitors=visitors, seconds=_RETRY_SECONDS)
+    visitors, reason = capacity().visitors, capacity().reason
+    log.warning("The server has %d places, because %s. All are taken. Others are asked to wait.", visitors, reason)
+    return (
+        templates()
+        .get_template("ui/browser/full.html")
+        .render(visitors=visitors, reason=reason, seconds=_RETRY_SECONDS)
+    )
 
 
 class _Page(DocHandler):

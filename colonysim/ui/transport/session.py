@@ -6,6 +6,7 @@ A visit outlives its socket for a while, so that a new one can take it over.
 
 import asyncio
 import json
+from contextlib import suppress
 from time import monotonic
 from typing import Any
 
@@ -16,6 +17,7 @@ from colonysim.player.packets import Packet, pack
 from colonysim.ui.page import page_template
 from colonysim.ui.transport.jobs import plain_words
 from colonysim.ui.transport.lanes import QUICK, SLOW
+from colonysim.ui.transport.memory import BUDGET, give_back, give_back_now_and_then
 from colonysim.ui.transport.routes import improve_routes
 from colonysim.ui.transport.socket import Socket, listeners
 from colonysim.ui.transport.warming import warm_up
@@ -23,6 +25,8 @@ from colonysim.ui.visitor.visit import Visit
 
 _PERIOD_MS = 5
 _MAX_EARLY = 100  # actions that wait for their visit to be made
+_RETURN_SECONDS = 15  # for which a visit outlives its socket
+_RETRY_SECONDS = 0.25  # between the turns of a visit that waits for memory
 _owners: dict[str, "Session"] = {}  # by the token of their visit
 
 
@@ -53,11 +57,15 @@ class Session:
         self._socket = None
         if has_left:
             self._end()
+        else:  # Bokeh ends the session too, but up to twice as late
+            self._loop.call_later(_RETURN_SECONDS, self._end_unless_connected)
 
     @without_document_lock
     async def _tick(self) -> None:
         """One turn of the visit. Bokeh starts a tick only when the last has ended, so an idle one just sleeps here."""
-        await self._news.wait()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_RETRY_SECONDS if self.visit and self.visit.is_waiting() else None):
+                await self._news.wait()
         self._news.clear()
         if self._early and self._socket is not None:
             await self._greet()
@@ -85,7 +93,8 @@ class Session:
                 earlier._socket.close()
         else:
             try:
-                visit = await asyncio.wrap_future(QUICK.submit(lambda: Visit(str(query), *step[:1]), lambda: True))
+                opening = QUICK.submit(lambda: Visit(str(query), step[0] if step else None, BUDGET), lambda: True)
+                visit = await asyncio.wrap_future(opening)
             except Exception as error:
                 self._early = []
                 await self._send(pack({"notices": [plain_words(error)]}))
@@ -103,18 +112,24 @@ class Session:
         if packet and self._socket is not None:
             await self._socket.deliver(packet)
 
+    def _end_unless_connected(self) -> None:
+        if self._socket is None:
+            self._end()
+
     def _end(self) -> None:
         self._socket, self._has_ended = None, True
         self._news.set()  # lets the last tick finish
         if self.visit is not None:
             del _owners[self.visit.token]
             self.visit.jobs.cancel_all()  # at once; the rest waits for any turn to end
-            (SLOW if self.visit.is_heavy() else QUICK).submit(self.visit.close)
+            closing = (SLOW if self.visit.is_heavy() else QUICK).submit(self.visit.close, lambda: True)
             self.visit = None
+            closing.add_done_callback(lambda _: SLOW.submit(give_back))
 
 
 def _packed_turn(visit: Visit) -> bytes:
     packet: Packet = visit.turn()
+    give_back_now_and_then()
     return pack(packet) if packet else b""
 
 

@@ -17,6 +17,7 @@ from colonysim.ui.transport.connections import capacity
 
 _GOING_AWAY = 1001  # the code with which a closed tab ends its sockets
 _SIGN_OF_LIFE = "?"  # a browser cannot send pings
+_PING_SECONDS = 30  # between pings, and for the answer to one
 
 
 class Listener(Protocol):
@@ -38,6 +39,11 @@ def has_room_for(request: HTTPServerRequest) -> bool:
 class Socket(WSHandler):
     _listener: Listener | None = None
     _has_closed = False
+
+    @property
+    def ping_interval(self) -> float:
+        """Tornado then closes a socket that does not answer. The system would keep a dead one for many minutes."""
+        return _PING_SECONDS
 
     def get_compression_options(self) -> dict[str, Any] | None:
         """A browser always offers compression, so the page declines it in the address: see `browser/connection.js`."""

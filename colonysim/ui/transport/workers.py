@@ -43,9 +43,9 @@ class _Task:
     lost_pools: int = 0
 
 
-def _timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+def _timed(function: Callable[..., Any], *arguments: Any) -> list[Any]:
     started = monotonic()
-    return function(*arguments), monotonic() - started
+    return [function(*arguments), monotonic() - started]
 
 
 class Workers:
@@ -101,12 +101,14 @@ class Workers:
             self._waiting.remove(task)
             self._running.append(task)
             self._served[task.owner], task.started = monotonic(), None
-            task.running.add_done_callback(lambda result, task=task: self._finish(task, result))
+            task.running.add_done_callback(self._finish)
 
-    def _finish(self, task: _Task, result: Future[Any]) -> None:
+    def _finish(self, result: Future[Any]) -> None:
+        """Pebble holds on to its last future, so that must lead neither to a task nor, afterwards, to its value."""
         error = None if result.cancelled() else result.exception()
         with self._lock:
-            if task not in self._running or task.running is not result or isinstance(error, BrokenProcessPool):
+            task = next((task for task in self._running if task.running is result), None)
+            if task is None or isinstance(error, BrokenProcessPool):
                 return  # its pool is lost, which `_watch` deals with
             self._running.remove(task)
             if result.cancelled():  # unwanted, and then dropped; or made to wait for its turn
@@ -117,6 +119,7 @@ class Workers:
                 task.future.set_exception(error)
             elif not result.cancelled():
                 value, seconds = result.result()
+                result.result().clear()
                 task.on_spent(seconds)
                 task.future.set_result(value)
 

@@ -15,6 +15,7 @@ from colonysim.ui.visitor.link import make_link, view_keys, without_view
 from colonysim.ui.visitor.setup import Moment, Setup
 
 _LONGEST_NAME = 40
+_BYTES_A_SETUP, _BYTES_A_CHARACTER, _BYTES_A_NUMBER = 3000, 20, 32  # roughly; of its link, and of a ghost's curves
 
 
 class StoredTab(NamedTuple):
@@ -67,6 +68,7 @@ class Steps:
         self._tabs: dict[str, _Tab] = {}  # as last noted
         self._left: list[dict[str, Any]] = []  # since the last packet
         self._remembered: dict[str, dict[str, Setup]] = {}  # by a step's name, and then by link
+        self.size_in_bytes = 0  # of that, when the present step began
 
     def state(self) -> dict[str, Any]:
         return {"link": self._tabs[self._on_show].link, "step": self._stored()}
@@ -110,10 +112,12 @@ class Steps:
 
     def _keep(self, tabs: dict[str, _Tab]) -> None:
         self._tabs, self._on_show = tabs, self._desk.tab
-        self._remembered.pop(self._name, None)  # so that it is the last to be forgotten
+        is_new = self._remembered.pop(self._name, None) is None  # so that it is the last to be forgotten
         self._remembered[self._name] = {tab.link: tab.setup for tab in tabs.values()}
         if len(self._remembered) > UNDO_STEPS:
             del self._remembered[next(iter(self._remembered))]
+        if is_new:
+            self.size_in_bytes = _weight([pair for step in self._remembered.values() for pair in step.items()])
 
     def _stored(self) -> dict[str, Any]:
         tabs = {}
@@ -121,6 +125,13 @@ class Steps:
             link = "" if name == self._on_show else tab.whole_link
             tabs[name] = StoredTab(link, tab.setup.copied_from, tab.setup.is_untouched)
         return Step(self._name, tabs)._asdict()
+
+
+def _weight(steps: list[tuple[str, Setup]]) -> int:
+    """Of these links and their set-ups, which share most of their ghosts."""
+    lines = {id(ghost): ghost.line for _, setup in steps for ghost in setup.ghosts}
+    numbers = sum(len(column) for line in lines.values() for column in line.values())
+    return sum(_BYTES_A_SETUP + _BYTES_A_CHARACTER * len(link) for link, _ in steps) + _BYTES_A_NUMBER * numbers
 
 
 def _are_alike(ours: dict[str, _Tab], theirs: dict[str, _Tab]) -> bool:

@@ -25,6 +25,7 @@ from colonysim.ui.tabs.gallery import Gallery
 from colonysim.ui.tabs.learn import Learn
 from colonysim.ui.transport.jobs import Jobs, plain_words
 from colonysim.ui.visitor.actions import Actions, action
+from colonysim.ui.visitor.budget import VISIT_BYTES, Budget, Claim
 from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.link import read_view
@@ -37,13 +38,14 @@ _MAX_WANTED = 200  # keyframes of one pane at a time
 _SLICE = 0.06  # seconds in one turn: for actions, and as many for keyframes
 _LIGHT_SECONDS = 0.25  # a request that has cost more than this is heavy work
 _LIGHT_CELLS = 1500
+_UNSAID_SECONDS = 1.0  # of waiting for memory, before the visitor is told
 _UNASKED = ("want", "judge")  # actions that the page sends by itself, also in the middle of a gesture
 
 
 class Visit:
     """`post` may be called from any thread. All else happens in `turn`, one call at a time."""
 
-    def __init__(self, query: str, step: Any = None) -> None:
+    def __init__(self, query: str, step: Any = None, budget: Budget | None = None) -> None:
         """It starts at an entry of the browser's history: its address, and any `step` that is stored with it."""
         self.token = secrets.token_urlsafe(16)
         self.wake: Callable[[], Any] = lambda: None  # the session's, called from any thread when there is news
@@ -58,10 +60,13 @@ class Visit:
         self._halted = False
         self._gesture: list[Any] = []  # the action and control of a drag or run of keys that has changed something
         self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the feed last rested; on these colonies
+        self._budget, self._claim = budget or Budget(), Claim()
+        self._waiting_since: float | None = None  # for memory, and with no keyframe from another's computing
+        self._is_closed = False
 
         self.desk = desk = Desk(self._notices.append)
         self._steps = Steps(desk)
-        self.jobs = Jobs(self._enqueue, self._notices.append)
+        self.jobs = Jobs(self._enqueue, self._notices.append, self._budget.keep)
         self._controls, self.data = Controls(desk), Data(desk, self.jobs)
         self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._steps)
         self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
@@ -71,6 +76,7 @@ class Visit:
         self._parts = (self._steps, navigation, self._controls, *tabs)
         self._actions = Actions(self, Compare(desk), Tools(desk), *self._parts)
         navigation.open(query, step)
+        self._renew_claim(is_busy=True)
 
     def post(self, number: int, name: str, clock: dict[str, Any], *arguments: Any) -> None:
         """An action, with the browser's `clock` as it was taken: see `browser/connection.js`."""
@@ -78,23 +84,33 @@ class Visit:
             self._enqueue(functools.partial(self._act, number, name, clock, list(arguments)))
 
     def is_busy(self) -> bool:
-        return bool(self._inbox) or self._feed.busy or self._files.busy
+        return bool(self._inbox) or (self._feed.busy and not self.is_waiting()) or self._files.busy
+
+    def is_waiting(self) -> bool:
+        """Whether it lacks the memory to go on. Room does not wake it, so it needs a turn now and then."""
+        return self._waiting_since is not None
 
     def is_heavy(self) -> bool:
         """Whether its next turn is likely to be long."""
         return self._spent > _LIGHT_SECONDS or self._longest_turn > _LIGHT_SECONDS
 
     def close(self) -> None:
+        """Also cuts the references that run in circles, or its memory would wait for the garbage collector."""
         with self._lock:
-            self.jobs.cancel_all()
+            self._is_closed, self.wake = True, lambda: None
+            self.jobs.close()
             self._inbox.clear()
-            self._feed.halt()
             self.data.close()
             self._files.close()
+            self._budget.leave(self._claim)
+            self._feed, self._actions = Feed(), Actions()
+            self.desk.benches, self.desk.on_entering = {}, {}
 
     def turn(self) -> Packet:
         """Handle what is waiting, and compute for a slice of time. The packet is empty if there is no news."""
         with self._lock:
+            if self._is_closed:  # while this turn was queued
+                return {}
             started, acted = thread_time(), self._handled
             self._handle_waiting(monotonic() + _SLICE)
             if not self._controls.dragging:
@@ -105,7 +121,7 @@ class Visit:
                 packet["steps_left"] = left
             try:
                 self._feed.end_at(self.desk.bench.end)
-                packet |= self._feed.packet(monotonic() + _SLICE)
+                packet |= self._computed(has_acted=self._handled > acted)
             except Exception as error:
                 self._notices.append(plain_words(error))
                 self._feed.halt()
@@ -141,8 +157,23 @@ class Visit:
         """Nothing but the news of the look, which comes with any action."""
 
     def _enqueue(self, work: Callable[[], Any]) -> None:
-        self._inbox.append(work)
-        self.wake()
+        if not self._is_closed:
+            self._inbox.append(work)
+            self.wake()
+
+    def _renew_claim(self, is_busy: bool) -> None:
+        reels = [reel for bench in self.desk.benches.values() for reel in bench.reels]
+        self._claim.own_bytes = VISIT_BYTES + self._steps.size_in_bytes
+        self._budget.renew(self._claim, self._feed, self.desk.bench.reels, reels, is_busy)
+
+    def _computed(self, has_acted: bool) -> Packet:
+        """Keyframes and curves, as far as time and memory allow."""
+        self._renew_claim(is_busy=has_acted or self._feed.busy)
+        may_compute, since, self._waiting_since = self._claim.is_granted, self._waiting_since, None
+        packet = self._feed.packet(monotonic() + _SLICE, may_compute)
+        if self._feed.busy and not may_compute and "frames" not in packet:
+            self._waiting_since = monotonic() if since is None else since
+        return packet
 
     def _handle_waiting(self, deadline: float) -> None:
         while self._inbox:
@@ -227,6 +258,7 @@ class Visit:
             "handled": self._handled,
             "fed": self._sent.get("fed", 0) if self._feed.busy else self._handled,
             "halted": self._halted,
+            "lacks_memory": self._waiting_since is not None and monotonic() > self._waiting_since + _UNSAID_SECONDS,
             "spacing": self._spacing(),
             "jobs": self.jobs.state(),
         }

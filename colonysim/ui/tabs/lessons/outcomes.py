@@ -56,13 +56,14 @@ class SceneOutcome(NamedTuple):
 Outcome = ColonyOutcome | SceneOutcome
 
 
-def outcome_of(reel: Reel, time: float, deadline: float) -> Outcome | None:
-    """None if the deadline came first."""
-    if (frame := reel.keyframe(time, deadline, Cursor())) is None:
+def outcome_of(reel: Reel, time: float, deadline: float, cursor: Cursor | None = None) -> Outcome | None:
+    """None if the deadline came first. With the same `cursor`, another call goes on from there."""
+    cursor = cursor or Cursor()
+    if (frame := reel.keyframe(time, deadline, cursor)) is None:
         return None
     if is_lone(reel.experiment.scene):
         return ColonyOutcome(reel.rods(frame), Shape(*frame["values"]), reel.camera_d2(frame), frame["pressure"])
-    if not reel.read(time, deadline, Cursor()):
+    if not reel.read(time, deadline, cursor):
         return None
     rows = [(each.time, *each.values) for each in reel.readings if each.values and each.time < time]
     times, *columns = np.array([*rows, (time, *frame["values"])], float).T

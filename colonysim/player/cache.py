@@ -1,0 +1,76 @@
+"""What a reel keeps though it could compute it again, and how that is made to fit an allowance of memory."""
+
+import math
+
+from colonysim.engine.state import State
+from colonysim.engine.trajectory import Trajectory, thinned
+from colonysim.player.keyframes import Keyframe
+
+_MOST_KEYFRAME_BYTES = 16e6  # a whole living preset
+_MOST_LIVING_BYTES = 30e6  # in a living dish's kept frames
+_BYTES_A_CELL, _BYTES_A_KEYFRAME = 64, 5000  # in a keyframe's arrays, and around them
+_KEYFRAMES_SHARE = 0.25  # of an allowance that is too small for everything
+
+
+class Cache:
+    """A trajectory's frames, and the keyframes made of them. Only the holder of the reel's lock may change it."""
+
+    def __init__(self, trajectory: Trajectory) -> None:
+        self._trajectory, trajectory.most_living_bytes = trajectory, _MOST_LIVING_BYTES
+        self.keyframes: dict[float, Keyframe] = {}  # by time
+        self.allowance = math.inf  # in bytes
+        self._is_empty = False
+        self._keyframe_bytes = self._frame_bytes = 0
+        self._counted: list[State] = []  # the list of frames, of which the first `_count` are in `_frame_bytes`
+        self._count = 0
+        self._count_frames()
+
+    def size_in_bytes(self) -> int:
+        return self._frame_bytes + self._keyframe_bytes
+
+    def add(self, frame: Keyframe) -> None:
+        self._drop_keyframes(_MOST_KEYFRAME_BYTES)
+        self.keyframes[frame["time"]] = frame
+        self._keyframe_bytes += _weight(frame)
+
+    def trim(self) -> None:
+        """To its allowance. The first and the last frame always stay."""
+        self._count_frames()
+        allowance, trajectory = self.allowance, self._trajectory
+        if self.size_in_bytes() > allowance:
+            self._drop_keyframes(max(allowance - self._frame_bytes, _KEYFRAMES_SHARE * allowance))
+            trajectory.frames = thinned(trajectory.frames, trajectory.spacing, 1, allowance - self._keyframe_bytes)
+            self._count_frames()
+
+    def empty(self) -> None:
+        """Keep only the founders, without their medium. Nothing may be computed from those before `restart`."""
+        self._drop_keyframes(0)
+        self._trajectory.frames, self._is_empty = [without_medium(self._trajectory.frames[0])], True
+        self._count_frames()
+
+    def restart(self) -> None:
+        """Give an empty cache its whole first frame back."""
+        if self._is_empty:
+            self._trajectory.frames, self._is_empty = Trajectory(self._trajectory.experiment).frames, False
+
+    def _drop_keyframes(self, most_bytes: float) -> None:
+        """The oldest go first."""
+        while self.keyframes and self._keyframe_bytes > most_bytes:
+            self._keyframe_bytes -= _weight(self.keyframes.pop(next(iter(self.keyframes))))
+
+    def _count_frames(self) -> None:
+        """A trajectory only appends to its list or replaces it, so most calls need look at the new frames alone."""
+        if (frames := self._trajectory.frames) is not self._counted:
+            self._counted, self._count, self._frame_bytes = frames, 0, 0
+        self._frame_bytes += sum(frame.size_in_bytes() for frame in frames[self._count :])
+        self._count = len(frames)
+
+
+def without_medium(state: State) -> State:
+    """For questions about its cells. The medium can be many times their size."""
+    return state if state.life is None else state._replace(life=state.life._replace(fields=()))
+
+
+def _weight(frame: Keyframe) -> int:
+    washes = sum(levels.nbytes for patch in frame.get("patches", ()) for levels in patch["levels"])
+    return _BYTES_A_KEYFRAME + _BYTES_A_CELL * len(frame["id"]) + washes
