@@ -13,7 +13,7 @@ from tests.benchmarks.classroom import attend, cpu_seconds, megabytes
 from tests.serving import Server
 from tests.student import Student
 
-HEAVY = "scene=partners&sizes=agar:600&colonies=4&A.2=0.3&A.3=0.5&A.4=0.7&t=66&paused=1"
+HEAVY = "scene=partners&sizes=agar:600&colonies=4&A.2=0.3&A.3=0.6&A.4=0.7&t=66&paused=1"
 SEEDS = range(1, 25)
 
 

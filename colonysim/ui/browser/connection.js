@@ -25,7 +25,7 @@ const VIEW_KEYS = [
 ];
 const MOST_UNSENT = 20;
 const NO_MEMORY =
-  "The server is full just now. This colony goes on by itself when there is room, and nothing is lost. A smaller one can play at once.";
+  "The server is full just now. Your colony is safe, and goes on when there is room. Small ones never wait.";
 
 export const connection = {
   /** @type {Line | null} */
