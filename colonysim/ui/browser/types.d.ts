@@ -63,6 +63,8 @@ interface ServerState extends Partial<View> {
   fed: number;
   /** Computing has failed; nothing more is asked for until the user acts. */
   halted: boolean;
+  /** The colonies on show wait for the server's memory. */
+  lacks_memory: boolean;
   step: Step;
   link: string;
   values: Record<string, string | number>;
