@@ -146,6 +146,26 @@ def test_a_lesson_is_judged_though_its_frames_are_gone(monkeypatch):
     assert browser.state["finding"]["seen"]
 
 
+@pytest.mark.slow
+def test_data_counts_while_it_is_loaded_and_is_refused_when_there_is_no_room(no_collector):
+    rows = "".join(f"{5 * (k % 40)},{2 * (k // 40)},0,4,1\n" for k in range(1600))
+    table = f"x,y,angle,length,width\n{rows}".encode()
+    budget = Budget(1e9)
+    first, second = (Browser("tab=data&paused=1", budget=budget) for _ in range(2))
+    first.upload("cells.csv", table)
+    size = budget._kept_bytes()
+    assert size > 1600 * 5 * 8
+    budget.room = 3 * size
+    second.upload("cells.csv", table)
+    assert "no memory free" in second.state["data_error"] and first.state["has_measurements"]
+    first.visit.close()
+    del first
+    eventually(lambda: not budget._kept_bytes())
+    second.upload("cells.csv", table)
+    assert second.state["has_measurements"] and not second.state["data_error"]
+    second.visit.close()
+
+
 def test_what_could_never_fit_is_not_put_off_until_later():
     with pytest.raises(ValueError, match="needs 60 MB of memory, and this server has 50 MB"):
         Budget(100e6).keep(np.zeros(1), 60_000_000)

@@ -99,6 +99,7 @@ class Data:
         def work(job: Job) -> None:
             try:
                 loaded = job.call(read_files, form.upload.paths, arguments)
+                job.keep(loaded, loaded.size_in_bytes())
                 self._end_with(job, "read", lambda: self._load(loaded, form))
             except ValueError as error:
                 problem = error
@@ -161,6 +162,8 @@ class Data:
 
             problem = job.call(prepare, loaded.recording, base, None, fixed)
             resized = job.call(at_touching_sizes, loaded.recording) if resizes else None
+            if resized:
+                job.keep(resized, resized.size_in_bytes())
             found = solve(problem, LIMITS.fit_runs, job.pool, job.progress)
             result = Result.of(found.to_dict(), found.summary(), options)
             self._end_with(job, "fit", lambda: adopt(result, resized))

@@ -40,6 +40,11 @@ class LoadedData:
     panel: dict[str, Any]  # the keys of `NOTHING_LOADED`
     is_example: bool = False
 
+    def size_in_bytes(self) -> int:
+        """Its tables count twice, as the colony on show is a copy that may be all of them."""
+        tables = [each for each in (*vars(self.recording).values(), self.table) if isinstance(each, pd.DataFrame)]
+        return 2 * sum(int(table.memory_usage(deep=True).sum()) for table in tables)
+
     def colony(self, name: str) -> MeasuredColony | None:
         """None if it has no frame that the page can show."""
         cells, table = self.recording.cells, self.table
