@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -10,6 +11,7 @@ from tests.browser.test_data_panel import ASKS_BEFORE_LEAVING
 from tests.serving import Server
 
 pytestmark = pytest.mark.slow
+LARGE, TRACKS = "?scene=trap&minutes=2880&t=2880&paused=1", "Cells of every frame, CSV"  # about 30 MB
 
 
 def test_the_lit_family_is_in_the_figure_and_a_scene_file_says_what_it_lacks(visit):
@@ -29,7 +31,7 @@ def test_the_player_says_whose_share_a_ghost_shows_as_the_page_does(visit, tmp_p
     expect(note).to_be_hidden()
     tab.button("New seed").click()
     expect(note).to_be_visible()
-    (tmp_path / "player.html").write_bytes(tab.download("Player that needs no server, HTML").read_bytes())
+    (tmp_path / "player.html").write_bytes(tab.download("Offline player, HTML").read_bytes())
     tab.page.wait_for_function(f"!{ASKS_BEFORE_LEAVING}")  # once the file has come
     player = tab.page.context.new_page()
     player.goto((tmp_path / "player.html").as_uri())
@@ -76,3 +78,49 @@ def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
         expect(notices).to_have_text(["The connection dropped before movie.gif was ready. Please export it again."])
         expect(jobs).to_be_empty()
         assert not tab.page.evaluate(ASKS_BEFORE_LEAVING)
+
+
+def on_piece(number, deed):
+    """A script that does this once, as that piece of a download arrives."""
+    return f"""let pieces = 0;
+    window.WebSocket = class extends WebSocket {{
+      constructor(...parts) {{
+        super(...parts);
+        this.addEventListener("message", (event) => {{
+          const isPiece = event.data instanceof ArrayBuffer && event.data.byteLength > 128 * 1024;
+          if (isPiece && ++pieces == {number}) {{ {deed} }}
+        }});
+      }}
+    }};"""
+
+
+def test_a_large_table_says_its_size_and_arrives_whole_over_a_line_that_drops(visit, uploads):
+    drop = on_piece(40, "window.said = jobs.textContent; event.stopImmediatePropagation(); this.close();")
+    tab = visit(LARGE, offline_errors=True, prepare=lambda page: page.add_init_script(KEEP_SOCKETS + drop))
+    tab.paused_at("2880 min")
+    tab.page.get_by_text("Export", exact=True).click()
+    expect(tab.button(TRACKS)).to_have_accessible_description(re.compile(r"^about \d+ MB$"))
+    foreseen = int(re.search(r"\d+", tab.button(TRACKS).inner_text())[0])
+    tab.page.keyboard.press("Escape")
+    path = tab.download(TRACKS)
+    megabytes = path.stat().st_size / 1e6
+    assert foreseen == pytest.approx(megabytes, rel=0.1)
+    assert f"tracks.csv ({megabytes:.0f} MB)" in tab.page.evaluate("said")
+    table = pd.read_csv(path)
+    assert table.time.unique().tolist() == list(range(0, 2881, 3)) and table.notna().all(axis=None)
+    assert table.time.is_monotonic_increasing and not table.duplicated(["time", "id"]).any()
+    assert tab.page.evaluate("sockets.length") == 2 and not list(uploads.rglob("tracks.csv"))
+    expect(tab.page.locator("#toasts .toast")).to_have_count(0)
+
+
+def test_a_download_can_be_cancelled_while_it_arrives(visit, uploads):
+    cancel = on_piece(5, "document.querySelector('#jobs button').click(); window.hasCancelled = true;")
+    tab, saved = visit(LARGE, prepare=lambda page: page.add_init_script(cancel)), []
+    tab.page.on("download", lambda download: saved.append(download.suggested_filename))
+    tab.paused_at("2880 min")
+    tab.page.get_by_text("Export", exact=True).click()
+    tab.button(TRACKS).click()
+    tab.page.wait_for_function(f"window.hasCancelled && !{ASKS_BEFORE_LEAVING}")
+    tab.download("Cells, CSV")
+    assert saved == ["colony-seed1-2880min-cells.csv"] and not list(uploads.rglob("tracks.csv"))
+    expect(tab.page.locator("#toasts .toast")).to_have_count(0)

@@ -56,6 +56,17 @@ interface Step {
   tabs: unknown;
 }
 
+/** A download that is ready to leave the server. */
+interface Download {
+  key: string;
+  name: string;
+  /** What the menu calls it. */
+  kind: string;
+  notice: string;
+  size: number;
+  size_in_words: string;
+}
+
 interface ServerState extends Partial<View> {
   token: string;
   /** The number of the last action that was handled, and of the last whose keyframes have all been sent. */
@@ -85,6 +96,9 @@ interface ServerState extends Partial<View> {
   uploading: boolean;
   /** The downloads that are being made or sent, as the menu calls them. */
   exporting: string[];
+  sending: Download[];
+  /** In words and by kind, while the menu is open. */
+  export_sizes: Record<string, string>;
   lesson: number;
   stage: "predict" | "run" | "explain" | "challenge" | "astray";
   /** The prediction, in its own words. */
@@ -125,6 +139,6 @@ interface ServerPacket extends Packet {
   /** The steps that have ended since the last packet. */
   steps_left?: { address: string; step: Step }[];
   notices?: string[];
-  file?: { name: string; kind: string; notice: string; size: number; start: number; bytes: Uint8Array<ArrayBuffer> };
+  file?: Download & { start: number; bytes: Uint8Array<ArrayBuffer> };
   compiling?: string;
 }

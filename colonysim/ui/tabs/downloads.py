@@ -1,17 +1,21 @@
 """What a visitor can take away. A worker makes it from a copy of the screen, so that the colony can play on."""
 
 import math
-import tempfile
-from collections.abc import Callable
+import pickle
+import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.still import Still
 from colonysim.player.roles import movie_with_roles, role_timeline
 from colonysim.runs import storage
-from colonysim.runs.exports import write_table
+from colonysim.runs.exports import for_spreadsheets, safe_csv, write_table
 from colonysim.runs.observer import Observer
+from colonysim.ui.tabs.outbox import progress_beside
 from colonysim.ui.tabs.scene_files import scene_on_screen
 from colonysim.ui.tabs.screen import Screen
 from colonysim.ui.transport.jobs import Job
@@ -21,7 +25,7 @@ DOWNLOADS = {
     "figure.svg": "Figure, SVG",
     "movie.gif": "Movie, GIF",
     "movie.mp4": "Movie, MP4",
-    "player.html": "Player that needs no server, HTML",
+    "player.html": "Offline player, HTML",
     "cells.csv": "Cells, CSV",
     "history.csv": "History, CSV",
     "tracks.csv": "Cells of every frame, CSV",
@@ -38,13 +42,32 @@ class Written(NamedTuple):
     notice: str = ""  # of what it leaves out
 
 
+class _SavedStills(Sequence[Still]):
+    """A movie's stills, which a worker has left in a folder that only the server writes to. One is read at a time."""
+
+    def __init__(self, folder: Path, stills: list[Still]) -> None:
+        folder.mkdir(exist_ok=True)
+        self.folder, self._count = folder, len(stills)
+        for number, still in enumerate(stills):
+            (folder / str(number)).write_bytes(pickle.dumps(still))
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, number: int) -> Still:  # type: ignore[override]  # nothing slices it
+        if not 0 <= number < self._count:
+            raise IndexError(number)
+        return pickle.loads((self.folder / str(number)).read_bytes())
+
+
 def write_screen(screen: Screen, with_plots: bool, job: Job, path: Path) -> Written:
     if path.stem != "movie":
         return job.call(_write, screen, with_plots, path)
     from colonysim.pictures.movie import write_movie
 
-    stills, end = job.call(_movie_stills, screen)
+    stills, end = job.call(_save_stills, screen, path.with_name("stills"))
     write_movie(stills, path, job.pool, job.progress)
+    shutil.rmtree(stills.folder, ignore_errors=True)
     return Written(end)
 
 
@@ -53,10 +76,9 @@ def write_map(arguments: tuple[Any, ...], job: Job, path: Path) -> Written:
     return Written()
 
 
-def file_content(write: Callable[[Job, Path], Written], job: Job, name: str) -> tuple[bytes, Written]:
-    with tempfile.TemporaryDirectory(prefix="colonysim-", ignore_cleanup_errors=True) as folder:
-        written = write(job, Path(folder) / name)
-        return (Path(folder) / name).read_bytes(), written
+def write_measurements(table: pd.DataFrame, job: Job, path: Path) -> Written:
+    job.call(_write_measurements, table, path)
+    return Written()
 
 
 def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
@@ -75,7 +97,7 @@ def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
     elif path.stem == "run":
         storage.save(trajectory, trajectory.at(screen.time), path)
     else:
-        write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path)
+        write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path, progress_beside(path))
     return Written(screen.time)
 
 
@@ -83,7 +105,7 @@ def _write_player(screen: Screen, path: Path) -> Written:
     from colonysim.player.replay import replay
 
     end = _end_of(screen.trajectories, screen)
-    replay(screen.trajectories, end, screen.look, view=screen.view).save(path)
+    replay(screen.trajectories, end, screen.look, progress_beside(path), screen.view).save(path)
     lacking = {
         "the picture of your own colony": bool(screen.measured),
         "the envelope": screen.look.envelope,
@@ -91,6 +113,11 @@ def _write_player(screen: Screen, path: Path) -> Written:
     }
     words = "; ".join(what for what, is_on_screen in lacking.items() if is_on_screen)
     return Written(end, f"The player leaves out {words}." if words else "")
+
+
+def _save_stills(screen: Screen, folder: Path) -> tuple[_SavedStills, float]:
+    stills, end = _movie_stills(screen)
+    return _SavedStills(folder, stills), end
 
 
 def _movie_stills(screen: Screen) -> tuple[list[Still], float]:
@@ -111,6 +138,10 @@ def _end_of(trajectories: list[Trajectory], screen: Screen) -> float:
             state = later
         end = math.nextafter(state.time, 0) if len(state.cells) > screen.cell_limit else state.time
     return end
+
+
+def _write_measurements(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(for_spreadsheets(safe_csv(table)).encode())
 
 
 def _write_map(arguments: tuple[Any, ...], path: Path) -> None:

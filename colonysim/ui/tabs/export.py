@@ -17,11 +17,13 @@ from colonysim.setup.scene import Scene, origin
 from colonysim.support.checks import checked_integer, checked_number, listed, unknown
 from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.data import Data
-from colonysim.ui.tabs.downloads import DOWNLOADS, OF_ALL_COLONIES, Written, file_content, write_map, write_screen
+from colonysim.ui.tabs.download_sizes import estimates
+from colonysim.ui.tabs.downloads import DOWNLOADS, OF_ALL_COLONIES, Written, write_map, write_measurements, write_screen
 from colonysim.ui.tabs.explore import Map
 from colonysim.ui.tabs.learn import Learn
+from colonysim.ui.tabs.outbox import Outbox
 from colonysim.ui.tabs.screen import Screen
-from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
+from colonysim.ui.transport.jobs import WORKERS, Job
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.desk import Desk
@@ -33,15 +35,16 @@ _LONGEST_QR = 900  # characters: a denser code cannot be read from a projector
 class Export:
     """Each download holds what is on screen. What it cannot hold is said by the menu, its name or a notice."""
 
-    def __init__(
-        self, desk: Desk, jobs: Jobs, send: Callable[..., None], shown: tuple[Controls, Learn, Band, Data, Map]
-    ) -> None:
-        self._desk, self._jobs, self._send = desk, jobs, send
+    def __init__(self, desk: Desk, outbox: Outbox, shown: tuple[Controls, Learn, Band, Data, Map]) -> None:
+        self._desk, self._outbox = desk, outbox
         self._controls, self._learn, self._band, self._data, self._map = shown
         self._qr: dict[str, Any] | None = None
+        self._is_menu_open = False
 
     def state(self) -> dict[str, Any]:
-        return {"qr": self._qr, "export_scope": self._scope()}
+        sizes = estimates(self._desk.bench) if self._is_menu_open else {}
+        words = {name: size.in_words() for name, size in sizes.items()}
+        return {"qr": self._qr, "export_scope": self._scope(), "export_sizes": words}
 
     @action
     def qr(self, link: str) -> None:
@@ -51,13 +54,19 @@ class Export:
         self._qr = {"link": link, "rows": ["".join(map(str, row)) for row in matrix]}
 
     @action
-    def prepare(self) -> None:
-        """The menu is open, so a job is likely."""
-        WORKERS.wake()
+    def prepare(self, is_menu_open: bool = True) -> None:
+        """While the menu is open, it shows the files' sizes, and a job is likely."""
+        self._is_menu_open = is_menu_open
+        if is_menu_open:
+            WORKERS.wake()
 
     @action
     def save_result(self, name: str) -> None:
-        self._send(*self._data.file(name))
+        table = self._data.measurements()
+        if name == "measurements.csv" and table is not None:
+            self._make(name, functools.partial(write_measurements, table))
+        else:
+            self._outbox.add("parameters.json", self._data.parameter_file())
 
     @action
     def download(
@@ -73,13 +82,16 @@ class Export:
         else:
             write = functools.partial(write_screen, self._screen(_checked_family(family)), with_plots)
             subject = self._subject(name)
+        size = estimates(self._desk.bench).get(name)
+        self._make(name, write, subject, int(size.least) if size else 0)
 
-        def work(job: Job) -> None:
-            content, (minute, notice) = file_content(write, job, name)
-            title = f"{subject}-{name}" if minute is None else f"{subject}-{minute:.0f}min-{name}"
-            job.then(lambda: self._send(title, content, name, notice))
+    def _make(self, kind: str, write: Callable[[Job, Path], Written], subject: str = "", expected: int = 0) -> None:
+        def write_and_name(job: Job, path: Path) -> tuple[str, str]:
+            minute, notice = write(job, path)
+            when = "" if minute is None else f"{minute:.0f}min"
+            return "-".join(filter(None, (subject, when, kind))), notice
 
-        self._jobs.start(name, f"Making {name}", work)
+        self._outbox.make(kind, write_and_name, expected)
 
     def _scope(self) -> str:
         """The menu's words above the downloads that hold one colony; none if no other is on screen."""

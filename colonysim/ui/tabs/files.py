@@ -1,10 +1,7 @@
 """Files in both directions, in pieces, so that a large one on a slow line holds nothing else up."""
 
-from collections import deque
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
@@ -19,7 +16,7 @@ from colonysim.setup.scene import CHEMISTRY, GEOMETRY, Scene, scene_from_json
 from colonysim.support.json_files import read_json
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.tabs.data import Data
-from colonysim.ui.tabs.downloads import DOWNLOADS
+from colonysim.ui.tabs.outbox import Outbox
 from colonysim.ui.tabs.scene_files import with_opened_scene
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import Job, Jobs
@@ -29,7 +26,6 @@ from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
 from colonysim.ui.visitor.setup import Colony, Moment, Setup
 from colonysim.ui.visitor.showings import first_stop, scene_colour
 
-_PIECE_BYTES = 128 * 1024
 _MOST_NAMED = 5  # files, in one notice
 
 
@@ -53,32 +49,42 @@ class Files:
     def __init__(self, desk: Desk, jobs: Jobs, data: Data) -> None:
         self._desk, self._jobs, self._data = desk, jobs, data
         self._upload: Upload | None = None
-        self._outgoing: deque[Packet] = deque()
+        self.outbox = Outbox(jobs, desk.notify)
 
     @property
     def busy(self) -> bool:
-        return bool(self._outgoing)
+        return self.outbox.busy
 
     def next_piece(self) -> Packet:
-        return {"file": self._outgoing.popleft()} if self._outgoing else {}
+        return self.outbox.next_piece()
 
     def state(self) -> dict[str, Any]:
-        """`exporting` lists the downloads that are being made or sent, so that a browser can tell when one is lost."""
-        exporting = {*self._jobs.running.keys() & DOWNLOADS, *(piece["kind"] for piece in self._outgoing)}
-        return {"uploading": self._upload is not None, "exporting": sorted(exporting)}
+        return {"uploading": self._upload is not None, **self.outbox.state()}
 
     def close(self) -> None:
+        self.cancel_upload()
+        self.outbox.close()
+
+    @action
+    def cancel(self, name: str) -> None:
+        """A job, or a download."""
+        self._jobs.cancel(name)
+        self.outbox.cancel(name)
+
+    @action
+    def resume_download(self, key: str, start: int) -> None:
+        """After a dropped connection, the browser says how many bytes it has."""
+        self.outbox.resume(key, start)
+
+    @action
+    def cancel_upload(self) -> None:
         if self._upload:
             self._upload.discard()
         self._upload = None
 
     @action
-    def cancel(self, name: str) -> None:
-        self._jobs.cancel(name)
-
-    @action
     def upload_start(self, files: list[tuple[str, int]]) -> None:
-        self.close()
+        self.cancel_upload()
         self._upload = Upload(files)
 
     @action
@@ -106,13 +112,6 @@ class Files:
             return
         if for_live:
             self._desk.notify(f"Not used: {_names(for_live)}. A run, a scene or parameters must be opened alone.")
-
-    def send(self, name: str, content: bytes, kind: str = "", notice: str = "") -> None:
-        """`kind` is what the menu calls it, and the browser shows the `notice` once it has the file."""
-        about = {"name": name, "kind": kind or name, "notice": notice, "size": len(content)}
-        for start in range(0, max(len(content), 1), _PIECE_BYTES):
-            piece = np.frombuffer(content[start : start + _PIECE_BYTES], "u1")
-            self._outgoing.append(about | {"start": start, "bytes": piece})
 
     def _open_json(self, upload: Upload) -> None:
         """Parameters or a scene, which takes the place of that in Live."""

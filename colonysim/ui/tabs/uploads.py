@@ -2,52 +2,55 @@
 
 import base64
 import re
-import shutil
-import tempfile
-import threading
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from colonysim.ui.limits import LIMITS
+from colonysim.ui.tabs.disk import Folder, explaining_a_full_disk
 
 _MAX_FILES = 5000
-_RETRY_SECONDS, _RETRIES = 1.0, 60
 _DEVICE = re.compile(r"^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))", re.IGNORECASE)  # on Windows these name no file
 
 
-def _remove(folder: Path, retries: int) -> None:
-    """Windows keeps a file for as long as a worker has it open, and a cancelled worker takes a moment to end."""
-    shutil.rmtree(folder, ignore_errors=True)
-    if folder.exists() and retries:
-        timer = threading.Timer(_RETRY_SECONDS, _remove, (folder, retries - 1))
-        timer.daemon = True
-        timer.start()
-
-
 class Upload:
+    """The files that a visitor has chosen together. If a piece is refused, they all go."""
+
     def __init__(self, files: list[tuple[str, int]]) -> None:
         """`files` lists the names and sizes that the browser is about to send."""
-        self._room = LIMITS.upload_mb * 1024**2
-        if len(files) > _MAX_FILES or sum(size for _, size in files) > self._room:
+        self._most, self._received = LIMITS.upload_mb * 1024**2, 0
+        expected = sum(max(size, 0) for _, size in files)
+        if len(files) > _MAX_FILES or expected > self._most:
             raise ValueError(self._too_large())
         # A name is only ever a label: it must not choose a folder.
         names = [re.sub(r"[^\w .()+-]", "_", str(name))[-60:].strip(". ") or "file" for name, _ in files]
-        self._folder = tempfile.TemporaryDirectory(prefix="colonysim-", ignore_cleanup_errors=True)
-        self.paths = [Path(self._folder.name) / str(index) / _DEVICE.sub("_", name) for index, name in enumerate(names)]
-        for path in self.paths:
-            path.parent.mkdir()
-            path.touch()
+        self._folder = Folder(expected)
+        self.paths = [self._folder.path / str(index) / _DEVICE.sub("_", name) for index, name in enumerate(names)]
+        with self._whole_or_gone():
+            for path in self.paths:
+                path.parent.mkdir()
+                path.touch()
 
     def add(self, index: int, encoded: str) -> None:
-        piece = base64.b64decode(encoded)
-        self._room -= len(piece)
-        if self._room < 0:
-            raise ValueError(self._too_large())
-        with self.paths[index].open("ab") as file:
-            file.write(piece)
+        with self._whole_or_gone():
+            piece = base64.b64decode(encoded)
+            self._received += len(piece)
+            if self._received > self._most:
+                raise ValueError(self._too_large())
+            self._folder.claim(max(self._received, self._folder.claimed))
+            with self.paths[index].open("ab") as file:
+                file.write(piece)
 
     def discard(self) -> None:
-        self._folder.cleanup()
-        _remove(Path(self._folder.name), _RETRIES)
+        self._folder.discard()
+
+    @contextmanager
+    def _whole_or_gone(self) -> Iterator[None]:
+        try:
+            with explaining_a_full_disk():
+                yield
+        except Exception:
+            self.discard()
+            raise
 
     @staticmethod
     def _too_large() -> str:

@@ -1,0 +1,130 @@
+"""How large a download will be, judged from what the page has computed already. No colony is grown for it."""
+
+import bisect
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from colonysim.engine.state import State
+from colonysim.pictures.still import stills_in_movie
+from colonysim.player.reel import Reel
+from colonysim.player.replay import FINE_CELLS, MOST_CELLS, replay_step
+from colonysim.ui.tabs.disk import MB, size_in_words
+from colonysim.ui.visitor.bench import Bench
+
+_SAMPLES = 32  # of a run's frames, and of a frame's cells
+_NARROW = 1.3  # two sizes within this factor are said as one
+
+# Measured on real files. `tests/ui/test_download_sizes.py` holds the estimates to them.
+_ROW_BYTES = 174  # in a table of cells, without the activity and the levels of chemicals
+_PLAYER_BYTES = 1.7 * MB  # of the player's script
+_PLAYER_CELL_BYTES, _PLAYER_LIVING_CELL_BYTES = 38, 42  # in each keyframe, with a share of the cells' lives
+_PLAYER_FRAME_BYTES, _PLAYER_CHEMICAL_BYTES = 1000, 3400  # in each keyframe: without cells; of a chemical's wash
+_RUN_HEADER_BYTES, _RUN_MARGIN = 20_000, 1.1  # the margin is for the sampling of frames
+_LIVING_RUN_BYTES = 16 * MB  # to which `storage.save` thins a living dish's states
+_GIF_STILL_BYTES, _MP4_STILL_BYTES = 80_000, 40_000  # nearly twice those of a trap full of moving cells
+
+
+class Estimate(NamedTuple):
+    """In bytes. The two differ where the rest of the run is unknown, or where the file may compress."""
+
+    least: float
+    most: float
+
+    def in_words(self) -> str:
+        least, most = (size_in_words(float(f"{size:.2g}")) for size in self)
+        if self.most <= _NARROW * self.least:
+            return f"about {most}"
+        if self.least == 0:
+            return f"up to {most}"
+        number, unit = least.split()
+        return f"{number if most.endswith(unit) else least} to {most}"
+
+
+def estimates(bench: Bench) -> dict[str, Estimate]:
+    """By download, for those that can be large."""
+    time, most_cells = bench.moment.time, bench.cell_limit
+    stills = stills_in_movie(bench.reel.experiment, bench.reel.spacing, bench.end)
+    return {
+        "tracks.csv": _tracks(bench.reel, time, most_cells),
+        "player.html": _player(bench.reels, bench.end, most_cells),
+        "movie.gif": Estimate(0, stills * _GIF_STILL_BYTES),
+        "movie.mp4": Estimate(0, stills * _MP4_STILL_BYTES),
+        "run.colony": _run(bench.reel, time, most_cells),
+    }
+
+
+def _tracks(reel: Reel, time: float, most_cells: int) -> Estimate:
+    fewest, most = _cells_in_frames(reel, time, reel.spacing, most_cells)
+    row = _row_bytes(reel.frame_before(time), len(reel.experiment.scene.chemicals))
+    return Estimate(fewest * row, most * row)
+
+
+def _row_bytes(frame: State, chemicals: int) -> float:
+    """An activity or a level takes 4 characters if it is 0 or 1, and about 20 otherwise."""
+    cells = frame.cells[:: len(frame.cells) // _SAMPLES + 1]
+    numbers = cells["activity"].tolist()
+    if frame.life is not None:
+        numbers += frame.life.traits["levels"][cells["row"], :chemicals].ravel().tolist()
+    return _ROW_BYTES + sum(len(repr(number)) + 1 for number in numbers) / max(len(cells), 1)
+
+
+def _player(reels: list[Reel], end: float, most_cells: int) -> Estimate:
+    step, cells, keyframes = replay_step(reels), np.zeros(2), np.zeros(2)  # the least and the most of each
+    for reel in {reel.key: reel for reel in reels}.values():  # equal colonies are stored once
+        life = reel.frame_before(end).life
+        cell_bytes = _PLAYER_LIVING_CELL_BYTES if life else _PLAYER_CELL_BYTES
+        frame_bytes = _PLAYER_FRAME_BYTES + _PLAYER_CHEMICAL_BYTES * (len(life.fields) if life else 0)
+        own_cells = np.minimum(_cells_in_frames(reel, end, step, most_cells), MOST_CELLS)
+        cells += own_cells * sum(other.key == reel.key for other in reels)
+        keyframes += cell_bytes * own_cells + frame_bytes * end / step
+    least, most = keyframes.tolist()
+    is_fine_at_least, is_fine_at_most = 3 * cells <= FINE_CELLS  # few cells get three times as many keyframes
+    if is_fine_at_most:
+        least, most = 3 * least, 3 * most
+    elif is_fine_at_least:
+        most = max(most, 3 * least + FINE_CELLS * _PLAYER_LIVING_CELL_BYTES)
+    return Estimate(_PLAYER_BYTES + least, _PLAYER_BYTES + most)
+
+
+def _run(reel: Reel, time: float, most_cells: int) -> Estimate:
+    """Its states as they are in memory. The file may hold fewer of them, and may be compressed."""
+    frame, cells = reel.frame_before(time), _cells_in_frames(reel, time, reel.spacing, most_cells)[1]
+    last_cells, cell_bytes = _cells_at(reel, time, most_cells)[1], frame.cells.itemsize
+    if frame.life is None:
+        size = cell_bytes * (cells + last_cells)
+    else:
+        medium = sum(field.nbytes for field in frame.life.fields)
+        cell_bytes += frame.life.traits.itemsize
+        every_frame = cell_bytes * (cells + last_cells) + medium * (time / reel.spacing + 2)
+        never_thinned = 3 * (cell_bytes * last_cells + medium)  # the first state and the last two
+        size = min(every_frame, max(_LIVING_RUN_BYTES, never_thinned))
+    return Estimate(0, _RUN_HEADER_BYTES + _RUN_MARGIN * size)
+
+
+def _cells_in_frames(reel: Reel, end: float, step: float, most_cells: int) -> tuple[float, float]:
+    """The least and the most, summed over a frame every `step` minutes and one at the `end`."""
+    frames = math.ceil(end / step)
+    samples = min(frames, _SAMPLES)
+    total = np.array(_cells_at(reel, end, most_cells), float)
+    for sample in range(samples):
+        middle = (sample + 0.5) * frames / samples - 0.5  # of the frames that this sample stands for
+        total += np.multiply(_cells_at(reel, middle * step, most_cells), frames / samples)
+    return total[0], total[1]
+
+
+def _cells_at(reel: Reel, time: float, most_cells: int) -> tuple[float, float]:
+    """The least and the most. Beyond what is computed, a colony is taken to stay as it is, or to grow freely."""
+    if reel.is_foreseen:
+        return (count := reel.count_at(time)), count
+    frame = reel.frame_before(time)
+    known, count = frame.time, len(frame.cells)
+    # A long run keeps few frames, but the readings of its curves have the counts in between.
+    earlier = bisect.bisect_right(reel.readings, time, key=lambda reading: reading.time)
+    if earlier and (reading := reel.readings[earlier - 1]).time > known:
+        known, count = reading.time, reading.cells
+    if time <= reel.frame_before(math.inf).time + reel.widest_gap:
+        return count, count
+    doublings = min(reel.experiment.fastest_growth() * (time - known) / math.log(2), 20)
+    return count, max(count, min(count * 2**doublings, most_cells))
