@@ -95,7 +95,8 @@ def on_piece(number, deed):
 
 
 def test_a_large_table_says_its_size_and_arrives_whole_over_a_line_that_drops(visit, uploads):
-    drop = on_piece(40, "window.said = jobs.textContent; event.stopImmediatePropagation(); this.close();")
+    # Early, as the network may hold many pieces, and the server deletes a file once it has handed over the last.
+    drop = on_piece(3, "window.said = jobs.textContent; event.stopImmediatePropagation(); this.close();")
     tab = visit(LARGE, offline_errors=True, prepare=lambda page: page.add_init_script(KEEP_SOCKETS + drop))
     tab.paused_at("2880 min")
     tab.page.get_by_text("Export", exact=True).click()
@@ -123,4 +124,20 @@ def test_a_download_can_be_cancelled_while_it_arrives(visit, uploads):
     tab.page.wait_for_function(f"window.hasCancelled && !{ASKS_BEFORE_LEAVING}")
     tab.download("Cells, CSV")
     assert saved == ["colony-seed1-2880min-cells.csv"] and not list(uploads.rglob("tracks.csv"))
+    expect(tab.page.locator("#toasts .toast")).to_have_count(0)
+
+
+def test_an_upload_can_be_cancelled(visit, uploads):
+    cancel = """const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (text) {
+      if (text.includes("upload_piece")) document.querySelector("#jobs button").click();
+      window.hasCancelled ||= text.includes("cancel_upload");
+      send.call(this, text);
+    };"""
+    tab = visit("?t=60&paused=1", prepare=lambda page: page.add_init_script(cancel))
+    tab.page.set_input_files("#run-file", {"name": "half.colony", "mimeType": "text/plain", "buffer": bytes(10**6)})
+    tab.page.wait_for_function("window.hasCancelled")
+    tab.button("Step one minute").click()
+    tab.paused_at("61 min")  # so the server has heard
+    assert not list(uploads.rglob("half.colony"))
     expect(tab.page.locator("#toasts .toast")).to_have_count(0)
