@@ -23,6 +23,8 @@ MAX_SWITCHING = 10  # a minute, as each change of strain is followed
 class Limits(NamedTuple):
     cells: int  # in all of a visitor's colonies together
     upload_mb: int
+    download_mb: int  # on the disk, of the files that are being made or sent
+    disk_mb: int  # of all visitors' uploads and downloads together
     jobs: int
     job_seconds: int  # of the workers' time, for one job
     task_seconds: int  # and for each colony of a map, a band or a fit
@@ -38,6 +40,8 @@ def _setting(name: str, default: int, low: int, high: int) -> int:
 LIMITS = Limits(
     cells=_setting("COLONYSIM_MAX_CELLS", 5000, 16, MAX_CELLS),
     upload_mb=_setting("COLONYSIM_MAX_UPLOAD_MB", 500, 0, 100_000),
+    download_mb=_setting("COLONYSIM_MAX_DOWNLOAD_MB", 2000, 1, 100_000),
+    disk_mb=_setting("COLONYSIM_DISK_MB", 10_000, 1, 10_000_000),
     jobs=_setting("COLONYSIM_MAX_JOBS", 2, 1, 100),
     job_seconds=_setting("COLONYSIM_JOB_SECONDS", 400, 1, 100_000),
     task_seconds=_setting("COLONYSIM_TASK_SECONDS", 20, 1, 100_000),

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from colonysim.measured.recording import TOUCH, NeedsOption, counted
 from colonysim.player.curves import Line, real_colonies
-from colonysim.runs.exports import for_spreadsheets, safe_csv
 from colonysim.setup.parameters import PRESETS, SLIDERS, Parameters
 from colonysim.studies.distance import cell_area
 from colonysim.ui.limits import LIMITS
@@ -77,13 +78,13 @@ class Data:
         """The measured colony, if one is on show beside the model's."""
         return [MeasuredPane(self._colony, self._desk.bench.reel)] if self._desk.tab == "data" and self._colony else []
 
-    def file(self, name: str) -> tuple[str, bytes]:
-        """The measurements, or the parameters that this tab's model has at the moment on screen."""
-        table = self._require().table
-        if name == "measurements.csv" and table is not None:
-            return name, for_spreadsheets(safe_csv(table)).encode()
+    def measurements(self) -> pd.DataFrame | None:
+        return self._require().table
+
+    def parameter_file(self) -> bytes:
+        """The parameters that this tab's model has at the moment on screen."""
         bench = self._bench()
-        return "parameters.json", self._results.parameter_file(bench.setup.experiment.parameters_at(bench.moment.time))
+        return self._results.parameter_file(bench.setup.experiment.parameters_at(bench.moment.time))
 
     @action
     def read(self, values: dict[str, str]) -> None:

@@ -66,7 +66,7 @@ class Visit:
         self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._steps)
         self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
         self._learn = Learn(desk)  # after the controls, whose labels it may replace
-        export = Export(desk, self.jobs, self._files.send, (self._controls, self._learn, band, self.data, self._map))
+        export = Export(desk, self._files.outbox, (self._controls, self._learn, band, self.data, self._map))
         tabs = (self._map, band, self._learn, Gallery(desk), self.data, self._files, export)
         self._parts = (self._steps, navigation, self._controls, *tabs)
         self._actions = Actions(self, Compare(desk), Tools(desk), *self._parts)
