@@ -1,6 +1,8 @@
 """Tables as CSV files."""
 
+import math
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +14,9 @@ from colonysim.support.files import replacing
 _FORMULA = r"^([=+\-@\t\r])"
 
 
-def write_table(name: str, observer: Observer, state: State, path: Path) -> None:
+def write_table(
+    name: str, observer: Observer, state: State, path: Path, progress: Callable[[int, int], None] = lambda *_: None
+) -> None:
     """`cells` now, `tracks` (the cells of every frame so far, and now) or `history`. A frame at a time is in memory."""
     trajectory = observer.trajectory
     if name == "history":
@@ -25,6 +29,7 @@ def write_table(name: str, observer: Observer, state: State, path: Path) -> None
             if number == 0:
                 file.write(with_safe_header(part[:0], "\n"))
             part.to_csv(file, header=False, index=False, lineterminator="\n")
+            progress(number + 1, math.ceil(state.time / trajectory.spacing) + 1 if name == "tracks" else 1)
 
 
 def with_safe_header(table: pd.DataFrame, line_end: str | None = None) -> str:
