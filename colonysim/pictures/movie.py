@@ -3,7 +3,8 @@
 import errno
 import os
 import subprocess
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import imageio_ffmpeg
@@ -14,17 +15,17 @@ from colonysim.pictures.chemicals import Scale
 from colonysim.pictures.family import Family
 from colonysim.pictures.figure import Bounds, caption_lines, checked_suffix, render
 from colonysim.pictures.look import Look
-from colonysim.pictures.still import Still, lit, on_one_scale, still_of
+from colonysim.pictures.still import Still, lit, on_one_scale, still_of, stills_in_movie
 from colonysim.runs.observer import Observer
 from colonysim.support.files import replacing
 from colonysim.support.pool import Pool, Progress, ignore_progress
 
 MOVIE_SUFFIXES = (".gif", ".mp4")
-_FEWEST_FRAMES, _MOST_FRAMES, _RATE, _HOLD_SECONDS = 100, 600, 15, 1.5
-_ENCODING = {  # dots per inch, and ffmpeg's filter and codec
-    "gif": (80, "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none", []),
-    "mp4": (120, "format=yuv420p", ["-c:v", "libx264", "-crf", "20", "-preset", "veryfast", "-movflags", "+faststart"]),
-}
+_RATE, _HOLD_SECONDS = 15, 1.5
+_DPI = {"gif": 80, "mp4": 120}
+_HOLD = f"tpad=stop_mode=clone:stop_duration={_HOLD_SECONDS}"
+_H264 = ("-c:v", "libx264", "-crf", "20", "-preset", "veryfast", "-movflags", "+faststart")
+_encoders = threading.Semaphore(2)  # each takes about 100 MB, and a whole class may want a movie at once
 
 
 def _frame(task: tuple[Still, int, Bounds, int]) -> bytes:
@@ -41,11 +42,7 @@ def movie_stills(
     family: Family | None = None,
 ) -> list[Still]:
     """The run from its first cell to `until`, with any family lit up for as long as it has cells."""
-    observer, frames = Observer(trajectory), _FEWEST_FRAMES
-    if (
-        trajectory.experiment.scene.bounds or trajectory.experiment.is_living
-    ):  # it can be far longer than a colony lasts
-        frames = min(max(round(until / trajectory.spacing) + 1, frames), _MOST_FRAMES)
+    observer, frames = Observer(trajectory), stills_in_movie(trajectory.experiment, trajectory.spacing, until)
     members = family.members(trajectory, trajectory.at(until)) if family else set()
     stills = []
     for time in np.linspace(0, until, frames).tolist():
@@ -55,52 +52,43 @@ def movie_stills(
     return on_one_scale(stills)
 
 
-def _reaches_ffmpeg(use_pipe: Callable[..., object], *arguments: bytes) -> bool:
-    """False if ffmpeg has ended. On Windows, a broken pipe is EINVAL."""
-    try:
-        use_pipe(*arguments)
-    except OSError as error:
-        if isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL:
-            return False
-        raise
-    return True
+def _encode(frames: Path, target: Path, *options: str) -> None:
+    """`frames` holds PNG pictures, one after another."""
+    source = ("-f", "image2pipe", "-framerate", str(_RATE), "-i", str(frames))
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", *source, *options, "-threads", "1", str(target)]
+    with _encoders:
+        ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    if os.strerror(errno.ENOSPC).encode() in ended.stderr:  # after which it may still claim success
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    ended.check_returncode()
 
 
-def write_movie(stills: list[Still], path: Path, pool: Pool, progress: Progress = ignore_progress) -> None:
+def write_movie(stills: Sequence[Still], path: Path, pool: Pool, progress: Progress = ignore_progress) -> None:
     """With a camera that only ever draws back."""
-    dpi, filters, codec = _ENCODING[checked_suffix(path, MOVIE_SUFFIXES)]
+    kind = checked_suffix(path, MOVIE_SUFFIXES)
     outward = np.array([-1, -1, 1, 1])
     reach = np.maximum.accumulate(np.array([still.box() for still in stills]) * outward)
     ahead = np.minimum(np.arange(len(stills))[:, None] + np.arange(8), len(stills) - 1)  # averaging ahead never crops
     views, lines = reach[ahead].mean(axis=1) * outward, max(map(caption_lines, stills))
-    tasks = [(still, dpi, tuple(bounds), lines) for still, bounds in zip(stills, views, strict=True)]
+    tasks = ((still, _DPI[kind], tuple(bounds), lines) for still, bounds in zip(stills, views, strict=True))
 
     with replacing(path) as temporary:
-        command = [
-            imageio_ffmpeg.get_ffmpeg_exe(),
-            "-v",
-            "error",
-            "-f",
-            "image2pipe",
-            "-framerate",
-            str(_RATE),
-            "-i",
-            "-",
-        ]
-        command += ["-vf", f"tpad=stop_mode=clone:stop_duration={_HOLD_SECONDS},{filters}", *codec, "-threads", "1"]
-        with subprocess.Popen(
-            [*command, str(temporary.resolve())], stdin=subprocess.PIPE, stderr=subprocess.PIPE
-        ) as encoder:
-            assert encoder.stdin is not None and encoder.stderr is not None
-            try:
+        movie = temporary.resolve()
+        frames, palette = movie.with_suffix(".frames"), movie.with_suffix(".png")
+        try:
+            with frames.open("wb") as file:
                 for done, frame in enumerate(pool.in_order(_frame, tasks), 1):
-                    if not _reaches_ffmpeg(encoder.stdin.write, frame):
-                        break  # its own message, below, says why
+                    file.write(frame)
                     progress(done, len(stills))
-            finally:
-                _reaches_ffmpeg(encoder.stdin.close)
-            complaint = encoder.stderr.read().decode(errors="replace").strip()
-        if os.strerror(errno.ENOSPC) in complaint:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        if encoder.returncode:
-            raise OSError(f"ffmpeg could not write {path.name}: {complaint}")
+            if kind == "mp4":
+                _encode(frames, movie, "-vf", f"{_HOLD},format=yuv420p", *_H264)
+            else:  # in a single pass, ffmpeg would hold every frame until it had chosen the colours
+                _encode(frames, palette, "-vf", f"{_HOLD},palettegen", "-update", "1")
+                painting = f"[0]{_HOLD}[held];[held][1]paletteuse=dither=none"
+                _encode(frames, movie, "-f", "png_pipe", "-i", str(palette), "-lavfi", painting)
+        except subprocess.CalledProcessError as error:
+            complaint = error.stderr.decode(errors="replace").strip()
+            raise OSError(f"ffmpeg could not write {path.name}: {complaint}") from None
+        finally:
+            frames.unlink(missing_ok=True)
+            palette.unlink(missing_ok=True)

@@ -15,9 +15,11 @@ from colonysim.pictures.family import Family, is_member
 from colonysim.pictures.look import Look
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
+from colonysim.setup.experiment import Experiment
 
 _STALLED = 0.15  # the activity under which a cell counts as such
 _UNLIT_FADE = 0.85  # of the cells outside a family that is lit up
+_FEWEST_IN_MOVIE, _MOST_IN_MOVIE = 100, 600
 
 
 class Still(NamedTuple):
@@ -61,6 +63,12 @@ class Still(NamedTuple):
     def has_key(self) -> bool:
         """Whether it needs a strip under the cells, for the wash's legend or the key of the stalled and the dead."""
         return self.is_dead is not None or self.is_stalled is not None
+
+
+def stills_in_movie(experiment: Experiment, spacing: float, until: float) -> int:
+    if experiment.scene.bounds or experiment.is_living:  # it can be far longer than a colony lasts
+        return min(max(round(until / spacing) + 1, _FEWEST_IN_MOVIE), _MOST_IN_MOVIE)
+    return _FEWEST_IN_MOVIE
 
 
 def still_of(

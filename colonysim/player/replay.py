@@ -27,8 +27,8 @@ from colonysim.setup.parameters import PRESETS, nearest_preset
 from colonysim.support.files import write_text
 from colonysim.support.pool import Progress, ignore_progress
 
-_FINE_CELLS = 30_000  # in all keyframes together, about 0.9 MB: under this, a keyframe every minute
-_MOST_CELLS = 6_000_000  # about 170 MB
+FINE_CELLS = 30_000  # in all keyframes together, about 0.9 MB: under this, a keyframe every minute
+MOST_CELLS = 6_000_000  # about 170 MB
 _FRAME_HEIGHT = 620  # pixels, in a notebook
 
 
@@ -69,17 +69,15 @@ def replay(
     """
     reels = [Reel(trajectory) for trajectory in trajectories]
     experiments = [reel.experiment for reel in reels]
-    spacing = min(reel.spacing for reel in reels)
-    widest, speed = min(reel.widest_gap for reel in reels), usual_speed(experiments[0].scene) * spacing / 3
-    step = max(keyframe_step(widest, speed), spacing)
+    step = replay_step(reels)
     sampled = _times(until, max(step, until / 1000))
     cells = sum(reel.count_at(time) for reel in reels for time in sampled) * max(1, until / step / 1000)
-    if cells > _MOST_CELLS:
+    if cells > MOST_CELLS:
         raise ValueError(
-            f"This run is too long for one file: its frames hold {cells:,.0f} cells, and the limit is {_MOST_CELLS:,}. "
+            f"This run is too long for one file: its frames hold {cells:,.0f} cells, and the limit is {MOST_CELLS:,}. "
             "Make a movie of it instead."
         )
-    times = _times(until, step / 3 if 3 * cells <= _FINE_CELLS else step)
+    times = _times(until, step / 3 if 3 * cells <= FINE_CELLS else step)
     feed = Feed()
     packet: Packet = {**feed.show(reels), "lives": [], "frames": [], "readings": []}
     feed.want({reel.key: times for reel in reels})
@@ -94,13 +92,13 @@ def replay(
     labels = zip(species_labels(experiments), dish_labels([each.scene for each in experiments]), strict=True)
     packet["view"] = {
         "end": min(until, *(reel.last_time for reel in reels)),
-        "spacing": widest,
+        "spacing": min(reel.widest_gap for reel in reels),
         "species": [" · ".join(filter(None, parts)) for parts in labels],
         "real": real_colonies(
             PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
             any(experiment.is_cohesive for experiment in experiments),
         ),
-        "speed": speed,
+        "speed": _speed(reels),
         **dataclasses.asdict(look),
         **(view or {}),
     }
@@ -115,6 +113,16 @@ def replay(
         )
     )
     return Replay(page)
+
+
+def replay_step(reels: Sequence[Reel]) -> float:
+    """Minutes between its keyframes, unless the colonies are very small."""
+    widest, spacing = min(reel.widest_gap for reel in reels), min(reel.spacing for reel in reels)
+    return max(keyframe_step(widest, _speed(reels)), spacing)
+
+
+def _speed(reels: Sequence[Reel]) -> float:
+    return usual_speed(reels[0].experiment.scene) * min(reel.spacing for reel in reels) / 3
 
 
 def _times(until: float, step: float) -> list[float]:
