@@ -64,7 +64,7 @@ def test_a_saved_run_plays_from_a_file(open_file, case4, tmp_path):
 
 def test_export_writes_all_of_compare(visit, open_file, tmp_path):
     page = visit("?colonies=4&A.2=1&A.3=0.2&theta.4=0.3&paused=1&t=260")
-    path = page.download("Player that needs no server, HTML").rename(tmp_path / "four.html")
+    path = page.download("Offline player, HTML").rename(tmp_path / "four.html")
     assert path.stat().st_size < 3e6
     tab = open_file(path)
     expect(tab.page.locator("#panes button")).to_contain_text(["A 0.5", "A 1", "A 0.2", "Θ 0.3"])

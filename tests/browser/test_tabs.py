@@ -58,8 +58,13 @@ def test_everything_can_be_taken_away_and_a_run_brought_back(visit, tmp_path):
     assert pd.read_csv(tab.download("History, CSV")).time.iloc[-1] == 130
     assert Image.open(tab.download("Figure, PNG")).size == (1600, 1200)
     assert "µm" in tab.download("Figure, SVG").read_text()
-    assert Image.open(tab.download("Movie, GIF")).n_frames >= 100
-    assert tab.download("Movie, MP4").read_bytes()[4:8] == b"ftyp"
+    gif, mp4 = tab.download("Movie, GIF"), tab.download("Movie, MP4")
+    assert Image.open(gif).n_frames >= 100 and mp4.read_bytes()[4:8] == b"ftyp"
+    tab.page.get_by_text("Export", exact=True).click()
+    for label, path, megabytes in (("Movie, GIF", gif, 8), ("Movie, MP4", mp4, 4)):
+        expect(tab.button(label)).to_have_accessible_description(f"up to {megabytes} MB")
+        assert megabytes / 20 < path.stat().st_size / 1e6 < megabytes
+    tab.page.keyboard.press("Escape")
     saved = tab.download("This run, to continue later").rename(tmp_path / "mine.colony")
     assert Simulation.load(saved).changes == ((60, "A", 0.3),)
 
