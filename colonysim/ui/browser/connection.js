@@ -130,6 +130,7 @@ function receive(bytes) {
   }
   for (const notice of notices) notify(notice);
   for (const listener of listeners) listener(packet);
+  if (packet.file && Object.keys(packet).length === 1) return; // a piece of a download is no reason to draw again
   panes.receive(packet, cue?.time ?? clock.target);
   view.update(Object.fromEntries(Object.entries(state).filter(([key]) => VIEW_KEYS.includes(key))));
   if (cue) follow(cue);
