@@ -29,7 +29,7 @@ FORMAT, VERSIONS = "colonysim run", (1, 2, 3, 4)
 _MOST_HEADER_BYTES = 800_000_000
 _HEADER_BYTES, _HEADER_BYTES_A_CELL = 20_000_000, 1000  # a reader with a limit in cells takes the larger of these
 _MOST_COMPRESSED_BYTES = 100e6  # in a member; it takes 3 s. Larger ones hold cells, which shrink by only a third.
-_LIVING_BYTES = 16e6  # in the states of a living dish, if its first and last allow; the others are computed again
+LIVING_BYTES = 16e6  # in the states of a living dish, if its first and last allow; the others are computed again
 _MOST_CELLS = 2 * MAX_CELLS  # cells without noise all divide at once, and overshoot the limit
 _FRAMES_WORTH = 300  # the frames of a run hold at most this many times its largest number of cells
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
@@ -43,7 +43,7 @@ class _Refused(ValueError):
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
     experiment, frames = trajectory.experiment, trajectory.frames_until(now.time)
     if now.life is not None:
-        frames = thinned(frames, trajectory.spacing, 1, _LIVING_BYTES - now.size_in_bytes())
+        frames = thinned(frames, trajectory.spacing, 1, LIVING_BYTES - now.size_in_bytes())
     states = [*frames, now]
     header = {
         "format": FORMAT,

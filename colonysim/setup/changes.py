@@ -29,10 +29,15 @@ def checked_change(time: float, name: str, value: float) -> Change:
     return Change(checked_number("the time of a change", time, 0, unit="min"), name, checked(parameter, value))
 
 
+def _without(name: str, values: Values) -> Values:
+    return {other: value for other, value in values.items() if other != name} if name in values else values
+
+
 class ChangeSummary(NamedTuple):
     """The parameters after some changes. Summaries share their dictionaries, so none may be changed."""
 
-    shared: Values  # every parameter
+    initial: Values  # every parameter, as it was at the start
+    changed: Values  # in all strains
     differences: tuple[Values, ...]  # what each strain has of its own
     laws_since: float  # when a law of growth last changed
     fastest_before: float  # the highest mean growth rate that held before then
@@ -43,10 +48,13 @@ class ChangeSummary(NamedTuple):
     def at_the_start(cls, values: Values, scene: Scene) -> "ChangeSummary":
         differences = tuple(dict(strain) for strain in scene.strains)
         could_stall = any((values | own)["stall_pressure"] < math.inf for own in differences)
-        return cls(values, differences, BEFORE_THE_START, 0.0, values["cohesion"] > 0, could_stall)
+        return cls(values, {}, differences, BEFORE_THE_START, 0.0, values["cohesion"] > 0, could_stall)
+
+    def shared(self) -> Values:
+        return self.initial | self.changed
 
     def strains(self) -> list[Values]:
-        return [self.shared | own for own in self.differences]
+        return [self.shared() | own for own in self.differences]
 
     def fastest_growth(self) -> float:
         """The highest mean rate that any strain has had so far."""
@@ -55,17 +63,18 @@ class ChangeSummary(NamedTuple):
     def after(self, change: Change) -> "ChangeSummary":
         """A change for all strains ends what single strains had of their own for that parameter."""
         strain, name = split_name(change.name)
-        shared, differences = self.shared, list(self.differences)
+        changed, differences = self.changed, list(self.differences)
         if strain is None:
-            shared = shared | {name: change.value}
-            differences = [{other: value for other, value in own.items() if other != name} for own in differences]
+            changed = changed | {name: change.value}
+            differences = [_without(name, own) for own in differences]
         elif strain < len(differences):
             differences[strain] = differences[strain] | {name: change.value}
         else:
             raise ValueError(f"{change.name} cannot be changed: the scene has {strain_range(len(differences))}.")
         has_new_laws = name in GROWTH_LAWS and change.time > self.laws_since
         return ChangeSummary(
-            shared,
+            self.initial,
+            changed,
             tuple(differences),
             laws_since=change.time if has_new_laws else self.laws_since,
             fastest_before=self.fastest_growth() if has_new_laws else self.fastest_before,

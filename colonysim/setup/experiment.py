@@ -194,7 +194,7 @@ class Experiment:
 
     def sliders(self, time: float) -> dict[str, float]:
         """The `STEERABLE` parameters as they are at this time, apart from what single strains have."""
-        shared = self._changes.summary_at(time).shared
+        shared = self._changes.summary_at(time).shared()
         return {name: shared[name] for name in STEERABLE}
 
     def parameters_at(self, time: float) -> Parameters:

@@ -39,6 +39,10 @@ def _setting(name: str, default: int, low: int, high: int) -> int:
     return checked_integer(name, int(text) if text.isdecimal() else text, low, high)
 
 
+def _optional_setting(name: str, low: int, high: int) -> int | None:
+    return _setting(name, low, low, high) if name in os.environ else None
+
+
 LIMITS = Limits(
     cells=_setting("COLONYSIM_MAX_CELLS", 5000, 16, MAX_CELLS),
     upload_mb=_setting("COLONYSIM_MAX_UPLOAD_MB", 500, 0, 100_000),
@@ -49,9 +53,7 @@ LIMITS = Limits(
     task_seconds=_setting("COLONYSIM_TASK_SECONDS", 20, 1, 100_000),
     fit_runs=_setting("COLONYSIM_FIT_RUNS", DEFAULT_FIT_RUNS, 100, 20_000),
     workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
-    memory_mb=_setting("COLONYSIM_MEMORY_MB", 0, LEAST_MEMORY_MB, 10**7)
-    if "COLONYSIM_MEMORY_MB" in os.environ
-    else None,
+    memory_mb=_optional_setting("COLONYSIM_MEMORY_MB", LEAST_MEMORY_MB, 10**7),
 )
 
 

@@ -24,7 +24,7 @@ OUTPUTS = {"run.colony", "cells.csv", "history.csv", "tracks.csv", "colony.png"}
 def few_frames(monkeypatch):
     """A small dish is thinned as a large one is. No picture is drawn, as that takes longer than these runs."""
     monkeypatch.setattr(trajectory, "_MOST_LIVING_BYTES", 1)
-    monkeypatch.setattr(storage, "_LIVING_BYTES", 1)
+    monkeypatch.setattr(storage, "LIVING_BYTES", 1)
     monkeypatch.setattr(observer, "_MOST_LIVING_ROWS", 8)
     monkeypatch.setattr("colonysim.pictures.figure.render", lambda *_: b"a picture")
 

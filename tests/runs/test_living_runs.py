@@ -83,7 +83,7 @@ def test_a_limit_in_cells_or_area_does_not_hang_on_earlier_calls():
 
 
 def test_a_file_that_was_thinned_has_all_its_past(tmp_path, monkeypatch):
-    monkeypatch.setattr(storage, "_LIVING_BYTES", 300_000)
+    monkeypatch.setattr(storage, "LIVING_BYTES", 300_000)
     whole = Simulation(ECOLI, scene=Scene(**EVERYTHING)).run(until_time=140.2)
     whole.save(tmp_path / "run.colony")
     loaded = Simulation.load(tmp_path / "run.colony")

@@ -10,6 +10,9 @@ from colonysim.engine.state import State
 from colonysim.pictures.still import stills_in_movie
 from colonysim.player.reel import Reel
 from colonysim.player.replay import FINE_CELLS, MOST_CELLS, replay_step
+from colonysim.runs.storage import LIVING_BYTES
+from colonysim.setup.chemistry import in_medium
+from colonysim.setup.scene import squares_of
 from colonysim.ui.tabs.disk import MB, size_in_words
 from colonysim.ui.visitor.bench import Bench
 
@@ -22,7 +25,6 @@ _PLAYER_BYTES = 1.7 * MB  # of the player's script
 _PLAYER_CELL_BYTES, _PLAYER_LIVING_CELL_BYTES = 38, 42  # in each keyframe, with a share of the cells' lives
 _PLAYER_FRAME_BYTES, _PLAYER_CHEMICAL_BYTES = 1000, 3400  # in each keyframe: without cells; of a chemical's wash
 _RUN_HEADER_BYTES, _RUN_MARGIN = 20_000, 1.1  # the margin is for the sampling of frames
-_LIVING_RUN_BYTES = 16 * MB  # to which `storage.save` thins a living dish's states
 _GIF_STILL_BYTES, _MP4_STILL_BYTES = 80_000, 40_000  # nearly twice those of a trap full of moving cells
 
 
@@ -73,9 +75,8 @@ def _row_bytes(frame: State, chemicals: int) -> float:
 def _player(reels: list[Reel], end: float, most_cells: int) -> Estimate:
     step, cells, keyframes = replay_step(reels), np.zeros(2), np.zeros(2)  # the least and the most of each
     for reel in {reel.key: reel for reel in reels}.values():  # equal colonies are stored once
-        life = reel.frame_before(end).life
-        cell_bytes = _PLAYER_LIVING_CELL_BYTES if life else _PLAYER_CELL_BYTES
-        frame_bytes = _PLAYER_FRAME_BYTES + _PLAYER_CHEMICAL_BYTES * (len(life.fields) if life else 0)
+        cell_bytes = _PLAYER_LIVING_CELL_BYTES if reel.experiment.is_living else _PLAYER_CELL_BYTES
+        frame_bytes = _PLAYER_FRAME_BYTES + _PLAYER_CHEMICAL_BYTES * len(in_medium(reel.experiment.scene.chemicals))
         own_cells = np.minimum(_cells_in_frames(reel, end, step, most_cells), MOST_CELLS)
         cells += own_cells * sum(other.key == reel.key for other in reels)
         keyframes += cell_bytes * own_cells + frame_bytes * end / step
@@ -95,11 +96,12 @@ def _run(reel: Reel, time: float, most_cells: int) -> Estimate:
     if frame.life is None:
         size = cell_bytes * (cells + last_cells)
     else:
-        medium = sum(field.nbytes for field in frame.life.fields)
+        scene = reel.experiment.scene
+        medium = 8 * len(in_medium(scene.chemicals)) * squares_of(scene).rows * squares_of(scene).columns
         cell_bytes += frame.life.traits.itemsize
         every_frame = cell_bytes * (cells + last_cells) + medium * (time / reel.spacing + 2)
         never_thinned = 3 * (cell_bytes * last_cells + medium)  # the first state and the last two
-        size = min(every_frame, max(_LIVING_RUN_BYTES, never_thinned))
+        size = min(every_frame, max(LIVING_BYTES, never_thinned))
     return Estimate(0, _RUN_HEADER_BYTES + _RUN_MARGIN * size)
 
 
