@@ -1,5 +1,6 @@
 """A distance between colonies and the model, in units of the scatter between those colonies."""
 
+import copy
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -58,7 +59,18 @@ class Target:
         self.groups = np.repeat(
             self.names + ["d2"] * bool(len(bends)), [_AREAS] * len(self.names) + [1] * bool(len(bends))
         )
-        seen = [values[np.isfinite(values)] for values in [*np.concatenate(samples), bends][: len(self.groups)]]
+        readings = [*np.concatenate(samples), bends][: len(self.groups)]
+        self.sample_size = max(self.colonies, len(bends))  # d2 may be known of colonies that have no curve
+        self._sources = [np.flatnonzero(np.isfinite(values)) for values in readings]  # the colonies, by feature
+        self._summarise([values[sources] for values, sources in zip(readings, self._sources, strict=True)])
+
+    def with_colonies(self, features: Floats) -> "Target":
+        """This target, had these `sample_size` colonies been filmed: each lacks what the real one in its place lacks."""
+        other = copy.copy(self)
+        other._summarise([values[sources] for values, sources in zip(features.T, self._sources, strict=True)])
+        return other
+
+    def _summarise(self, seen: list[Floats]) -> None:
         usual = np.array([_USUAL_SCATTER[name] for name in self.groups])
         counts = np.array([len(values) for values in seen])
         self.mean = np.array([values.mean() if len(values) else 0.0 for values in seen])

@@ -26,6 +26,7 @@ from colonysim.setup.parameters import (
     to_json,
 )
 from colonysim.studies import DEFAULT_FIT_RUNS
+from colonysim.studies.chance import Chance
 from colonysim.studies.distance import Target, cell_area
 from colonysim.studies.ensembles import Ensemble
 from colonysim.studies.runs import Task, curves
@@ -41,11 +42,12 @@ class Fit:
     """Its parameters, distances and ranges are those of `without_cohesion` or `with_cohesion`, whichever was chosen."""
 
     parameters: Parameters
-    distance: float  # root mean square, in scatters between colonies: under 1, the model's mean lies among them
+    distance: float  # root mean square, in scatters between colonies
     distances: dict[str, float]  # by quantifier
     ranges: dict[str, tuple[float, float]]  # that fit about as well
     undetermined: list[str]
     notes: list[str]
+    chance: Chance | None = None  # how often the model's own colonies score as badly
     without_cohesion: Best | None = None
     with_cohesion: Best | None = None  # None if the cohesion was held at 0
 
@@ -54,6 +56,7 @@ class Fit:
         report = {
             "distance": self.distance,
             "distances": self.distances,
+            "chance": self.chance and self.chance._asdict(),
             "ranges": {name: [json_number(end) for end in ends] for name, ends in self.ranges.items()},
             "undetermined": self.undetermined,
         }
@@ -64,7 +67,10 @@ class Fit:
 
     def summary(self) -> list[str]:
         """The verdict comes first, after any warning that the data is poor."""
-        lines = [self._verdict(), f"Distance {self.distance:.2f}, in scatters between colonies."]
+        lines = [
+            self._verdict(),
+            " ".join([f"Distance {self.distance:.2f}, in scatters between colonies.", *self._caveats()]),
+        ]
         for name, ends in self.ranges.items():
             verdict = "the data cannot determine it" if name in self.undetermined else "about as good"
             span = " to ".join(plain_number(float(f"{end:.2g}")) for end in ends)
@@ -74,10 +80,20 @@ class Fit:
                 lines.append(f"{label}: {_described(best)}")
         return poor_first([*lines, *self.notes])
 
+    def _caveats(self) -> list[str]:
+        if self.chance is None:
+            return []
+        caveats = [f"The tries are drawn from {self.chance.runs} runs, so their count is rough."]
+        if self.ranges:
+            caveats.append("It flatters the model, which was fitted to this same data.")
+        if self.chance.repeats_runs:
+            caveats.append("It is lenient, as each try had to repeat runs to have as many colonies as the data.")
+        return caveats
+
     def _verdict(self) -> str:
         searched, undetermined = len(self.ranges), len(self.undetermined)
         determines_most = undetermined < searched / 2
-        meaning = _meaning(self.distance, determines_most)
+        meaning = _meaning(self.chance, determines_most)
         if not searched:
             return f"Every parameter was held, so nothing was fitted. {meaning}"
         if not undetermined:
@@ -92,29 +108,33 @@ class Fit:
 
 def _stored(best: Best) -> dict[str, Any]:
     values = {name: json_number(getattr(best.parameters, name)) for name in (*SLIDERS, "cohesion", "Y")}
-    return values | {"distance": best.distance, "distances": best.distances, "overlap": best.overlap}
+    scores = {"distance": best.distance, "distances": best.distances, "chance": best.chance and best.chance._asdict()}
+    return values | scores | {"overlap": best.overlap}
 
 
 def _described(best: Best) -> str:
     parts = ", ".join(f"{part.replace('_', ' ')} {value:.2f}" for part, value in best.distances.items())
     names = (*SLIDERS, "cohesion", "Y") if best.parameters.cohesion else SLIDERS
     values = describe({name: getattr(best.parameters, name) for name in names})
-    return f"{best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters."
+    return (
+        f"{best.distance:.2f} ({parts}), at {values}; overlap {best.overlap:.2f} diameters. "
+        f"Its own colonies score as badly in {best.chance} tries."
+    )
 
 
-def _meaning(distance: float, determines_most: bool) -> str:
-    """A small distance is no merit if very different parameters reach it too."""
-    if distance <= 1:
-        finding = "The model's average colony is as close to these colonies as they are to each other"
-    else:
-        finding = f"The model's average colony lies {distance:.1f} times as far from these as they scatter"
-    if distance > 2:
-        return f"{finding}: the model misses something."
+def _meaning(chance: Chance | None, determines_most: bool) -> str:
+    """A match is no merit if very different parameters reach it too."""
+    if chance is None:
+        return "The distance was not compared with that of the model's own colonies."
+    taken = "one" if chance.colonies == 1 else f"{chance.colonies:,}"
+    finding = f"The model's own colonies, taken {taken} at a time like yours, score as badly in {chance} tries"
+    if not chance.can_tell:
+        return f"{finding}, but {chance.runs} runs are too few for a verdict: fit with more runs."
+    if chance.is_rare:
+        return f"{finding}, so chance hardly explains the difference: the model misses something."
     if not determines_most:
-        return f"{finding}."
-    if distance > 1:
-        return f"{finding}: a fair fit, with differences that can be seen."
-    return f"{finding}: a good fit."
+        return f"{finding}, so chance can explain the difference."
+    return f"{finding}, so chance can explain the difference: a good fit."
 
 
 class Problem(NamedTuple):
@@ -154,6 +174,7 @@ def solve(problem: Problem, runs: int, pool: Pool, progress: Progress = ignore_p
         ranges=chosen.ranges,
         undetermined=chosen.undetermined,
         notes=notes,
+        chance=chosen.chance,
         without_cohesion=without,
         with_cohesion=cohesive,
     )

@@ -17,6 +17,7 @@ from colonysim.engine.state import Floats
 from colonysim.runs.observer import history_columns
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters, stiffness_for
+from colonysim.studies.chance import Chance, by_chance
 from colonysim.studies.distance import Target, cell_area
 from colonysim.studies.runs import Task, grow, touching_history
 from colonysim.support.pool import Pool, Progress
@@ -61,15 +62,16 @@ class Best(NamedTuple):
     """What a search found."""
 
     parameters: Parameters
-    distance: float  # root mean square, in scatters between colonies: under 1, the model's mean lies among them
+    distance: float  # root mean square, in scatters between colonies
     distances: dict[str, float]  # by quantifier
     overlap: float  # the worst, in diameters, at the largest size compared
     ranges: dict[str, tuple[float, float]]  # that fit about as well
     undetermined: list[str]
+    chance: Chance | None = None  # how often the model's own colonies score as badly
 
 
-def _features(job: tuple[Task, Target]) -> Floats:
-    """A simulated colony, read as the data was; and, last, its overlap."""
+def _features(job: tuple[Task, Target]) -> tuple[Floats, Floats]:
+    """A simulated colony, read as the data was, with its overlap last; and with only its own d2, as a real one has."""
     task, target = job
     observer, state = grow(task)
     fewest_cells = target.areas[0] / cell_area(task.experiment.parameters) / 2
@@ -80,29 +82,35 @@ def _features(job: tuple[Task, Target]) -> Floats:
     for extra in range(1, _PAIRS if "d2" in target.groups else 0):
         other, three_cells = grow(Task(task.experiment.replace(seed=task.experiment.seed + extra * 10**6), 3))
         d2.append(other.camera_d2(three_cells))
-    return np.append(target.features(history_columns(rows), d2), observer.trajectory.squeeze(state)[1])
+    history, overlap = history_columns(rows), observer.trajectory.squeeze(state)[1]
+    return np.append(target.features(history, d2), overlap), target.features(history, d2[:1])
 
 
-def simulate(target: Target, sets: list[Parameters], first_seed: int, pool: Pool, progress: Progress) -> Floats:
-    """The features and overlap of one colony for each set, each with a seed of its own. NaN where the run failed."""
+def simulate(
+    target: Target, sets: list[Parameters], first_seed: int, pool: Pool, progress: Progress
+) -> tuple[Floats, Floats]:
+    """Both `_features` of one colony for each set, each with a seed of its own. NaN where the run failed."""
     cells = math.ceil(1.15 * target.areas[-1] / cell_area(sets[0])) + 3
     jobs = [(Task(Experiment(parameters, seed), cells), target) for seed, parameters in enumerate(sets, first_seed)]
     features, failure = np.full((len(jobs), len(target.mean) + 1), np.nan), None
+    as_data = np.full((len(jobs), len(target.mean)), np.nan)
     for done, (index, future) in enumerate(pool.as_finished(_features, jobs), 1):
         if future.exception() is None:
-            features[index] = future.result()
+            features[index], as_data[index] = future.result()
         failure = future.exception() or failure
         progress(done, len(jobs))
     if np.isnan(features[:, 0]).mean() > 0.5:
         raise RuntimeError(f"Most of the fit's runs failed: {failure}")
-    return features
+    return features, as_data
 
 
 def score(
     target: Target, parameters: Parameters, runs: int, pool: Pool, progress: Progress, first_seed: int = 1
 ) -> Best:
     """One set, on fresh runs."""
-    *features, overlap = np.nanmean(simulate(target, [parameters] * runs, first_seed, pool, progress), axis=0)
+    simulated, as_data = simulate(target, [parameters] * runs, first_seed, pool, progress)
+    sound = np.isfinite(simulated).all(axis=1)
+    *features, overlap = np.nanmean(simulated, axis=0)
     distances = {name: round(float(value), 3) for name, value in target.by_quantifier(np.array(features)).items()}
     distance = float(np.sqrt(target.squared(np.array(features))))
     return Best(
@@ -112,6 +120,7 @@ def score(
         overlap=round(float(overlap), 3),
         ranges={},
         undetermined=[],
+        chance=by_chance(target, simulated[sound, :-1], as_data[sound], first_seed),
     )
 
 
@@ -161,7 +170,8 @@ def search(target: Target, space: Space, runs: int, pool: Pool, progress: Progre
 
     for next_share in (*_ROUNDS[1:], 0):
         sets = [space.at(point) for point in chosen]
-        features = np.vstack([features, simulate(target, sets, 1000 + len(points), pool, report)])
+        simulated, _ = simulate(target, sets, 1000 + len(points), pool, report)
+        features = np.vstack([features, simulated])
         points = np.vstack([points, chosen])
         excess = _excess(target, _emulate(points, features, candidates))
         promising = np.argsort(excess)[: max(int((excess < 4 * AS_GOOD).sum()), 600)]

@@ -1,7 +1,8 @@
-"""How well the fit does: python -m tests.benchmarks.fitting [real] [mass] [others] [hidden] [picture]
+"""How well the fit does: python -m tests.benchmarks.fitting [real] [chance] [mass] [others] [hidden] [picture]
 
-Each part takes up to 25 minutes. `real` scores it on real colonies that it has not seen, `mass` asks what those say
-of α, `others` predicts and fits two other data sets, and `hidden` recovers known values from simulated movies.
+Each part takes up to 25 minutes. `real` scores it on real colonies that it has not seen, `chance` scores the model on
+its own, `mass` asks what the real ones say of α, `others` predicts and fits two other data sets, and `hidden` recovers
+known values from simulated movies. `LOKY_MAX_CPU_COUNT=1` keeps it to one core.
 """
 
 import math
@@ -23,10 +24,11 @@ from colonysim.quantifiers.sisters import log_bend
 from colonysim.reference import real_curves
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import STEERABLE
+from colonysim.studies.chance import by_chance
 from colonysim.studies.ensembles import Ensemble, at_areas
 from colonysim.studies.fitting import prepare
 from colonysim.studies.runs import Curves, Task, grow, touching_history
-from colonysim.studies.search import Space, score, search
+from colonysim.studies.search import Space, score, search, simulate
 from colonysim.support.pool import ignore_progress, open_pool
 from tests.formats import tracks_of
 from tests.serving import ROOT
@@ -68,7 +70,7 @@ def row(title, best):
     scores = " | ".join(
         f"{best.distances.get(name, math.nan):.1f}" for name in ("aspect_ratio", "order", "density", "d2")
     )
-    print(f"| {title} | {values} | {scores} | {best.distance:.2f} | {best.overlap:.2f} |", flush=True)
+    print(f"| {title} | {values} | {scores} | {best.distance:.2f} | {best.chance} | {best.overlap:.2f} |", flush=True)
 
 
 def timed_fit(*arguments, **options):
@@ -112,6 +114,27 @@ def held_out(pool):
         distances = {title: scored(title, target, parameters, pool) for title, parameters in sets.items()}
         found.append(distances | {"the seen colonies' mean": of_real_colonies(target, SEVEN - unseen)})
     print(pd.DataFrame(found).round(2), pd.DataFrame(found[1:]).describe().round(2), sep="\n")
+
+
+def calibration_of_chance(target, features, as_data, trials=200):
+    """The preset's own colonies as data, judged on as few other runs as a fit has: their distances and verdicts."""
+    random, size, found = np.random.default_rng(0), target.sample_size, []
+    for trial in range(trials):
+        own, others = np.split(random.permutation(len(features)), [size])
+        data, few = target.with_colonies(as_data[own]), others[:20]
+        verdict = by_chance(data, features[few], as_data[few], trial)
+        found.append((math.sqrt(data.squared(features[others].mean(axis=0))), verdict.is_rare, not verdict.as_bad))
+    distances, rejected, never = np.transpose(found)
+    median, high = np.quantile(distances, [0.5, 0.95])
+    return f"| {size} | {median:.2f} | {high:.2f} | {rejected.sum():.0f} of {trials} | {never.sum():.0f} |"
+
+
+def chance(pool):
+    print("| colonies | median distance | 95th percentile | rejected on 20 runs | in none of the tries |")
+    for colonies in ({1}, LEFT_OUT[1], SEVEN):
+        target = prepare(real(colonies), GROWTH).target
+        features, as_data = simulate(target, [PRESET] * SCORING_RUNS, 1, pool, ignore_progress)
+        print(calibration_of_chance(target, features[:, :-1], as_data), flush=True)
 
 
 def mass(pool):
@@ -178,7 +201,7 @@ def picture(_):
 
 
 def main():
-    parts = {"real": held_out, "mass": mass, "others": others, "hidden": hidden, "picture": picture}
+    parts = {"real": held_out, "chance": chance, "mass": mass, "others": others, "hidden": hidden, "picture": picture}
     with open_pool() as pool:
         for name in sys.argv[1:] or parts:
             parts[name](pool)

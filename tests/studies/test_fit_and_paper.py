@@ -8,6 +8,7 @@ import pytest
 from colonysim import Parameters, fit
 from colonysim.cli import main
 from colonysim.measured.sizes import at_sizes
+from colonysim.studies.chance import Chance
 from colonysim.studies.distance import Target
 from colonysim.studies.fitting import Fit
 from colonysim.studies.published.claims import Claim
@@ -47,7 +48,7 @@ def test_the_fit_recovers_a_hidden_cohesion_from_cells_drawn_too_thin(hidden):
         "measured at touching widths",
         "Held fixed: α 0.5",
         "Without cohesion:",
-        "The model's average colony",
+        "The model's own colonies, taken 7 at a time",
     ):
         assert words in summary
 
@@ -77,11 +78,12 @@ def test_a_fit_that_determines_nothing_is_not_called_good(tmp_path, capsys):
     assert "determines none of the parameters" in printed.err
 
 
-@pytest.mark.parametrize(("distance", "praise"), [(0.5, "a good fit"), (1.5, "a fair fit")])
-def test_only_a_fit_that_determines_most_parameters_is_praised_and_its_verdict_comes_first(distance, praise):
+def test_only_a_fit_that_determines_most_parameters_is_praised_and_its_verdict_comes_first():
+    praise = "a good fit"
+
     def verdict(ranges, undetermined):
-        found = {"distance": distance, "distances": {}, "ranges": ranges, "undetermined": undetermined}
-        first, *others = Fit(parameters=Parameters(), notes=[], **found).summary()
+        found = {"distance": 0.5, "distances": {}, "ranges": ranges, "undetermined": undetermined}
+        first, *others = Fit(parameters=Parameters(), notes=[], chance=Chance(90, 200, 7, 30), **found).summary()
         assert praise not in " ".join(others)
         return first
 
@@ -140,6 +142,7 @@ def test_the_report_is_whole_and_self_contained(tmp_path):
     assert not re.search(r"(src|href)=\"(?!data:)", page)
     verdicts = (tmp_path / "verdicts.md").read_text()
     assert re.search(r"Friction alone leaves.*\| reproduced", verdicts)
+    assert "dataset 2: real 0.90 (n = 1)" in verdicts
     assert re.search(r"Table 7.*case 3: paper 1.7e-01.*\| (partly|not)", verdicts)  # the known disagreement shows
 
 

@@ -130,7 +130,7 @@ def _data_claims(results: Results) -> list[Claim]:
         Claim(
             "Real colonies are denser than simulated ones",
             "; ".join(
-                f"dataset {k}: real {value.mean:.2f}, cases {listed(ours)}"
+                f"dataset {k}: real {value.mean:.2f} (n = {real_curves(k)['colony'].nunique()}), cases {listed(ours)}"
                 for k, (value, ours) in enumerate(densities, 1)
             ),
             [all(value.exceeds(simulation) for simulation in ours) for value, ours in densities],
