@@ -9,7 +9,7 @@ from colonysim.engine.state import Floats
 from colonysim.studies.distance import Target
 
 _MOST_TRIES = 200
-_RARE = 0.05
+_RARE, _BORDERLINE = 0.05, 0.1  # shares of the tries
 _FEWEST_RUNS = 10  # fewer say too little of how the model's colonies differ from each other
 
 
@@ -23,8 +23,16 @@ class Chance(NamedTuple):
 
     @property
     def is_rare(self) -> bool:
+        return self._share <= _RARE
+
+    @property
+    def is_borderline(self) -> bool:
+        return _RARE < self._share <= _BORDERLINE
+
+    @property
+    def _share(self) -> float:
         """The data counts as one more try, so that none of a few tries is not yet rare."""
-        return (self.as_bad + 1) / (self.tries + 1) <= _RARE
+        return (self.as_bad + 1) / (self.tries + 1)
 
     @property
     def can_tell(self) -> bool:

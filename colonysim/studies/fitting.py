@@ -127,11 +127,15 @@ def _meaning(chance: Chance | None, determines_most: bool) -> str:
     if chance is None:
         return "The distance was not compared with that of the model's own colonies."
     taken = "one" if chance.colonies == 1 else f"{chance.colonies:,}"
-    finding = f"The model's own colonies, taken {taken} at a time like yours, score as badly in {chance} tries"
+    finding = (
+        f"The model's own colonies, taken {taken} at a time, lie as far from its average as yours in {chance} tries"
+    )
     if not chance.can_tell:
         return f"{finding}, but {chance.runs} runs are too few for a verdict: fit with more runs."
     if chance.is_rare:
-        return f"{finding}, so chance hardly explains the difference: the model misses something."
+        return f"{finding}, so chance hardly explains the difference: the model probably misses something."
+    if chance.is_borderline:
+        return f"{finding}, so chance can only just explain the difference."
     if not determines_most:
         return f"{finding}, so chance can explain the difference."
     return f"{finding}, so chance can explain the difference: a good fit."

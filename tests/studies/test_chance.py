@@ -91,8 +91,9 @@ def test_more_colonies_than_runs_still_expose_a_wrong_model():
 @pytest.mark.parametrize(
     ("distance", "chance", "words"),
     [
-        (2.5, Chance(6, 30, 1, 30), "one at a time like yours, score as badly in 6 of 30 tries, so chance can explain"),
-        (0.9, Chance(0, 200, 7, 30), "in none of 200 tries, so chance hardly explains the difference: the model misses"),
+        (2.5, Chance(6, 30, 1, 30), "in 6 of 30 tries, so chance can explain"),
+        (0.8, Chance(11, 200, 7, 20), "in 11 of 200 tries, so chance can only just explain"),
+        (0.9, Chance(0, 200, 7, 30), "in none of 200 tries, so chance hardly explains"),
         (9.0, Chance(0, 15, 1, 15), "in none of 15 tries, but 15 runs are too few for a verdict"),
         (0.5, Chance(8, 10, 2, 5), "too few for a verdict"),
         (0.5, Chance(90, 200, 40, 30), "It is lenient"),
@@ -122,5 +123,5 @@ def test_simulated_colonies_pass_under_their_own_model_and_fail_under_another():
         simulated(truth, 1, cells=12), truth, fixed=wrong, workers=1, progress=lambda done, _: counts.append(done)
     )
     assert result.to_dict()["fit"]["chance"] == {"as_bad": 0, "tries": 200, "colonies": 7, "runs": 30}
-    assert "the model misses something" in result.summary()[0]
+    assert "the model probably misses something" in result.summary()[0]
     assert len(counts) == 30  # the runs that give the distance, and no more
