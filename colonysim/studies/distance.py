@@ -65,7 +65,7 @@ class Target:
         self._summarise([values[sources] for values, sources in zip(readings, self._sources, strict=True)])
 
     def with_colonies(self, features: Floats) -> "Target":
-        """This target, had these `sample_size` colonies been filmed: each lacks what the real one in its place lacks."""
+        """This target, from `sample_size` other colonies: each has the gaps of the real one in its place."""
         other = copy.copy(self)
         other._summarise([values[sources] for values, sources in zip(features.T, self._sources, strict=True)])
         return other
