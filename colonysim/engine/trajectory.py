@@ -1,6 +1,7 @@
 """A colony as a function of time: computed lazily, and the same however it is asked for."""
 
 import bisect
+import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -76,9 +77,12 @@ class Trajectory:
         self.most_living_bytes = _MOST_LIVING_BYTES
         self.evaluations = self.cell_evaluations = 0
 
-    def change(self, experiment: Experiment) -> None:
-        """Go on as this experiment, which has the same start. What the two do not have in common is forgotten."""
-        since, cursor = self.experiment.agrees_until(experiment), self._cursor
+    def change(self, experiment: Experiment, since: float) -> None:
+        """Go on as this experiment, which agrees with the present one until `since`. All later states are forgotten.
+
+        This and `add_event` replace attributes and change none in place, so that `Simulation` can take them back.
+        """
+        self._cursor = cursor = copy.copy(self._cursor)
         self._take(experiment)
         if cursor.latest is not None and cursor.latest.time > since:
             cursor.latest = None
@@ -97,7 +101,7 @@ class Trajectory:
         earlier, state = self.experiment, self._cursor.before_beat
         experiment = earlier.steered(event.time, {}, [event])
         if state is None or state.time != event.time or experiment.living_from != earlier.living_from:
-            self.change(experiment)
+            self.change(experiment, just_before(event.time))
             return
         self._take(experiment)
         self._cursor, frames = Cursor(), self.frames_until(just_before(event.time))
@@ -152,6 +156,10 @@ class Trajectory:
             state = cursor.stop or state
         cursor.latest = state
         return state
+
+    def look_ahead(self, time: float) -> State:
+        """As `at`, for a run that may yet stop before that time, and should not have to find its place again."""
+        return self.at(time, cursor=copy.copy(self._cursor))
 
     def towards(self, state: State, cells: float, end: float, cursor: Cursor | None = None) -> Iterator[State]:
         """Ever later states, each for a little work, until `end` or the first moment with so many cells, or a crush."""

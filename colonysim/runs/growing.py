@@ -184,7 +184,7 @@ def _to_area(observer: Observer, state: State, cells: float, area: float, end: f
     trajectory, step = observer.trajectory, observer.trajectory.spacing
 
     def is_reached(time: float) -> bool:
-        return observer.area(trajectory.at(time)) >= area
+        return observer.area(trajectory.look_ahead(time)) >= area
 
     start = state.time // step * step
     while start < end and len(state.cells) < cells and not is_reached(start + step):

@@ -157,7 +157,7 @@ class Observer:
             return True
         way, self._way_to_sisters = self._way_to_sisters or self._search_for_sisters(), None  # in case of Ctrl-C
         is_done = all(monotonic() <= deadline for _ in way)
-        self._way_to_sisters = way
+        self._way_to_sisters = iter(()) if is_done else way  # a generator, even a spent one, cannot be copied
         return is_done
 
     def _last_of_two(self, now: State) -> State | None:

@@ -113,9 +113,7 @@ class Simulation:
         strain = None if strain is None else checked_integer("strain", strain, 0, MAX_STRAINS - 1)
         if named := {joined_name(strain, name): value for name, value in values.items()}:
             experiment = self._trajectory.experiment.steered(self.time, named)
-            since = self._trajectory.experiment.agrees_until(experiment)
-            self._trajectory.change(experiment)
-            self._observer.forget_after(since)
+            self._steer(lambda: self._trajectory.change(experiment, self.time), self.time)
 
     def add_cell(self, x: float, y: float, angle: float = 0.0, strain: int = 0) -> None:
         """Put a new founder here, in place of any cells under it."""
@@ -238,6 +236,17 @@ class Simulation:
         self._add(checked_event((self.time, kind, values)))
 
     def _add(self, event: Event) -> None:
-        self._trajectory.add_event(event)
-        self._observer.forget_after(just_before(event.time))
-        self._state = self._trajectory.at(event.time)
+        self._steer(lambda: self._trajectory.add_event(event), just_before(event.time))
+
+    def _steer(self, edit_trajectory: Callable[[], None], since: float) -> None:
+        """All or nothing: after Ctrl-C, a run must not list an event that has not happened to its cells."""
+        attributes, state = vars(self._trajectory).copy(), self._state
+        try:
+            self._observer.forget_after(since)
+            edit_trajectory()
+            if since < state.time:
+                self._state = self._trajectory.at(state.time)
+        except BaseException:
+            vars(self._trajectory).update(attributes)
+            self._state = state
+            raise

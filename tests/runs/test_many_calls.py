@@ -1,8 +1,11 @@
 """A script that steers its colony again and again. Work is counted in calls of functions, and never timed."""
 
+import copy
 import cProfile
 import functools
+import itertools
 import pstats
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -85,3 +88,63 @@ def test_calls_at_one_moment_give_what_their_replay_gives(parts, steps):
         STEPS[step](simulation, share)
     assert_same(simulation, replayed(simulation))
     assert_same(simulation.run(until_time=simulation.time + 10), replayed(simulation))
+
+
+@pytest.mark.slow
+def test_a_limit_in_area_does_not_make_each_call_replay_its_frame():
+    def steered_with_a_limit(count):
+        simulation = Simulation(ECOLI, scene=CHANNEL)
+        for k in range(count):
+            simulation.run(until_time=k / 100, until_area=1000).pour("drug", k % 2)
+
+    steered_with_a_limit(2)
+    assert work_of(steered_with_a_limit, 80) < 4.4 * work_of(steered_with_a_limit, 20)
+
+
+def is_interrupted(call, simulation, after_lines):
+    """By Ctrl-C, once so many lines have run in the modules that hold a run's state."""
+    lines = itertools.count()
+
+    def trace(frame, event, _):
+        if not frame.f_code.co_filename.endswith(("simulation.py", "trajectory.py", "observer.py")):
+            return None
+        if event == "line" and next(lines) == after_lines:
+            raise KeyboardInterrupt
+        return trace
+
+    earlier = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        CALLS[call](simulation, 1)
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.settrace(earlier)
+    return False
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("time", [0, 6, 7])  # at the start, on a frame, and within a beat
+@pytest.mark.parametrize(("call", "scene"), [("pour", CHANNEL), ("set_cells", None), ("change", None)])
+def test_a_call_that_is_interrupted_anywhere_happens_whole_or_not_at_all(call, scene, time, tmp_path):
+    start = Simulation(ECOLI, scene=scene).run(until_time=time)
+    for after_lines in itertools.count(0, 2):
+        if not is_interrupted(call, simulation := copy.deepcopy(start), after_lines):
+            break
+        simulation.save(tmp_path / "run.colony")
+        loaded, right = Simulation.load(tmp_path / "run.colony"), replayed(simulation).run(until_time=10).cells()
+        assert loaded.run(until_time=10).cells().equals(right) and simulation.run(until_time=10).cells().equals(right)
+    assert after_lines > 10
+
+
+def test_a_run_can_be_steered_from_its_progress(monkeypatch):
+    monkeypatch.setattr("colonysim.runs.simulation.monotonic", itertools.count().__next__)  # so it is told every step
+    simulation = Simulation(ECOLI, scene=CHANNEL)
+    simulation.run(until_time=20, until_area=1000, progress=lambda run: run.pour("drug", run.time))
+    assert len(simulation.events) > 5
+    assert_same(simulation, replayed(simulation))
+
+
+def test_a_simulation_whose_d2_was_read_can_be_copied(colony):
+    d2, twin = colony.d2, copy.deepcopy(colony)
+    assert twin.d2 == d2 and twin.run(70).cells().equals(colony.run(70).cells())

@@ -195,7 +195,7 @@ def _fluctuations(seed: int) -> Run:
         control = observed(
             _CELLS, _TUBES * seed + tube, Scene(strains=[{}, {}], agar=2, chemicals=chemicals, rules=[rule])
         )
-        control.trajectory.change(control.trajectory.experiment.replace(events=[Event(time - 1, "pour", ("drug", 1))]))
+        control.trajectory.add_event(Event(time - 1, "pour", ("drug", 1)))
         values[f"induced{tube}"] = float(_living(control, time)["strain"].sum())
     return _shown(observer, time, "Mutants", values)
 
