@@ -116,7 +116,9 @@ def test_a_format_is_known_without_the_column_that_names_it(sample, column, tmp_
 
 
 def test_fijis_box_and_ellipse_stay_what_they_are(tmp_path):
-    results = pd.read_csv(CASES / "fiji_results.csv").drop(columns="Feret").assign(Width=9, Height=7, BX=1, Slice=1)
+    results = (
+        pd.read_csv(CASES / "fiji_results.csv").drop(columns="Feret").assign(Width=9, Height=7, BX=1, BY=1, Slice=1)
+    )
     original = read(saved(results, tmp_path), **MICRONS).cells
     names = {"x": "X", "y": "Y", "major": "Major", "minor": "Minor", "frame": "Slice"}
     path = saved(results.rename(columns={name: f"my {name}" for name in names.values()}), tmp_path)
@@ -189,3 +191,75 @@ def test_spots_that_are_hidden_and_images_that_are_named(tmp_path):
     table = CELLS.assign(picture=[f"pad_t{time / 6:02.0f}.tif" for time in CELLS.time]).drop(columns="time")
     found = read(saved(table, tmp_path), columns={"image": "picture"}, frame_interval=6)
     assert found.summary() == read(CASES / "ref_cells.csv").summary()
+
+
+@pytest.mark.parametrize("mapped", [["parent"], ["x", "y"], ["x", "y", "angle", "length", "width", "time"]])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "edges",
+        "x_pos y_pos edges",
+        "id_cell id_par",
+        "orientation centroid_x",
+        "major minor",
+        "feret",
+        "circ",
+        "axis_major_length feret_diameter_max",
+        "position_x position_y position_t",
+        "ObjectNumber",
+    ],
+)
+def test_unrelated_columns_leave_a_plain_table_plain(extra, mapped, tmp_path):
+    columns = {name: f"my {name}" for name in mapped}
+    table = CELLS.rename(columns=columns).assign(**dict.fromkeys(extra.split(), 4))
+    found, original = read(saved(table, tmp_path), columns=columns, **MICRONS), read(CASES / "ref_cells.csv", **MICRONS)
+    assert found.summary() == original.summary()
+    pd.testing.assert_frame_equal(found.cells, original.cells)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "column"),
+    [
+        ("ref_cells.csv", "track", "id"),
+        ("ref_cells.csv", "source", "id"),
+        ("ref_cells.csv", "object_number", "id"),
+        ("ref_cp.csv", "image", "ImageNumber"),
+        ("ref_cycles.csv", "visible", "duration"),
+    ],
+)
+def test_a_mapping_of_another_format_is_refused(file, name, column):
+    with pytest.raises(ValueError, match=f"'{column}' is mapped to {name}, which is of no use in {file}"):
+        read(CASES / file, columns={name: column}, **MICRONS)
+
+
+def test_one_mapped_pole_is_not_enough():
+    with pytest.raises(NeedsOption, match="no column for new_pole"):
+        read(CASES / "ref_cells.csv", columns={"old_pole": "id"})
+
+
+@pytest.mark.parametrize(
+    ("sample", "name", "column"),
+    [
+        ("cells", "duration", "id"),
+        ("cycles", "colony", "duration"),
+        ("cellprofiler", "parent", "TrackObjects_ParentObjectNumber_50"),
+    ],
+)
+def test_an_ordinary_mapping_that_is_unused_hides_nothing(sample, name, column):
+    (file,), options, _ = SAMPLES[sample]
+    with pytest.warns(ReadingWarning, match=f"mapped to {name}, .* was ignored"):
+        found = read(CASES / file, columns={name: column}, **options)
+    pd.testing.assert_frame_equal(table_of(found), table_of(read(CASES / file, **options)))
+
+
+@pytest.mark.parametrize("title", ["Report,,,,,,,,,", "Report,,Monday,,,,,,,", "a,b,c,d,e,f,g,h,i,j"])
+def test_a_title_is_no_object_of_cellprofilers(title, tmp_path):
+    (path := tmp_path / "titled.csv").write_text(f"{title}\n{(CASES / 'ref_cp.csv').read_text()}")
+    pd.testing.assert_frame_equal(read(path, **PIXELS).cells, read(CASES / "ref_cp.csv", **PIXELS).cells)
+
+
+@pytest.mark.parametrize("sample", ["cellprofiler", "scikit-image", "matlab", "fiji", "delta", "cells", "cycles"])
+def test_a_header_without_rows(sample, tmp_path):
+    (file,), options, _ = SAMPLES[sample]
+    with pytest.raises(ValueError, match="has a header but no rows"):
+        read(saved(pd.read_csv(CASES / file)[:0], tmp_path), **options)

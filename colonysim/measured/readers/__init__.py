@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +26,20 @@ from colonysim.measured.readers.images.regions import NotAMask
 from colonysim.measured.readers.images.stacks import image_kind
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.plausibility import doubts
-from colonysim.measured.readers.tables.regions import SHARED_NAMES, is_edited
+from colonysim.measured.readers.tables.edited import is_edited
+from colonysim.measured.readers.tables.regions import SHARED_NAMES, mappable
 from colonysim.measured.readers.tables.rows import encoding_of, head
 from colonysim.measured.readers.tables.table import Table
-from colonysim.measured.recording import TOUCH, NeedsOption, ReadingWarning, Recording, as_warning, checked_width_scale
+from colonysim.measured.recording import (
+    COLUMNS,
+    OF_CELLPROFILER,
+    TOUCH,
+    NeedsOption,
+    ReadingWarning,
+    Recording,
+    as_warning,
+    checked_width_scale,
+)
 from colonysim.measured.sizes import at_sizes, check_drawing
 
 # Each has a `LAYOUT`, `matches(table)` and `read(table, reading)`. The first that matches reads.
@@ -72,6 +82,8 @@ def read(
         raise
     reading.ask()
     reading.check_selection()
+    if not recording.header:
+        reading.map_only((), "files that are not tables")
     recording.choices, recording.mixed, recording.notes = reading.choices, reading.mixed, reading.notes
     if scale == TOUCH and recording.cells is None and recording.widths != TOUCH:
         recording.notes.append("Touching sizes need the cells' places, which this table lacks: its sizes stay.")
@@ -226,9 +238,23 @@ def _read_movie(tables: list[Table], reading: Reading) -> Recording:
         raise ValueError(f"{table.name} and {other.name} are not parts of one movie. Give one table at a time.")
     if table.sheet or len(main) > 1:
         reading.note(f"Read {f'{table.sheet} of ' if table.sheet else ''}{table.name}.")
+    reading.map_only(*_use_of_columns(table, reader, bool(edges)))
     if edges or tracks:
         return trackmate_csv.read(table, reading, next(iter(edges), None), next(iter(tracks), None))
     return reader.read(table, reading)
+
+
+def _use_of_columns(table: Table, reader: Any, has_edges: bool) -> tuple[Collection[str], str]:
+    """The names that this reader can use, and what it takes the table for."""
+    if reader in (cycles, curves):
+        kind = "cycles" if reader is cycles else "curves"
+        return COLUMNS[kind], f"{table.name} (Table of {kind})"
+    names = mappable(table, reader.LAYOUT)
+    if reader is cellprofiler:
+        names = (names - {"image"}) | set(OF_CELLPROFILER)
+    if has_edges:
+        names |= trackmate_xml.EDGE.keys()
+    return names, f"{table.name} ({reader.LAYOUT.form})"
 
 
 def _holds_data(table: Table, reading: Reading) -> bool:

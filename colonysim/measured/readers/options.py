@@ -1,16 +1,30 @@
 """One reading: the user's options, the notes on all that was assumed, and the questions that are left."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from colonysim.measured.readers.units import OF_PRINTERS, PIXELS, length_unit, plain, time_unit
-from colonysim.measured.recording import ALL, ANGLE_CONVENTIONS, MAPPABLE, NeedsOption, as_warning, in_a_row
+from colonysim.measured.recording import (
+    ALL,
+    ANGLE_CONVENTIONS,
+    MAPPABLE,
+    OF_CELLPROFILER,
+    OF_TRACKMATE,
+    POLE_COORDINATES,
+    POLES,
+    NeedsOption,
+    as_warning,
+    in_a_row,
+)
 from colonysim.support.checks import brief, checked_number, unknown
 
 _STAND_IN_PIXEL = 0.1  # µm
 _MOST_CHOICES = 200
+# Programs may pass one mapping for files of several kinds, so any other name only gets a warning where it is unused.
+_REFUSED_IF_UNUSED = {"image", "dataset", *POLES, *POLE_COORDINATES, *OF_CELLPROFILER, *OF_TRACKMATE}
+_HINTS = {"track": "If it names each cell, map it to id", "parent": "Parents need a table of cells with an id"}
 
 
 @dataclass
@@ -49,6 +63,16 @@ class Reading:
     def warn(self, text: str) -> None:
         if as_warning(text) not in self.warnings:
             self.warnings.append(as_warning(text))
+
+    def map_only(self, names: Collection[str], what: str) -> None:
+        """Refuse or forget the rest of the mapping, as it would hide its columns. The tables share `columns`."""
+        for name in [name for name in self.columns if name not in names]:
+            problem = f"{brief(self.columns[name])} is mapped to {name}, which is of no use in {what}"
+            hint = _HINTS.get(name, "Leave that mapping out")
+            if name in _REFUSED_IF_UNUSED:
+                raise ValueError(f"{problem}. {hint} (see --columns).")
+            self.warn(f"{problem}, and was ignored. {hint} (see --columns).")
+            del self.columns[name]
 
     def need(self, option: str, request: str) -> None:
         """Reading goes on with a stand-in, so that the user is asked for everything at once."""

@@ -43,11 +43,18 @@ def matches(table: Table) -> bool:
     return is_meant or any("areashape" in bare(name) for name in table.keys)
 
 
+def _objects_above(table: Table) -> list[str]:
+    """CellProfiler repeats an object's name above each of its columns. Any other row there is a title."""
+    above = [key(name) for name in table.above]
+    named = [name for name in above if name]
+    is_of_objects = len(above) == len(table.keys) and len(named) > len(above) / 2 and len(set(named)) <= len(named) / 2
+    return above if is_of_objects else [""] * len(table.keys)
+
+
 def _of_one_object(table: Table, reading: Reading) -> Table:
     """The object's name stands above each of its columns, or before its name. Those of other objects are hidden."""
-    above = [key(name) for name in table.above] if len(table.above) == len(table.keys) else [""] * len(table.keys)
     columns = []
-    for owner, name in zip(above, table.keys, strict=True):
+    for owner, name in zip(_objects_above(table), table.keys, strict=True):
         match = None if name.startswith(("image_", "mean_", "median_", "stdev_")) else _MEASUREMENT.fullmatch(name)
         columns.append((match[1] or owner, match[2]) if match else ("" if owner == "image" else owner, name))
     owners = [owner for owner, name in columns if bare(name) == "areashapeorientation"]

@@ -12,8 +12,8 @@ from colonysim.measured.recording import POLES, Recording
 LAYOUT = regions.Layout(
     "DeLTA cells",
     {
-        "x": ("x_pos", "x"),
-        "y": ("y_pos", "y"),
+        "x": ("x", "x_pos"),
+        "y": ("y", "y_pos"),
         "angle": ("angle",),
         "length": ("length",),  # with the width, the sides of the smallest box around the cell
         "width": ("width",),
@@ -23,6 +23,7 @@ LAYOUT = regions.Layout(
         "at_edge": ("edges", "at_edge"),
     },
     ("x-to-y",),
+    has_poles=True,
     signs="idcell|idpar|idseg|edges|[xy]pos",
 )
 

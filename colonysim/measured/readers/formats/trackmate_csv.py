@@ -58,7 +58,8 @@ def read(
     if "parent" in table.mapping and edge_table is not None:
         reading.note(f"The lineage is that of the column mapped to parent, so {edge_table.name} was not used.")
         edge_table = None
-    if "id" in places and (edge_table is not None or "id" not in table.mapping):  # it is a spot's, and not a cell's
+    are_cells_ids = edge_table is None and ("id" in table.mapping or "parent" in places)
+    if "id" in places and not are_cells_ids:
         places["spot"] = places.pop("id")
     spots, apart = regions.read_rows(table, LAYOUT, places, reading, ("track",))
     if "visible" in spots:

@@ -13,8 +13,15 @@ _NUMBER = re.compile(r"(?<![\w.])[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?")  # not the 16
 
 
 def holds_points(table: Table, place: int) -> bool:
-    """Other tables have a pole's age under the same name."""
-    return any(len(_NUMBER.findall(text)) == 2 and " " in text.replace(",", " ") for text in table.first_texts(place))
+    """Other tables have a pole's age under the same name. Without rows, the name is all there is to go by."""
+    texts = table.first_texts(place)
+    return not texts or any(len(_NUMBER.findall(text)) == 2 and " " in text.replace(",", " ") for text in texts)
+
+
+def are_given(table: Table) -> bool:
+    """Whether any pole is mapped, or the table has poles' coordinates and no angle."""
+    is_mapped = bool(table.mapping.keys() & {*POLES, *POLE_COORDINATES})
+    return is_mapped or (set(POLE_COORDINATES) <= set(table.keys) and not table.has("angle", "angle"))
 
 
 def usable(table: Table, places: dict[str, int]) -> list[str]:

@@ -1,6 +1,5 @@
 """The steps that all tables of cells share. A format is a `Layout`, and a user's mapping only adds to it."""
 
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.tables import axes, edges, poles
 from colonysim.measured.readers.tables.clock import FRAME_NAMES, find_time, set_clock
 from colonysim.measured.readers.tables.groups import field_names, find_groups, sort_out
-from colonysim.measured.readers.tables.table import Table, bare, split_unit
+from colonysim.measured.readers.tables.table import Table
 from colonysim.measured.recording import AXES, CELL_COLUMNS, POLE_COORDINATES, POLES, NeedsOption, Recording
 
 Places = dict[str, int]
@@ -44,19 +43,16 @@ class Layout(NamedTuple):
     has_gaps: bool = True  # whether a row may lack its shape, as an object without pixels does
     has_equal_area: bool = False  # whether its ellipse is scaled to the region's area
     first_pixel: int | None = 0  # the coordinate of the image's corner; None if they need not be an image's
+    has_poles: bool = False  # whether it always gives poles in place of an angle
     signs: str = ""  # a pattern of the names, as `bare` keys, that give the format away when others are changed
 
 
-def is_edited(table: Table, layout: Layout) -> bool:
-    """Whether it is of this format with some columns renamed and mapped, and not a plain table with a like name."""
-    rest = table.unmapped()
-    stems = {bare(split_unit(name)[0]) for name in rest.keys if name}
-    if not table.mapping or not any(re.fullmatch(layout.signs, stem) for stem in stems):
-        return False
-    plain = stems & {*CELL_COLUMNS, *(["time"] if "time" in layout.names else [])}
-    if "height" in stems:  # then the width is a bounding box's
-        plain.discard("width")
-    return all(name in layout.names.get(name, ()) or name in table.mapping for name in plain)
+def mappable(table: Table, layout: Layout) -> set[str]:
+    """Our names for the columns that `locate` and `read_rows` can use. Parents are of no use without ids."""
+    names = {*CELL_COLUMNS, "area", "time", "field", "condition", *SHARED_NAMES, *layout.names}
+    ids = layout.names.get("id", SHARED_NAMES["id"])
+    has_ids = "id" in table.mapping or any(table.unmapped().find(name) is not None for name in (*ids, "label"))
+    return names if has_ids else names - {"parent"}
 
 
 def locate(table: Table, layout: Layout, reading: Reading, has_links: bool = False) -> Places:
@@ -73,6 +69,8 @@ def locate(table: Table, layout: Layout, reading: Reading, has_links: bool = Fal
     sizes = _best_sizes(places, mapped)
     axes.check_against_area(table, sizes, places.get("area"), reading)
     ends = poles.usable(table, places)
+    if not ends and table.mapping.keys() & {*POLES, *POLE_COORDINATES} and (lacking := poles.lacking(places)):
+        raise _needs_columns(table, layout, lacking)
     missing = [] if ends else [name for name in ("x", "y", "angle") if name not in places]
     if "angle" in missing:
         missing = poles.lacking(places) or missing
@@ -136,7 +134,7 @@ def read_rows(
         is_bad, problem = (rows[name] < 0, "is negative") if layout.has_gaps else (rows[name] <= 0, "is not above 0")
         table.refuse(is_bad, rows[name], places[name], problem)
     if "at_edge" in places:
-        rows["at_edge"] = edges.as_flags(rows["at_edge"])
+        edges.set_flags(table, places["at_edge"], rows, reading)
     if places.keys() >= set(POLES):
         poles.split_points(table, places, rows)
     return sort_out(rows, groups, reading)
