@@ -56,7 +56,11 @@ def read(path: Path, reading: Reading) -> Recording:
     )
     spots[["x", "y", "length", "width"]] *= scale
     spots["previous"] = predecessors(pd.Index(spots["id"]), spots["frame"].to_numpy(), edges, reading)
-    image = image_of(spots, path.name, reading) if size is None else Image(*(scale * each for each in size))
+    image = (
+        image_of(spots, path.name, reading)
+        if size is None
+        else Image(scale * size[0], scale * size[1], scale * size[2])
+    )
     angles = None if is_outlined.any() else Angles(("x-to-y",), "radians", path.name)
     return assemble("TrackMate XML", spots, reading, image, angles)
 
