@@ -8,6 +8,7 @@ from scipy import stats
 from colonysim import Parameters, Simulation, calibrate, read
 from colonysim.measured.cycles import counted_doubling_time, model_cycles, model_doubling_time
 from colonysim.measured.estimators import kernel_law
+from colonysim.measured.recording import ReadingWarning
 from tests.formats import tracks_of
 
 
@@ -84,6 +85,7 @@ CYCLES = {"lb": 2.0, "ld": 4.0, "dl": 1.0, "tau": 10.0, "time_constant": 20.0, "
         ({"increment": "gain", "division_length": "ld"}, [1, 4, 10]),
     ],
 )
+@pytest.mark.filterwarnings("ignore::colonysim.measured.recording.ReadingWarning")  # these columns disagree
 def test_what_is_mapped_beats_what_is_recognised(columns, cycle, tmp_path):
     pd.DataFrame(CYCLES | {"k": 0.03, "t": 40.0, "gain": 3.0}, range(5)).to_csv(tmp_path / "c.csv", index=False)
     recording = read(tmp_path / "c.csv", columns=columns)
@@ -96,3 +98,37 @@ def test_a_mapped_length_beats_the_cycles_that_its_rows_carry_along(tmp_path):
     frames = {"id": 1, "parent": -1, "time": [0, 3, 6], "long": [3, 3.2, 3.4]}
     pd.DataFrame(CYCLES | frames).to_csv(tmp_path / "c.csv", index=False)
     assert read(tmp_path / "c.csv", pixel_size=1, columns={"length": "long"}).tracks.length.tolist() == frames["long"]
+
+
+def cycles_of_30_min(folder, **columns):
+    pd.DataFrame({"lb": 2.0, "ld": 4.0, **columns}, range(5)).to_csv(folder / "c.csv", index=False)
+    return folder / "c.csv"
+
+
+@pytest.mark.parametrize("rate", [np.log(2) / 30, 1 / 30, 2 * np.log(2), 2.0])
+@pytest.mark.parametrize("other", [{"tau": 32}, {"doubling_time": 32}, {"time_constant": 46}, {"tau_h": 0.53}])
+def test_what_is_passed_over_settles_the_unit_of_a_mapped_rate(rate, other, tmp_path):
+    recording = read(cycles_of_30_min(tmp_path, k=rate, **other), columns={"growth_rate": "k"})
+    assert (recording.cycles.duration[0], recording.warnings) == (pytest.approx(30), [])
+
+
+@pytest.mark.parametrize(
+    ("columns", "mapped", "warning"),
+    [
+        ({"k": np.log(2) / 30}, "growth_rate", "If it counts doublings"),
+        ({"k": np.log(2) / 30, "tau": "long"}, "growth_rate", "If it counts doublings"),
+        ({"ln_k": np.log(2) / 30, "tau": 300}, "growth_rate", "tau in no usual unit"),
+        ({"doublings": 1 / 30, "tau": 30 * np.log(2)}, "growth_rate", "tau in no usual unit"),
+        ({"k": 30, "tau": 0.5}, "doubling_time", "does not agree with the lengths and tau"),
+    ],
+)
+def test_a_unit_that_nothing_confirms_is_warned_of(columns, mapped, warning, tmp_path):
+    with pytest.warns(ReadingWarning, match=warning):
+        recording = read(cycles_of_30_min(tmp_path, **columns), columns={mapped: next(iter(columns))})
+    assert recording.cycles.duration[0] == pytest.approx(30)
+
+
+@pytest.mark.slow
+def test_a_real_rate_in_doublings_may_be_mapped(real_data):
+    recording = read(real_data / "cycles/glucose.txt", columns={"growth_rate": "elongation_rate_ss"})
+    assert (calibrate(recording).doubling_time, recording.warnings) == (pytest.approx(37.4, rel=0.02), [])

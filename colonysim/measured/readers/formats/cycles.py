@@ -1,5 +1,7 @@
 """A table of cell cycles: any two of birth length, division length and increment; and a duration or a rate."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -29,12 +31,8 @@ _NAMES = {
 _RATES = ("growth_rate", "elongation_rate", "elong_rate", "rate")  # their units may follow, in any words
 _LENGTHS = ("birth_length", "division_length", "increment")
 _PACES = ("duration", "time_constant", "doubling_time", "growth_rate")  # each gives the durations; the best is first
-_RATE_UNITS = {
-    "per minute": 1,
-    "doublings per minute": np.log(2),
-    "per hour": 1 / 60,
-    "doublings per hour": np.log(2) / 60,
-}
+_TIME_NAMES = {1: "minute", 60: "hour", 1 / 60: "second"}  # by their minutes
+_AGREES = (0.85, 1.15)  # the median ratio of two columns' rates
 _FASTEST = 0.12  # per minute: a larger rate is per hour
 KEYS = {*_RATES, *(name for names in _NAMES.values() for name in names)}
 
@@ -75,8 +73,10 @@ def read(table: Table, reading: Reading) -> Recording:
         raise NeedsOption(message, ("columns",), tuple(table.header), rows="cycles")
     groups = find_groups(table, reading, places.values())
     used = ["width", *_best(_LENGTHS, 2, table, places, reading), *_best(_PACES, 1, table, places, reading)]
-    if "duration" in used:
-        used.append("growth_rate")  # to check their unit
+    pace = next((name for name in _PACES if name in used), None)
+    # A pace that is passed over still shows the unit of the one that is used, if it holds numbers.
+    spare = [name for name in _PACES if name in places and name != pace]
+    used += [name for name in spare if np.isfinite(table.first_numbers(places[name])).mean() > 0.5]
     places = {name: place for name, place in places.items() if name in used}
     columns = places | {column: group.place for column, group in groups.items()}
     cycles = sort_out(table.read(columns, columns, groups), groups, reading)[0].reset_index(drop=True)
@@ -92,7 +92,7 @@ def read(table: Table, reading: Reading) -> Recording:
         cycles["birth_length"] = cycles["division_length"] - cycles["increment"]
     elif "division_length" not in cycles:
         cycles["division_length"] = cycles["birth_length"] + cycles["increment"]
-    cycles["duration"] = _durations(table, places, cycles, reading)
+    cycles["duration"] = _durations(table, places, pace, cycles, reading)
     if "width" in cycles:
         cycles["width"] *= reading.width_scale
     kept = [name for name in ("birth_length", "division_length", "duration", "width") if name in cycles]
@@ -118,53 +118,102 @@ def _in_minutes(table: Table, place: int, values: pd.Series, reading: Reading) -
     return values
 
 
-def _durations(table: Table, places: dict[str, int], cycles: pd.DataFrame, reading: Reading) -> pd.Series:
-    lengths = cycles[["birth_length", "division_length"]].where(lambda values: values > 0)
-    growth = np.log(lengths["division_length"] / lengths["birth_length"])  # of exponential growth, from tip to tip
-    if "duration" in cycles:
-        durations = _in_minutes(table, places["duration"], cycles["duration"], reading)
-        if "growth_rate" in cycles:
-            _check_rates(cycles["growth_rate"], growth / durations, table.header[places["growth_rate"]], reading)
-        return durations
-    for name, factor in (("time_constant", 1), ("doubling_time", 1 / np.log(2))):
-        if name in cycles:
-            reading.note(f"The durations were worked out from the lengths and {table.header[places[name]]}.")
-            return growth * factor * _in_minutes(table, places[name], cycles[name], reading)
-    if "growth_rate" not in cycles:
+class _RateUnit(NamedTuple):
+    """What a column of growth rates counts, and in how many minutes."""
+
+    minutes: float
+    are_doublings: bool
+
+    def __str__(self) -> str:
+        per = f"per {_TIME_NAMES.get(self.minutes, f'{self.minutes:g} min')}"
+        return f"doublings {per}" if self.are_doublings else per
+
+    def per_minute(self, rates: pd.Series) -> pd.Series:
+        """As a natural-log rate."""
+        return rates.where(rates > 0) / self.minutes * (np.log(2) if self.are_doublings else 1)
+
+
+_RATE_UNITS = [_RateUnit(minutes, are_doublings) for minutes in (1, 60) for are_doublings in (False, True)]
+
+
+def _durations(
+    table: Table, places: dict[str, int], pace: str | None, cycles: pd.DataFrame, reading: Reading
+) -> pd.Series:
+    """From the column of that `pace`. Any other in `cycles` serves to settle or check the units."""
+    if pace is None:
         message = (
             f"{table.name} has no column for the duration of a cycle, nor for a rate or a time constant. "
             "Say which it is (--columns duration=NAME)."
         )
         raise NeedsOption(message, ("columns",), tuple(table.header), rows="cycles")
-    return growth / _per_minute(
-        table, places["growth_rate"], cycles["growth_rate"].where(cycles["growth_rate"] > 0), reading
-    )
+    lengths = cycles[["birth_length", "division_length"]].where(lambda values: values > 0)
+    growth = np.log(lengths["division_length"] / lengths["birth_length"])  # of exponential growth, from tip to tip
+    in_a_cycle = {"duration": 1, "time_constant": growth, "doubling_time": growth / np.log(2)}
+
+    def durations_by(name: str, reading: Reading) -> pd.Series:
+        return in_a_cycle[name] * _in_minutes(table, places[name], cycles[name], reading)
+
+    # What is passed over gets no notes, and nothing is asked for its sake.
+    aside = Reading(frame_interval=reading.frame_interval)
+    others = {
+        table.header[places[name]]: growth / durations_by(name, aside)
+        for name in in_a_cycle
+        if name in cycles and name != pace
+    }
+    if pace == "growth_rate":
+        return growth / _per_minute(table, places[pace], cycles[pace], others, reading)
+    durations, column = durations_by(pace, reading), table.header[places[pace]]
+    if pace != "duration":
+        reading.note(f"The durations were worked out from the lengths and {column}.")
+        if others and not any(_agree(growth / durations, implied) for implied in others.values()):
+            reading.warn(f"{column} does not agree with the lengths and {' or '.join(others)}. Check their units.")
+    elif "growth_rate" in cycles:
+        _check_rates(cycles["growth_rate"], growth / durations, table.header[places["growth_rate"]], reading)
+    return durations
 
 
-def _per_minute(table: Table, place: int, rates: pd.Series, reading: Reading) -> pd.Series:
-    """Without durations there is nothing to test the unit against: it comes from the name, or else from the size."""
+def _agree(rates: pd.Series, implied: pd.Series) -> bool:
+    ratios = (rates / implied).where(lambda ratio: (ratio > 0) & np.isfinite(ratio)).dropna()
+    return not ratios.empty and _AGREES[0] < ratios.median() < _AGREES[1]
+
+
+def _per_minute(
+    table: Table, place: int, rates: pd.Series, others: dict[str, pd.Series], reading: Reading
+) -> pd.Series:
+    """`others` has the rates that other columns imply. They settle the unit; or else the name does, or the size."""
     words, column = table.keys[place].split("_"), table.header[place]
-    stated = next(filter(None, (time_unit(word.removesuffix("1")) for word in words)), None)
-    minutes = stated or (60 if rates.median() > _FASTEST else 1)
+    minutes = next(filter(None, (time_unit(word.removesuffix("1")) for word in words)), None)
     are_doublings = any(word.startswith(("dbl", "doub", "db", "log2")) for word in words)
-    per = "hour" if minutes == 60 else "minute" if minutes == 1 else "second"
-    unit = f"{'doublings' if are_doublings else 'a natural-log rate'} per {per}"
-    said = f"The durations were worked out from the lengths and {column}, taken as {unit}."
-    if are_doublings:
-        reading.note(said)
+    is_log_stated = are_doublings or "ln" in words
+    possible = [_RateUnit(minutes, False), _RateUnit(minutes, True)] if minutes else _RATE_UNITS
+    if is_log_stated:
+        possible = [unit for unit in possible if unit.are_doublings == are_doublings]
+    said = f"The durations were worked out from the lengths and {column}, taken as"
+    for other, implied in others.items():
+        for unit in possible:
+            if _agree(unit.per_minute(rates), implied):
+                reading.note(f"{said} {unit}, in which it agrees with {other}.")
+                return unit.per_minute(rates)
+    unit = _RateUnit(minutes or (60 if rates[rates > 0].median() > _FASTEST else 1), are_doublings)
+    if others:
+        reading.warn(f"{column} agrees with the lengths and {' or '.join(others)} in no usual unit. Check both.")
+    if is_log_stated:
+        reading.note(f"{said} {unit}.")
     else:
-        reading.note(f"{said} If it counts doublings, they are 31 % too short: put `doublings` in its name.")
-    return rates / minutes * (np.log(2) if are_doublings else 1)
+        reading.warn(
+            f"{said} a natural-log rate {unit}. If it counts doublings, they are 31 % too short. "
+            "Put `doublings` or `ln` in its name to say which."
+        )
+    return unit.per_minute(rates)
 
 
 def _check_rates(rates: pd.Series, implied: pd.Series, column: str, reading: Reading) -> None:
     """Rates are recomputed for the centre line; the file's own serve to check the unit of its durations."""
-    rates, implied = rates.where(rates > 0), implied.where((implied > 0) & np.isfinite(implied))
-    if not (rates * implied).notna().any():
+    if not ((rates > 0) & (implied > 0) & np.isfinite(implied)).any():
         return
-    ratios = {unit: (rates * factor / implied).median() for unit, factor in _RATE_UNITS.items()}
-    ratios["minutes, as a time constant"] = (1 / rates / implied).median()
-    if matching := [unit for unit, ratio in ratios.items() if 0.85 < ratio < 1.15]:
+    readings = {str(unit): unit.per_minute(rates) for unit in _RATE_UNITS}
+    readings["minutes, as a time constant"] = 1 / rates
+    if matching := [unit for unit, values in readings.items() if _agree(values, implied)]:
         reading.note(f"{column} agrees with the lengths and durations if it is in {matching[0]}.")
     else:
         reading.note(
