@@ -134,7 +134,11 @@ def _loss_rate(cells: pd.DataFrame) -> float:
     as_mothers = daughters.reindex(cells["cell"]).set_axis(cells.index)
     after = before.groupby(cells["cell"]).shift(-1).fillna(as_mothers)
     ratio = after["size"] / before["size"]
-    smooth = after[(ratio / ratio.median()).between(1 / _JUMP, _JUMP)]
+    ratio /= ratio.median()
+    # A track that ends on a fall shows a lone daughter once, or a cell half out of the picture: both are losses.
+    is_last_link = (cells.groupby("cell").cumcount(ascending=False) == 1) & ~cells["cell"].isin(cells["parent"])
+    after = after[~(is_last_link & (ratio < 1 / _JUMP))]
+    smooth = after[ratio[after.index].between(1 / _JUMP, _JUMP)]
     summed = _summed_rate(cells, "length")
     true = np.median([summed, _rate(before, after), _rate(before, smooth)])
     return float(true - summed) if abs(true - summed) > _NEGLIGIBLE * abs(true) else 0.0

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from colonysim import calibrate, read
-from tests.measured.lineages import DOUBLING, INCREMENT, broken, filmed, lives, missed
+from tests.measured.lineages import DOUBLING, INCREMENT, broken, filmed, in_channels, lives, missed, under_one_id
 from tests.measured.test_plausibility import saved
 
 pytestmark = pytest.mark.slow
@@ -59,3 +59,11 @@ def test_cells_that_come_into_the_picture(tmp_path):
 def test_nothing_is_said_if_nothing_is_lost(tmp_path):
     found = calibrated([filmed(lives(seed, 230, 12)) for seed in SEEDS], tmp_path)
     assert not pd.Series([note for one in found for note in one.notes]).str.contains("each doubling").any()
+
+
+@pytest.mark.parametrize("interval", [3, 8, 10])
+@pytest.mark.parametrize("keeps_id", [False, True])
+def test_cells_that_leave_a_channel(interval, keeps_id, tmp_path):
+    """At its exit a lone daughter may be seen only once, which is a loss and no shrinking."""
+    movies = [filmed(in_channels(seed, 400, 8), interval) for seed in SEEDS]
+    calibrated(map(under_one_id, movies) if keeps_id else movies, tmp_path)
