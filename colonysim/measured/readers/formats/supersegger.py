@@ -20,9 +20,17 @@ _COLUMNS = {  # by our name: what SuperSegger calls it now, and did before
     "division_length": ("long axis (l) death", "long axis death"),
     "area": ("area birth",),
 }
-_OPTIONAL = {"first": "cell birth time", "mother": "mother id", "daughter": "daughter1 id", "fall": "dl min"}
+_OPTIONAL = {
+    "id": "cell id",
+    "first": "cell birth time",
+    "mother": "mother id",
+    "daughter": "daughter1 id",
+    "fall": "dl min",
+}
 _COMPLETE = 2
 _HALVING = 0.3  # of its last length: a cell that loses more in one frame has divided, and one daughter kept its id
+_UNLISTED = 0.1  # of the mothers and daughters that are named: if more have no row, the list was gated
+_SISTERS = 0.2  # of the cells that divide: if more have a sister that does so too, both daughters were followed
 
 
 def matches(start: bytes) -> bool:
@@ -77,13 +85,23 @@ def read(path: Path, reading: Reading) -> Recording:
     )
     if "fall" in cycles:
         table["halves"] = cycles["fall"] < -_HALVING * cycles["division_length"]
-    return Recording("SuperSegger clist", cycles=table.assign(bias=_bias(cells)))
+    return Recording("SuperSegger clist", cycles=table.assign(bias=_bias(cells, path.name, reading)))
 
 
-def _bias(cells: pd.DataFrame) -> float:
+def _bias(cells: pd.DataFrame, source: str, reading: Reading) -> float:
     """Towards short cycles. Without its lineage, a clist is taken for a colony's, as most are."""
-    if not {"first", "mother", "daughter"} <= set(cells):
+    if not all(name in cells and (cells[name] > 0).any() for name in ("id", "first", "mother", "daughter")):
         return 1.0
+    relatives = pd.concat([cells["mother"], cells["daughter"]])
+    if (~relatives[relatives > 0].isin(cells["id"])).mean() > _UNLISTED:
+        # The cells that were gated out would count as lost, so only the sisters that remain can tell.
+        mothers = cells.query("mother > 0 and daughter > 0")["mother"]
+        is_colony = mothers.duplicated(keep=False).mean() > _SISTERS
+        reading.warn(
+            f"{source} lists only some of its cells, as after a gate. By the sisters among them, it was taken for a "
+            f"{'colony' if is_colony else 'mother machine'}. If that is wrong, choose the estimator (--estimator)."
+        )
+        return 1.0 if is_colony else 0.0
     last = cells["first"] + cells["duration"]
     spans = {
         "age": cells["duration"] + 1,
