@@ -18,6 +18,7 @@ from colonysim.support.checks import checked_number, unknown
 POOR = "The data is poor"
 ESTIMATORS = ("general", "equal-rates", "plain")
 _FEWEST_CYCLES, _FEW_CYCLES, _CYCLES_FOR_HAZARD = 5, 30, 200
+_FEW_FRAMES = 3  # in a cycle
 _DOUBLING_SLACK = 0.03
 _BIRTH_LENGTH_IN_WIDTHS = 3.9  # 4.40 µm over 1.12 µm, in the E. coli colonies of Duvernoy et al. 2018
 
@@ -74,22 +75,19 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     width = _width(table, notes) if width is None else checked_number("width", width, 0.2, 5, "µm")
     tracked = None if cells is None else lives(cells, width)
     found = whole_cycles(table, width) if tracked is None else tracked[tracked["complete"]]
-    cycles, dropped = sift(found, width)
+    cycles, timed, dropped = sift(found, width)
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items())
     notes.append(f"Kept {len(cycles):,} of {len(found):,} cycles." + f" Dropped {reasons}." * bool(dropped))
     if len(cycles) < _FEWEST_CYCLES:
-        raise ValueError(
-            f"Calibration needs at least {_FEWEST_CYCLES} cells tracked from birth to division. {notes[-1]}"
-        )
+        cause = _why_no_cycles(cells) if cells is not None and found.empty else notes[-1]
+        raise ValueError(f"Calibration needs at least {_FEWEST_CYCLES} cells tracked from birth to division. {cause}")
 
     if estimator is None:
         estimator, bias = _default_estimator(cells, cycles, notes)
     else:
         bias = 0.0 if estimator == "plain" else 1.0
-    increments, durations = cycles["increment"].to_numpy(), cycles["duration"].to_numpy()
+    increments, weights = cycles["increment"].to_numpy(), _weights(cycles, bias)
     laws = {"plain": kernel_law(increments)}
-    # A colony has doubled so often since such a cycle began.
-    weights = 2 ** np.minimum(bias * durations / durations.mean(), 4)
     if estimator == "mixed":
         laws["mixed"] = kernel_law(increments, cycles["division_length"].to_numpy() ** bias)
     if estimator != "plain":
@@ -102,9 +100,9 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         raise ValueError(
             "The general estimator needs every cell in every frame. For a table of cycles, use equal-rates."
         )
-    mean_cycle = float(np.average(durations, weights=weights))
+    mean_cycle = float(np.average(timed["duration"], weights=_weights(timed, bias)))
     if cells is None:
-        pace = doubling.of_cycles(cycles, mean_cycle)
+        pace = doubling.of_cycles(timed, mean_cycle)
     else:
         widths = cells["width"].fillna(width) if "width" in cells else width
         pace = doubling.of_tracks(cells.assign(width=widths), mean_cycle, is_counted=estimator != "plain")
@@ -115,6 +113,8 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     parameters = _parameters(width, birth_length, {"increment": laws[estimator], "growth_rate": rates})
     scale = _match_pace(parameters, pace.minutes, notes)
     poor = [*_weaknesses(len(cycles), len(found), parameters, scale), *pace.weaknesses]
+    if "frames" in cycles and (frames := cycles["frames"].mean()) < _FEW_FRAMES:
+        poor.append(f"a cycle lasts only {frames:.1f} frames, so its divisions are seen roughly, or missed")
     if poor:
         notes.insert(0, f"{POOR}: {'; '.join(poor)}. Treat these parameters as rough.")
     details = {
@@ -132,6 +132,28 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
         **({"warnings": recording.warnings} if recording.warnings else {}),
     }
     return Calibration(parameters, round(pace.minutes, 2), cycles, notes, details)
+
+
+def _why_no_cycles(cells: pd.DataFrame) -> str:
+    if cells["frame"].nunique() == 1:
+        return "These cells are from a single frame."
+    daughters = cells[cells["parent"] >= 0].groupby("parent")["cell"].nunique()
+    if divisions := (daughters <= 2).sum():
+        return f"The tracks show {counted(divisions, 'division')}, but no daughter is followed until she divides."
+    if len(daughters):
+        return "Every split is into three or more cells, which is no division. Check the parents."
+    if not cells["cell"].duplicated().any():
+        return "No cell is linked from one frame to the next. Give the lineage, or name its columns (--columns)."
+    cause = "No division was found: no track branches, and no cell's length halves for good"
+    if cells["at_edge"].mean() > 0.5:
+        return f"{cause} away from the edge of the image, which {cells['at_edge'].mean():.0%} of the detections touch."
+    return f"{cause}. The movie may be too short, or its frames too far apart."
+
+
+def _weights(cycles: pd.DataFrame, bias: float) -> np.ndarray:
+    """A colony has doubled so often since such a cycle began."""
+    durations = cycles["duration"].to_numpy()
+    return 2 ** np.minimum(bias * durations / durations.mean(), 4)
 
 
 def _default_estimator(cells: pd.DataFrame | None, cycles: pd.DataFrame, notes: list[str]) -> tuple[str, float]:

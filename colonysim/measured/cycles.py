@@ -1,5 +1,7 @@
 """Cell cycles, from tracks, from tables and from the model; and the doubling times that go with them."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -33,7 +35,7 @@ def lives(cells: pd.DataFrame, width: float) -> pd.DataFrame:
         "duration": seen_for + birth_gap + division_gap,
         "rate": assumed,
         "frames": by_cell.size(),
-        "grew": last["length"] > first["length"],
+        "grew": (last["length"] > first["length"]) | (seen_for == 0),  # one frame cannot tell
         "too_short": first_line.isna() | last_line.isna(),
         "at_edge": by_cell["at_edge"].any(),
         "complete": division_gap.notna(),
@@ -51,8 +53,15 @@ def whole_cycles(cycles: pd.DataFrame, width: float) -> pd.DataFrame:
     return cycles.assign(**whole, duration=cycles["duration"] + cycles["frame_gap"])
 
 
-def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, int]]:
-    """The possible cycles, with `increment` and `growth_rate`; and how many were dropped for each reason."""
+class Sifted(NamedTuple):
+    """Cycles with `increment` and `growth_rate`."""
+
+    kept: pd.DataFrame
+    timed: pd.DataFrame  # with the filaments too, whose long cycles make up for their daughters' short ones
+    dropped: dict[str, int]  # how many, for each reason
+
+
+def sift(cycles: pd.DataFrame, width: float) -> Sifted:
     dropped: dict[str, int] = {}
 
     def drop(reason: str, bad: pd.Series) -> pd.DataFrame:
@@ -73,12 +82,11 @@ def sift(cycles: pd.DataFrame, width: float) -> tuple[pd.DataFrame, dict[str, in
         cycles = drop("cut by the edge of the image", cycles["at_edge"])
     lines = (cycles["division_length"] - width) / (cycles["birth_length"] - width)
     cycles = cycles.assign(growth_rate=np.log(lines) / cycles["duration"])
-    for name, label in (("increment", "an increment"), ("growth_rate", "a growth rate")):
-        cycles = drop(
-            f"with {label} over {_OUTLYING:g} times the median", cycles[name] > _OUTLYING * cycles[name].median()
-        )
+    outlying = f"over {_OUTLYING:g} times the median"
+    cycles = drop(f"with a growth rate {outlying}", cycles["growth_rate"] > _OUTLYING * cycles["growth_rate"].median())
     cycles = drop("with almost no growth", cycles["growth_rate"] < cycles["growth_rate"].median() / _OUTLYING)
-    return cycles, dropped
+    kept = drop(f"with an increment {outlying}", cycles["increment"] > _OUTLYING * cycles["increment"].median())
+    return Sifted(kept, cycles, dropped)
 
 
 def is_settled(counts: pd.DataFrame) -> pd.Series:

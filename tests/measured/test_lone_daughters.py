@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 from colonysim import Parameters, Simulation, calibrate, read
 from colonysim.measured.readers.lineage import lives
 from colonysim.measured.readers.options import Reading
+from colonysim.measured.recording import ReadingWarning
 from colonysim.measured.sampling import bias_of_tracks
 from tests import formats
 from tests.measured import lineages
@@ -77,6 +78,13 @@ def cells_of(lengths, frames=None):
         pytest.param([4, 4.2, 2.2, 2.4, 5, 5.3], None, [0] * 6, id="is cut short for a while"),
         pytest.param([4, 4.2, 8.5, 9, 5, 5.3], None, [0] * 6, id="is merged for a while"),
         pytest.param([6, 3.2, 3.4, 3.6, 7.5, 4, 4.2], None, [0] + [1] * 6, id="divides, and is merged later"),
+        pytest.param([5.6, 6, 3.2, 3.4, 2.7, 3.8, 4], None, [0, 0] + [1] * 5, id="divides, and has a bad frame"),
+        pytest.param([5.6, 6, 3.2, 3.4, 2.7, 2.9, 4, 4.3], None, [0, 0] + [1] * 6, id="divides, and has two"),
+        pytest.param([5.3, 5.6, 4.3, 3.2, 3.4], None, [0, 0, 0, 1, 1], id="has a bad frame, and divides"),
+        pytest.param([5.3, 5.6, 12, 3.2, 3.4], None, [0, 0, 0, 1, 1], id="is merged, and divides"),
+        pytest.param([6, 3.2, 3.4, 4.8, 5.1], None, [0, 1, 1, 1, 1], id="divides, and jumps by less"),
+        pytest.param([6, 3.2, 3.4, 11.5, 12], [0, 1, 2, 11, 12], [0, 1, 1, 1, 1], id="divides, and jumps much later"),
+        pytest.param([6, 4.8, 3.8, 4], [0, 8, 16, 17], [0, 1, 2, 2], id="divides between any two frames"),
         pytest.param([5, 5.3, 3, 1.5], None, [0] * 4, id="slides out of the picture"),
     ],
 )
@@ -92,6 +100,67 @@ def test_a_chain_falls_into_the_lives_that_made_it(cycles):
         lengths += (start * 1.06 ** np.arange(1, frames + 1)).tolist()
         cells += [cell] * frames
     assert cells_of(lengths) == cells
+
+
+def mothers(ids, interval=3.0):
+    """Their tracks, and the mean of the cycles that those show whole."""
+    cells = lineages.lives(0, 600, founders=12, both=0)
+    tracks = lineages.filmed(cells, interval)
+    whole = cells[(cells.birth > 0) & (cells.end <= tracks.time.max())]
+    return lineages.under_one_id(tracks) if ids == "kept" else tracks, (whole.end - whole.birth).mean()
+
+
+@pytest.mark.parametrize("ids", ["new", "kept"])
+@pytest.mark.parametrize(
+    ("noise", "share", "factor"), [(0, 0.03, 0.75), (0.02, 0.02, 0.55), (0.02, 0.02, 1.9), (0.07, 0, 1)]
+)
+@pytest.mark.slow
+def test_bad_frames_erase_no_division(ids, noise, share, factor, tmp_path):
+    (tracks, cycle), random = mothers(ids), np.random.default_rng(0)
+    errors = random.lognormal(0, noise, len(tracks)) * np.where(random.random(len(tracks)) < share, factor, 1)
+    found = calibrate(read(saved(tracks.assign(length=tracks.length * errors), tmp_path)))
+    assert found.doubling_time == pytest.approx(cycle, rel=0.02)
+    assert found.parameters.growth_rate_mean == pytest.approx(lineages.RATE, rel=0.05)
+
+
+@pytest.mark.parametrize(("ids", "interval"), [("new", 10), ("new", 18), ("new", 20), ("kept", 10), ("kept", 15)])
+@pytest.mark.slow
+def test_mothers_in_frames_that_are_far_apart(ids, interval, tmp_path):
+    tracks, cycle = mothers(ids, interval)
+    found = calibrate(read(saved(tracks, tmp_path)))
+    assert found.doubling_time == pytest.approx(cycle, rel=0.03)
+    assert ("a cycle lasts only" in found.notes[0]) == (interval > 12)
+
+
+def test_ids_that_last_one_frame_mark_no_division(tmp_path):
+    lengths = [4, 4.2, 4.5, 3.4, 5, 5.3, 5.6]
+    tracks = pd.DataFrame({"time": range(7), "id": range(1, 8), "parent": range(7), "length": lengths, "width": 1})
+    assert read(saved(tracks, tmp_path)).tracks.cell.nunique() == 1
+
+
+@pytest.mark.slow
+def test_filaments_do_not_speed_up_a_mother_machine(tmp_path):
+    cells = lineages.lives(0, 800, founders=20, both=0, filaments=0.1)
+    whole = cells[(cells.birth > 0) & (cells.end < 798)]
+    found = calibrate(read(saved(lineages.filmed(cells), tmp_path)))
+    assert found.details["dropped"]["with an increment over 3 times the median"] > 20
+    assert found.doubling_time == pytest.approx((whole.end - whole.birth).mean(), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda tracks: tracks.query("time == 30"), "a single frame"),
+        (lambda tracks: tracks.assign(id=tracks.index, parent=-1), "No cell is linked"),
+        (lambda tracks: tracks.query("parent < 0"), "No division was found.*too short"),
+        (lambda tracks: lineages.under_one_id(tracks).assign(at_edge=1), "edge of the image, which 100%"),
+        (lambda tracks: tracks[tracks.groupby("field").id.rank("dense") <= 2], "3 divisions, but no daughter"),
+    ],
+)
+def test_without_a_cycle_the_cause_is_named(change, cause, tmp_path):
+    tracks = lineages.filmed(lineages.lives(0, 200, founders=3, both=0))
+    with pytest.raises(ValueError, match=cause):
+        calibrate(read(saved(change(tracks), tmp_path)))
 
 
 def test_a_new_id_after_a_gap_is_the_same_cell(tmp_path):
@@ -147,17 +216,31 @@ def test_a_tracker_that_knows_no_divisions_still_films_a_colony(tmp_path):
     assert found.doubling_time == pytest.approx(lineages.DOUBLING, rel=0.05)
 
 
-def test_supersegger_in_a_mother_machine(tmp_path):
+@pytest.mark.parametrize("is_gated", [False, True])
+@pytest.mark.filterwarnings("ignore::colonysim.measured.recording.ReadingWarning")
+def test_supersegger_in_a_mother_machine(is_gated, tmp_path):
     """Each sister leaves after two frames, and one track runs through a division."""
     rows = []
     for k in range(20):
         frames, fall = (23, -30) if k == 5 else (11, 1)
         first = 1 + 12 * k + 12 * (k > 5)
-        rows.append([2, frames, 31 + k % 3, 60, 280, first, max(2 * k - 1, 0), 2 * k + 3, fall])
-        rows.append([1, 1, 31, 33, 280, first, max(2 * k - 1, 0), np.nan, 1])
+        rows.append([2, frames, 31 + k % 3, 60, 280, first, max(2 * k - 1, 0), 2 * k + 3, fall, 2 * k + 1])
+        rows.append([1, 1, 31, 33, 280, first, max(2 * k - 1, 0), np.nan, 1, 2 * k + 2])
     names = ["stat0", "Cell age", "Long axis (L) birth", "Long axis (L) death", "Area birth", "Cell birth time"]
-    names += ["Mother ID", "Daughter1 ID", "dL min"]
+    names += ["Mother ID", "Daughter1 ID", "dL min", "Cell ID"]
+    rows = [row for row in rows if row[0] == 2 or not is_gated]
     savemat(tmp_path / "clist.mat", {"def": np.array(names, object), "data": np.array(rows)})
     found = calibrate(read(tmp_path / "clist.mat", pixel_size=0.1, frame_interval=3))
     assert (found.details["estimator"], found.doubling_time) == ("plain", 36)
     assert found.details["dropped"] == {"that hide a division with one daughter": 1}
+
+
+def test_a_colony_that_was_gated_to_its_complete_cycles(real_data, tmp_path):
+    path, options = real_data / "supersegger/clist.mat", {"pixel_size": 0.065, "frame_interval": 5}
+    clist = loadmat(path)
+    status = clist["data"][:, [name.item() for name in clist["def"].ravel()].index("stat0")]
+    savemat(tmp_path / "gated.mat", {"def": clist["def"], "data": clist["data"][status == 2]})
+    with pytest.warns(ReadingWarning, match="only some of its cells.*a colony"):
+        gated = read(tmp_path / "gated.mat", **options)
+    whole = read(path, **options)
+    assert (calibrate(gated).doubling_time, whole.warnings) == (calibrate(whole).doubling_time, [])

@@ -43,7 +43,7 @@ def test_trackmate_csv(real_data):
     assert len(cells) - cells[cells.parent < 0].cell.nunique() == 8194  # every edge is one link
     calibration = calibrate(recording)
     daughters = cells[cells.parent >= 0].groupby("parent").cell.nunique()
-    assert ((daughters == 2).sum(), (daughters == 1).sum()) == (199, 150)
+    assert ((daughters == 2).sum(), (daughters == 1).sum()) == (199, 154)
     # If lone daughters were taken to be their mothers, the cycles would grow at a quarter of the data's pace.
     assert calibration.details["growth_rate_scale"] == pytest.approx(1, abs=0.2)
     assert "The data is poor" in calibration.notes[0]
