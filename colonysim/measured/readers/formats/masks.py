@@ -48,7 +48,7 @@ def read(movies: list[Movie], reading: Reading) -> Recording:
                 f"{tracks.name} can be the lineage of only one of these positions. Give each its own folder."
             )
         previous = np.full(len(spots), -1) if tracks is None else track_table.predecessors(tracks, spots)
-        parts.append(spots.assign(previous=np.where(previous >= 0, previous + count, -1)))
+        parts.append(spots.assign(previous=np.where(previous >= 0, previous + count, -1), tracker_id=spots["label"]))
         sources.append(own[0].path.name)
         shots, count = shots | {(shot.field, shot.frame): shot for shot in own}, count + len(spots)
     # Units come last, so that nobody is asked for the pixel size of images that are then refused.

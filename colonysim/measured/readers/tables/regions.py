@@ -192,6 +192,7 @@ def link_rows(table: Table, places: Places, rows: pd.DataFrame) -> None:
         table.refuse(twice, rows["id"], places["id"], problem)
     if "parent" in rows:
         rows["previous"] = link_by_id(rows["frame"].to_numpy(), ids.to_numpy(), (prefix + rows["parent"]).to_numpy())
+        rows["tracker_id"] = rows["id"]
 
 
 def finish_rows(
