@@ -113,7 +113,12 @@ function turn(now) {
 function draw(now, seconds) {
   const pictures = clock.ready ? panes.picturesAt(clock.time, now) : panes.previews(clock.target);
   if (pictures) shots = pictures.map((picture, pane) => ({ picture, film: panes.films[pane] }));
-  if (!shots.length) return;
+  if (!shots.length) {
+    // The first picture may be long in coming, and the empty plots should be the scene's own meanwhile.
+    const plots = (panes.films[view.now.selected] ?? panes.films[0])?.info.scene?.plots ?? null;
+    if (plots !== view.now.plots) view.update({ plots });
+    return;
+  }
   for (const { film, picture } of shots) {
     const { time, values } = picture;
     if (values && time >= (film.front?.time ?? 0)) film.front = { time, values };
