@@ -4,6 +4,7 @@ import math
 
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory, thinned
+from colonysim.player.chronicle import Pedigree
 from colonysim.player.keyframes import Keyframe
 
 _MOST_KEYFRAME_BYTES = 16e6  # a whole living preset
@@ -13,10 +14,13 @@ _KEYFRAMES_SHARE = 0.25  # of an allowance that is too small for everything
 
 
 class Cache:
-    """A trajectory's frames, and the keyframes made of them. Only the holder of the reel's lock may change it."""
+    """A trajectory's frames, and what is made of them. Only the holder of the reel's lock may change it."""
 
-    def __init__(self, trajectory: Trajectory) -> None:
+    def __init__(self, trajectory: Trajectory, pedigree: Pedigree, stored_until: float) -> None:
+        """The frames until `stored_until` cannot be computed again. It neither counts nor thins them."""
         self._trajectory, trajectory.most_living_bytes = trajectory, _MOST_LIVING_BYTES
+        self._stored_until = stored_until
+        self.pedigree = pedigree  # is never thinned, so that it holds the ancestors in any keyframe
         self.keyframes: dict[float, Keyframe] = {}  # by time
         self.allowance = math.inf  # in bytes
         self._is_empty = False
@@ -26,7 +30,7 @@ class Cache:
         self._count_frames()
 
     def size_in_bytes(self) -> int:
-        return self._frame_bytes + self._keyframe_bytes
+        return self._frame_bytes + self._keyframe_bytes + self.pedigree.size_in_bytes()
 
     def add(self, frame: Keyframe) -> None:
         self._drop_keyframes(_MOST_KEYFRAME_BYTES)
@@ -36,22 +40,30 @@ class Cache:
     def trim(self) -> None:
         """To its allowance. The first and the last frame always stay."""
         self._count_frames()
-        allowance, trajectory = self.allowance, self._trajectory
-        if self.size_in_bytes() > allowance:
+        if self.size_in_bytes() > self.allowance:
+            allowance, trajectory = self.allowance - self.pedigree.size_in_bytes(), self._trajectory
             self._drop_keyframes(max(allowance - self._frame_bytes, _KEYFRAMES_SHARE * allowance))
-            trajectory.frames = thinned(trajectory.frames, trajectory.spacing, 1, allowance - self._keyframe_bytes)
+            stored = trajectory.frames_until(self._stored_until)
+            if own := trajectory.frames[len(stored) :]:
+                trajectory.frames = stored + thinned(own, trajectory.spacing, 1, allowance - self._keyframe_bytes)
             self._count_frames()
 
     def empty(self) -> None:
         """Keep only the founders, without their medium. Nothing may be computed from those before `restart`."""
         self._drop_keyframes(0)
-        self._trajectory.frames, self._is_empty = [without_medium(self._trajectory.frames[0])], True
-        self._count_frames()
+        self._start_from(without_medium(self._trajectory.frames[0]))
+        self.pedigree, self._is_empty = Pedigree(), True
 
     def restart(self) -> None:
         """Give an empty cache its whole first frame back."""
         if self._is_empty:
-            self._trajectory.frames, self._is_empty = Trajectory(self._trajectory.experiment).frames, False
+            self._start_from(first := Trajectory(self._trajectory.experiment).frames[0])
+            self.pedigree.note(first)
+            self._is_empty = False
+
+    def _start_from(self, first: State) -> None:
+        self._trajectory.resume([first], first)  # which also lets go of the states in the trajectory's own cursor
+        self._count_frames()
 
     def _drop_keyframes(self, most_bytes: float) -> None:
         """The oldest go first."""
@@ -62,7 +74,8 @@ class Cache:
         """A trajectory only appends to its list or replaces it, so most calls need look at the new frames alone."""
         if (frames := self._trajectory.frames) is not self._counted:
             self._counted, self._count, self._frame_bytes = frames, 0, 0
-        self._frame_bytes += sum(frame.size_in_bytes() for frame in frames[self._count :])
+        new = frames[self._count :]
+        self._frame_bytes += sum(frame.size_in_bytes() for frame in new if frame.time > self._stored_until)
         self._count = len(frames)
 
 

@@ -71,7 +71,7 @@ class Feed:
                     base = max(before.values(), key=lambda old: source.agrees_until(old.source))
                     if (since := source.agrees_until(base.source)) >= 0:
                         assert isinstance(base.source, Reel)
-                        born = base.source.frame_before(since).born
+                        born = base.source.summary_before(since).born
                         told.since, told.furthest = since, min(since, base.furthest)
                         told.readings = sum(r.time <= since for r in base.source.readings[: base.readings])
                         told.has_life = base.has_life[:born].copy()

@@ -5,6 +5,7 @@ import math
 import secrets
 import threading
 from collections.abc import Iterable
+from dataclasses import dataclass
 from time import monotonic
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
@@ -13,11 +14,12 @@ import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Records, State
-from colonysim.engine.trajectory import Cursor, Trajectory, time_of_ids
+from colonysim.engine.trajectory import Cursor, Trajectory
 from colonysim.pictures.colours import first_branches
 from colonysim.pictures.plotted import scene_plots
 from colonysim.player.cache import Cache, without_medium
-from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, lives_of, readable_values
+from colonysim.player.chronicle import Chronicle, Pedigree, Summary, growth_time
+from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, readable_values
 from colonysim.player.living import LivingDish
 from colonysim.player.roles import role_timeline
 from colonysim.quantifiers.rods import Rods
@@ -28,11 +30,9 @@ from colonysim.setup.parameters import ON_SLIDERS, json_number
 from colonysim.setup.scene import is_living, is_lone
 
 _FEWEST_STATES = 6  # that its cache has room for while it is computed
-_BYTES_A_READING = 500
+_BYTES_A_READING, _BYTES_A_SUMMARY = 500, 300
 # Frames between keyframes, at most. A scene is crowded throughout, and a living one also plays fast.
 _SCENE_GAP, _LIVING_GAP = 2, 4
-_ANCESTRY_FRAMES = 80  # about five generations
-_LEAST_PACE = 0.25  # of free growth, in an estimate: a dish that is slower than this will soon be at rest
 
 
 class Reading(NamedTuple):
@@ -44,19 +44,46 @@ class Reading(NamedTuple):
     cells: int
 
 
+@dataclass(eq=False)
+class Origin:
+    """The frames that a reel was given, as from a user's file. Computing them again might give others."""
+
+    frames: list[State]
+
+
 class Reel:
-    """Any thread may call any method. Those with a `deadline` return soon after it, and can be called again."""
+    """Any thread may call any method. Those with a `deadline` return soon after it, and can be called again.
+
+    Which frames it keeps depends on the server's other visitors, so they may only save work. Whatever is asked of the
+    past is either computed again, or answered from the `Chronicle` and the `Pedigree`, which are shown every frame.
+    """
 
     def __init__(self, trajectory: Trajectory, shared: bool = False) -> None:
         """A reel that is not `shared` may hold states from a user's file, which no one else must be shown."""
-        self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, shared
-        self.key = self.experiment.key if shared else secrets.token_hex(9)
+        chronicle, pedigree = Chronicle(trajectory.parameters.diameter), Pedigree()
+        for frame in trajectory.frames:
+            chronicle.note(frame)
+            pedigree.note(frame)
+        origin = None if shared else Origin(list(trajectory.frames))
+        self._start(trajectory, chronicle, pedigree, origin, -math.inf if shared else trajectory.frames[-1].time)
+
+    def _start(
+        self,
+        trajectory: Trajectory,
+        chronicle: Chronicle,
+        pedigree: Pedigree,
+        origin: Origin | None,
+        stored_until: float,
+    ) -> None:
+        self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, origin is None
+        self.key = self.experiment.key if self.shared else secrets.token_hex(9)
         self.readings: list[Reading] = []  # only ever appended to
-        self._origin = "" if shared else self.key  # branches inherit it
+        self.origin, self.stored_until = origin, stored_until  # until then its frames are those of its origin
+        self._chronicle = chronicle
         self._trajectory, self._observer = trajectory, Observer(trajectory)
         scene = self.experiment.scene
         self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
-        self._dish, self._cache = LivingDish(self.experiment), Cache(trajectory)
+        self._dish, self._cache = LivingDish(self.experiment), Cache(trajectory, pedigree, stored_until)
         self.state_bytes = max(frame.size_in_bytes() for frame in trajectory.frames)  # of its largest state so far
         self._tick = min(CAMERA_INTERVAL, 2 * self.spacing)  # each reading is at a multiple of this
         self._ticks_read = 0
@@ -65,7 +92,6 @@ class Reel:
         # These are replaced whole and never changed, so that a question on cell counts need not wait for the physics.
         self._foresight = Foresight(self.experiment, without_medium(trajectory.frames[0]))
         self._furthest = without_medium(trajectory.frames[-1])
-        self._most_cells = max(len(frame.cells) for frame in trajectory.frames)
         self.is_foreseen = self._foresight.exact_until == math.inf
 
     @property
@@ -76,9 +102,14 @@ class Reel:
     @property
     def rests_at(self) -> float:
         """When nothing more happens, as far as is known."""
-        if not self._trajectory.is_done(furthest := self._furthest):
-            return math.inf
-        return next(state.time for state in (*self._trajectory.frames, furthest) if self._trajectory.is_done(state))
+        summaries, furthest, touched = (
+            self._chronicle.summaries,
+            self._furthest,
+            self.experiment.last_intervention(math.inf),
+        )
+        if summaries[-1].is_at_rest and summaries[-1].time > touched:
+            return next(summary.time for summary in summaries if summary.is_at_rest and summary.time > touched)
+        return furthest.time if self._trajectory.is_done(furthest) else math.inf
 
     @property
     def cached_bytes(self) -> int:
@@ -87,13 +118,14 @@ class Reel:
     @property
     def least_bytes(self) -> int:
         """What its cache needs while it is computed."""
-        return _FEWEST_STATES * self.state_bytes
+        return _FEWEST_STATES * self.state_bytes + self._cache.pedigree.size_in_bytes()
 
     @property
     def fixed_bytes(self) -> int:
-        """What it holds whatever it is allowed."""
+        """What it holds whatever it is allowed, besides its `origin`."""
         cells = self._furthest.size_in_bytes() + self._foresight.lives.nbytes
-        return cells + _BYTES_A_READING * len(self.readings) + (0 if self.shared else self.least_bytes)
+        notes = _BYTES_A_READING * len(self.readings) + _BYTES_A_SUMMARY * len(self._chronicle.summaries)
+        return cells + notes + (0 if self.shared else self.least_bytes)
 
     def allow(self, size: float, is_needed: bool) -> None:
         """Keep its cache to so many bytes. One that no one needs may start again, unless it came from a file."""
@@ -109,17 +141,7 @@ class Reel:
 
     def reached_at(self, cells: int) -> float:
         """When it first had so many cells; infinite until it has been computed that far."""
-        states = [*self._trajectory.frames, self._furthest] if self._most_cells >= cells else []
-        for earlier, later in zip([None, *states], states, strict=False):
-            if (spare := len(later.cells) - cells) < 0:
-                continue
-            if earlier is None:
-                return 0.0
-            time = time_of_ids(later.born - 2 * spare, earlier, later)
-            if 2 * spare < cells:
-                return time
-            return max(time, later.time + self._wait(later, cells))  # the cells born then may have divided again
-        return math.inf
+        return self._chronicle.reached_at(cells, self._furthest)
 
     def time_of(self, cells: int) -> float:
         """When it has so many cells. Until that `is_foreseen` or reached, a later frame that is likely to."""
@@ -129,24 +151,29 @@ class Reel:
             return time
         if (time := self.reached_at(cells)) < math.inf:
             return time
-        state = self._furthest
-        wait = max(self._wait(state, cells), 0.0) if len(state.cells) else 0.0
+        state, wait = self._furthest, 0.0
+        if 0 < (count := len(state.cells)) < cells:
+            wait = math.log(cells / count) * growth_time(state, self.experiment.parameters.diameter)
         return ((state.time + wait) // self.spacing + 1) * self.spacing
 
     def count_at(self, time: float) -> int:
         """Unless it `is_foreseen`, that of the last frame which is computed already."""
         if not self.is_foreseen:
-            return len(self.frame_before(time).cells)
+            return self.summary_before(time).cells
         foresight = copy.copy(self._foresight)
         count, self._foresight = foresight.count_at(time), foresight
         return count
 
+    def summary_before(self, time: float) -> Summary:
+        """Of the last frame until then that has been computed, whether or not it is kept."""
+        return self._chronicle.before(time)
+
     def frame_before(self, time: float) -> State:
-        """The last one that is kept. Only its cells are sure to be there, and not its medium."""
+        """The last one that happens to be kept, and perhaps without its medium. No result may rest on it."""
         return self._trajectory.frame_before(time)
 
     def agrees_until(self, other: Any) -> float:
-        if not isinstance(other, Reel) or other._origin != self._origin:
+        if not isinstance(other, Reel) or other.origin is not self.origin:
             return -math.inf
         return self.experiment.agrees_until(other.experiment)
 
@@ -173,22 +200,11 @@ class Reel:
         return info
 
     def lives(self, frame: Keyframe, is_known: np.ndarray) -> list[Records]:
-        """Of the cells in one of its keyframes that are not known, and of such ancestors as the last frames hold.
+        """Of the cells in one of its keyframes, and their nearer ancestors, if they are not known.
 
         `is_known` is by id, and gains them.
         """
-        parts, time = [found := frame["lives"][~is_known[frame["id"]]]], frame["time"]
-        wanted = np.empty(0, np.int32)
-        for _ in range(_ANCESTRY_FRAMES):
-            is_known[found["id"]] = True
-            wanted = np.concatenate([wanted, found["parent"]])
-            wanted = wanted[(wanted >= 0) & ~is_known[wanted]]
-            if not len(wanted) or time == 0:
-                break
-            earlier = self.frame_before(math.nextafter(time, 0))
-            time, found = earlier.time, lives_of(earlier.cells, np.flatnonzero(np.isin(earlier.cells["id"], wanted)))
-            parts.append(found)
-        return parts
+        return self._cache.pedigree.with_ancestors(frame["lives"][~is_known[frame["id"]]], is_known)
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
@@ -230,14 +246,19 @@ class Reel:
             return self._read(until, deadline, cursor)
 
     def trajectory(self, until: float) -> Trajectory:
-        """A copy, for work elsewhere that must not hold up this reel's watchers."""
+        """A copy with the frames that happen to be kept, for work that must not hold up this reel's watchers."""
         return self._branched(self.experiment, until)
 
     def branch(self, experiment: Experiment) -> "Reel":
         """A reel of another experiment, which starts as this one does, with all that the two have in common."""
-        since = self.experiment.agrees_until(experiment)
-        reel = Reel(self._branched(experiment, since), self.shared)
-        reel._origin = self._origin
+        since, pedigree = self.experiment.agrees_until(experiment), self._cache.pedigree
+        # It takes no frame that the pedigree has not seen, though the cache may be emptied or refilled meanwhile.
+        trajectory = self._branched(experiment, min(since, pedigree.time))
+        last = trajectory.frames[-1]
+        pedigree = pedigree.until(last) if last.time > 0 else Pedigree()
+        pedigree.note(last)
+        reel = Reel.__new__(Reel)
+        reel._start(trajectory, self._chronicle.until(since), pedigree, self.origin, min(since, self.stored_until))
         ticks = self._ticks_read  # first, since a watcher may be adding readings
         reel._ticks_read = min(ticks, math.floor(since / self._tick) + 1)
         reel.readings = [reading for reading in self.readings if reading.time < reel._ticks_read * self._tick]
@@ -262,12 +283,6 @@ class Reel:
             return self._keyframe_of(state)["values"]
         return readable_values(self._observer, state)
 
-    def _wait(self, state: State, cells: int) -> float:
-        """From this state to so many cells, at its pace; negative if it has more."""
-        growth, activity = state.cells["rate"] * state.cells["length"], state.cells["activity"]
-        size = (state.cells["length"] + self.experiment.parameters.diameter).sum()
-        return float(math.log(cells / len(growth)) * size / max((growth * activity).sum(), _LEAST_PACE * growth.sum()))
-
     def _may_show_sisters(self, time: float) -> bool:
         is_picture = time % CAMERA_INTERVAL == 0 and is_lone(self.experiment.scene)
         return is_picture and (time >= self._quiet_until or bool(self.experiment.events))
@@ -279,10 +294,17 @@ class Reel:
 
     def _reach(self, time: float, deadline: float, cursor: Cursor) -> State | None:
         self._cache.restart()
-        state = self._trajectory.at(time, deadline, cursor)
-        self._cache.trim()
+        while True:  # a frame at a time, so that each is noted before it can be thinned out
+            due = self._cache.pedigree.time + self.spacing
+            state = self._trajectory.at(min(time, due), deadline, cursor)
+            if state.time == due:
+                self._chronicle.note(state)
+                self._cache.pedigree.note(state)
+            self._cache.trim()
+            if state.time != due or due == time or monotonic() > deadline:
+                break
         if state.time > self._furthest.time:
-            self._furthest, self._most_cells = without_medium(state), max(self._most_cells, len(state.cells))
+            self._furthest = without_medium(state)
             self.state_bytes = max(self.state_bytes, state.size_in_bytes())
         is_there = state.time == time or state is self._trajectory.end
         return state if is_there and self._observer.find_first_sisters(state, deadline) else None

@@ -1,5 +1,6 @@
 """What a visitor can take away. A worker makes it from a copy of the screen, so that the colony can play on."""
 
+import itertools
 import math
 import pickle
 import shutil
@@ -83,6 +84,10 @@ def write_measurements(table: pd.DataFrame, job: Job, path: Path) -> Written:
 
 def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
     trajectory = screen.trajectories[screen.selected]
+    # These depend on which frames there are. A living dish's history does not, and its file holds only a few.
+    if path.stem == "player" or (path.stem in ("history", "run") and not trajectory.experiment.is_living):
+        for each, stored_until in zip(screen.trajectories, screen.stored_until, strict=True):
+            _forget_from_first_gap(each, stored_until)
     if path.stem == "player":
         return _write_player(screen, path)
     if path.stem == "scene":
@@ -99,6 +104,14 @@ def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
     else:
         write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path, progress_beside(path))
     return Written(screen.time)
+
+
+def _forget_from_first_gap(trajectory: Trajectory, stored_until: float) -> None:
+    """The later frames are then computed again, and kept as in any run. Those from a user's file stay."""
+    for earlier, later in itertools.pairwise(trajectory.frames):
+        if later.time > max(earlier.time + trajectory.spacing, stored_until):
+            trajectory.frames = trajectory.frames_until(earlier.time)
+            return
 
 
 def _write_player(screen: Screen, path: Path) -> Written:

@@ -68,8 +68,7 @@ class MeasuredPane:
 
     def at(self, time: float) -> tuple[Rods, str, list[float | None]]:
         """Beside the model's last frame until then."""
-        width = self._model.experiment.parameters.diameter
-        return self._colony.like(float((self._model.frame_before(time).cells["length"] + width).sum() * width))
+        return self._colony.like(self._model.summary_before(time).covered)
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         if self._model.keyframe(time, deadline, cursor) is None:

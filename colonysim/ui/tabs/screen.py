@@ -12,7 +12,8 @@ from colonysim.quantifiers.rods import Rods
 class Screen(NamedTuple):
     """Plain data, which can go to another process."""
 
-    trajectories: list[Trajectory]
+    trajectories: list[Trajectory]  # with whichever frames their reels happened to keep
+    stored_until: list[float]  # for each: until then, its frames are from a user's file
     names: list[str]  # of their panes, such as "Model 2, friction"
     selected: int
     time: float

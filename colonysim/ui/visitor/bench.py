@@ -92,7 +92,7 @@ class Bench:
         if minutes := self.stop_minutes:
             self.show(self.setup.replace(stop_minutes=min(stop for stop in TIME_STOPS if stop > minutes)))
         else:
-            passed = max(self.setup.stop_cells, *(len(reel.frame_before(self.end).cells) for reel in self.reels))
+            passed = max(self.setup.stop_cells, *(reel.summary_before(self.end).cells for reel in self.reels))
             later = min((stop for stop in STOPS if stop >= FIRST_STOP and stop > passed), default=self.cell_limit)
             self.show(self.setup.replace(stop_cells=min(later, self.cell_limit)))
 

@@ -52,14 +52,14 @@ class Tools:
 
 def _why_nothing_responds(reel: Reel, time: float, chemical: str) -> str:
     """Empty unless a pour of this chemical would seem to have failed."""
-    experiment, state = reel.experiment, reel.frame_before(time)
+    experiment, frame = reel.experiment, reel.summary_before(time)
     rules = [rule for rule in experiment.scene.rules if subject_of(rule) == chemical]
     if not rules:
         return f"No rule depends on {chemical}, so cells do not respond to it. Add one under Rules."
-    living = state.cells["strain"][state.is_alive()].tolist()
-    responding = {strain for strain in set(living) if any(rule.get("strain", strain) == strain for rule in rules)}
-    is_outdated = any(event.kind == "add_cell" and state.time < event.time <= time for event in experiment.events)
-    if is_outdated or sum(strain in responding for strain in living) >= _HARDLY_ANY * len(living):
+    living = {strain: count for strain, count in enumerate(frame.living) if count}
+    responding = {strain for strain in living if any(rule.get("strain", strain) == strain for rule in rules)}
+    is_outdated = any(event.kind == "add_cell" and frame.time < event.time <= time for event in experiment.events)
+    if is_outdated or sum(living[strain] for strain in responding) >= _HARDLY_ANY * sum(frame.living):
         return ""
     names = " and ".join(strain_name(strain) for strain in sorted(set(living) - responding)).capitalize()
     return f"{names} cells do not respond to {chemical}, and {'hardly any' if responding else 'no'} others are alive."
