@@ -120,13 +120,12 @@ def _cells_at(reel: Reel, time: float, most_cells: int) -> tuple[float, float]:
     """The least and the most. Beyond what is computed, a colony is taken to stay as it is, or to grow freely."""
     if reel.is_foreseen:
         return (count := reel.count_at(time)), count
-    frame = reel.frame_before(time)
-    known, count = frame.time, len(frame.cells)
-    # A long run keeps few frames, but the readings of its curves have the counts in between.
+    known, count = (frame := reel.summary_before(time)).time, frame.cells
+    # An uploaded run may have few frames, but the readings of its curves have the counts in between.
     earlier = bisect.bisect_right(reel.readings, time, key=lambda reading: reading.time)
     if earlier and (reading := reel.readings[earlier - 1]).time > known:
         known, count = reading.time, reading.cells
-    if time <= reel.frame_before(math.inf).time + reel.widest_gap:
+    if time <= reel.summary_before(math.inf).time + reel.widest_gap:
         return count, count
     doublings = min(reel.experiment.fastest_growth() * (time - known) / math.log(2), 20)
     return count, max(count, min(count * 2**doublings, most_cells))

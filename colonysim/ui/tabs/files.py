@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from colonysim.engine.state import State
-from colonysim.engine.trajectory import Trajectory
 from colonysim.measured.readers.images.names import in_natural_order
 from colonysim.pictures.look import usual_speed
 from colonysim.player.packets import Packet
@@ -138,15 +137,17 @@ class Files:
             self._desk.restyle(colour=scene_colour(experiment.scene), chemical=None)
 
     def _open_run(self, upload: Upload) -> None:
-        def show(trajectory: Trajectory, state: State) -> None:
+        def show(reel: Reel, state: State) -> None:
             moment = Moment(state.time, playing=False, speed=self._desk.live.moment.speed)
-            self._show(trajectory.experiment, moment, [Reel(trajectory)])
+            self._show(reel.experiment, moment, [reel])
 
         def work(job: Job) -> None:
             try:
                 trajectory, state = job.call(storage.load, upload.paths[0], LIMITS.cells)
             finally:
                 upload.discard()
-            job.then(lambda: show(trajectory, state))
+            reel = Reel(trajectory)
+            job.keep(reel.origin, sum(frame.size_in_bytes() for frame in trajectory.frames))  # they are never thinned
+            job.then(lambda: show(reel, state))
 
         self._jobs.start("run", "Opening the run", work)
