@@ -1,6 +1,7 @@
 // One socket to the page's session: see `transport/socket.py`. It needs no BokehJS, so it connects while that loads.
 
 const SILENCE_MS = 12000;
+const SIGN_OF_LIFE = "?";
 const FULL = 503;
 
 // A full server keeps a few places for pages that have been connected before.
@@ -23,9 +24,13 @@ export function connect(token, receive, compressed) {
   const socket = new WebSocket(query ? `${url}?${query}` : url, ["bokeh", token]);
   socket.binaryType = "arraybuffer";
   let [lastHeard, lastAsked] = [performance.now(), performance.now() + 1];
+  let lastSent = performance.now();
 
   /** @param {string} text */
-  const send = (text) => socket.readyState === WebSocket.OPEN && socket.send(text);
+  const send = (text) => {
+    lastSent = performance.now();
+    if (socket.readyState === WebSocket.OPEN) socket.send(text);
+  };
 
   /** @type {Promise<void>} */
   const lost = new Promise((resolve) => {
@@ -42,7 +47,7 @@ export function connect(token, receive, compressed) {
       if (lastAsked > lastHeard && now - lastAsked > SILENCE_MS) end();
       else if (lastAsked <= lastHeard && now - lastHeard > SILENCE_MS / 3) {
         lastAsked = now;
-        send("?");
+        send(SIGN_OF_LIFE);
       }
     }, 1000);
     socket.onclose = end;
@@ -52,6 +57,8 @@ export function connect(token, receive, compressed) {
     lost.then(() => reject(new Error("The socket closed")));
     socket.onmessage = ({ data }) => {
       lastHeard = performance.now();
+      // The server's ping may be queued behind many packets, so it hears from the page while those arrive.
+      if (lastHeard - lastSent > SILENCE_MS) send(SIGN_OF_LIFE);
       if (data instanceof ArrayBuffer) receive(data);
       else if (data.includes('"ACK"')) {
         isReturning = true;
