@@ -38,11 +38,12 @@ def test_the_player_says_whose_share_a_ghost_shows_as_the_page_does(visit, tmp_p
     expect(player.get_by_text("Earlier runs show pink's share.")).to_be_visible()
 
 
-def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
+def test_an_export_survives_a_dropped_line_and_says_if_a_restart_cuts_it_off(visit):
     drop_the_table = """window.WebSocket = class extends WebSocket {
       constructor(...parts) {
         super(...parts);
         this.addEventListener("message", (event) => {
+          if (sockets.length > 1) return;
           if (typeof event.data == "string" || !new TextDecoder().decode(event.data).includes("min-cells.csv")) return;
           event.stopImmediatePropagation();
           this.close();
@@ -63,9 +64,7 @@ def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
             prepare=lambda page: page.add_init_script(KEEP_SOCKETS + drop_the_table),
         )
         notices, jobs = tab.page.locator("#notices .toast span"), tab.page.locator("#jobs")
-        start("Cells, CSV")
-        expect(notices).to_have_text(["The connection dropped before cells.csv was ready. Please export it again."])
-        tab.button("OK").click()
+        assert len(pd.read_csv(tab.download("Cells, CSV"))) > 1
         start("Movie, GIF")
         expect(jobs).to_contain_text("Making movie.gif")
         assert tab.page.evaluate(ASKS_BEFORE_LEAVING)
@@ -80,24 +79,37 @@ def test_an_export_that_a_dropped_line_or_a_restart_cuts_off_says_so(visit):
         assert not tab.page.evaluate(ASKS_BEFORE_LEAVING)
 
 
-def on_piece(number, deed):
-    """A script that does this once, as that piece of a download arrives."""
-    return f"""let pieces = 0;
-    window.WebSocket = class extends WebSocket {{
-      constructor(...parts) {{
-        super(...parts);
-        this.addEventListener("message", (event) => {{
-          const isPiece = event.data instanceof ArrayBuffer && event.data.byteLength > 128 * 1024;
-          if (isPiece && ++pieces == {number}) {{ {deed} }}
-        }});
-      }}
-    }};"""
+def on_piece(condition, deed):
+    """A script that does this once, as a piece of a download arrives whose `start`, `end` and `size` are such."""
+    return f"""{{
+      let isDone = false;
+      window.WebSocket = class extends WebSocket {{
+        constructor(...parts) {{
+          super(...parts);
+          this.addEventListener("message", (event) => {{
+            if (isDone || typeof event.data == "string") return;
+            const length = new DataView(event.data).getUint32(0, true);
+            const {{ file }} = JSON.parse(new TextDecoder().decode(new Uint8Array(event.data, 4, length)));
+            if (!file) return;
+            const {{ start, size }} = file, end = start + file.bytes.$[2];
+            if ({condition}) {{ isDone = true; {deed} }}
+          }});
+        }}
+      }};
+    }}"""
 
 
 def test_a_large_table_says_its_size_and_arrives_whole_over_a_line_that_drops(visit, uploads):
-    # Early, as the network may hold many pieces, and the server deletes a file once it has handed over the last.
-    drop = on_piece(3, "window.said = jobs.textContent; event.stopImmediatePropagation(); this.close();")
-    tab = visit(LARGE, offline_errors=True, prepare=lambda page: page.add_init_script(KEEP_SOCKETS + drop))
+    lose = "window.said = jobs.textContent; event.stopImmediatePropagation(); this.onclose();"
+    drops = [
+        on_piece("start > 100000", lose),
+        on_piece("start > size / 2", "this.send = () => {}; setTimeout(() => this.onclose(), 300);"),  # unheard
+        on_piece("end == size", lose),
+        on_piece("end == size", "this.send = () => {}; setTimeout(() => this.onclose());"),  # and only that is lost
+    ]
+    script, saved = KEEP_SOCKETS + "".join(drops), []
+    tab = visit(LARGE, offline_errors=True, prepare=lambda page: page.add_init_script(script))
+    tab.page.on("download", lambda download: saved.append(download.suggested_filename))
     tab.paused_at("2880 min")
     tab.page.get_by_text("Export", exact=True).click()
     expect(tab.button(TRACKS)).to_have_accessible_description(re.compile(r"^about \d+ MB$"))
@@ -110,12 +122,29 @@ def test_a_large_table_says_its_size_and_arrives_whole_over_a_line_that_drops(vi
     table = pd.read_csv(path)
     assert table.time.unique().tolist() == list(range(0, 2881, 3)) and table.notna().all(axis=None)
     assert table.time.is_monotonic_increasing and not table.duplicated(["time", "id"]).any()
-    assert tab.page.evaluate("sockets.length") == 2 and not list(uploads.rglob("tracks.csv"))
+    tab.page.wait_for_function(f"!{ASKS_BEFORE_LEAVING}")
+    assert tab.page.evaluate("sockets.length") >= 5 and len(saved) == 1 and not list(uploads.rglob("tracks.csv"))
     expect(tab.page.locator("#toasts .toast")).to_have_count(0)
 
 
+def test_a_hidden_page_without_timers_fetches_a_file_and_gives_signs_of_life(visit):
+    tab = visit("?t=200&paused=1", prepare=lambda page: page.add_init_script(KEEP_SOCKETS))
+    tab.paused_at("200 min")
+    with tab.page.expect_download() as download:
+        tab.page.evaluate("""() => {
+          Object.defineProperty(document, "hidden", { value: true });
+          window.setTimeout = window.requestAnimationFrame = () => 0;
+          window.said = [];
+          sockets[0].send = (text) => { said.push(text); WebSocket.prototype.send.call(sockets[0], text); };
+          document.querySelector("[data-download][value='tracks.csv']").click();
+          const now = performance.now.bind(performance);
+          performance.now = () => now() + 20000;  // as if the server's next packet had been that long on its way
+        }""")
+    assert download.value.path().stat().st_size > 100_000 and "?" in tab.page.evaluate("said")
+
+
 def test_a_download_can_be_cancelled_while_it_arrives(visit, uploads):
-    cancel = on_piece(5, "document.querySelector('#jobs button').click(); window.hasCancelled = true;")
+    cancel = on_piece("start > 100000", "document.querySelector('#jobs button').click(); window.hasCancelled = true;")
     tab, saved = visit(LARGE, prepare=lambda page: page.add_init_script(cancel)), []
     tab.page.on("download", lambda download: saved.append(download.suggested_filename))
     tab.paused_at("2880 min")
@@ -141,3 +170,19 @@ def test_an_upload_can_be_cancelled(visit, uploads):
     tab.paused_at("61 min")  # so the server has heard
     assert not list(uploads.rglob("half.colony"))
     expect(tab.page.locator("#toasts .toast")).to_have_count(0)
+
+
+def test_an_upload_on_a_slow_line_goes_in_small_pieces(visit):
+    slow = """const send = WebSocket.prototype.send, now = performance.now.bind(performance);
+    window.lengths = [];
+    performance.now = () => now() + 2500 * lengths.length;
+    WebSocket.prototype.send = function (text) {
+      if (text.includes("upload_piece")) lengths.push(text.length);
+      send.call(this, text);
+    };"""
+    tab = visit("?t=60&paused=1", prepare=lambda page: page.add_init_script(slow))
+    tab.paused_at("60 min")
+    tab.page.set_input_files("#run-file", {"name": "no.colony", "mimeType": "text/plain", "buffer": bytes(10**5)})
+    expect(tab.page.locator("#notices")).to_contain_text("no.colony is not a saved")
+    lengths = tab.page.evaluate("lengths")
+    assert sum(lengths) > 10**5 and max(lengths) < 25_000  # which take two seconds at 0.1 Mbit/s

@@ -70,6 +70,10 @@ class Browser:
         self.time = min(self.time, self.state["end"])
         if file := packet.get("file"):
             self.files[file["name"]] = self.files.get(file["name"], b"")[: file["start"]] + file["bytes"].tobytes()
+            self.acknowledge(file)
+
+    def acknowledge(self, file):
+        self.visit.post(0, "acknowledge", {}, file["key"], file["start"] + len(file["bytes"]))
 
     def settle(self, jobs=True):
         deadline = time.monotonic() + 120

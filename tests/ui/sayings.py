@@ -95,7 +95,7 @@ class Sayings:
             "fit": lambda: ([],),
             "use_result": lambda: (1,),
             "cancel": lambda: ("map",),
-            "resume_download": lambda: ("unknown", self.whole(0, 2**40)),
+            "acknowledge": lambda: ("unknown", self.whole(0, 2**40)),
             "cancel_upload": lambda: (),
             "upload_start": lambda: ([["opened.json", 1]],),
             "upload_piece": lambda: (0, base64.b64encode(json.dumps(self.file()).encode()).decode()),

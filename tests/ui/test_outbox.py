@@ -9,13 +9,15 @@ import tempfile
 import threading
 import time
 import tracemalloc
+from collections import deque
 from pathlib import Path
 from weakref import WeakSet
 
 import pytest
 
+from colonysim.support.files import replacing
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.tabs import disk, outbox
+from colonysim.ui.tabs import disk, outbox, send_window
 from colonysim.ui.tabs.disk import MB, size_in_words
 from tests.ui.driver import Browser
 
@@ -57,8 +59,8 @@ def made(browser, name, content):
 
 
 def write_endlessly(path):
-    with path.open("wb", buffering=0) as file:
-        while path.exists():
+    with replacing(path) as partial, partial.open("wb", buffering=0) as file:
+        while partial.exists():
             file.write(bytes(100_000))
             time.sleep(0.01)
 
@@ -79,6 +81,7 @@ def test_a_large_file_leaves_whole_without_ever_being_in_memory(left):
         while browser.visit.jobs.running or browser.visit.is_busy():
             if file := browser.visit.turn().get("file"):
                 arrived.update(file["bytes"])
+                browser.acknowledge(file)
                 assert (file["size"], file["size_in_words"]) == (40 * MB, "40 MB")
         peak = tracemalloc.get_traced_memory()[1]
     finally:
@@ -86,7 +89,7 @@ def test_a_large_file_leaves_whole_without_ever_being_in_memory(left):
     assert arrived.digest() == written.digest() and peak < 4 * MB and not left()
 
 
-@pytest.mark.parametrize("size", [0, 1, 128 * 1024, 128 * 1024 + 1])
+@pytest.mark.parametrize("size", [0, 1, 8 * 1024, 8 * 1024 + 1, MB])
 def test_a_file_of_any_size_arrives(size, left):
     browser, content = Browser(), random.Random(size).randbytes(size)
     made(browser, "file", content)
@@ -104,12 +107,77 @@ def test_a_small_file_overtakes_a_large_one():
     assert browser.files["large"] == bytes(2 * MB)
 
 
-def test_pieces_that_a_dropped_line_has_lost_are_sent_again():
-    browser, content = Browser(), random.Random(2).randbytes(2 * MB)
-    made(browser, "file", content)
-    assert all("file" in browser.visit.turn() for _ in range(3))
-    browser.do("resume_download", browser.state["sending"][0]["key"], len(browser.files["file"]))
-    assert browser.files["file"] == content
+def pieces_until_it_waits(browser):
+    """None is acknowledged."""
+    pieces = []
+    while browser.visit.is_busy():
+        if file := browser.visit.turn().get("file"):
+            pieces.append(file)
+    return pieces
+
+
+@pytest.mark.parametrize("size", [0, 20_000, MB])
+def test_a_file_stays_until_it_is_acknowledged_and_what_a_dropped_line_has_lost_is_sent_again(size, left):
+    browser, content = Browser(), random.Random(2).randbytes(size)
+    box_of(browser).add("file", content)
+    if size:
+        browser.turn()
+    assert pieces_until_it_waits(browser) and len(left()) == 1
+    browser.do("hello", browser.cue)
+    assert browser.files["file"] == content and not (left() or browser.notices)
+
+
+def test_a_browser_may_have_more_than_the_server_has_heard(left):
+    browser = Browser()
+    box_of(browser).add("file", bytes(20_000))
+    last = pieces_until_it_waits(browser)[-1]
+    browser.post("hello", browser.cue)
+    assert browser.visit.turn()["file"]["start"] == 0
+    browser.acknowledge(last)
+    assert not (pieces_until_it_waits(browser) or left())
+
+
+@pytest.mark.parametrize(
+    ("bytes_a_second", "round_trip"), [(50_000, 0.4), (125_000, 0.05), (MB, 0.4), (3 * MB, 0.6), (20 * MB, 0.01)]
+)
+def test_a_line_is_kept_nearly_full_and_nothing_waits_long_behind_a_download(bytes_a_second, round_trip, monkeypatch):
+    """The line is a queue, on a clock of the test's own."""
+    window, now, free_at, longest_wait = send_window.SendWindow(), 0.0, 0.0, 0.0
+    monkeypatch.setattr(send_window, "monotonic", lambda: now)
+    in_flight, taken = deque(), 0  # of each piece, when it is acknowledged and its size
+    while now < 30:
+        while size := window.piece_bytes(sum(size for _, size in in_flight)):
+            free_at = max(free_at, now) + size / bytes_a_second
+            longest_wait = max(longest_wait, free_at - now)
+            in_flight.append((free_at + round_trip, size))
+        now, size = in_flight.popleft()
+        window.note_taken(size)
+        taken += size
+    assert longest_wait < 2 and taken > 0.7 * bytes_a_second * now
+
+
+def test_a_browser_that_acknowledges_nothing_is_sent_little_and_its_keyframes_go_on():
+    browser = Browser()
+    box_of(browser).add("large", bytes(2 * MB))
+    assert 0 < sum(len(file["bytes"]) for file in pieces_until_it_waits(browser)) < 50_000
+    browser.time = 30
+    assert browser.on_show() and not browser.files
+
+
+def test_an_acknowledgement_changes_nothing_on_the_page_and_ends_no_gesture():
+    browser = Browser("t=60&paused=1")
+    browser.do("set", "A", "0.3")
+    step = browser.state["step"]["name"]
+    browser.packets.clear()
+    box_of(browser).add("file", bytes(MB))
+    browser.settle()
+    _, *between, last = (packet for packet in browser.packets if packet)
+    assert between and all(packet.keys() == {"file"} for packet in between)
+    assert last == {"state": {"exporting": [], "sending": []}}
+    browser.do("set", "A", "0.2", repeats=True)
+    assert browser.state["step"]["name"] == step
+    browser.do("set", "A", "0.1")
+    assert browser.state["step"]["name"] != step and not browser.notices
 
 
 @pytest.mark.parametrize("how", ["cancel", "leave"])
@@ -131,7 +199,7 @@ def test_a_table_shows_its_progress_and_goes_while_it_is_being_made(how, left):
     browser.do("cancel", "tracks.csv") if how == "cancel" else browser.visit.close()
     until(lambda: not left())
     browser.settle()
-    assert not (browser.files or browser.notices or browser.state["exporting"])
+    assert not (browser.files or browser.notices or box_of(browser).state()["exporting"])
 
 
 def test_a_cancel_that_comes_just_as_the_file_is_finished_leaves_nothing(left):
@@ -190,12 +258,28 @@ def test_a_visitors_files_share_a_limit_and_so_do_all_visitors(small_limits, lef
 @pytest.mark.parametrize(("others", "words"), [(0, "one visitor's downloads"), (4 * MB, "all its visitors' files")])
 def test_a_worker_is_stopped_while_it_writes_too_much(others, words, small_limits, left):
     browser, folder = Browser(), disk.Folder(others)
-    box_of(browser).make("endless", lambda job, path: job.call(write_endlessly, path))
+    box_of(browser).make("endless.csv", lambda job, path: job.call(write_endlessly, path))
     browser.settle()
     (notice,) = browser.notices
-    assert notice.startswith("Making endless was stopped") and words in notice
+    assert notice.startswith("Making endless.csv was stopped") and words in notice
     until(lambda: left() == [folder.path])
     assert not browser.state["exporting"]
+
+
+def test_a_movies_working_files_take_the_servers_room_but_not_the_visitors(small_limits, left):
+    def write(job, path):
+        path.with_name("pictures.frames").write_bytes(bytes(4 * MB))
+        until(lambda: job.overrun or sum(folder.claimed for folder in disk._folders) == 4 * MB)
+        with pytest.raises(ValueError, match="all its visitors' files"):
+            disk.Folder(2 * MB)
+        path.with_name("pictures.frames").unlink()
+        path.write_bytes(bytes(MB))
+        return "movie.mp4", ""
+
+    browser = Browser()
+    box_of(browser).make("movie.mp4", write)
+    browser.settle()
+    assert not browser.notices and len(browser.files["movie.mp4"]) == MB and not left()
 
 
 def test_a_full_disk_is_said_plainly_and_nothing_stays(left, monkeypatch):

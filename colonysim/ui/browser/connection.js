@@ -80,6 +80,11 @@ function post(request) {
     return;
   }
   const [action, ...values] = request.message;
+  if (action === "acknowledge") {
+    // It has no number and no clock, so the server sends no new state for it, and nothing is drawn again.
+    connection.line.send(JSON.stringify([0, action, {}, ...values]));
+    return;
+  }
   const front = panes.films[view.now.selected]?.front?.time ?? 0;
   const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
   connection.line.send(JSON.stringify([++connection.sent, action, moment, ...values]));
@@ -121,6 +126,10 @@ function follow({ name, cause, look, time, playing, speed }) {
 function receive(bytes) {
   /** @type {ServerPacket} */
   const packet = unpack(bytes);
+  if (packet.file && Object.keys(packet).length === 1) {
+    for (const listener of listeners) listener(packet);
+    return; // a piece of a download is no reason to draw again
+  }
   const { state = {}, cue, notices = [], compiling } = packet;
   if (compiling) waiting(compiling);
   else if (state.lacks_memory ?? server.now.lacks_memory) waiting(NO_MEMORY);
@@ -133,7 +142,6 @@ function receive(bytes) {
   }
   for (const notice of notices) notify(notice);
   for (const listener of listeners) listener(packet);
-  if (packet.file && Object.keys(packet).length === 1) return; // a piece of a download is no reason to draw again
   panes.receive(packet, cue?.time ?? clock.target);
   view.update(Object.fromEntries(Object.entries(state).filter(([key]) => VIEW_KEYS.includes(key))));
   if (cue) follow(cue);

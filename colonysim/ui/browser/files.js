@@ -7,20 +7,22 @@ import { askBeforeLeavingIf } from "./leaving.js";
 import { server } from "./state.js";
 import { notify, progressToast } from "./toasts.js";
 
-const PIECE_BYTES = 256 * 1024;
-const PIECES_A_BLOB = 32;
+const [LEAST_PIECE, LARGEST_PIECE] = [16 * 1024, 256 * 1024]; // bytes, of an upload
+const PIECE_MS = 2000;
+const PIECES_A_BLOB = 16;
 
 /**
  * A download, as far as it has come. The browser keeps Blobs outside the page's memory, and on disk if need be.
  * @typedef {object} Arrival
+ * @property {string} kind
  * @property {Blob[]} blobs
  * @property {Uint8Array<ArrayBuffer>[]} pieces that are not yet in a Blob
  * @property {number} received bytes
- * @property {boolean} isCancelled
+ * @property {"arriving" | "whole" | "cancelled"} stage
  * @property {ReturnType<typeof progressToast>} toast
  */
 
-/** @type {Map<string, Arrival>} by the download's key */
+/** @type {Map<string, Arrival>} by the download's key, for as long as the server has the file */
 const arrivals = new Map();
 /** @type {Set<string>} exports that were asked for, and that the server has not yet answered */
 const unanswered = new Set();
@@ -34,13 +36,13 @@ function arrivalOf({ key, kind, size, size_in_words }) {
   const known = arrivals.get(key);
   if (known) return known;
   const toast = progressToast(`Fetching ${kind} (${size_in_words})`, () => {
-    Object.assign(arrival, { blobs: [], pieces: [], isCancelled: true }); // more pieces may be on their way
+    Object.assign(arrival, { blobs: [], pieces: [], stage: "cancelled" }); // more pieces may be on their way
     toast.remove();
     send("cancel", key);
   });
   toast.bar.max = size || 1;
   /** @type {Arrival} */
-  const arrival = { blobs: [], pieces: [], received: 0, isCancelled: false, toast };
+  const arrival = { kind, blobs: [], pieces: [], received: 0, stage: "arriving", toast };
   arrivals.set(key, arrival);
   return arrival;
 }
@@ -71,39 +73,39 @@ async function save({ name, kind, notice }, blob) {
 /** @param {NonNullable<ServerPacket["file"]>} file a piece of it */
 function receive(file) {
   const arrival = arrivalOf(file);
-  if (arrival.isCancelled) return;
-  // After a dropped connection, pieces are out of place until the server has heard where to resume.
-  if (file.start === arrival.received) {
-    arrival.received += file.bytes.length;
+  // After a dropped connection, the server goes back to the last acknowledgement that it heard, so bytes may come twice.
+  if (arrival.stage === "arriving" && file.start <= arrival.received) {
+    const fresh = file.bytes.subarray(arrival.received - file.start);
+    arrival.received += fresh.length;
     arrival.toast.bar.value = arrival.received;
-    if (arrival.pieces.push(file.bytes) === PIECES_A_BLOB) arrival.blobs.push(new Blob(arrival.pieces.splice(0)));
+    if (arrival.pieces.push(fresh) === PIECES_A_BLOB) arrival.blobs.push(new Blob(arrival.pieces.splice(0)));
+    if (arrival.received === file.size) {
+      arrival.stage = "whole";
+      arrival.toast.remove();
+      save(file, new Blob([...arrival.blobs.splice(0), ...arrival.pieces.splice(0)]));
+    }
   }
-  if (file.start + file.bytes.length < file.size) return;
-  if (arrival.received === file.size) save(file, new Blob([...arrival.blobs, ...arrival.pieces]));
-  else sayCutOff(file.kind);
-  forget(file.key);
+  send("acknowledge", file.key, arrival.received);
 }
 
 const tellOfMenu = () => send("prepare", $("#export").hasAttribute("open"));
 
 onPacket(({ file, state = {} }) => {
   if (file) receive(file);
+  // Only the first state on a connection has the token. What was under way before, and is no more, has been lost.
+  if (state.token) {
+    const ended = [...arrivals.values()].filter(({ stage }) => stage !== "arriving").map(({ kind }) => kind);
+    const notLost = [...(state.exporting ?? []), ...ended];
+    const lost = [...unanswered, ...(server.now.exporting ?? [])].filter((kind) => !notLost.includes(kind));
+    lost.forEach(sayCutOff);
+    unanswered.clear();
+    for (const [key, { stage }] of arrivals) if (stage === "cancelled") send("cancel", key);
+    if ($("#export").hasAttribute("open")) tellOfMenu();
+  }
   if (state.sending) {
     const keys = state.sending.map(({ key }) => key);
     for (const key of arrivals.keys()) if (!keys.includes(key)) forget(key);
     state.sending.forEach(arrivalOf);
-  }
-  // Only the first state on a connection has the token. What was under way before, and is no more, has been lost.
-  if (state.token) {
-    const goingOn = [...(state.exporting ?? []), file?.kind];
-    const lost = [...unanswered, ...(server.now.exporting ?? [])].filter((kind) => !goingOn.includes(kind));
-    lost.forEach(sayCutOff);
-    unanswered.clear();
-    for (const [key, { isCancelled, received }] of arrivals) {
-      if (isCancelled) send("cancel", key);
-      else send("resume_download", key, received);
-    }
-    if ($("#export").hasAttribute("open")) tellOfMenu();
   }
 });
 for (const button of $$inputs("[data-download]")) {
@@ -139,6 +141,7 @@ function encoded(blob) {
 async function upload(files, purpose) {
   const line = connection.line;
   let [isCancelled, isWhole] = [false, false];
+  let pieceBytes = LEAST_PIECE;
   const toast = progressToast("Uploading", () => {
     isCancelled = true;
   });
@@ -150,10 +153,14 @@ async function upload(files, purpose) {
       files.map((file) => [file.name, file.size]),
     );
     for (const [index, file] of files.entries()) {
-      for (let start = 0; start < file.size && goesOn(); start += PIECE_BYTES) {
-        const piece = file.slice(start, start + PIECE_BYTES);
-        await ask("upload_piece", index, await encoded(piece));
+      for (let start = 0; start < file.size && goesOn(); ) {
+        const [piece, began] = [file.slice(start, start + pieceBytes), performance.now()];
+        await ask("upload_piece", index, await encoded(piece)); // so the server never holds more than one
+        start += piece.size;
         toast.bar.value += piece.size;
+        // Actions and signs of life wait behind a piece, so a slow line gets small ones.
+        if (performance.now() - began > PIECE_MS) pieceBytes = Math.max(pieceBytes / 2, LEAST_PIECE);
+        else if (piece.size === pieceBytes) pieceBytes = Math.min(pieceBytes * 2, LARGEST_PIECE);
       }
     }
     isWhole = Boolean(line) && line === connection.line && !isCancelled;

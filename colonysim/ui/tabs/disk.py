@@ -69,13 +69,14 @@ class Folder:
             self.claimed = size
             _folders.add(self)
 
-    def measure(self) -> int:
-        """The bytes in its files, which another process may be writing or renaming."""
+    def measure(self, ending: str = "") -> int:
+        """The bytes in its files with this ending, which another process may be writing or renaming."""
         size = 0
         for parent, _, names in os.walk(self.path):
             for name in names:
-                with suppress(OSError):
-                    size += Path(parent, name).stat().st_size
+                if name.endswith(ending):
+                    with suppress(OSError):
+                        size += Path(parent, name).stat().st_size
         return size
 
     def discard(self) -> None:

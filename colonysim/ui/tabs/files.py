@@ -72,9 +72,9 @@ class Files:
         self.outbox.cancel(name)
 
     @action
-    def resume_download(self, key: str, start: int) -> None:
-        """After a dropped connection, the browser says how many bytes it has."""
-        self.outbox.resume(key, start)
+    def acknowledge(self, key: str, received: int) -> None:
+        """The browser says how many bytes of a download it has."""
+        self.outbox.acknowledge(key, received)
 
     @action
     def cancel_upload(self) -> None:
