@@ -44,7 +44,7 @@ class Session:
     def receive(self, text: str, socket: Socket) -> None:
         message = json.loads(text)  # [number, action, clock, ...arguments]
         self._socket = socket
-        self._urgent |= message[1] != "want"
+        self._urgent |= message[1] not in ("want", "acknowledge")
         if message[1] == "bye":
             self._end()
         elif self.visit is not None:

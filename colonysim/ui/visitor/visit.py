@@ -80,7 +80,11 @@ class Visit:
 
     def post(self, number: int, name: str, clock: dict[str, Any], *arguments: Any) -> None:
         """An action, with the browser's `clock` as it was taken: see `browser/connection.js`."""
-        if len(self._inbox) < _MAX_WAITING:
+        if len(self._inbox) >= _MAX_WAITING:
+            return
+        if name == "acknowledge":  # of a download's piece: it has no number or clock, and changes nothing on the page
+            self._enqueue(functools.partial(self._actions.run, name, list(arguments)))
+        else:
             self._enqueue(functools.partial(self._act, number, name, clock, list(arguments)))
 
     def is_busy(self) -> bool:
@@ -139,6 +143,7 @@ class Visit:
     def hello(self, cue: str) -> None:
         """A new connection: whatever was under way on the last one may be lost."""
         self._feed, self._sent = Feed(), {}
+        self._files.outbox.rewind()
         if cue != self._cue:
             self.desk.cue_clock()
 
