@@ -8,7 +8,9 @@ import numpy as np
 
 from colonysim.engine.state import AT_REST, Floats, Integers, Records, State, joined
 from colonysim.player.keyframes import LIFE, lives_of
+from colonysim.setup.scene import MAX_STRAINS
 
+_BYTES_AN_ARRAY = 300  # besides its contents
 _GENERATIONS = 10  # of a cell's ancestors that a browser is sent
 _LEAST_PACE = 0.25  # of free growth, in an estimate: a dish that is slower than this will soon be at rest
 
@@ -44,7 +46,8 @@ class Chronicle:
             numbers = np.arange(last.most_cells + 1, count + 1)
             self._reached = np.concatenate([self._reached, self._times_of(numbers, last, frame)])
         covered = float((frame.cells["length"] + self._diameter).sum() * self._diameter)
-        living = tuple(np.bincount(frame.cells["strain"][frame.is_alive()]).tolist())
+        strains = frame.cells["strain"][frame.is_alive()].tolist()  # NumPy's `bincount` would give up the GIL
+        living = tuple(strains.count(strain) for strain in range(MAX_STRAINS))
         is_at_rest = frame.step == AT_REST and frame.life is None
         most = len(self._reached) - 1
         self.summaries.append(Summary(frame.time, count, frame.born, covered, living, is_at_rest, most))
@@ -98,36 +101,43 @@ class Pedigree:
     def __init__(self) -> None:
         self.time = -math.inf  # of the last frame noted
         self._born = 0  # ids given out by then
-        self._lives = np.empty(0, LIFE)  # in order of id; replaced whole and never changed
+        self._newborn: list[tuple[float, Records]] = []  # a frame's time, and the lives new in it; only appended to
+        self._bytes = 0
 
     def size_in_bytes(self) -> int:
-        return self._lives.nbytes
+        return self._bytes
 
     def note(self, frame: State) -> None:
         """Frames come in order. One that is computed again is passed over."""
         if frame.time <= self.time:
             return
         if frame.born > self._born:
-            ids = frame.cells["id"]
-            rows = np.flatnonzero(ids >= self._born)
-            self._lives = joined(self._lives, lives_of(frame.cells, rows[np.argsort(ids[rows])]))
+            self._add(frame.time, lives_of(frame.cells, np.flatnonzero(frame.cells["id"] >= self._born)))
         self._born, self.time = frame.born, frame.time
 
     def until(self, frame: State) -> "Pedigree":
         """A copy, for a run that goes another way after this frame, which it has noted."""
-        other, lives = Pedigree(), self._lives
+        other = Pedigree()
         other.time, other._born = frame.time, frame.born
-        other._lives = joined(lives[: np.count_nonzero(lives["id"] < frame.born)])
+        for time, lives in self._newborn:
+            if time <= frame.time:
+                other._add(time, lives)
         return other
 
     def with_ancestors(self, lives: Records, is_known: np.ndarray) -> list[Records]:
         """These lives, and those of their nearer ancestors that are not known. `is_known` is by id, and gains them."""
-        parts, noted = [lives], self._lives
+        parts, noted = [lives], None
         is_known[lives["id"]] = True
         for _ in range(_GENERATIONS):
             parents = parts[-1]["parent"]
             if not len(wanted := parents[(parents >= 0) & ~is_known[parents]]):
-                break
+                break  # as it nearly always is while a colony plays, so the lives are joined only after this
+            if noted is None:
+                noted = joined(np.empty(0, LIFE), *(newborn for _, newborn in self._newborn))
             parts.append(found := noted.take(np.flatnonzero(np.isin(noted["id"], wanted))))
             is_known[found["id"]] = True
         return parts
+
+    def _add(self, time: float, lives: Records) -> None:
+        self._newborn.append((time, lives))
+        self._bytes += _BYTES_AN_ARRAY + lives.nbytes
