@@ -75,6 +75,7 @@ class Trajectory:
         self.frames = [self._first_frame()]  # only ever appended to, or replaced whole
         self.end: State | None = None  # where the cells were crushed
         self.most_living_bytes = _MOST_LIVING_BYTES
+        self.stored_until = -math.inf  # frames until then may be another machine's, and `thin` leaves them alone
         self.evaluations = self.cell_evaluations = 0
 
     def change(self, experiment: Experiment, since: float) -> None:
@@ -113,6 +114,12 @@ class Trajectory:
     def resume(self, frames: list[State], now: State) -> None:
         """Take over states that were computed elsewhere."""
         self.frames, self._cursor = frames, Cursor(latest=now)
+
+    def thin(self, recent: int, most_bytes: float) -> None:
+        """Leave out frames that can be computed again, as `thinned` does."""
+        stored = self.frames_until(self.stored_until)
+        if own := self.frames[len(stored) :]:
+            self.frames = stored + thinned(own, self.spacing, recent, most_bytes)
 
     def frames_until(self, time: float) -> list[State]:
         frames = self.frames
@@ -302,7 +309,7 @@ class Trajectory:
             recent, most = RECENT_FRAMES, min((RECENT_FRAMES + OLDER_FRAMES) * _weight(frame), _MOST_BYTES)
         else:
             recent, most = _THINNING_INTERVAL, self.most_living_bytes
-        self.frames = thinned(self.frames, self.spacing, recent, most)
+        self.thin(recent, most)
 
 
 def _weight(frame: State) -> int:

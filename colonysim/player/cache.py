@@ -3,7 +3,7 @@
 import math
 
 from colonysim.engine.state import State
-from colonysim.engine.trajectory import Trajectory, thinned
+from colonysim.engine.trajectory import Trajectory
 from colonysim.player.chronicle import Pedigree
 from colonysim.player.keyframes import Keyframe
 
@@ -16,10 +16,9 @@ _KEYFRAMES_SHARE = 0.25  # of an allowance that is too small for everything
 class Cache:
     """A trajectory's frames, and what is made of them. Only the holder of the reel's lock may change it."""
 
-    def __init__(self, trajectory: Trajectory, pedigree: Pedigree, stored_until: float) -> None:
-        """The frames until `stored_until` cannot be computed again. It neither counts nor thins them."""
+    def __init__(self, trajectory: Trajectory, pedigree: Pedigree) -> None:
+        """It neither counts nor thins the frames until the trajectory's `stored_until`."""
         self._trajectory, trajectory.most_living_bytes = trajectory, _MOST_LIVING_BYTES
-        self._stored_until = stored_until
         self.pedigree = pedigree  # is never thinned, so that it holds the ancestors in any keyframe
         self.keyframes: dict[float, Keyframe] = {}  # by time
         self.allowance = math.inf  # in bytes
@@ -41,11 +40,9 @@ class Cache:
         """To its allowance. The first and the last frame always stay."""
         self._count_frames()
         if self.size_in_bytes() > self.allowance:
-            allowance, trajectory = self.allowance - self.pedigree.size_in_bytes(), self._trajectory
+            allowance = self.allowance - self.pedigree.size_in_bytes()
             self._drop_keyframes(max(allowance - self._frame_bytes, _KEYFRAMES_SHARE * allowance))
-            stored = trajectory.frames_until(self._stored_until)
-            if own := trajectory.frames[len(stored) :]:
-                trajectory.frames = stored + thinned(own, trajectory.spacing, 1, allowance - self._keyframe_bytes)
+            self._trajectory.thin(1, allowance - self._keyframe_bytes)
             self._count_frames()
 
     def empty(self) -> None:
@@ -75,7 +72,7 @@ class Cache:
         if (frames := self._trajectory.frames) is not self._counted:
             self._counted, self._count, self._frame_bytes = frames, 0, 0
         new = frames[self._count :]
-        self._frame_bytes += sum(frame.size_in_bytes() for frame in new if frame.time > self._stored_until)
+        self._frame_bytes += sum(frame.size_in_bytes() for frame in new if frame.time > self._trajectory.stored_until)
         self._count = len(frames)
 
 

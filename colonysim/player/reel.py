@@ -65,25 +65,19 @@ class Reel:
             chronicle.note(frame)
             pedigree.note(frame)
         origin = None if shared else Origin(list(trajectory.frames))
-        self._start(trajectory, chronicle, pedigree, origin, -math.inf if shared else trajectory.frames[-1].time)
+        if origin:
+            trajectory.stored_until = trajectory.frames[-1].time
+        self._start(trajectory, chronicle, pedigree, origin)
 
-    def _start(
-        self,
-        trajectory: Trajectory,
-        chronicle: Chronicle,
-        pedigree: Pedigree,
-        origin: Origin | None,
-        stored_until: float,
-    ) -> None:
+    def _start(self, trajectory: Trajectory, chronicle: Chronicle, pedigree: Pedigree, origin: Origin | None) -> None:
         self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, origin is None
         self.key = self.experiment.key if self.shared else secrets.token_hex(9)
         self.readings: list[Reading] = []  # only ever appended to
-        self.origin, self.stored_until = origin, stored_until  # until then its frames are those of its origin
-        self._chronicle = chronicle
+        self.origin, self._chronicle = origin, chronicle
         self._trajectory, self._observer = trajectory, Observer(trajectory)
         scene = self.experiment.scene
         self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
-        self._dish, self._cache = LivingDish(self.experiment), Cache(trajectory, pedigree, stored_until)
+        self._dish, self._cache = LivingDish(self.experiment), Cache(trajectory, pedigree)
         self.state_bytes = max(frame.size_in_bytes() for frame in trajectory.frames)  # of its largest state so far
         self._tick = min(CAMERA_INTERVAL, 2 * self.spacing)  # each reading is at a multiple of this
         self._ticks_read = 0
@@ -258,7 +252,7 @@ class Reel:
         pedigree = pedigree.until(last) if last.time > 0 else Pedigree()
         pedigree.note(last)
         reel = Reel.__new__(Reel)
-        reel._start(trajectory, self._chronicle.until(since), pedigree, self.origin, min(since, self.stored_until))
+        reel._start(trajectory, self._chronicle.until(since), pedigree, self.origin)
         ticks = self._ticks_read  # first, since a watcher may be adding readings
         reel._ticks_read = min(ticks, math.floor(since / self._tick) + 1)
         reel.readings = [reading for reading in self.readings if reading.time < reel._ticks_read * self._tick]
@@ -290,6 +284,7 @@ class Reel:
     def _branched(self, experiment: Experiment, since: float) -> Trajectory:
         trajectory = Trajectory(experiment)
         trajectory.frames += self._trajectory.frames_until(since)[1:]
+        trajectory.stored_until = min(since, self._trajectory.stored_until)
         return trajectory
 
     def _reach(self, time: float, deadline: float, cursor: Cursor) -> State | None:

@@ -136,3 +136,9 @@ def test_fijis_ellipse_has_the_cells_area(tmp_path):
         cells = read(saved(results.drop(columns=dropped), tmp_path), pixel_size=1).cells
         assert (cells.length * cells.width).sum() == pytest.approx((truth.length * truth.width).sum(), rel=0.005)
         assert cells.length.mean() == pytest.approx(truth.length.mean(), rel=0.015)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_table_that_looks_like_fijis_starts_at_minute_0(first, tmp_path):
+    table = pd.DataFrame({"frame": [first, first + 1], "x": 9, "y": 9, "angle": 30, "major": 4, "minor": 1})
+    assert read(saved(table, tmp_path), pixel_size=1, frame_interval=5).cells.time.tolist() == [0, 5]

@@ -108,8 +108,9 @@ def test_a_wall_can_be_overruled(tmp_path):
     assert read(saved(table.assign(at_edge=1), tmp_path)).cells.at_edge.all()
 
 
-@pytest.mark.parametrize(("gap", "is_cut"), [(0.05, False), (-0.1, False), (-0.4, True)])
-def test_a_plain_tables_outline_must_clearly_cross_0(gap, is_cut, tmp_path):
+@pytest.mark.parametrize(("gap", "is_cut"), [(0.3, False), (0.0, True), (-0.4, True)])
+def test_a_plain_tables_outline_must_reach_0(gap, is_cut, tmp_path):
+    """What a segmenter finds of a cut cell ends at the edge, and need not cross it."""
     table = pd.DataFrame({"time": range(5), "x": [5, 5, 5, 5, 2 + gap], "y": 9, "angle": 0, "length": 4, "width": 1})
     recording = read(saved(table, tmp_path))
     assert recording.cells.at_edge.tolist() == [False] * 4 + [is_cut]

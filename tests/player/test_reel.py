@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from colonysim import Parameters, Simulation, measure
+from colonysim import Parameters, Scene, Simulation, measure
 from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.colours import shades
 from colonysim.player import cache
 from colonysim.player.feed import Feed
 from colonysim.player.keyframes import d2_text
-from colonysim.player.reel import reel_of
+from colonysim.player.reel import Reel, reel_of
 from colonysim.setup.experiment import Experiment
 
 CASE4 = Parameters.preset("dataset1", 4)
@@ -102,3 +102,12 @@ def test_the_servers_buffers_are_bounded(monkeypatch):
 def test_d2_is_written_in_plain_digits():
     values = (None, 0.75, 0.9993, 1 - 3e-7, 1.0)
     assert [d2_text(d2) for d2 in values] == ["", "0.750", "0.9993", "0.9999997", "1"]
+
+
+def test_a_files_frames_stay_however_long_the_run_goes_on():
+    trajectory = Simulation(scene=Scene.preset("channel", width=4, length=14)).run(until_time=90)._trajectory
+    stored, reel = list(trajectory.frames), Reel(trajectory)
+    reel.keyframe(3000.0, math.inf, Cursor())
+    for kept in (trajectory, exported := reel.trajectory(3000)):
+        exported.at(4500)
+        assert len(kept.frames) < 1000 and all(a is b for a, b in zip(stored[1:], kept.frames[1:], strict=False))

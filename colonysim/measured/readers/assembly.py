@@ -10,7 +10,7 @@ from colonysim.measured.readers.angles import Angles, settle_angles
 from colonysim.measured.readers.colonies import find_colonies
 from colonysim.measured.readers.lineage import bridge, lives
 from colonysim.measured.readers.options import Reading
-from colonysim.measured.readers.origin import cross_an_edge
+from colonysim.measured.readers.origin import reach_an_edge
 from colonysim.measured.recording import CELL_COLUMNS, Recording, fields_of, in_a_row
 from colonysim.quantifiers.rods import Rods, as_rods
 
@@ -44,7 +44,7 @@ def assemble(
         reading.note("These cells bring their own directions, so the options on angles were not used.")
     rods = as_rods(cells)
     if image is not None:
-        cells["at_edge"] = cross_an_edge(rods, cells, reading) if image.is_guessed else _at_edge(rods, cells)
+        cells["at_edge"] = reach_an_edge(rods, cells, reading) if image.is_guessed else _at_edge(rods, cells)
     cells["cell"], cells["parent"] = lives(cells, reading)
     _set_colonies(cells, rods, reading)
     cells["width"] = np.minimum(cells["width"] * reading.width_scale, cells["length"])

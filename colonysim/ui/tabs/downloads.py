@@ -86,8 +86,8 @@ def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
     trajectory = screen.trajectories[screen.selected]
     # These depend on which frames there are. A living dish's history does not, and its file holds only a few.
     if path.stem == "player" or (path.stem in ("history", "run") and not trajectory.experiment.is_living):
-        for each, stored_until in zip(screen.trajectories, screen.stored_until, strict=True):
-            _forget_from_first_gap(each, stored_until)
+        for each in screen.trajectories:
+            _forget_from_first_gap(each)
     if path.stem == "player":
         return _write_player(screen, path)
     if path.stem == "scene":
@@ -106,10 +106,10 @@ def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
     return Written(screen.time)
 
 
-def _forget_from_first_gap(trajectory: Trajectory, stored_until: float) -> None:
+def _forget_from_first_gap(trajectory: Trajectory) -> None:
     """The later frames are then computed again, and kept as in any run. Those from a user's file stay."""
     for earlier, later in itertools.pairwise(trajectory.frames):
-        if later.time > max(earlier.time + trajectory.spacing, stored_until):
+        if later.time > max(earlier.time + trajectory.spacing, trajectory.stored_until):
             trajectory.frames = trajectory.frames_until(earlier.time)
             return
 

@@ -117,7 +117,6 @@ class Export:
         front = min(max(time, bench.moment.front), bench.end)
         return Screen(
             [reel.trajectory(bench.end) for reel in bench.reels],
-            [reel.stored_until for reel in bench.reels],
             _pane_names([reel.experiment.sliders(time) for reel in bench.reels], view),
             bench.setup.selected,
             time,

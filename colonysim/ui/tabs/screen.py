@@ -13,7 +13,6 @@ class Screen(NamedTuple):
     """Plain data, which can go to another process."""
 
     trajectories: list[Trajectory]  # with whichever frames their reels happened to keep
-    stored_until: list[float]  # for each: until then, its frames are from a user's file
     names: list[str]  # of their panes, such as "Model 2, friction"
     selected: int
     time: float

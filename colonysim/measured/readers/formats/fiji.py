@@ -40,7 +40,8 @@ def read(table: Table, reading: Reading) -> Recording:
         rows = rows[~is_summary].copy()
     if "image" in rows:  # in a label, the region's and the slice's names follow; a path may begin with a drive
         rows["image"] = rows["image"].str.replace(r":(?![\\/]).*", "", regex=True)
-    if "frame" in rows and ("frame" not in reading.columns or rows["frame"].min() == 1):  # Fiji counts from 1
+    first = rows["frame"].min() if "frame" in rows else 0
+    if first == 1 or (first > 1 and "frame" not in reading.columns):  # Fiji counts from 1
         rows["frame"] -= 1
     regions.set_fields(rows, apart, reading)
     regions.finish_rows(table, LAYOUT, places, rows, reading)
