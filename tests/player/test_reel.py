@@ -105,7 +105,9 @@ def test_d2_is_written_in_plain_digits():
 
 
 def test_a_files_frames_stay_however_long_the_run_goes_on():
-    trajectory = Simulation(scene=Scene.preset("channel", width=4, length=14)).run(until_time=90)._trajectory
+    trajectory = (
+        Simulation(scene=Scene.preset("channel", width=4, length=14, founders=2)).run(until_time=90)._trajectory
+    )
     stored, reel = list(trajectory.frames), Reel(trajectory)
     reel.keyframe(3000.0, math.inf, Cursor())
     for kept in (trajectory, exported := reel.trajectory(3000)):
