@@ -48,7 +48,7 @@ def saved_megabytes():
 def main():
     seconds(CALLS["set_cells"], 100)  # loads the kernels
     for name, call in CALLS.items():
-        for minutes in (1000, 4000, 16_000):
+        for minutes in (1000, 2000, 4000, 8000):
             run, replay = seconds(call, minutes)
             print(f"{name}, {minutes:,} minutes: {run:.1f} CPU s, and {replay:.1f} in replay", flush=True)
     print(f"Four cells on 2,000 µm of agar are saved in {saved_megabytes():.1f} MB")
