@@ -84,6 +84,7 @@ class Physics(NamedTuple):
     cohesion: float = 0.0  # σ / ζ, in µm² per minute
     to_kilopascals: float = 1.0  # from a force over ζ, for each µm²
     tick: float = np.inf  # cells respond at each multiple of this
+    is_held_back: bool = False  # by stalling or by rules
 
 
 class Dish(NamedTuple):

@@ -9,7 +9,6 @@ from colonysim.quantifiers.census import CENSUS, aligned_with
 from colonysim.runs.observer import Observer
 from colonysim.setup.chemistry import in_order
 from colonysim.setup.scene import Scene, is_living, squares_of
-from colonysim.setup.squares import SIDE
 
 COLUMNS = ("living", *CENSUS, "chemical")  # a figure each, of which a scene shows two or three
 
@@ -73,7 +72,7 @@ def band_columns(bands: Mapping[str, Any], scene: Scene) -> dict[str, Any]:
     sources["living"] = "living" if "living" in bands else "cells", 1.0
     if food := _food(scene):
         squares = squares_of(scene)
-        whole = squares.rows * squares.columns * SIDE**2 * scene.chemicals[food]["level"]
+        whole = squares.rows * squares.columns * squares.area * scene.chemicals[food]["level"]
         sources["chemical"] = f"total_{food}", 100 / whole
     columns = {"time": bands["time"]}
     for name, (source, factor) in sources.items():

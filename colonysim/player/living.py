@@ -79,9 +79,9 @@ class LivingDish:
         up, across = _blocks(rows, most), _blocks(columns, most)
         counts = np.outer(np.diff(up), np.diff(across))
         sums = (np.add.reduceat(np.add.reduceat(field[rows, columns], up[:-1]), across[:-1], 1) for field in fields)
-        left, bottom = squares.left + SIDE * columns.start, squares.bottom + SIDE * rows.start
+        left, bottom = squares.left + squares.width * columns.start, squares.bottom + squares.height * rows.start
         return {
-            "box": [left, bottom, left + SIDE * int(across[-1]), bottom + SIDE * int(up[-1])],
+            "box": [left, bottom, left + squares.width * int(across[-1]), bottom + squares.height * int(up[-1])],
             "columns": len(across) - 1,
             "levels": [_wash((each / counts).ravel(), top) for each, top in zip(sums, self._tops, strict=False)],
         }
@@ -99,12 +99,14 @@ def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
     reach = max(np.ptp(x), np.ptp(y), _LEAST_REACH)
     wanted = _NEAR_SQUARES * math.ceil(2 * reach / SIDE / _NEAR_SQUARES - 0.1)
 
-    def window(places: Floats, start: float, count: int) -> slice:
+    def window(places: Floats, start: float, side: float, count: int) -> slice:
         size = min(wanted, count)
-        first = min(max(round(((places.min() + places.max()) / 2 - start) / SIDE - size / 2), 0), count - size)
+        first = min(max(round(((places.min() + places.max()) / 2 - start) / side - size / 2), 0), count - size)
         return slice(first, first + size)
 
-    return window(y, squares.bottom, squares.rows), window(x, squares.left, squares.columns)
+    return window(y, squares.bottom, squares.height, squares.rows), window(
+        x, squares.left, squares.width, squares.columns
+    )
 
 
 def _wash(levels: Floats, top: float) -> np.ndarray:

@@ -6,8 +6,7 @@ import numpy as np
 
 from colonysim.engine.state import Floats, Records, State
 from colonysim.setup.chemistry import in_order
-from colonysim.setup.scene import Scene, Wall
-from colonysim.setup.squares import SIDE
+from colonysim.setup.scene import Scene, Wall, squares_of
 
 CENSUS = {"share": "Share of the cells", "alignment": "Alignment", "surviving_founders": "Surviving founders"}
 
@@ -41,7 +40,7 @@ def tally(state: State, scene: Scene, diameter: float) -> tuple[float, ...]:
         fields, levels = state.life.fields, state.life.traits["levels"][living["row"]]
         sizes = (living["length"] + diameter) * diameter
         for number, name in enumerate(in_order(scene.chemicals)):
-            amounts = fields[number] * SIDE**2 if number < len(fields) else levels[:, number] * sizes
+            amounts = fields[number] * squares_of(scene).area if number < len(fields) else levels[:, number] * sizes
             totals[name] = float(amounts.sum())
     return (len(living), len(state.cells) - len(living), *(totals[name] for name in scene.chemicals))
 

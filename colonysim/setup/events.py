@@ -30,6 +30,7 @@ KINDS = ("add_cell", "remove_cells", "add_wall", "remove_walls", "pour", "set_ce
 MAX_SETTINGS = 5_000_000  # ids in all the calls of `set_cells`, which a saved run must hold
 # A cell may be put this deep, in diameters, into another cell and into a wall. A snug channel needs the second.
 _INTO_A_CELL, _INTO_A_WALL = 0.1, 0.2
+_NEAR_MISS = 1.0  # µm: a pour may miss the medium by this much without an error, as stored runs may hold such pours
 
 
 class Event(NamedTuple):
@@ -177,7 +178,7 @@ def _check_poured(scene: Scene, name: str, *disc: float) -> None:
     checked_chemical_name(name, scene.chemicals, of_medium=True, field="`pour`")
     if disc:
         (x, y, radius), (left, bottom, right, top) = disc, squares_of(scene).box()
-        if math.hypot(max(left - x, x - right, 0), max(bottom - y, y - top, 0)) > radius:
+        if math.hypot(max(left - x, x - right, 0), max(bottom - y, y - top, 0)) > radius + _NEAR_MISS:
             raise ValueError(
                 f"The spot at ({x:g}, {y:g}) is off the medium, which spans "
                 f"({left:g}, {bottom:g}) to ({right:g}, {top:g})."

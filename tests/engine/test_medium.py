@@ -29,7 +29,7 @@ def size(cells):
 @pytest.mark.parametrize(("diffusion", "time"), [(1, 200), (100, 2), (50_000, 0.004)])
 def test_a_drop_spreads_as_a_gaussian(diffusion, time):
     simulation = dish(diffusion=diffusion, decay=0.002)
-    simulation.pour("c", 5, x=1, y=1, radius=0.5)
+    simulation.pour("c", 5, x=1, y=1, radius=0)
     field = simulation.run(until_time=time).chemical("c")
     spread = 4 * diffusion * time
     exact = 20 * np.exp(-0.002 * time - ((field.x - 1) ** 2 + (field.y - 1) ** 2) / spread) / (np.pi * spread)
@@ -72,7 +72,7 @@ def test_a_well_stirred_dish_follows_monod():
     assert time == pytest.approx(80, rel=0.005)
 
 
-@pytest.mark.parametrize(("diffusion", "accuracy"), [(0.5, 0.004), (5, 0.01), (50_000, 1e-4)])
+@pytest.mark.parametrize(("diffusion", "accuracy"), [(0.5, 1e-5), (5, 1e-5), (50_000, 1e-4)])
 def test_edges_are_held_but_where_a_wall_lies_along_them(diffusion, accuracy):
     """A box of 8 × 6 squares, walled at the bottom, and at the lower half of its left. A wall inside stops nothing."""
     walls = [(-20, -6, 20, -6), (-8, -6, -8, 0), (5, -5, 5, 5)]
@@ -104,7 +104,7 @@ def test_a_pour_on_the_whole_dish_holds_at_open_edges_and_one_on_a_spot_does_not
     simulation = dish(diffusion=50, bounds=(-8, -6, 8, 6))
     simulation.pour("c", 2)
     simulation.run(until_time=5).pour("c", 9, x=3, y=1, radius=2.1)
-    assert sorted(simulation.chemical("c").level.round(9)) == [2] * 43 + [9] * 5
+    assert total(simulation) == pytest.approx(2 * 16 * 12 + 7 * np.pi * 2.1**2)
     np.testing.assert_allclose(simulation.run(until_time=100).chemical("c").level, 2)
 
 

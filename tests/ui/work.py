@@ -5,8 +5,9 @@ from collections import Counter
 from contextlib import contextmanager
 
 from colonysim.engine import trajectory
-from colonysim.engine.biology import beats, foresight, medium
+from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
+from colonysim.engine.medium import series, waves
 from colonysim.player import feed, keyframes, reel
 from colonysim.ui.visitor import visit
 
@@ -46,15 +47,16 @@ class Meter:
             function = getattr(module, name)
             monkeypatch.setattr(module, name, lambda *given: self._add(**work(*given)) or function(*given))
 
-        def rule_checks(cells, starts, earlier, rules, decays, in_medium, diameter, since, now):
+        def rule_checks(cells, starts, earlier, rules, decays, in_medium, diameter, inner_step, since, now):
             """A cell's rules are checked again each time that it changes its strain."""
             changes = rules["rate"][rules["does"] == BECOME].sum() * (now - since)
-            return {"rule_checks": len(cells) * len(rules) * (3 + changes)}
+            inner_steps = 2 * ((now - since) // inner_step) if len(decays) > in_medium else 0
+            return {"rule_checks": len(cells) * len(rules) * (3 + changes + inner_steps)}
 
         count(beats, "account", rule_checks)
-        count(medium, "_to_waves", lambda field: {"squares": field.size})
-        count(medium, "_from_waves", lambda waves: {"squares": waves.size})
-        count(medium, "_edge_system", lambda of, *_: {"edge_pairs": len(of.openings) ** 2})
+        count(waves, "_in_a_closed_box", lambda span, source: {"squares": 2 * source.size})
+        count(series, "_summed", lambda source, terms, *_: {"squares": source.size * len(terms) // 16})  # as long
+        count(waves, "_factored", lambda response, places, _: {"edge_pairs": len(places) ** 2})
         monkeypatch.setattr(foresight, "_descendants", counted_descendants)
         monkeypatch.setattr(trajectory, "advance", counted_advance)
         monkeypatch.setattr(keyframes, "_snapshot", counted_snapshot)

@@ -9,38 +9,51 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.engine.biology.contacts import deposit, sense, touched_strains
-from colonysim.engine.biology.medium import Medium, openings, spread, without_debts
 from colonysim.engine.biology.responses import account, decide, set_out
 from colonysim.engine.biology.rules import NONE, rule_records
-from colonysim.engine.setting import beat_at
+from colonysim.engine.biology.touch import touched_strains
+from colonysim.engine.medium.diffusion import Medium, left_of, spread
+from colonysim.engine.medium.edges import edges_of
+from colonysim.engine.medium.footprints import Footprints, deposit, footprints_of, sense
+from colonysim.engine.medium.uptake import affordable, uptake, without_debts
+from colonysim.engine.setting import beat_at, inner_step_at
 from colonysim.engine.state import AT_REST, EULER, FIRST_STEP, Dish, Floats, Life, Physics, Records, State, copied
 from colonysim.setup.chemistry import in_order
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import squares_of
-
-# The most that cells may plan to eat, of the food on a square and of all of it. Their daughters may be faster.
-_RATION, _TOTAL_RATION = 0.8, 0.5
-_TRIFLE = 1e-3  # of all that is eaten: so small an excess is left to `without_debts`
+from colonysim.setup.squares import Squares
 
 
 class Biology(NamedTuple):
     """The chemicals and rules at one time."""
 
     rules: Records
+    senses_touch: bool
+    squares: Squares
     media: tuple[Medium, ...]
     held: tuple[float, ...]  # the level of each of those at open edges
     decays: Floats  # of all chemicals
     beat: float
+    inner_step: float  # of the chemicals inside a cell that grows freely
 
 
 def biology_at(experiment: Experiment, time: float) -> Biology:
     scene, chemicals = experiment.scene, experiment.scene.chemicals
-    held = experiment.edge_levels_at(time)
-    edges = openings(scene.bounds, experiment.walls_at(time)) if held else ()
-    media = [Medium(squares_of(scene), edges, chemicals[name]["diffusion"], chemicals[name]["decay"]) for name in held]
-    decays = np.array([chemicals[name]["decay"] for name in in_order(chemicals)], float)
-    return Biology(rule_records(scene), tuple(media), tuple(held.values()), decays, beat_at(experiment, time))
+    rules, squares, held = rule_records(scene), squares_of(scene), experiment.edge_levels_at(time)
+    media = []
+    for name in held:
+        edges = edges_of(squares, scene.bounds, experiment.walls_at(time))
+        media.append(Medium(squares, edges, chemicals[name]["diffusion"], chemicals[name]["decay"]))
+    return Biology(
+        rules=rules,
+        senses_touch=bool((rules["touches"] != NONE).any()),
+        squares=squares,
+        media=tuple(media),
+        held=tuple(held.values()),
+        decays=np.array([chemicals[name]["decay"] for name in in_order(chemicals)], float),
+        beat=beat_at(experiment, time),
+        inner_step=inner_step_at(experiment, time),
+    )
 
 
 def begun(state: State, biology: Biology, dish: Dish, physics: Physics) -> State:
@@ -48,42 +61,30 @@ def begun(state: State, biology: Biology, dish: Dish, physics: Physics) -> State
     assert state.life is not None
     cells, fields = copied(state.cells), state.life.fields
     traits = state.life.traits.take(cells["row"])
-    for number, medium in enumerate(biology.media):
-        traits["levels"][:, number] = sense(cells, fields[number], medium.squares)
-    if len(cells) and (biology.rules["touches"] != NONE).any():
+    if fields:
+        footprints = footprints_of(cells, biology.squares)
+    for number, field in enumerate(fields):
+        traits["levels"][:, number] = sense(*footprints, field)
+    if len(cells) and biology.senses_touch:
         traits["touching"] = touched_strains(state.bare(), dish, physics._replace(method=EULER))
     appetites = decide(cells, traits, biology.rules, len(fields), state.time, biology.beat)
-    shares = [
-        _affordable(cells, appetite * physics.diameter, field, medium, held, biology.beat)
-        for appetite, field, medium, held in zip(appetites, fields, biology.media, biology.held, strict=True)
-        if appetite.any()
-    ]
-    if shares:
-        cells["vigour"] *= np.min(shares, axis=0)
+    appetites *= physics.diameter / biology.squares.area
+    shares: Floats | float = 1.0
+    for appetite, field, medium, held in zip(appetites, fields, biology.media, biology.held, strict=True):
+        if appetite.any():
+            shares = np.minimum(shares, affordable(medium, footprints, appetite, field, held, biology.beat))
+    cells["vigour"] *= shares
     step = state.step
     if not set_out(cells, state.time, dish, physics, step == AT_REST) and step == AT_REST:
         step = FIRST_STEP
     return State(state.time, step, cells, state.born, Life(state.time, cells, traits, fields))
 
 
-def _affordable(cells: Records, appetite: Floats, field: Floats, medium: Medium, held: float, beat: float) -> Floats:
-    """The share of its appetite that each cell may plan on, so that none gains what the medium cannot give."""
-    wanted, shares = deposit(cells, appetite, medium.squares), np.ones(len(cells))
-    excess = np.maximum(wanted - _RATION * field, 0.0).sum()
-    if excess <= _TRIFLE * wanted.sum() and wanted.sum() <= _TOTAL_RATION * field.sum():
-        return shares
-    drawn = spread(medium, np.zeros_like(field), wanted, 0.0, beat)  # far less than that, if food comes quickly
-    allowed = np.minimum(_RATION * field / np.maximum(drawn, 1e-300), 1.0)
-    if not (medium.openings and medium.diffusion and held):
-        allowed *= min(_TOTAL_RATION * field.sum() / max((allowed * wanted).sum(), 1e-300), 1.0)
-    return np.where(appetite > 0, np.minimum(sense(cells, allowed, medium.squares), 1.0), shares)
-
-
 def settled(state: State, biology: Biology, physics: Physics) -> State:
     """At the end of its beat, or as if that were now: the medium has what cells gave it, and old bodies are gone."""
     life, cells = state.life, copied(state.cells)
     assert life is not None
-    traits, added, destroyed = account(
+    traits, eaten, made, destroyed = account(
         cells,
         life.cells,
         life.traits,
@@ -91,32 +92,44 @@ def settled(state: State, biology: Biology, physics: Physics) -> State:
         biology.decays,
         len(life.fields),
         physics.diameter,
+        biology.inner_step,
         life.time,
         state.time,
     )
-    fields = tuple(
-        _exchanged(cells, *of_one, state.time - life.time)
-        for of_one in zip(added, destroyed, life.fields, biology.media, biology.held, strict=True)
-    )
+    squares, duration, fields = biology.squares, state.time - life.time, []
+    # Food comes from where a cell was when it planned its growth. All else happens where it is now.
+    before = footprints_of(life.cells, squares) if eaten.any() else None
+    now = footprints_of(cells, squares) if made.any() or destroyed.any() else None
+    for k, (field, medium, held) in enumerate(zip(life.fields, biology.media, biology.held, strict=True)):
+        added = -uptake(*before, eaten[k] / squares.area, field) if before else np.zeros_like(field)
+        if now:
+            deposit(*now, made[k] / squares.area, added)
+        after = without_debts(spread(medium, field, added, held, duration))
+        if now and destroyed[k].any():
+            after = _after_destruction(medium, now, destroyed[k] / squares.area, field, after, duration)
+        fields.append(after)
     step, is_there = state.step, traits["gone"] > state.time
     if not is_there.all():
         step, cells = FIRST_STEP if step == AT_REST else step, cells.take(np.flatnonzero(is_there))
-    return State(state.time, step, cells, state.born, Life(state.time, cells, traits, fields))
+    return State(state.time, step, cells, state.born, Life(state.time, cells, traits, tuple(fields)))
 
 
-def _exchanged(
-    cells: Records, added: Floats, destroyed: Floats, field: Floats, medium: Medium, held: float, duration: float
+def _after_destruction(
+    medium: Medium, footprints: Footprints, amounts: Floats, start: Floats, spared: Floats, duration: float
 ) -> Floats:
-    def after(start: Floats, amounts: Floats, edge: float) -> Floats:
-        return spread(medium, start, deposit(cells, amounts, medium.squares), edge, duration)
+    """The field that goes from `start` to `spared`, if cells also destroy these amounts at a level of 1.
 
-    if destroyed.any():
-        # What is destroyed goes by the mean level meanwhile, which it lowers in turn. Solved for that mean, this is
-        # the trapezoid rule while the `load` is light, and never takes more than there is.
-        first = sense(cells, field, medium.squares)
-        spared = np.maximum(sense(cells, after(field, added, held), medium.squares), 0.0)
-        trial = first + 1e-6 * spared + math.ulp(spared.max())
-        load = np.maximum(sense(cells, after(np.zeros_like(field), destroyed * trial, 0.0), medium.squares), 0) / trial
-        weight = 1 / (2 + load)
-        added = added - destroyed * (weight * first + (1 - weight) * spared) / (1 + (1 - weight) * load)
-    return without_debts(after(field, added, held))
+    What is destroyed goes by the mean level meanwhile, which it lowers in turn. Solved for that mean, this is the
+    trapezoid rule while the `load` is light. No cell gains by it, so a square that runs out just gives no more.
+    """
+
+    def lost(levels: Floats) -> Floats:
+        taken = np.zeros_like(start)
+        deposit(*footprints, amounts * levels, taken)
+        return left_of(medium, taken, duration)
+
+    first, last = sense(*footprints, start), sense(*footprints, spared)
+    trial = first + 1e-6 * last + math.ulp(last.max())
+    load = np.maximum(sense(*footprints, lost(trial)), 0) / trial
+    weight = 1 / (2 + load)
+    return np.maximum(spared - lost((weight * first + (1 - weight) * last) / (1 + (1 - weight) * load)), 0.0)

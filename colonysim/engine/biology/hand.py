@@ -78,7 +78,8 @@ def _with_life(state: State, scene: Scene) -> State:
 def _poured(state: State, scene: Scene, name: str, level: float, *disc: float) -> State:
     assert state.life is not None
     fields, number = list(state.life.fields), in_medium(scene.chemicals).index(name)
-    fields[number] = np.where(squares_of(scene).within(*disc) if disc else True, level, fields[number])
+    covered = squares_of(scene).covered_by(*disc) if disc else 1.0
+    fields[number] = covered * level + (1 - covered) * fields[number]
     return state._replace(life=state.life._replace(fields=tuple(fields)))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from colonysim.engine.biology.fates import heir, run_risks, wait_for_death
 from colonysim.engine.biology.growth import come_to_rest, go_on_from, respond
-from colonysim.engine.biology.rules import EFFECTS, find_effects
+from colonysim.engine.biology.rules import BECOME, DIE, EFFECTS, find_effects
 from colonysim.engine.state import TRAITS, Dish, Floats, Physics, Records
 from colonysim.support.jit import hot, kernel
 
@@ -68,6 +68,34 @@ def _meet_fate(
         go_on_from(cell, now, 0.0)
 
 
+@hot
+def _follow_inside(
+    traits: np.record,
+    strain: np.int64,
+    rules: Records,
+    decays: Floats,
+    in_medium: int,
+    activity: float,
+    span: float,
+    dilution: float,
+    effects: Records,
+    starts: Floats,
+) -> None:
+    """One step of Heun's method: once at the present effects, and again at their mean with those that this leads to.
+
+    `effects[0]` must be the present ones. `effects[1]` and `starts` are room to work in.
+    """
+    levels, first, last = traits.levels, effects[0], effects[1]
+    for k in range(in_medium, len(decays)):
+        starts[k], loss = levels[k], (decays[k] + first.destroys[k]) * span + dilution
+        levels[k] = _after(starts[k], activity * first.makes[k] * span, loss)
+    find_effects(last, rules, strain, traits)
+    for k in range(in_medium, len(decays)):
+        made = activity * 0.5 * (first.makes[k] + last.makes[k]) * span
+        loss = (decays[k] + 0.5 * (first.destroys[k] + last.destroys[k])) * span + dilution
+        levels[k] = _after(starts[k], made, loss)
+
+
 @kernel
 def account(
     cells: Records,
@@ -77,40 +105,47 @@ def account(
     decays: Floats,
     in_medium: int,
     diameter: float,
+    inner_step: float,
     since: float,
     now: float,
-) -> tuple[Records, Floats, Floats]:
+) -> tuple[Records, Floats, Floats, Floats]:
     """Bring deaths, strains and the levels inside up to now, from the cells `starts` and their `earlier` traits.
 
-    Returns the new traits; and by chemical in the medium and cell, the amount added, and that destroyed at level 1.
+    Returns the new traits, and three tables with a row for each chemical in the medium: the amount eaten by each of the
+    `starts` and its daughters; and by each of the `cells`, the amount made and that destroyed at a level of 1.
     """
     traits, scratch = np.empty(len(cells), TRAITS), np.zeros(2, EFFECTS)
-    added, destroyed = np.zeros((in_medium, len(cells))), np.zeros((in_medium, len(cells)))
-    first, last = scratch[0], scratch[1]
+    eaten = np.zeros((in_medium, len(starts)))
+    made, destroyed = np.zeros((in_medium, len(cells))), np.zeros((in_medium, len(cells)))
+    first, levels, has_fates = scratch[0], np.empty(len(decays)), False
+    for rule in rules:
+        has_fates |= rule.does in (DIE, BECOME)
     for i in range(len(cells)):
-        cell, start, before = cells[i], starts[cells[i].row], earlier[cells[i].row]
+        cell, row = cells[i], cells[i].row
+        start, before = starts[row], earlier[row]
         traits[i], cell.row = before, i
         if start.death <= since:
             continue
         # Division halves a size exactly, so the gains of a family add up to its whole gain.
         size = (cell.length + diameter) * diameter
         inherited = (start.length + diameter) * diameter / (1 << (cell.generation - start.generation))
-        activity = 0.5 * (start.activity + cell.activity)
-        _meet_fate(cell, start, traits[i], since, now, rules, first)
+        activity, strain = 0.5 * (start.activity + cell.activity), np.int64(start.strain)
+        if has_fates:
+            _meet_fate(cell, start, traits[i], since, now, rules, first)
         lived = min(cell.death, now) - since
-        find_effects(first, rules, np.int64(start.strain), before)
+        find_effects(first, rules, strain, before)
         for k in range(in_medium):
             presence = 0.5 * (size + inherited) * lived
-            added[k, i] = first.makes[k] * presence - first.eats[k] * (size - inherited)
-            destroyed[k, i] = first.destroys[k] * presence
-
-        # Inside, by Heun's method: once at the first rates, and again at their mean with those that this leads to.
-        scratch[1] = scratch[0]
-        for is_first in (True, False):
-            for k in range(in_medium, len(decays)):
-                made = activity * 0.5 * (first.makes[k] + last.makes[k]) * lived
-                loss = (decays[k] + 0.5 * (first.destroys[k] + last.destroys[k])) * lived + math.log(size / inherited)
-                traits[i].levels[k] = _after(before.levels[k], made, loss)
-            if is_first and in_medium < len(decays):
-                find_effects(last, rules, np.int64(start.strain), traits[i])
-    return traits, added, destroyed
+            eaten[k, row] += first.eats[k] * (size - inherited)
+            made[k, i], destroyed[k, i] = first.makes[k] * presence, first.destroys[k] * presence
+        if in_medium == len(decays):
+            continue
+        parts = max(math.ceil(activity * lived / inner_step), 1)
+        dilution = math.log(size / inherited) / parts
+        for part in range(parts):
+            if part:
+                find_effects(first, rules, strain, traits[i])
+            _follow_inside(
+                traits[i], strain, rules, decays, in_medium, activity, lived / parts, dilution, scratch, levels
+            )
+    return traits, eaten, made, destroyed

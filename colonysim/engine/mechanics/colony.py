@@ -7,11 +7,11 @@ import numpy as np
 from colonysim.engine.mechanics.forces import contact
 from colonysim.engine.mechanics.forces.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, response, smoothing
 from colonysim.engine.mechanics.neighbours import bin_points, find_pairs, length
+from colonysim.engine.mechanics.pace import SETTLING, has_long_steps, pace_of
 from colonysim.engine.state import (
     BODY,
     CELL,
     EULER,
-    MOMENTUM,
     PAIR,
     ROD,
     Dish,
@@ -23,7 +23,7 @@ from colonysim.engine.state import (
 )
 from colonysim.support.jit import helper, hot
 
-_SETTLING = 0.01  # in units of 1/g: so young a cell still overlaps from its turn at birth
+_LONGEST_FRAME = 0.12  # in units of 1/g, as in `setting.frame_spacing`
 
 
 class Colony(NamedTuple):
@@ -37,21 +37,6 @@ class Colony(NamedTuple):
     near: Records  # the pairs that may touch during this step
     block: Floats
     lanes: Integers  # room for indices into a block
-
-
-@hot
-def skin_of(physics: Physics) -> float:
-    """In diameters: pairs this close are listed until the cells have moved too far."""
-    return 1.5 if physics.method == MOMENTUM else 1.0
-
-
-@hot
-def margin_of(physics: Physics) -> float:
-    """In diameters: pairs this close, beyond their expected motion, enter the step.
-
-    With momentum each cell is near its own limit of stability, so it must know of its contacts to come.
-    """
-    return 0.15 if physics.method == MOMENTUM else 0.04
 
 
 @hot
@@ -89,7 +74,7 @@ def arrange(state: State, dish: Dish, physics: Physics) -> tuple[Colony, int]:
         cells[i], bodies[i].travel = state.cells[grid.order[i]], 0.0
     place_rods(cells, rods, bodies, count, state.time, dish)
     block = new_block()
-    pairs, pair_count = find_pairs(block, rods, count, grid, physics, skin_of(physics) * physics.diameter)
+    pairs, pair_count = find_pairs(block, rods, count, grid, physics, pace_of(physics).skin * physics.diameter)
     near, lanes = np.empty(len(pairs), PAIR), np.empty(BLOCK, np.int64)
     return Colony(cells, rods, bodies, grid.order, pairs, near, block, lanes), pair_count
 
@@ -101,7 +86,9 @@ def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tu
     Returns their number and the worst overlap, in diameters, of cells that are not newborn.
     """
     _, rods, bodies, _, pairs, near, block, lanes = colony
-    margin, settled, kept, worst = margin_of(physics) * physics.diameter, _SETTLING / physics.growth_rate, 0, 0.0
+    margin, kept, worst = pace_of(physics).margin * physics.diameter, 0, 0.0
+    # A cell is turned at the end of the step in which it was born, and a long step may last a whole frame.
+    settled = (_LONGEST_FRAME if has_long_steps(physics) else SETTLING) / physics.growth_rate
     rocking = 0.0 if physics.method == EULER else 1.0 / (1.5 * smoothing(physics))
     for start in range(0, pair_count, BLOCK):
         size = min(BLOCK, pair_count - start)

@@ -3,10 +3,10 @@
 import math
 
 from colonysim.engine.mechanics.forces.walls import is_any_through
+from colonysim.engine.mechanics.pace import pace_of
 from colonysim.engine.state import EULER, Dish, Physics, Records
 from colonysim.support.jit import hot
 
-_OUTLIER = 12.0  # one cell's error may be this many times the tolerated root mean square
 _LEAST_VIGOUR = 0.1
 _THROUGH_A_WALL = 4.0  # counts as this error
 
@@ -23,7 +23,8 @@ def highest_vigour(cells: Records, count: int) -> float:
 def longest_step(count: int, vigour: float, physics: Physics) -> float:
     """Young colonies buckle from bends too small for the error estimate to see, at a rate set by g and their vigour."""
     share = 0.01 if physics.method == EULER else 0.08
-    return min(math.sqrt(count), 20.0) * share * physics.tolerance / (vigour * physics.growth_rate)
+    root_cells = min(math.sqrt(count), pace_of(physics).most_root_cells)
+    return root_cells * share * physics.tolerance / (vigour * physics.growth_rate)
 
 
 @hot
@@ -46,7 +47,9 @@ def _off_course(cells: Records, rods: Records, count: int, step: float, physics:
         worst = max(worst, square)
     if not math.isfinite(total):
         return 1e6
-    return math.sqrt(max(total / count, worst / _OUTLIER**2)) / (3.0 * physics.tolerance * physics.diameter)
+    pace = pace_of(physics)
+    error = math.sqrt(max(total / count, worst / pace.outlier**2))
+    return error / (3.0 * pace.error * physics.tolerance * physics.diameter)
 
 
 @hot

@@ -18,6 +18,7 @@ from colonysim.engine.mechanics.colony import Colony
 from colonysim.engine.mechanics.forces.cohesion import add_pulls
 from colonysim.engine.mechanics.forces.contact import add_loads
 from colonysim.engine.mechanics.forces.walls import add_wall_loads
+from colonysim.engine.mechanics.pace import pace_of
 from colonysim.engine.state import EULER, MOMENTUM, Dish, Physics, Records
 from colonysim.support.jit import hot
 
@@ -83,18 +84,24 @@ def _chebyshev(stages: int) -> tuple[float, float]:
 
 
 @hot
-def _give_momentum(cells: Records, bodies: Records, count: int, stage: float, stiffness: Stiffness) -> None:
-    """The least that is stable, which takes stage × (1 − momentum) × 2 × stiffness ≤ 2 (1 + momentum)."""
+def _give_momentum(
+    cells: Records, bodies: Records, count: int, stage: float, stiffness: Stiffness, damping: float
+) -> None:
+    """The least that is stable: stage × (1 − momentum) × (1 + 2 damping) × 2 × stiffness ≤ 2 (1 + momentum)."""
     for i in range(count):
         cell, body = cells[i], bodies[i]
-        overshoot = stage * (body.stiffness + _RESERVE * stiffness.mean)
+        overshoot = (1.0 + 2.0 * damping) * stage * (body.stiffness + _RESERVE * stiffness.mean)
         body.momentum = max(0.0, (overshoot - 1.0) / (overshoot + 1.0))
         body.dx, body.dy, body.turn = stage * cell.vx, stage * cell.vy, stage * cell.spin
 
 
 @hot
-def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed: float) -> None:
-    """By `push` times its velocity plus `momentum` times its last move. See `equations.velocities`."""
+def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed: float, damping: float) -> None:
+    """By `push` times its velocity plus `momentum` times its last move. See `equations.velocities`.
+
+    With `damping` it also moves by that share of the change since its last move, as in Nesterov's method. Those
+    changes cancel over time, so this too loses no displacement.
+    """
     px, py = rod.px, rod.py
     spin = (rod.torque - body.offset * rod.across) * body.turn_mobility
     along = rod.along * body.along_mobility + body.drift
@@ -102,7 +109,9 @@ def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed
     dx = momentum * body.dx + push * (along * px - across * py)
     dy = momentum * body.dy + push * (along * py + across * px)
     turn = momentum * body.turn + push * spin
+    more_x, more_y, more_turn = dx - body.dx, dy - body.dy, turn - body.turn
     body.dx, body.dy, body.turn = dx, dy, turn
+    dx, dy, turn = dx + damping * more_x, dy + damping * more_y, turn + damping * more_turn
     px, py = px - turn * py, py + turn * px
     norm = 1.5 - 0.5 * (px * px + py * py)  # one Newton step to unit length
     rod.x += dx
@@ -127,12 +136,12 @@ def take_step(
 
     A rod's `press` is then that of the last stage. Momentum leaves contacts ringing, so it gives the later half's mean.
     """
-    rods, bodies = colony.rods, colony.bodies
+    rods, bodies, pace = colony.rods, colony.bodies, pace_of(physics)
     if physics.method == MOMENTUM:  # a cell's lag is stage² × stiffness / 2
-        lag = _lag(colony.cells, count, physics)
+        lag = pace.lag * _lag(colony.cells, count, physics)
         stages = int(math.sqrt(step * (1.0 + _RESERVE) * stiffness.mean / (2.0 * lag))) + 1
         stage, early = step / stages, stages // 2
-        _give_momentum(colony.cells, bodies, count, stage, stiffness)
+        _give_momentum(colony.cells, bodies, count, stage, stiffness, pace.damping)
         for number in range(stages):
             for i in range(count if number == early else 0):
                 rods[i].press = 0.0
@@ -141,7 +150,7 @@ def take_step(
                 momentum = bodies[i].momentum
                 if number == 0:  # half a push, as a leapfrog starts: a whole one would set stiff contacts ringing
                     momentum = 2.0 * momentum / (1.0 + momentum)
-                _move(rods[i], bodies[i], stage * (1.0 - momentum), momentum, stage)
+                _move(rods[i], bodies[i], stage * (1.0 - momentum), momentum, stage, pace.damping)
         for i in range(count):
             rods[i].press /= stages - early
         return stages
@@ -153,7 +162,7 @@ def take_step(
         elapsed, is_last = momentum * elapsed + push, number == stages - 1
         _add_all_loads(colony, loads, dish, physics)
         for i in range(count):
-            _move(rods[i], bodies[i], push, momentum, elapsed)
+            _move(rods[i], bodies[i], push, momentum, elapsed, 0.0)
             rods[i].press *= is_last
         new = 2.0 * w0 * old - older
         push, momentum, older, old = 2.0 * step * w1 * old / new, older / new, old, new

@@ -6,6 +6,9 @@ import sys
 import threading
 from typing import NamedTuple
 
+import numpy as np
+
+from colonysim.engine.medium.uptake import without_debts
 from colonysim.engine.trajectory import Trajectory
 from colonysim.player.keyframes import keyframe
 from colonysim.player.living import LivingDish
@@ -45,8 +48,12 @@ def _compile_the_rest() -> None:
     """Or the first visitor who needs it would hold a shared thread for that long."""
     trajectory = Trajectory(Experiment(Parameters(cohesion=1)))
     trajectory.is_squeezed_by_cohesion(trajectory.frames[0])
-    for name in ("growth_curve", "duel"):  # a medium, and touch
-        Trajectory(Experiment(Parameters(), scene=Scene.preset(name))).at(3)
+    Trajectory(Experiment(Parameters(), scene=Scene.preset("duel"))).at(3)  # touch
+    # The medium: a slow food that is rationed, and a fast chemical that is made and leaves through open edges.
+    chemicals = {"slow": {"level": 0.01, "diffusion": 1}, "fast": {"diffusion": 1e6}}
+    rules = [{"does": "eat", "what": "slow", "half": 1e-4}, {"does": "make", "what": "fast", "rate": 1}]
+    Trajectory(Experiment(Parameters(), scene=Scene(bounds=(-8, -8, 8, 8), chemicals=chemicals, rules=rules))).at(3)
+    without_debts(np.array([[-1.0, 2.0]]))
 
 
 def compile_kernels() -> None:

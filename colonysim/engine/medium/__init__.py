@@ -1,0 +1,1 @@
+"""Chemicals in the medium: how they spread, and how cells sense and exchange them."""
