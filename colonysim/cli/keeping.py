@@ -4,6 +4,7 @@ What lies under those names is of one moment, wherever a kill falls. So the tabl
 make way before `run.colony` is replaced, and the new ones are written only after it.
 """
 
+import math
 import tempfile
 import warnings
 from collections.abc import Callable
@@ -172,7 +173,7 @@ class RunFolder:
         if time is None and not had_a_run:
             set_aside(self.path, (*requested, *_REWRITTEN), "files with the names of a run's outputs")
         elif time is None or time > simulation.time:
-            set_aside(self.path, (*requested, *_REWRITTEN), "a different run" if time is None else "more of this run")
+            set_aside(self.path, (*requested, *_REWRITTEN), self._other_run() if time is None else "more of this run")
             self._point_out_other_pictures()
         elif time < simulation.time:
             set_aside(self.path, requested, "pictures of this run that end earlier")
@@ -199,6 +200,10 @@ class RunFolder:
             warnings.warn(f"Left as they are, and not of this run: {', '.join(sorted(names))}.", stacklevel=2)
 
     def _time_in_file(self, simulation: Simulation) -> float | None:
-        """How far the saved run goes, if it is of this simulation's experiment."""
+        """How far the saved run goes, if it is this simulation's. No file that an older engine wrote is."""
+        found, trajectory = storage.peek(self.path / RUN), simulation._trajectory
+        return found[1] if found and (found[0], found[2]) == (trajectory.experiment, trajectory.older_until) else None
+
+    def _other_run(self) -> str:
         found = storage.peek(self.path / RUN)
-        return found[1] if found and found[0] == simulation._trajectory.experiment else None
+        return "a run of an older release" if found and found[2] == math.inf else "a different run"

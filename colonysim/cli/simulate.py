@@ -110,6 +110,7 @@ def run(arguments: argparse.Namespace) -> int:
         folder.finish(simulation, lambda path: _write_figure(simulation, _look(simulation), path), wants_tracks)
         if arguments.masks:
             _write_masks(simulation, folder, pixel, interruption)
+        simulation._warn_if_recomputed()
         _sum_up(simulation, folder)
         if status == INTERRUPTED or interruption.is_requested:
             say(f"Go on with --resume {folder.path / RUN}.")
@@ -134,6 +135,7 @@ def _grow(simulation: Simulation, until: Until, folder: RunFolder, interruption:
     if simulation.time > 0:
         with progress_bar("frames", "Earlier frames, for the tables") as update:
             folder.recorder.catch_up(simulation._state, show_catching_up)
+        simulation._warn_if_recomputed()
     simulation._observer.follower = folder.recorder.follow
     try:
         with progress_bar("cells" if by_cells else "min") as update:
@@ -222,8 +224,9 @@ def movie(arguments: argparse.Namespace) -> None:
 
         with progress_bar("frames") as update:
             replay([simulation._trajectory], simulation.time, look, update).save(arguments.out)
-        return
-    with open_pool() as pool, progress_bar("steps") as update:
-        stills = movie_stills(simulation._trajectory, simulation.time, look)
-        stills = movie_with_roles(stills, role_timeline(simulation._trajectory.experiment), simulation.time)
-        write_movie(stills, arguments.out, pool, update)
+    else:
+        with open_pool() as pool, progress_bar("steps") as update:
+            stills = movie_stills(simulation._trajectory, simulation.time, look)
+            stills = movie_with_roles(stills, role_timeline(simulation._trajectory.experiment), simulation.time)
+            write_movie(stills, arguments.out, pool, update)
+    simulation._warn_if_recomputed()

@@ -12,8 +12,9 @@ import numpy as np
 
 from colonysim.engine.biology.beats import Biology, begun, biology_at, settled
 from colonysim.engine.biology.hand import after_event, after_events, first_state
-from colonysim.engine.integrator import ARRIVED, CHECKPOINT, DETOUR, FEWEST_FOR_MOMENTUM, STUCK, advance
+from colonysim.engine.integrator import ARRIVED, CHECKPOINT, CRUSHED, DETOUR, FEWEST_FOR_MOMENTUM, STUCK, advance
 from colonysim.engine.mechanics.pressure import is_squeezed_by_cohesion, squeeze
+from colonysim.engine.older_states import Gap, after_new_events
 from colonysim.engine.setting import dish_at, frame_spacing, physics_at
 from colonysim.engine.state import (
     AT_REST,
@@ -76,6 +77,9 @@ class Trajectory:
         self.end: State | None = None  # where the cells were crushed
         self.most_living_bytes = _MOST_LIVING_BYTES
         self.stored_until = -math.inf  # frames until then may be another machine's, and `thin` leaves them alone
+        # Frames until then are an older engine's, and cannot be computed again. The last may be at any time.
+        self.older_until = -math.inf
+        self.has_filled_a_gap = False  # between two of those
         self.evaluations = self.cell_evaluations = 0
 
     def change(self, experiment: Experiment, since: float) -> None:
@@ -101,6 +105,11 @@ class Trajectory:
         """
         earlier, state = self.experiment, self._cursor.before_beat
         experiment = earlier.steered(event.time, {}, [event])
+        if event.time == self.older_until:
+            before = copy.copy(self)
+            self._take(experiment)
+            self.inherit(before, just_before(event.time))
+            return
         if state is None or state.time != event.time or experiment.living_from != earlier.living_from:
             self.change(experiment, just_before(event.time))
             return
@@ -114,6 +123,22 @@ class Trajectory:
     def resume(self, frames: list[State], now: State) -> None:
         """Take over states that were computed elsewhere."""
         self.frames, self._cursor = frames, Cursor(latest=now)
+
+    def inherit(self, other: "Trajectory", since: float) -> None:
+        """Start with the frames of a trajectory whose experiment agrees with this one until `since`."""
+        frames, self.stored_until = other.frames_until(since), min(since, other.stored_until)
+        if other.older_until < 0:
+            self.frames += frames[1:]
+            return
+        # An older engine's state cannot be reached again, so new events of its own time happen to it as it is.
+        stored = other.frame_before(time := math.nextafter(since, math.inf))
+        is_touched = stored.time == time <= other.older_until
+        if is_touched and (state := after_new_events(stored, other.experiment, self.experiment)) is not None:
+            frames.append(self._stop_at(state, Cursor()))
+        if frames:
+            self.resume(frames, frames[-1])
+            self.older_until, self.end = self.frame_before(other.older_until).time, None
+            self.stored_until = max(self.stored_until, self.older_until)
 
     def thin(self, recent: int, most_bytes: float) -> None:
         """Leave out frames that can be computed again, as `thinned` does."""
@@ -151,8 +176,9 @@ class Trajectory:
         frame = self.frame_before(time)
         if frame.time == time:
             return frame
+        gap = self._gap_around(time)
         if cursor.checkpoint is None or not frame.time <= cursor.checkpoint.time <= cursor.serves_from <= time:
-            cursor.start_at(frame)
+            cursor.start_at(gap.start() if gap else frame)
         state = cursor.checkpoint
         assert state is not None
         while state.time < time:
@@ -161,6 +187,8 @@ class Trajectory:
                 break
         if state.life is not None and state.life.time < state.time:  # in mid-beat, and not worth settling
             state = cursor.stop or state
+        if gap:
+            state, self.has_filled_a_gap = gap.shown(state), True
         cursor.latest = state
         return state
 
@@ -176,9 +204,11 @@ class Trajectory:
             missing, goal = cells - len(state.cells), min(limit, self._next_stop(state.time))
             ids = state.born + 2 * missing
             if missing <= len(state.cells):  # a guess, since a daughter may divide sooner, or a cell may speed up
-                goal = min(goal, np.partition(state.cells["division"], int(missing) - 1)[int(missing) - 1])
+                guess = np.partition(state.cells["division"], int(missing) - 1)[int(missing) - 1]
+                goal = guess if state.time < guess < goal else goal
             later = self.at(goal, 0, cursor)
-            if later.born >= ids and (birth := time_of_ids(ids, state, later)) < later.time:
+            # An older engine's state may tell of a birth that is past already.
+            if later.born >= ids and state.time < (birth := time_of_ids(ids, state, later)) < later.time:
                 limit = birth
             elif later.time > state.time or later is self.end:  # or else the cursor is still catching up
                 state = later
@@ -227,6 +257,9 @@ class Trajectory:
             self._settings[since] = setting
         return setting
 
+    def _gap_around(self, time: float) -> Gap | None:
+        return Gap.around(time, self.frames) if time < self.older_until else None
+
     def _next_stop(self, time: float) -> float:
         """Frames, beats, changes and events cut a step short for good."""
         interval = self.spacing
@@ -266,8 +299,12 @@ class Trajectory:
         until = min(stop, time)
         detour = cursor.detour if until == cursor.serves_from else None
         checkpoint, state, outcome = self._call_kernel(detour or start, until)
+        gap = self._gap_around(start.time)
+        if gap and outcome == CRUSHED:  # the stored run went on, so the cells wait where they are
+            state, outcome = state._replace(time=until), ARRIVED
         if outcome == ARRIVED and until == stop:
-            state = self._stop_at(after_events(self._settled(state), self.experiment), cursor)
+            state = gap.named(self._settled(state)) if gap else self._settled(state)  # for `set_cells` names cells
+            state = self._stop_at(after_events(state, self.experiment), cursor)
             if until % self.spacing == 0 and until > self.frames[-1].time:
                 self._keep(state)
             return state
@@ -278,7 +315,7 @@ class Trajectory:
         if outcome != CHECKPOINT:
             state = self._begun(self._settled(state))
         if outcome not in (ARRIVED, CHECKPOINT):
-            self.end = state
+            self.end = state = start if state.time == self.older_until else state
         return state
 
     def _call_kernel(self, start: State, until: float) -> tuple[State, State, int]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import tifffile
 
-from colonysim.engine.state import State
+from colonysim.engine.state import Records, State
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
 from colonysim.support.files import new_folder
@@ -60,6 +60,35 @@ def paint_labels(rods: Rods, labels: np.ndarray, view: View) -> np.ndarray:
     return image
 
 
+class Labels:
+    """A cell's id + 1. But between an older engine's states, a cell may have a spare id, or be gone only to come back.
+
+    Those get labels that no stored cell has, so that each label is still one unbroken track.
+    """
+
+    def __init__(self, ids: int) -> None:
+        self.largest, self._ids = ids, ids
+        self._latest: dict[int, tuple[int, int]] = {}  # by id, in the last frame: its label and its mother's
+        self._seen: set[int] = set()
+
+    def next_frame(self, cells: Records) -> tuple[np.ndarray, np.ndarray]:
+        """Of these cells, and of their mothers; 0 for one that was not in the frame before her daughter's first."""
+        before = self._latest
+        self._latest = {
+            cell: before.get(cell) or (self._new(cell), before.get(mother, (0, 0))[0])
+            for cell, mother in zip(cells["id"].tolist(), cells["parent"].tolist(), strict=True)
+        }
+        labels, mothers = np.array(list(self._latest.values()), np.int64).reshape(-1, 2).T
+        return labels, mothers
+
+    def _new(self, cell: int) -> int:
+        if cell < self._ids and cell not in self._seen:
+            self._seen.add(cell)
+            return cell + 1
+        self.largest += 1
+        return self.largest
+
+
 class Tracks:
     """The Challenge's table. It asks that a label be in every frame from its first to its last."""
 
@@ -91,7 +120,7 @@ def write_masks(
             yield frame
             progress(done, looked_at + count)
 
-    largest_label = kept[-1].born
+    names = Labels(max(kept[-1].born, trajectory.at((count - 1) * trajectory.spacing).born))
     about = {
         "axes": "YX",
         "PhysicalSizeX": pixel,
@@ -102,12 +131,12 @@ def write_masks(
     with new_folder(folder) as temporary:
         view = _view(observer, every_frame() if looked_at else kept, pixel)
         for number, frame in zip(range(count), trajectory.every_frame(state), strict=False):
-            order = np.argsort(frame.cells["id"])
-            labels = (frame.cells["id"][order] + 1).astype(np.uint16 if largest_label <= _LARGEST_LABEL else np.uint32)
+            labels, mothers = names.next_frame(frame.by_id())
+            labels = labels.astype(np.uint16 if names.largest <= _LARGEST_LABEL else np.uint32)
             image = paint_labels(observer.rods(frame), labels, view)
             path = temporary / f"man_track{number:0{max(3, len(str(count - 1)))}}.tif"
             tifffile.imwrite(path, image, compression="zlib", ome=True, metadata=about)
-            tracks.add(number, image, labels, frame.cells["parent"][order] + 1)
+            tracks.add(number, image, labels, mothers)
             progress(looked_at + number + 1, looked_at + count)
         (temporary / TABLE).write_bytes(tracks.text().encode())
     if tracks.missed:
@@ -117,10 +146,10 @@ def write_masks(
             f"command with a --pixel-size of {min(trajectory.parameters.diameter / 3, pixel / 2):.2g} or less.",
             stacklevel=2,
         )
-    if largest_label > _LARGEST_LABEL:
+    if names.largest > _LARGEST_LABEL:
         fitting = max(frame.time for frame in kept if frame.born <= _LARGEST_LABEL)
         warnings.warn(
-            f"The masks have 32 bits, as their labels reach {largest_label:,}. The Cell Tracking Challenge asks for "
+            f"The masks have 32 bits, as their labels reach {names.largest:,}. The Cell Tracking Challenge asks for "
             f"16, so its tools may misread them. A run with --until-time {fitting:g} fits.",
             stacklevel=2,
         )

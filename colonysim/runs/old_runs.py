@@ -1,9 +1,21 @@
-"""The cells of saved runs of versions 1 to 3, in today's layout. None had rules, and before 3 no cell was held back."""
+"""Runs of older releases: whose engine took other steps, and the cells of versions 1 to 3 in today's layout.
+
+None of those versions had rules, and before 3 no cell was held back.
+"""
+
+import re
 
 import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight, grown
 from colonysim.engine.state import CELL, Records, carefree
+from colonysim.setup.experiment import Experiment
+
+RECOMPUTED = (
+    "This run was saved by an older release, so the states between its stored ones are computed by today's engine, "
+    "and may not lead exactly to the next stored state."
+)
+_SAME_STEPS_SINCE = (0, 8)  # the release, for living dishes and cells that stall
 
 _MOTION = [(name, "<f8") for name in ("x", "y", "px", "py", "vx", "vy", "spin")]
 POSE = np.dtype([("id", "<i8"), *_MOTION])
@@ -25,6 +37,13 @@ CELL_3 = np.dtype(
         *((name, "<u2") for name in ("strain", "path")),
     ]
 )
+
+
+def took_other_steps(release: object, experiment: Experiment) -> bool:
+    """A release that is not named, or not in the usual way, is taken for an old one."""
+    number = re.match(r"(\d{1,9})\.(\d{1,9})", release) if isinstance(release, str) else None
+    is_old = number is None or (int(number[1]), int(number[2])) < _SAME_STEPS_SINCE
+    return is_old and (experiment.can_stall or experiment.is_living)
 
 
 def _with_fields_of(cells: Records, source: Records) -> Records:

@@ -17,6 +17,7 @@ from colonysim.runs import storage
 from colonysim.runs.endings import has_died_out, lacking_food, surprises
 from colonysim.runs.growing import WARNING_OVERLAP, OverlapWarning, Until, overlap_message, states_until
 from colonysim.runs.observer import Observer, history_names
+from colonysim.runs.old_runs import RECOMPUTED
 from colonysim.setup.changes import Change
 from colonysim.setup.chemistry import checked_chemical_name, in_medium
 from colonysim.setup.events import Event, checked_event
@@ -97,7 +98,9 @@ class Simulation:
     @property
     def d2(self) -> float | None:
         """The first two sisters' alignment at the end of the two-cell stage, or None until then, and in a scene."""
-        return self._observer.d2(self._state)
+        d2 = self._observer.d2(self._state)
+        self._warn_if_recomputed()
+        return d2
 
     @property
     def overlap(self) -> float:
@@ -204,18 +207,25 @@ class Simulation:
 
         A living dish adds `living`, `dead`, and each chemical's sum of level × area, as in `total_food`.
         """
-        return pd.DataFrame(self._observer.history(self._state), columns=history_names(self._trajectory.experiment))
+        rows = self._observer.history(self._state)
+        self._warn_if_recomputed()
+        return pd.DataFrame(rows, columns=history_names(self._trajectory.experiment))
 
     def division_angles(self, frame_interval: float = 3.0) -> Floats:
         """The signed angle between each pair of sisters, as a camera with this interval first saw them."""
         interval = checked_number("frame_interval", frame_interval, 0.01, 1000, "min")
-        return self._observer.division_angles(self.time, interval)
+        angles = self._observer.division_angles(self.time, interval)
+        self._warn_if_recomputed()
+        return angles
 
     def replay(self) -> "Replay":
         """The run so far as a player, which shows in a notebook or a Panel layout, and has `.save("colony.html")`."""
         from colonysim.player.replay import replay  # here, so that only those who want it load Bokeh
 
-        return replay([copy.deepcopy(self._trajectory)], self.time)
+        player = replay([trajectory := copy.deepcopy(self._trajectory)], self.time)
+        self._trajectory.has_filled_a_gap = trajectory.has_filled_a_gap
+        self._warn_if_recomputed()
+        return player
 
     def save(self, path: str | Path) -> None:
         """Write the run to one file. An existing file is replaced only once the new one is whole."""
@@ -230,7 +240,16 @@ class Simulation:
         return simulation
 
     def _at(self, time: float | None) -> State:
-        return self._state if time is None else self._trajectory.at(checked_number("time", time, 0, self.time, "min"))
+        if time is None:
+            return self._state
+        state = self._trajectory.at(checked_number("time", time, 0, self.time, "min"))
+        self._warn_if_recomputed(stacklevel=4)
+        return state
+
+    def _warn_if_recomputed(self, stacklevel: int = 3) -> None:
+        if self._trajectory.has_filled_a_gap and RECOMPUTED not in self._warned:
+            self._warned.add(RECOMPUTED)
+            warnings.warn(RECOMPUTED, stacklevel=stacklevel)
 
     def _do(self, kind: str, *values: Any) -> None:
         self._add(checked_event((self.time, kind, values)))

@@ -42,13 +42,15 @@ class _Refused(ValueError):
 
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
     experiment, frames = trajectory.experiment, trajectory.frames_until(now.time)
-    if now.life is not None:
-        frames = thinned(frames, trajectory.spacing, 1, LIVING_BYTES - now.size_in_bytes())
+    older = trajectory.frames_until(min(now.time, trajectory.older_until))  # which could not be computed again
+    if now.life is not None and (own := frames[len(older) :]):
+        frames = older + thinned(own, trajectory.spacing, 1, LIVING_BYTES - now.size_in_bytes())
     states = [*frames, now]
     header = {
         "format": FORMAT,
         "version": VERSIONS[-1],
-        "colonysim": __version__,  # for people; the format has its own version
+        "colonysim": __version__,  # whose engine it was; the format has its own version
+        **({"older_until": older[-1].time} if older else {}),
         "parameters": to_json(trajectory.parameters),
         "seed": experiment.seed,
         "solver": experiment.solver,
@@ -126,12 +128,13 @@ def _header(archive: zipfile.ZipFile, most_bytes: int) -> Any:
         return json.loads(member.read(size))  # and no more, should the stated size be false
 
 
-def peek(path: Path) -> tuple[Experiment, float] | None:
-    """A saved run's experiment and time, without its cells; None if the file is no run that can be read."""
+def peek(path: Path) -> tuple[Experiment, float, float] | None:
+    """A saved run's experiment, time and `_older_until`; None if the file is no run that can be read."""
     try:
         with zipfile.ZipFile(path) as archive:
             header = _header(archive, _MOST_HEADER_BYTES)
-        return _experiment_of(header), float(header["states"][-1]["time"])
+        experiment = _experiment_of(header)
+        return experiment, float(header["states"][-1]["time"]), _older_until(header, experiment)
     except _DAMAGE:
         return None
 
@@ -143,6 +146,16 @@ def _experiment_of(header: dict[str, Any]) -> Experiment:
     return Experiment(from_json(header["parameters"]), *settings, changes, scene, events)
 
 
+def _older_until(header: dict[str, Any], experiment: Experiment) -> float:
+    """Until when its states are those of an engine that took other steps. Infinite if that engine wrote the file."""
+    if "older_until" not in header:
+        return math.inf if old_runs.took_other_steps(header.get("colonysim"), experiment) else -math.inf
+    time = checked_number("older_until", header["older_until"], 0, MAX_TIME)
+    if all(entry["time"] != time for entry in header["states"]):
+        raise ValueError("older_until is not the time of any of its states")
+    return time
+
+
 def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -> tuple[Trajectory, State]:
     """All that the kernels rely on is checked, at a cost bounded by `most_rows`."""
     trajectory, version, entries = Trajectory(_experiment_of(header)), header["version"], header["states"]
@@ -150,6 +163,7 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
     counts = [checked_integer("cells", entry["cells"], 0, _MOST_CELLS) for entry in entries]
     if sum(counts) > most_rows:
         raise ValueError("cells.bin is larger than any run makes it")
+    trajectory.older_until = trajectory.stored_until = min(_older_until(header, trajectory.experiment), times[-1])
     if not _are_on_time(trajectory, times[:-1], times[-1]):
         raise ValueError(_MISMATCH)
     experiment, states = trajectory.experiment, []
@@ -167,6 +181,8 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
     *frames, now = states
     if not np.array_equal(frames[0].by_id()["key"], trajectory.frames[0].by_id()["key"]):
         raise ValueError(_MISMATCH)
+    if now.time == trajectory.older_until:  # the run goes on from it, since no frame would lead there again
+        frames = [*(frame for frame in frames if frame.time < now.time), now]
     trajectory.resume(frames, now)
     return trajectory, now
 
@@ -207,5 +223,5 @@ def _traits_and_fields(
 
 
 def _are_on_time(trajectory: Trajectory, times: list[float], now: float) -> bool:
-    numbers = np.array(times) / trajectory.spacing
-    return times[0] == 0 and times[-1] <= now and (np.diff(numbers) > 0).all() and not (numbers % 1).any()
+    are_frames = all(time % trajectory.spacing == 0 or time == trajectory.older_until for time in times)
+    return times[0] == 0 and times[-1] <= now and bool((np.diff(times) > 0).all()) and are_frames
