@@ -159,8 +159,10 @@ class Feed:
             told = self._told[frame["film"]]
             if not isinstance(reel := told.source, Reel) or not len(ids := frame["id"]):
                 continue
-            if ids[-1] >= len(told.has_life):  # they are in rising order, and no ancestor's is higher
-                told.has_life = np.concatenate([told.has_life, np.zeros(int(ids[-1]) + 1000, bool)])
+            # They are in rising order, and only between an older engine's states can a mother's be higher.
+            highest = max(ids[-1], frame["lives"]["parent"].max()) if frame["time"] < reel.older_until else ids[-1]
+            if highest >= len(told.has_life):
+                told.has_life = np.concatenate([told.has_life, np.zeros(int(highest) + 1000, bool)])
             if not told.has_life[ids].all():
                 by_film.setdefault(reel.key, []).extend(reel.lives(frame, told.has_life))
         return [{"film": key, **life_columns(joined(*parts))} for key, parts in by_film.items()]

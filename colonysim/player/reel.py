@@ -6,6 +6,7 @@ import secrets
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from time import monotonic
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
@@ -73,7 +74,7 @@ class Reel:
         self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, origin is None
         self.key = self.experiment.key if self.shared else secrets.token_hex(9)
         self.readings: list[Reading] = []  # only ever appended to
-        self.origin, self._chronicle = origin, chronicle
+        self.origin, self._chronicle, self.older_until = origin, chronicle, trajectory.older_until
         self._trajectory, self._observer = trajectory, Observer(trajectory)
         scene = self.experiment.scene
         self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
@@ -169,7 +170,9 @@ class Reel:
     def agrees_until(self, other: Any) -> float:
         if not isinstance(other, Reel) or other.origin is not self.origin:
             return -math.inf
-        return self.experiment.agrees_until(other.experiment)
+        since, longer = self.experiment.agrees_until(other.experiment), max(self, other, key=attrgetter("older_until"))
+        # Between an older engine's states, ids are those of the next one, which only one of the two may have.
+        return longer.frame_before(since).time if 0 <= since < longer.older_until else since
 
     def describe(self) -> dict[str, Any]:
         """As `FilmInfo` in `browser/types.d.ts`."""
@@ -241,18 +244,20 @@ class Reel:
 
     def trajectory(self, until: float) -> Trajectory:
         """A copy with the frames that happen to be kept, for work that must not hold up this reel's watchers."""
-        return self._branched(self.experiment, until)
+        return self._branched(self.experiment, max(until, self.older_until))
 
     def branch(self, experiment: Experiment) -> "Reel":
         """A reel of another experiment, which starts as this one does, with all that the two have in common."""
         since, pedigree = self.experiment.agrees_until(experiment), self._cache.pedigree
         # It takes no frame that the pedigree has not seen, though the cache may be emptied or refilled meanwhile.
         trajectory = self._branched(experiment, min(since, pedigree.time))
-        last = trajectory.frames[-1]
-        pedigree = pedigree.until(last) if last.time > 0 else Pedigree()
-        pedigree.note(last)
+        common, last = trajectory.frame_before(since), trajectory.frames[-1]  # the same, but for a touched older state
+        chronicle, pedigree = self._chronicle.until(since), pedigree.until(common) if common.time > 0 else Pedigree()
+        for frame in (common, last):
+            chronicle.note(frame)
+            pedigree.note(frame)
         reel = Reel.__new__(Reel)
-        reel._start(trajectory, self._chronicle.until(since), pedigree, self.origin)
+        reel._start(trajectory, chronicle, pedigree, self.origin)
         ticks = self._ticks_read  # first, since a watcher may be adding readings
         reel._ticks_read = min(ticks, math.floor(since / self._tick) + 1)
         reel.readings = [reading for reading in self.readings if reading.time < reel._ticks_read * self._tick]
@@ -283,14 +288,13 @@ class Reel:
 
     def _branched(self, experiment: Experiment, since: float) -> Trajectory:
         trajectory = Trajectory(experiment)
-        trajectory.frames += self._trajectory.frames_until(since)[1:]
-        trajectory.stored_until = min(since, self._trajectory.stored_until)
+        trajectory.inherit(self._trajectory, since)
         return trajectory
 
     def _reach(self, time: float, deadline: float, cursor: Cursor) -> State | None:
         self._cache.restart()
         while True:  # a frame at a time, so that each is noted before it can be thinned out
-            due = self._cache.pedigree.time + self.spacing
+            due = (self._cache.pedigree.time // self.spacing + 1) * self.spacing
             state = self._trajectory.at(min(time, due), deadline, cursor)
             if state.time == due:
                 self._chronicle.note(state)

@@ -73,4 +73,16 @@ export class Family {
     while (found > latest) found = this.lives[found]?.parent ?? -1;
     return found;
   }
+
+  /**
+   * Whether it is that cell, or descends from it. Ids need not rise along a line in an older release's run.
+   * @param {number} id
+   * @param {number} ancestor
+   */
+  isFrom(id, ancestor) {
+    let found = id;
+    for (let up = this.lives[id]?.generation - this.lives[ancestor]?.generation; up > 0; up--)
+      found = this.lives[found]?.parent;
+    return found === ancestor;
+  }
 }

@@ -58,7 +58,7 @@ export function highlight(shown) {
   const opacities = shown.map(({ film, picture }) => {
     if (!tapped || !isKin({ film, picture }) || !picture.id) return picture.x.map(() => 1);
     const { ancestor } = tapped;
-    const alpha = Float32Array.from(picture.id, (id) => (film.family.ancestor(id, ancestor) === ancestor ? 1 : FADED));
+    const alpha = Float32Array.from(picture.id, (id) => (film.family.isFrom(id, ancestor) ? 1 : FADED));
     related = alpha.filter((value) => value === 1).length;
     return related ? alpha : alpha.fill(1);
   });
@@ -108,8 +108,7 @@ function cursorCell() {
   if (!cursor || !shots[cursor.pane]?.picture.x.length) return null;
   const { film, picture } = shots[cursor.pane];
   const { pane, id } = cursor;
-  const row =
-    id === undefined ? cursor.row : (picture.id?.findIndex((other) => film.family.ancestor(other, id) === id) ?? 0);
+  const row = id === undefined ? cursor.row : (picture.id?.findIndex((other) => film.family.isFrom(other, id)) ?? 0);
   return { pane, row: Math.min(Math.max(row, 0), picture.x.length - 1) };
 }
 

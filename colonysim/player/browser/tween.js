@@ -185,9 +185,14 @@ export class Tween {
   #goneAt = (id, from) =>
     this.touchedAt === Infinity && this.first.held ? from + turningPoint(id) * (this.last.time - from) : this.touchedAt;
 
-  /** Those born by the later keyframe. @param {number} id */
+  /**
+   * Those born by the later keyframe. In an older release's run, a cell may also have divided too soon between two
+   * stored states, into daughters with higher ids that come to nothing.
+   * @param {number} id
+   */
   #daughtersOf(id) {
-    return this.family.daughtersOf(id).filter((daughter) => this.family.lives[daughter].birth <= this.last.time);
+    const daughters = this.#lastRows.has(id) ? [] : this.family.daughtersOf(id);
+    return daughters.filter((daughter) => this.family.lives[daughter].birth <= this.last.time).slice(0, 2);
   }
 
   /**

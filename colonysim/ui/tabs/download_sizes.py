@@ -101,7 +101,8 @@ def _run(reel: Reel, time: float, most_cells: int) -> Estimate:
         cell_bytes += frame.life.traits.itemsize
         every_frame = cell_bytes * (cells + last_cells) + medium * (time / reel.spacing + 2)
         never_thinned = 3 * (cell_bytes * last_cells + medium)  # the first state and the last two
-        size = min(every_frame, max(LIVING_BYTES, never_thinned))
+        shares = 2 if reel.older_until > 0 else 1  # an older engine's states are kept besides
+        size = min(every_frame, shares * max(LIVING_BYTES, never_thinned))
     return Estimate(0, _RUN_HEADER_BYTES + _RUN_MARGIN * size)
 
 

@@ -16,6 +16,7 @@ from colonysim.player.roles import movie_with_roles, role_timeline
 from colonysim.runs import storage
 from colonysim.runs.exports import for_spreadsheets, safe_csv, write_table
 from colonysim.runs.observer import Observer
+from colonysim.runs.old_runs import RECOMPUTED
 from colonysim.ui.tabs.outbox import progress_beside
 from colonysim.ui.tabs.scene_files import scene_on_screen
 from colonysim.ui.tabs.screen import Screen
@@ -40,7 +41,7 @@ class Written(NamedTuple):
     """What there is to say of a file."""
 
     minute: float | None = None  # that it shows, or ends at
-    notice: str = ""  # of what it leaves out
+    notice: str = ""  # of what it leaves out, or had to compute anew
 
 
 class _SavedStills(Sequence[Still]):
@@ -63,13 +64,13 @@ class _SavedStills(Sequence[Still]):
 
 def write_screen(screen: Screen, with_plots: bool, job: Job, path: Path) -> Written:
     if path.stem != "movie":
-        return job.call(_write, screen, with_plots, path)
+        return job.call(_write_and_remark, screen, with_plots, path)
     from colonysim.pictures.movie import write_movie
 
-    stills, end = job.call(_save_stills, screen, path.with_name("stills"))
+    stills, written = job.call(_save_stills, screen, path.with_name("stills"))
     write_movie(stills, path, job.pool, job.progress)
     shutil.rmtree(stills.folder, ignore_errors=True)
-    return Written(end)
+    return written
 
 
 def write_map(arguments: tuple[Any, ...], job: Job, path: Path) -> Written:
@@ -80,6 +81,15 @@ def write_map(arguments: tuple[Any, ...], job: Job, path: Path) -> Written:
 def write_measurements(table: pd.DataFrame, job: Job, path: Path) -> Written:
     job.call(_write_measurements, table, path)
     return Written()
+
+
+def _write_and_remark(screen: Screen, with_plots: bool, path: Path) -> Written:
+    return _with_remark(_write(screen, with_plots, path), screen)
+
+
+def _with_remark(written: Written, screen: Screen) -> Written:
+    is_recomputed = any(trajectory.has_filled_a_gap for trajectory in screen.trajectories)
+    return written._replace(notice=f"{written.notice} {RECOMPUTED}".strip()) if is_recomputed else written
 
 
 def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
@@ -100,6 +110,9 @@ def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
 
         write_figure(screen_figure(screen, with_plots), path)
     elif path.stem == "run":
+        if screen.time < trajectory.older_until:  # the ids of later stored states mean nothing in a file without them
+            whole, trajectory = trajectory, Trajectory(trajectory.experiment)
+            trajectory.inherit(whole, screen.time)
         storage.save(trajectory, trajectory.at(screen.time), path)
     else:
         write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path, progress_beside(path))
@@ -128,9 +141,9 @@ def _write_player(screen: Screen, path: Path) -> Written:
     return Written(end, f"The player leaves out {words}." if words else "")
 
 
-def _save_stills(screen: Screen, folder: Path) -> tuple[_SavedStills, float]:
+def _save_stills(screen: Screen, folder: Path) -> tuple[_SavedStills, Written]:
     stills, end = _movie_stills(screen)
-    return _SavedStills(folder, stills), end
+    return _SavedStills(folder, stills), _with_remark(Written(end), screen)
 
 
 def _movie_stills(screen: Screen) -> tuple[list[Still], float]:

@@ -9,6 +9,7 @@ from colonysim.pictures.look import usual_speed
 from colonysim.player.packets import Packet
 from colonysim.player.reel import Reel
 from colonysim.runs import storage
+from colonysim.runs.old_runs import RECOMPUTED
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters, from_json
 from colonysim.setup.scene import CHEMISTRY, GEOMETRY, Scene, scene_from_json
@@ -140,6 +141,9 @@ class Files:
         def show(reel: Reel, state: State) -> None:
             moment = Moment(state.time, playing=False, speed=self._desk.live.moment.speed)
             self._show(reel.experiment, moment, [reel])
+            self._desk.older_run = reel if reel.older_until > 0 else None
+            if self._desk.older_run:
+                self._desk.notify(RECOMPUTED)
 
         def work(job: Job) -> None:
             try:

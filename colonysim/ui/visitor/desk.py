@@ -21,6 +21,7 @@ class Desk:
         self.notify = notify  # shows a notice to the visitor
         self.tab = "live"
         self.benches: dict[str, Bench] = {}
+        self.older_run: Reel | None = None  # the last run opened, if undo could not compute it again
         self.look = Look()  # as the browser last told
         self.look_cue: dict[str, Any] = {}  # and what it is to change
         self.looks_left: dict[str, Look] = {}  # by tab, as it was when the visitor went to another
@@ -34,6 +35,12 @@ class Desk:
     @property
     def live(self) -> Bench:
         return self.benches["live"]
+
+    @property
+    def reels(self) -> list[Reel]:
+        """All that it holds, on show or not."""
+        older = [self.older_run] if self.older_run else []
+        return older + [reel for bench in self.benches.values() for reel in bench.reels]
 
     @property
     def is_behind_live(self) -> bool:
@@ -74,8 +81,7 @@ class Desk:
             setup = setup.with_each(lambda experiment: without_stalling(experiment.as_lone_colony()))
             setup = setup.replace(stop_cells=FIRST_STOP, stop_minutes=None)
             moment = Moment(playing=moment.playing)
-        reels = [reel for bench in self.benches.values() for reel in bench.reels]
-        self.benches[tab] = Bench(setup, moment, [*(near or []), *reels])
+        self.benches[tab] = Bench(setup, moment, [*(near or []), *self.reels])
 
     def to_live(self, setup: Setup, moment: Moment, near: list[Reel] | None = None) -> None:
         """Make this the Live colony, with the earlier one as a ghost, and go there in the colours on show."""

@@ -69,7 +69,7 @@ class Navigation:
     def reset_all(self, playing: bool) -> None:
         """As a newcomer finds the page."""
         desk = self._desk
-        desk.benches, desk.looks_left = {}, {}
+        desk.benches, desk.looks_left, desk.older_run = {}, {}, None
         desk.put("live", Setup.first(), Moment(playing=playing))
         desk.tab = "live"
         desk.cue_clock()

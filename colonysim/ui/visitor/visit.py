@@ -108,7 +108,7 @@ class Visit:
             self._files.close()
             self._budget.leave(self._claim)
             self._feed, self._actions = Feed(), Actions()
-            self.desk.benches, self.desk.on_entering = {}, {}
+            self.desk.benches, self.desk.on_entering, self.desk.older_run = {}, {}, None
 
     def turn(self) -> Packet:
         """Handle what is waiting, and compute for a slice of time. The packet is empty if there is no news."""
@@ -167,9 +167,8 @@ class Visit:
             self.wake()
 
     def _renew_claim(self, is_busy: bool) -> None:
-        reels = [reel for bench in self.desk.benches.values() for reel in bench.reels]
         self._claim.own_bytes = VISIT_BYTES + self._steps.size_in_bytes
-        self._budget.renew(self._claim, self._feed, self.desk.bench.reels, reels, is_busy)
+        self._budget.renew(self._claim, self._feed, self.desk.bench.reels, self.desk.reels, is_busy)
 
     def _computed(self, has_acted: bool) -> Packet:
         """Keyframes and curves, as far as time and memory allow."""
