@@ -25,6 +25,7 @@ class Student(Socket):
         self.most_cells, self.read_until = 0, 0.0  # in a keyframe; where the curves end
         self.first_colony, self.delays = None, []  # seconds from a slider's move to its keyframes on screen
         self._moved, self._delay, self._sent_at = None, 0.1, 0.0
+        self._resting_since, self._is_living = 0.0, False
 
     async def __aenter__(self):
         self._opened = perf_counter()
@@ -42,6 +43,10 @@ class Student(Socket):
     @property
     def lead(self):
         return min(0.7 + 2 * self._delay, 4)
+
+    @property
+    def reserve(self):
+        return min(0.4 * (perf_counter() - self._resting_since), 6) if self._is_living else 0
 
     @property
     def step(self):
@@ -68,8 +73,8 @@ class Student(Socket):
             elif last > next_move:
                 self._moved, next_move = (last, self.film), next_move + move_every
                 self.act("set", "A", f"{random.uniform(0.3, 0.7):.3f}")
-            elif self.state["fed"] >= self.sent and self._missing(self.lead):
-                self.act("want", {self.film: self._missing(self.lead + 1)}, False)
+            elif self.state["fed"] >= self.sent and self._missing(ahead := self.lead + self.reserve):
+                self.act("want", {self.film: self._missing(ahead + 1)}, False)
 
     def _reach(self, held):
         """The last keyframe that it can play on to."""
@@ -102,7 +107,10 @@ class Student(Socket):
             self.notices += packet.get("notices", [])
             if packet.get("state", {}).get("handled") == self.sent and self.first_colony:
                 self._delay += 0.3 * (perf_counter() - self._sent_at - self._delay)
+            if "cue" in packet or "films" in packet:
+                self._resting_since = perf_counter()
             for film in packet.get("films", [])[:1]:
+                self._is_living = bool(film.get("living"))
                 self.film, self.stand_in = film["key"], (self.stand_in or self.held) if film.get("since") else set()
                 self.held = {time for time in self.held if time <= film.get("since", -1)}
             self.held |= {frame["time"] for frame in packet.get("frames", []) if frame["film"] == self.film}

@@ -125,7 +125,8 @@ class State(NamedTuple):
         return self.cells["death"] > self.time
 
     def living(self) -> Records:
-        return self.cells.take(np.flatnonzero(self.is_alive()))
+        is_alive = self.is_alive()
+        return self.cells if is_alive.all() else self.cells.take(np.flatnonzero(is_alive))
 
     def size_in_bytes(self) -> int:
         arrays = () if self.life is None else (self.life.traits, *self.life.fields)

@@ -10,6 +10,7 @@ import numpy as np
 from colonysim.engine.biology.foresight import Foresight, grown
 from colonysim.engine.state import CELL, Records, carefree
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.scene import is_living
 
 RECOMPUTED = (
     "This run was saved by an older release, so the states between its stored ones are computed by today's engine, "
@@ -43,7 +44,7 @@ def took_other_steps(release: object, experiment: Experiment) -> bool:
     """A release that is not named, or not in the usual way, is taken for an old one."""
     number = re.match(r"(\d{1,9})\.(\d{1,9})", release) if isinstance(release, str) else None
     is_old = number is None or (int(number[1]), int(number[2])) < _SAME_STEPS_SINCE
-    return is_old and (experiment.can_stall or experiment.is_living)
+    return is_old and (experiment.can_stall or is_living(experiment.scene))
 
 
 def _with_fields_of(cells: Records, source: Records) -> Records:

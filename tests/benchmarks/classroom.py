@@ -2,8 +2,9 @@
 
 A hundred real browsers would not fit beside the server, so the students are sockets with the page's clock
 (tests/student.py). They share the two cores with the server. It takes about seven minutes, or give the
-numbers of some rows. `--living` instead plays each living scene, or give the names of some; `--soak` keeps a class
-going for ten minutes, with students who come and go, and prints the memory.
+numbers of some rows. `--living` instead plays each living scene, or give the names of some, and `--own-seeds`
+leaves out the class on one link. `--soak` keeps a class going for ten minutes, with students who come and go, and
+prints the memory.
 """
 
 import asyncio
@@ -93,7 +94,8 @@ async def table(server, chosen):
     for name in LIVING_SCENES if "--living" in chosen else set(chosen) & LIVING_SCENES.keys():
         link, seconds = f"scene={name}", LIVING_SCENES[name].minutes / usual_speed(Scene.preset(name))
         watching = {"seconds": seconds, "move_every": np.inf, "at_the_end": "restart"}
-        await lesson(server, f"30 in {name}, one link", [link] * 30, **watching)
+        if "--own-seeds" not in chosen:
+            await lesson(server, f"30 in {name}, one link", [link] * 30, **watching)
         await lesson(server, f"30 in {name}, own seeds", [f"{link}&{seed}" for seed in seeds[:30]], **watching)
 
 

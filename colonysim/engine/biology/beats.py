@@ -101,7 +101,7 @@ def settled(state: State, biology: Biology, physics: Physics) -> State:
     before = footprints_of(life.cells, squares) if eaten.any() else None
     now = footprints_of(cells, squares) if made.any() or destroyed.any() else None
     for k, (field, medium, held) in enumerate(zip(life.fields, biology.media, biology.held, strict=True)):
-        added = -uptake(*before, eaten[k] / squares.area, field) if before else np.zeros_like(field)
+        added = uptake(*before, eaten[k] / squares.area, field) if before else np.zeros_like(field)
         if now:
             deposit(*now, made[k] / squares.area, added)
         after = without_debts(spread(medium, field, added, held, duration))

@@ -21,7 +21,7 @@ class Pace(NamedTuple):
     error: float  # the root mean square that a step may have, in tolerances
     outlier: float  # one cell's error may be this many times that
     most_root_cells: float  # the longest step grows as the root of the number of cells, up to this root
-    lag: float  # a factor on how far `momentum` lets a velocity lag
+    lag: float  # a factor on how far `momentum` lets the velocities of well pressed cells lag
     damping: float  # the share of each change of velocity that `momentum` moves ahead by, which stills ringing contacts
 
 
@@ -35,7 +35,7 @@ def pace_of(physics: Physics) -> Pace:
     """With momentum each cell is near its own limit of stability, so it must know of its contacts to come."""
     if has_long_steps(physics):
         return Pace(
-            skin=2.2, margin=0.4, longest_move=0.75, error=2.0, outlier=24.0, most_root_cells=80.0, lag=1.5, damping=0.5
+            skin=2.2, margin=0.3, longest_move=0.75, error=2.0, outlier=48.0, most_root_cells=80.0, lag=2.5, damping=0.5
         )
     skin, margin = (1.5, 0.15) if physics.method == MOMENTUM else (1.0, 0.04)
     return Pace(skin, margin, longest_move=0.25, error=1.0, outlier=12.0, most_root_cells=20.0, lag=1.0, damping=0.0)

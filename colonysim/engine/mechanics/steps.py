@@ -55,13 +55,14 @@ def longest_stable_step(method: int, stiffness: Stiffness) -> float:
 @hot
 def _lag(cells: Records, count: int, physics: Physics) -> float:
     """The longer it is, the longer the kick of a birth rings on. That matters where stiff cells are lightly pressed."""
-    modulus, pressure = physics.hertz / math.sqrt(physics.diameter), 0.0
-    if modulus <= 1.001 * _USUAL_MODULUS:
-        return _LONGEST_LAG
-    for i in range(count):
+    modulus, pressure, most = physics.hertz / math.sqrt(physics.diameter), 0.0, pace_of(physics).lag
+    is_stiff = modulus > 1.001 * _USUAL_MODULUS
+    for i in range(count if is_stiff or most > 1.0 else 0):
         pressure += cells[i].pressure / (count * physics.to_kilopascals)
-    share = max(_USUAL_MODULUS, pressure / _WELL_PRESSED) / modulus
-    return min(max(share * _LONGEST_LAG, _SHORTEST_LAG), _LONGEST_LAG)
+    share = max(_USUAL_MODULUS, pressure / _WELL_PRESSED) / modulus if is_stiff else 1.0
+    # A cell that nothing holds would coast away from a kick, so the longer lag of long steps comes with the pressure.
+    factor = 1.0 + (most - 1.0) * min(pressure / (_WELL_PRESSED * modulus), 1.0)
+    return factor * min(max(share * _LONGEST_LAG, _SHORTEST_LAG), _LONGEST_LAG)
 
 
 @hot
@@ -138,7 +139,7 @@ def take_step(
     """
     rods, bodies, pace = colony.rods, colony.bodies, pace_of(physics)
     if physics.method == MOMENTUM:  # a cell's lag is stage² × stiffness / 2
-        lag = pace.lag * _lag(colony.cells, count, physics)
+        lag = _lag(colony.cells, count, physics)
         stages = int(math.sqrt(step * (1.0 + _RESERVE) * stiffness.mean / (2.0 * lag))) + 1
         stage, early = step / stages, stages // 2
         _give_momentum(colony.cells, bodies, count, stage, stiffness, pace.damping)

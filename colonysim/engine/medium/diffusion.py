@@ -19,6 +19,7 @@ from colonysim.support.jit import kernel
 
 # The `mixing` up to which the series is the quicker way. Open edges cost the waves six times as much.
 _SERIES_IF_CLOSED, _SERIES_IF_OPEN = 50.0, 3000.0
+_ERROR = 3e-6  # of the series
 
 
 class Medium(NamedTuple):
@@ -49,26 +50,26 @@ def spread(medium: Medium, field: Floats, added: Floats, held: float, duration: 
     return np.clip(2 * finer - whole, min(finer.min(), held), max(finer.max(), held))  # at a large D it would overshoot
 
 
-def left_of(medium: Medium, source: Floats, duration: float) -> Floats:
+def left_of(medium: Medium, source: Floats, duration: float, error: float = _ERROR) -> Floats:
     """What `spread` would make of this source alone, in an empty medium."""
     span = medium.over(duration)
     if span.edges.is_open and not _suits_series(span):
         return spread(medium, np.zeros_like(source), source, 0.0, duration)
-    return _left_of(span, source)
+    return _left_of(span, source, error)
 
 
 def _suits_series(span: Span) -> bool:
     return span.mixing <= (_SERIES_IF_OPEN if span.edges.is_open else _SERIES_IF_CLOSED)
 
 
-def _left_of(span: Span, source: Floats) -> Floats:
-    return by_series(span, source) if _suits_series(span) else by_waves(span, source)
+def _left_of(span: Span, source: Floats, error: float) -> Floats:
+    return by_series(span, source, error) if _suits_series(span) else by_waves(span, source)
 
 
 def _after(span: Span, field: Floats, added: Floats, held: float) -> Floats:
     edges = span.edges
     change = _change(field, added, held, span.across, span.up, span.loss, edges.bottom_and_top, edges.left_and_right)
-    after = _left_of(span, change)
+    after = _left_of(span, change, _ERROR)
     after += field
     return after
 

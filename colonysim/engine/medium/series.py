@@ -12,24 +12,24 @@ from colonysim.engine.medium.span import Span, share_left
 from colonysim.engine.state import Floats
 from colonysim.support.jit import hot, kernel
 
-_ERROR = 3e-6  # at most, as a share of the sharpest step between two neighbours' levels
 _SAMPLES = 1024  # enough for a `mixing` of 3,000, which takes about 350 terms
 
 
-def by_series(span: Span, source: Floats) -> Floats:
+def by_series(span: Span, source: Floats, error: float) -> Floats:
+    """The `error` is at most that share of the sharpest step between two neighbours' levels."""
     across = span.across / span.mixing if span.mixing else 0.25
-    edges, terms = span.edges, _terms(span.mixing, span.loss)
+    edges, terms = span.edges, _terms(span.mixing, span.loss, error)
     return _summed(source, terms, across, 0.5 - across, edges.bottom_and_top, edges.left_and_right)
 
 
 @functools.lru_cache(maxsize=64)
-def _terms(mixing: float, loss: float) -> Floats:
+def _terms(mixing: float, loss: float, error: float) -> Floats:
     """Taking the neighbours' mean multiplies a wave by some cos θ. The terms are the Fourier series in that θ."""
     cosines = np.cos(2 * np.pi * np.arange(_SAMPLES) / _SAMPLES)
     shares = share_left(loss + mixing * (1 - cosines))
     terms = np.fft.rfft(shares).real * (2 / _SAMPLES)
     rest = terms[::-1].cumsum()[::-1]  # a sharp step is a source `mixing` times its size, so that counts against this
-    terms = terms[: np.flatnonzero(rest > _ERROR / (1 + mixing + loss) ** 1.5).max(initial=0) + 1].copy()
+    terms = terms[: np.flatnonzero(rest > error / (1 + mixing + loss) ** 1.5).max(initial=0) + 1].copy()
     terms[0] = shares[0] - terms[1:].sum()  # they add up to the share of an even field, so totals are exact
     return terms
 

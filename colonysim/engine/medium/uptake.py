@@ -13,30 +13,33 @@ from colonysim.support.jit import hot, kernel
 
 # The most that cells may plan to eat, of the food on a square and of all of it. Their daughters may be faster.
 _RATION, _TOTAL_RATION = 0.8, 0.5
+_ROUGHLY = 1e-2  # the error that a plan may have
 _ROUNDING = 1e-14  # of the highest level: so small a debt is none
 
 
 @kernel
 def uptake(places: np.ndarray, weights: Floats, amounts: Floats, field: Floats) -> Floats:
-    """What each square of this field loses to cells that eat these amounts.
+    """How each square of this field changes, when cells eat these amounts. No change is positive.
 
     A square that is poorer than the level which its cell senses gives less than its weight, and an empty one nothing.
     """
-    levels, lost = field.reshape(field.size), np.zeros(field.size)
+    levels, change, under = field.reshape(field.size), np.zeros(field.size), np.empty(UNDER)
     for i in range(len(places)):
         if amounts[i] <= 0.0:
             continue
         sensed = total = 0.0
         for k in range(UNDER):
-            sensed += weights[i, k] * levels[places[i, k]]
+            under[k] = levels[places[i, k]]
+            sensed += weights[i, k] * under[k]
         if sensed < 1e-300:  # it has gained only by rounding
             continue
         for k in range(UNDER):
-            total += weights[i, k] * min(levels[places[i, k]], sensed)
+            under[k] = weights[i, k] * min(under[k], sensed)
+            total += under[k]
         scale = amounts[i] / total
         for k in range(UNDER):
-            lost[places[i, k]] += scale * weights[i, k] * min(levels[places[i, k]], sensed)
-    return lost.reshape(field.shape)
+            change[places[i, k]] -= scale * under[k]
+    return change.reshape(field.shape)
 
 
 def affordable(
@@ -45,9 +48,9 @@ def affordable(
     """The share of its appetite that each cell may plan on."""
     wanted = uptake(*footprints, appetites, field)
     shares: Floats | float = 1.0
-    if (wanted > _RATION * field).any():
-        drawn = left_of(medium, wanted, beat)  # far less than is wanted, if food comes quickly
-        shares = _shares(*footprints, appetites, field, drawn)
+    if _is_any_short(wanted, field):
+        felt = left_of(medium, wanted, beat, _ROUGHLY)  # far less than is wanted, if food comes quickly
+        shares = _shares(*footprints, appetites, field, felt)
     if medium.edges.is_open and medium.diffusion and held:
         return shares
     planned, most = (shares * appetites).sum(), _TOTAL_RATION * field.sum()
@@ -55,12 +58,20 @@ def affordable(
 
 
 @kernel
-def _shares(places: np.ndarray, weights: Floats, appetites: Floats, field: Floats, drawn: Floats) -> Floats:
+def _is_any_short(change: Floats, field: Floats) -> bool:
+    changes, levels, is_short = change.reshape(change.size), field.reshape(field.size), False
+    for k in range(len(levels)):
+        is_short |= -changes[k] > _RATION * levels[k]
+    return is_short
+
+
+@kernel
+def _shares(places: np.ndarray, weights: Floats, appetites: Floats, field: Floats, change: Floats) -> Floats:
     """Each cell is held to the tightest ration among the squares that it eats from, so none of them is overdrawn."""
-    shares, levels, draws = np.ones(len(places)), field.reshape(field.size), drawn.reshape(drawn.size)
+    shares, levels, changes = np.ones(len(places)), field.reshape(field.size), change.reshape(change.size)
     for i in range(len(places)):
         for k in range(UNDER):
-            ration, draw = _RATION * levels[places[i, k]], draws[places[i, k]]
+            ration, draw = _RATION * levels[places[i, k]], -changes[places[i, k]]
             if ration < shares[i] * draw and min(ration, weights[i, k], appetites[i]) > 0.0:
                 shares[i] = ration / draw
     return shares

@@ -6,6 +6,7 @@ import { connection, lead, onPacket, send } from "./connection.js";
 import { server } from "./state.js";
 
 const BATCH_SECONDS = 1;
+const [RESERVE_SHARE, MOST_RESERVE_SECONDS] = [0.4, 6]; // the share is of the time since the last action
 const [MOST_TIMES, MOST_CELLS] = [200, 150_000]; // in one request
 const ENVELOPE_CELLS = 600; // beyond this, the outline is too slow to follow a playing colony
 const REST_MS = 500; // a paused colony fetches ahead only once the user's hand is still
@@ -36,6 +37,15 @@ function timesAhead(seconds) {
   const first = Math.floor(from / step) + (panes.has(from) ? 1 : 0);
   const last = Math.ceil(Math.min(from + seconds * clock.speed, clock.end) / step);
   return Array.from({ length: Math.max(last - first + 1, 0) }, (_, k) => Math.min((first + k) * step, clock.end));
+}
+
+/**
+ * Further seconds to have in hand. A living dish is cheap while it is young and dear at its end, so one that is left
+ * alone gets ahead early. Little is then wasted on someone who keeps steering.
+ */
+function reserve() {
+  if (!panes.films.some((film) => film.info.living)) return 0;
+  return Math.min((RESERVE_SHARE * (performance.now() - restingSince)) / 1000, MOST_RESERVE_SECONDS);
 }
 
 function timesBehind() {
@@ -76,8 +86,9 @@ onTick(() => {
 
   const exact = mustBeExact ? [from] : [];
   if (clock.playing) {
-    if (lacks([...exact, ...timesAhead(lead())], envelope))
-      ask([...exact, ...timesAhead(lead() + BATCH_SECONDS)], envelope);
+    const seconds = lead() + reserve();
+    if (lacks([...exact, ...timesAhead(seconds)], envelope))
+      ask([...exact, ...timesAhead(seconds + BATCH_SECONDS)], envelope);
   } else if (lacks(exact, envelope)) {
     ask(exact, envelope);
   } else if (hasScrubbed || performance.now() - restingSince > REST_MS) {
