@@ -46,7 +46,7 @@ class Student(Socket):
 
     @property
     def reserve(self):
-        return min(0.4 * (perf_counter() - self._resting_since), 6) if self._is_living else 0
+        return min(perf_counter() - self._resting_since, 8) if self._is_living else 0
 
     @property
     def step(self):

@@ -6,7 +6,7 @@ import { connection, lead, onPacket, send } from "./connection.js";
 import { server } from "./state.js";
 
 const BATCH_SECONDS = 1;
-const [RESERVE_SHARE, MOST_RESERVE_SECONDS] = [0.4, 6]; // the share is of the time since the last action
+const MOST_RESERVE_SECONDS = 8;
 const [MOST_TIMES, MOST_CELLS] = [200, 150_000]; // in one request
 const ENVELOPE_CELLS = 600; // beyond this, the outline is too slow to follow a playing colony
 const REST_MS = 500; // a paused colony fetches ahead only once the user's hand is still
@@ -40,12 +40,12 @@ function timesAhead(seconds) {
 }
 
 /**
- * Further seconds to have in hand. A living dish is cheap while it is young and dear at its end, so one that is left
- * alone gets ahead early. Little is then wasted on someone who keeps steering.
+ * Further seconds to have in hand: as many as it has been left alone for, so that little is wasted on someone who keeps
+ * steering. A living dish is cheap while it is young and dear at its end, so it pays to get ahead early.
  */
 function reserve() {
   if (!panes.films.some((film) => film.info.living)) return 0;
-  return Math.min((RESERVE_SHARE * (performance.now() - restingSince)) / 1000, MOST_RESERVE_SECONDS);
+  return Math.min((performance.now() - restingSince) / 1000, MOST_RESERVE_SECONDS);
 }
 
 function timesBehind() {
