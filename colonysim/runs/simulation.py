@@ -137,7 +137,7 @@ class Simulation:
     def pour(
         self, name: str, level: float, x: float | None = None, y: float | None = None, radius: float | None = None
     ) -> None:
-        """Set a chemical's level everywhere, and from now on at open edges; or only in this disc."""
+        """Set a chemical's level everywhere, and from now on at open edges; or only in this disc, of area πr²."""
         self._do("pour", name, level, x, y, radius)
 
     def set_cells(
