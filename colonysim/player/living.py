@@ -104,9 +104,8 @@ def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
         first = min(max(round(((places.min() + places.max()) / 2 - start) / side - size / 2), 0), count - size)
         return slice(first, first + size)
 
-    return window(y, squares.bottom, squares.height, squares.rows), window(
-        x, squares.left, squares.width, squares.columns
-    )
+    rows = window(y, squares.bottom, squares.height, squares.rows)
+    return rows, window(x, squares.left, squares.width, squares.columns)
 
 
 def _wash(levels: Floats, top: float) -> np.ndarray:

@@ -30,7 +30,7 @@ KINDS = ("add_cell", "remove_cells", "add_wall", "remove_walls", "pour", "set_ce
 MAX_SETTINGS = 5_000_000  # ids in all the calls of `set_cells`, which a saved run must hold
 # A cell may be put this deep, in diameters, into another cell and into a wall. A snug channel needs the second.
 _INTO_A_CELL, _INTO_A_WALL = 0.1, 0.2
-_NEAR_MISS = 1.0  # µm: a pour may miss the medium by this much without an error, as stored runs may hold such pours
+_NEAR_MISS = 1.5  # µm: a pour may miss the medium by this much without an error, as stored runs may hold such pours
 
 
 class Event(NamedTuple):

@@ -148,3 +148,19 @@ def test_a_dish_may_be_thinner_than_a_square(height):
 def test_the_medium_needs_no_scipy():
     medium = Path(__file__).parents[2] / "colonysim" / "engine" / "medium"
     assert not [path.name for path in medium.glob("*.py") if "scipy" in path.read_text()]
+
+
+def test_rationing_does_not_starve_cells_with_a_sharp_threshold():
+    def grown(tolerance):
+        chemicals, rules = {"c": {"level": 0.05, "diffusion": 10}}, [EATS | {"half": 0.001, "rate": 5}]
+        scene = Scene(bounds=(-20, -20, 20, 20), chemicals=chemicals, rules=rules)
+        return size(Simulation(ECOLI, 1, scene=scene, tolerance=tolerance).run(until_time=60).cells())
+
+    assert grown(0.01) == pytest.approx(grown(0.001), rel=0.05)
+
+
+def test_a_stored_pour_may_miss_the_corner_of_odd_bounds():
+    """It touched the medium while the squares reached beyond the bounds."""
+    simulation = dish(diffusion=1, bounds=(-11.1, -8.3, 11.1, 8.3))
+    simulation.pour("c", 2, x=15.4, y=12.5, radius=5)
+    assert total(simulation, "c") == 0

@@ -7,7 +7,7 @@ import numpy as np
 from colonysim.engine.mechanics.forces import contact
 from colonysim.engine.mechanics.forces.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, response, smoothing
 from colonysim.engine.mechanics.neighbours import bin_points, find_pairs, length
-from colonysim.engine.mechanics.pace import SETTLING, has_long_steps, pace_of
+from colonysim.engine.mechanics.pace import LONGEST_FRAME, SETTLING, has_long_steps, pace_of
 from colonysim.engine.state import (
     BODY,
     CELL,
@@ -22,8 +22,6 @@ from colonysim.engine.state import (
     State,
 )
 from colonysim.support.jit import helper, hot
-
-_LONGEST_FRAME = 0.12  # in units of 1/g, as in `setting.frame_spacing`
 
 
 class Colony(NamedTuple):
@@ -88,7 +86,7 @@ def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tu
     _, rods, bodies, _, pairs, near, block, lanes = colony
     margin, kept, worst = pace_of(physics).margin * physics.diameter, 0, 0.0
     # A cell is turned at the end of the step in which it was born, and a long step may last a whole frame.
-    settled = (_LONGEST_FRAME if has_long_steps(physics) else SETTLING) / physics.growth_rate
+    settled = (LONGEST_FRAME if has_long_steps(physics) else SETTLING) / physics.growth_rate
     rocking = 0.0 if physics.method == EULER else 1.0 / (1.5 * smoothing(physics))
     for start in range(0, pair_count, BLOCK):
         size = min(BLOCK, pair_count - start)

@@ -18,8 +18,8 @@ from colonysim.setup.squares import Squares
 from colonysim.support.jit import kernel
 
 # The `mixing` up to which the series is the quicker way. Open edges cost the waves six times as much.
-_SERIES_IF_CLOSED, _SERIES_IF_OPEN = 50.0, 3000.0
-_ERROR = 3e-6  # of the series
+_SERIES_IF_CLOSED, _SERIES_IF_OPEN = 50.0, 2000.0
+_ERROR, _ROUGH_ERROR = 3e-6, 1e-2  # of the series
 
 
 class Medium(NamedTuple):
@@ -50,12 +50,17 @@ def spread(medium: Medium, field: Floats, added: Floats, held: float, duration: 
     return np.clip(2 * finer - whole, min(finer.min(), held), max(finer.max(), held))  # at a large D it would overshoot
 
 
-def left_of(medium: Medium, source: Floats, duration: float, error: float = _ERROR) -> Floats:
+def left_of(medium: Medium, source: Floats, duration: float) -> Floats:
     """What `spread` would make of this source alone, in an empty medium."""
     span = medium.over(duration)
     if span.edges.is_open and not _suits_series(span):
         return spread(medium, np.zeros_like(source), source, 0.0, duration)
-    return _left_of(span, source, error)
+    return _left_of(span, source, _ERROR)
+
+
+def roughly_left_of(medium: Medium, source: Floats, duration: float) -> Floats:
+    """The same with less work: a shorter series, or edges that lag."""
+    return _left_of(medium.over(duration), source, _ROUGH_ERROR)
 
 
 def _suits_series(span: Span) -> bool:

@@ -12,7 +12,7 @@ from colonysim.engine.medium.span import Span, share_left
 from colonysim.engine.state import Floats
 from colonysim.support.jit import hot, kernel
 
-_SAMPLES = 1024  # enough for a `mixing` of 3,000, which takes about 350 terms
+_SAMPLES = 1024  # enough for a `mixing` of 2,000, which takes about 300 terms
 
 
 def by_series(span: Span, source: Floats, error: float) -> Floats:

@@ -6,14 +6,13 @@ used from those same squares, in the same proportions (`uptake`), wherever it ha
 
 import numpy as np
 
-from colonysim.engine.medium.diffusion import Medium, left_of
+from colonysim.engine.medium.diffusion import Medium, roughly_left_of
 from colonysim.engine.medium.footprints import UNDER, Footprints
 from colonysim.engine.state import Floats
 from colonysim.support.jit import hot, kernel
 
 # The most that cells may plan to eat, of the food on a square and of all of it. Their daughters may be faster.
 _RATION, _TOTAL_RATION = 0.8, 0.5
-_ROUGHLY = 1e-2  # the error that a plan may have
 _ROUNDING = 1e-14  # of the highest level: so small a debt is none
 
 
@@ -49,7 +48,7 @@ def affordable(
     wanted = uptake(*footprints, appetites, field)
     shares: Floats | float = 1.0
     if _is_any_short(wanted, field):
-        felt = left_of(medium, wanted, beat, _ROUGHLY)  # far less than is wanted, if food comes quickly
+        felt = roughly_left_of(medium, wanted, beat)  # far less than is wanted, if food comes quickly
         shares = _shares(*footprints, appetites, field, felt)
     if medium.edges.is_open and medium.diffusion and held:
         return shares

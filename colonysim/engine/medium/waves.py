@@ -12,7 +12,7 @@ import numpy as np
 
 from colonysim.engine.medium.span import Span, share_left
 from colonysim.engine.state import Floats, Integers
-from colonysim.support.jit import kernel
+from colonysim.support.jit import hot, kernel
 
 
 class _Axis(NamedTuple):
@@ -130,15 +130,25 @@ def _solved(factor: Floats, values: Floats) -> Floats:
     """In place: forwards through the factor's transpose, and back through the factor."""
     count, start = len(values), 0
     for i in range(count):
-        row, later = factor[start:], values[i:]
-        value = later[0] = later[0] / row[0]
-        for j in range(1, len(later)):
+        values[i] /= factor[start]
+        row, later, value = factor[start + 1 :], values[i + 1 :], values[i]
+        for j in range(len(later)):
             later[j] -= value * row[j]
         start += count - i
     for i in range(count - 1, -1, -1):
         start -= count - i
-        row, later, value = factor[start:], values[i:], values[i]
-        for j in range(1, len(later)):
-            value -= row[j] * later[j]
-        values[i] = value / row[0]
+        values[i] = (values[i] - _dot(factor[start + 1 :], values[i + 1 :])) / factor[start]
     return values
+
+
+@hot
+def _dot(long: Floats, short: Floats) -> float:
+    """In four sums, so that no addition waits for the one before."""
+    a = b = c = d = 0.0
+    for four in range(len(short) // 4):
+        k = 4 * four
+        a, b = a + long[k] * short[k], b + long[k + 1] * short[k + 1]
+        c, d = c + long[k + 2] * short[k + 2], d + long[k + 3] * short[k + 3]
+    for k in range(len(short) // 4 * 4, len(short)):
+        a += long[k] * short[k]
+    return a + b + c + d
