@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numba import njit
 
 from colonysim import Parameters, Scene, Simulation
-from colonysim.engine.mechanics.colony import arrange, skin_of
+from colonysim.engine.mechanics.colony import arrange
 from colonysim.engine.mechanics.forces import contact
 from colonysim.engine.state import CHEBYSHEV, EULER, PAIR, ROD, Physics
 from tests import plain_model
@@ -70,9 +70,8 @@ def test_neighbour_list_holds_every_close_pair_once(case4):
     ordered, pairs = listed_pairs(*trajectory.contact_arguments(simulation._state))
     found = sorted(tuple(sorted(ids)) for ids in zip(ordered["id"][pairs["i"]], ordered["id"][pairs["j"]], strict=True))
     lines = shapely.linestrings(plain_model.segments(cells))
-    i, j = np.nonzero(
-        np.triu(shapely.distance(lines[:, None], lines) < (1 + skin_of.py_func(EXACT)) * case4.diameter, 1)
-    )
+    reach = 2 * case4.diameter  # with a skin of one diameter
+    i, j = np.nonzero(np.triu(shapely.distance(lines[:, None], lines) < reach, 1))
     assert found == sorted(zip(cells.id[i], cells.id[j], strict=True))
 
 

@@ -41,12 +41,17 @@ def spread(medium: Medium, field: Floats, added: Floats, held: float, duration: 
     span = medium.over(duration)
     if not (span.edges.is_open or np.ptp(field) or added.any()):
         return field * math.exp(-span.loss)
-    whole = _after(span, field, added, held)
     if not span.edges.is_open or _suits_series(span):
-        return whole
+        after = _left_of(span, _change_over(span, field, added, held), _ERROR)
+        after += field
+        return after
+
+    def by_waves_after(span: Span, start: Floats, added: Floats) -> Floats:
+        return start + by_waves(span, _change_over(span, start, added, held))
+
     # The waves' edges lag. Richardson's extrapolation from two half spans cancels most of that.
-    half = medium.over(duration / 2)
-    finer = _after(half, _after(half, field, added / 2, held), added / 2, held)
+    whole, half = by_waves_after(span, field, added), medium.over(duration / 2)
+    finer = by_waves_after(half, by_waves_after(half, field, added / 2), added / 2)
     return np.clip(2 * finer - whole, min(finer.min(), held), max(finer.max(), held))  # at a large D it would overshoot
 
 
@@ -71,12 +76,9 @@ def _left_of(span: Span, source: Floats, error: float) -> Floats:
     return by_series(span, source, error) if _suits_series(span) else by_waves(span, source)
 
 
-def _after(span: Span, field: Floats, added: Floats, held: float) -> Floats:
+def _change_over(span: Span, field: Floats, added: Floats, held: float) -> Floats:
     edges = span.edges
-    change = _change(field, added, held, span.across, span.up, span.loss, edges.bottom_and_top, edges.left_and_right)
-    after = _left_of(span, change, _ERROR)
-    after += field
-    return after
+    return _change(field, added, held, span.across, span.up, span.loss, edges.bottom_and_top, edges.left_and_right)
 
 
 @kernel

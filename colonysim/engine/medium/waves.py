@@ -36,9 +36,15 @@ def by_waves(span: Span, source: Floats) -> Floats:
 
 def _in_a_closed_box(span: Span, source: Floats) -> Floats:
     up, across = map(_axis, source.shape)
-    waves = _to_waves(_to_waves(source, across).T, up)
-    waves *= _shares_by_part(span)
-    return _from_waves(_from_waves(waves, up).T, across)
+    along_rows = np.fft.rfft(source.take(across.order, axis=1))
+    along_rows *= across.turns
+    waves = np.fft.rfft(along_rows.view(np.float64).take(up.order, axis=0), axis=0)
+    waves *= up.turns[:, None]
+    waves.view(np.float64)[:] *= _shares_by_part(span)
+    waves *= up.turns.conj()[:, None]
+    along_rows = np.fft.irfft(waves, len(up.order), axis=0).take(up.back, axis=0).view(np.complex128)
+    along_rows *= across.turns.conj()
+    return np.fft.irfft(along_rows, len(across.order)).take(across.back, axis=1)
 
 
 @functools.lru_cache(maxsize=16)
@@ -47,20 +53,6 @@ def _axis(count: int) -> _Axis:
     numbers = np.arange(count // 2 + 1)
     turns = np.exp(-0.5j * np.pi * numbers / count)
     return _Axis(order, np.argsort(order), turns, np.column_stack([numbers, count - numbers]).ravel())
-
-
-def _to_waves(values: Floats, axis: _Axis) -> Floats:
-    """Of each row."""
-    waves = np.fft.rfft(values.take(axis.order, axis=1))
-    waves *= axis.turns
-    return waves.view(np.float64)
-
-
-def _from_waves(waves: Floats, axis: _Axis) -> Floats:
-    """It may use up the array."""
-    turned = np.ascontiguousarray(waves).view(np.complex128)
-    turned *= axis.turns.conj()
-    return np.fft.irfft(turned, len(axis.order)).take(axis.back, axis=1)
 
 
 def _shares(span: Span) -> Floats:
@@ -72,10 +64,10 @@ def _shares(span: Span) -> Floats:
 
 @functools.lru_cache(maxsize=12)
 def _shares_by_part(span: Span) -> Floats:
-    """The same, as `_in_a_closed_box` holds the waves."""
+    """The same, as `_in_a_closed_box` holds the waves: each row has a real and an imaginary part for each column."""
     shares = _shares(span)
     up, across = (_axis(count - 1).waves for count in shares.shape)
-    return shares.T.take(across, axis=0).take(up, axis=1)
+    return shares[up.reshape(-1, 1, 2), across.reshape(1, -1, 1)].reshape(len(up) // 2, -1)
 
 
 @functools.lru_cache(maxsize=12)
