@@ -1,9 +1,8 @@
 """Chemicals and rules: python -m tests.benchmarks.living
 
-Name the parts that you want, of `speed`, `diffusion`, `presets` and `reference`. All take about a quarter of an hour.
+Name the parts that you want, of `diffusion`, `presets` and `reference`. `against.py` times the presets.
 """
 
-import resource
 import sys
 import tempfile
 import time
@@ -16,40 +15,13 @@ import numpy as np
 from colonysim import Parameters, Scene, Simulation
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import PRESETS
-from colonysim.setup.variations import varied
 from tests import effects
 from tests.engine.test_living_reference import HALVED, ROWS, WITH_RULES, shares_of_the_margin
-
-ECOLI = Parameters.preset("ecoli")
-TARGETS = [  # a preset, its changed numbers, the limit, and the seeds
-    ("sectors", {}, {"until_cells": 2500}, 5),
-    ("duel", {}, {"until_time": 600}, 5),
-    ("sectors", {"agar": 720}, {"until_cells": 20_000}, 1),
-]
 
 
 def warm():
     for name in ("sectors", "duel"):
         Simulation(scene=Scene.preset(name)).run(until_time=3)
-
-
-def timed(scene, seed, limit):
-    warm()
-    start = time.process_time()
-    simulation = Simulation(ECOLI, seed, scene=scene).run(**limit)
-    seconds, peak = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    cells = simulation.cells()
-    return seconds, simulation.time / 60, len(cells), (cells.activity < 0.05).mean(), peak
-
-
-def speed():
-    print("| scene | CPU s | hours | cells | share under 0.05 of activity | peak MB |\n" + "|---" * 6 + "|")
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        for name, values, limit, seeds in TARGETS:
-            scene = varied(Scene.preset(name), values)
-            runs = np.array([pool.submit(timed, scene, seed, limit).result() for seed in range(1, seeds + 1)])
-            others = "{:.0f} | {:,.0f} | {:.2f} | {:.0f}".format(*np.median(runs[:, 1:], axis=0))
-            print(f"| {name} {values} | {runs[:, 0].min():.1f} to {runs[:, 0].max():.1f} | {others} |", flush=True)
 
 
 def diffusion():
@@ -95,6 +67,6 @@ def reference():
 
 if __name__ == "__main__":
     warm()
-    for part in (speed, diffusion, presets, reference):
+    for part in (diffusion, presets, reference):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -26,7 +26,7 @@ def timed(simulation, **limit):
 
 def colonies():
     print("| cells | seed | minutes | CPU s | overlap | peak MB |\n" + "|---" * 6 + "|")
-    for cells, seed in ((10_000, 1), (10_000, 2), (10_000, 3), (100_000, 1)):
+    for cells, seed in ((10_000, 1), (100_000, 1)):
         simulation = Simulation(STALLING, seed)
         seconds, peak = timed(simulation, until_cells=cells), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(f"| {cells:,} | {seed} | {simulation.time:.0f} | {seconds:.1f} | {simulation.overlap:.2f} | {peak:.0f} |")

@@ -115,7 +115,7 @@ def test_every_kind_of_run_has_the_plain_tables(tmp_path, words, status):
 @pytest.mark.parametrize(
     ("owner", "name", "call", "number"),
     [
-        (trajectory, "advance", 90, signal.SIGINT),
+        (trajectory, "advance", 45, signal.SIGINT),
         (recorder, "cells_rows", 20, signal.SIGTERM),
         (recorder.zlib, "crc32", 20, signal.SIGINT),  # a frame is in the file, and not yet marked
         (storage, "save", 1, signal.SIGTERM),

@@ -55,7 +55,8 @@ class Meter:
 
         count(beats, "account", rule_checks)
         count(waves, "_in_a_closed_box", lambda span, source: {"squares": 2 * source.size})
-        count(series, "_summed", lambda source, terms, *_: {"squares": source.size * len(terms) // 16})  # as long
+        # Sixteen terms take as long as one transform, and the copies around them as long as eight terms.
+        count(series, "_summed", lambda source, terms, *_: {"squares": source.size * (8 + len(terms)) // 16})
         count(waves, "_factored", lambda response, places, _: {"edge_pairs": len(places) ** 2})
         monkeypatch.setattr(foresight, "_descendants", counted_descendants)
         monkeypatch.setattr(trajectory, "advance", counted_advance)
