@@ -36,6 +36,7 @@ def test_imports_run_down_the_manuals_table():
     order = re.findall(r"`(\w+)/`", " ".join(rows))
     order[order.index("engine") + 1 : order.index("engine") + 1] = [
         "engine.biology",
+        "engine.medium",
         "engine.mechanics",
         "engine.setting",
         "engine.state",

@@ -14,6 +14,7 @@ Integers = NDArray[np.int64]
 Records = np.ndarray  # a structured array of one of the layouts below
 
 MAX_CELLS = 100_000
+LONGEST_FRAME = 0.12  # in units of 1/g; no step goes beyond a frame
 FIRST_STEP, AT_REST = 1e-3, 0.0
 MOMENTUM, CHEBYSHEV, EULER = range(3)  # the methods of `steps`, in the order of `experiment.SOLVERS`
 

@@ -120,7 +120,6 @@ def write_masks(
             yield frame
             progress(done, looked_at + count)
 
-    names = Labels(max(kept[-1].born, trajectory.at((count - 1) * trajectory.spacing).born))
     about = {
         "axes": "YX",
         "PhysicalSizeX": pixel,
@@ -129,6 +128,7 @@ def write_masks(
         "TimeIncrementUnit": "min",
     }
     with new_folder(folder) as temporary:
+        names = Labels(max(kept[-1].born, trajectory.at((count - 1) * trajectory.spacing).born))
         view = _view(observer, every_frame() if looked_at else kept, pixel)
         for number, frame in zip(range(count), trajectory.every_frame(state), strict=False):
             labels, mothers = names.next_frame(frame.by_id())

@@ -7,11 +7,12 @@ import numpy as np
 from colonysim.engine.mechanics.forces import contact
 from colonysim.engine.mechanics.forces.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, response, smoothing
 from colonysim.engine.mechanics.neighbours import bin_points, find_pairs, length
-from colonysim.engine.mechanics.pace import LONGEST_FRAME, SETTLING, has_long_steps, pace_of
+from colonysim.engine.mechanics.pace import SETTLING, has_long_steps, pace_of
 from colonysim.engine.state import (
     BODY,
     CELL,
     EULER,
+    LONGEST_FRAME,
     PAIR,
     ROD,
     Dish,

@@ -10,7 +10,6 @@ from colonysim.engine.state import MOMENTUM, Physics
 from colonysim.support.jit import hot
 
 SETTLING = 0.01  # in units of 1/g: so young a cell still overlaps from its turn at birth
-LONGEST_FRAME = 0.12  # likewise; no step goes beyond a frame
 
 
 class Pace(NamedTuple):
