@@ -10,7 +10,7 @@ from colonysim.pictures.thumbnail import thumbnail
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import ALL_SCENES
 from colonysim.studies.runs import Task, grow
-from colonysim.ui.visitor.showings import scene_colour
+from colonysim.ui.visitor.scene_defaults import scene_colour
 
 FOLDER = Path(colonysim.__file__).parent / "ui/browser/scenes"
 ASPECT = 3 / 2

@@ -3,7 +3,7 @@
 import functools
 import math
 
-from colonysim.player.reel import reel_of
+from colonysim.player.playback import playback_of
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.outcomes import outcome_of
@@ -27,11 +27,13 @@ REASONED = {
 
 
 def outcomes(lesson, experiments, seed):
-    reels = [reel_of(experiment.replace(seed=seed)) for experiment in experiments]
-    end = lesson.minutes or min(reel.time_of(lesson.cells) for reel in reels)
-    grown = [outcome_of(reel, end, math.inf) for reel in reels]
-    assert all(reel.last_time > end for reel in reels), "it is crushed"
-    assert all(reel.reached_at(LIMITS.cells // len(reels)) > end for reel in reels), "the page would stop it"
+    playbacks = [playback_of(experiment.replace(seed=seed)) for experiment in experiments]
+    end = lesson.minutes or min(playback.time_of(lesson.cells) for playback in playbacks)
+    grown = [outcome_of(playback, end, math.inf) for playback in playbacks]
+    assert all(playback.last_time > end for playback in playbacks), "it is crushed"
+    assert all(playback.reached_at(LIMITS.cells // len(playbacks)) > end for playback in playbacks), (
+        "the page would stop it"
+    )
     return grown
 
 

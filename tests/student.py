@@ -17,8 +17,8 @@ TICK = 0.1
 class Student(Socket):
     def __init__(self, server, query=""):
         super().__init__(server)
-        self.query, self.state, self.notices = query, {"handled": 0, "fed": 0}, []
-        self.time, self.speed, self.cue, self.film = None, 15, "", None
+        self.query, self.state, self.notices = query, {"handled": 0, "answered": 0}, []
+        self.time, self.speed, self.cue, self.playback = None, 15, "", None
         self.held, self.stand_in = set(), set()  # the times of keyframes: of the colony, and of the one before steering
         self.played = self.waited = self.unsteered = 0.0  # seconds: in all; without a picture; on the stand-in
         self.received = set()  # the kinds of things that packets have held
@@ -71,10 +71,10 @@ class Student(Socket):
             if self.time >= self.state["end"]:
                 self.act(at_the_end)
             elif last > next_move:
-                self._moved, next_move = (last, self.film), next_move + move_every
+                self._moved, next_move = (last, self.playback), next_move + move_every
                 self.act("set", "A", f"{random.uniform(0.3, 0.7):.3f}")
-            elif self.state["fed"] >= self.sent and self._missing(ahead := self.lead + self.reserve):
-                self.act("want", {self.film: self._missing(ahead + 1)}, False)
+            elif self.state["answered"] >= self.sent and self._missing(ahead := self.lead + self.reserve):
+                self.act("want", {self.playback: self._missing(ahead + 1)}, False)
 
     def _reach(self, held):
         """The last keyframe that it can play on to."""
@@ -107,20 +107,23 @@ class Student(Socket):
             self.notices += packet.get("notices", [])
             if packet.get("state", {}).get("handled") == self.sent and self.first_colony:
                 self._delay += 0.3 * (perf_counter() - self._sent_at - self._delay)
-            if "cue" in packet or "films" in packet:
+            if "cue" in packet or "playbacks" in packet:
                 self._resting_since = perf_counter()
-            for film in packet.get("films", [])[:1]:
-                self._is_living = bool(film.get("living"))
-                self.film, self.stand_in = film["key"], (self.stand_in or self.held) if film.get("since") else set()
-                self.held = {time for time in self.held if time <= film.get("since", -1)}
-            self.held |= {frame["time"] for frame in packet.get("frames", []) if frame["film"] == self.film}
+            for playback in packet.get("playbacks", [])[:1]:
+                self._is_living = bool(playback.get("living"))
+                self.playback, self.stand_in = (
+                    playback["key"],
+                    (self.stand_in or self.held) if playback.get("since") else set(),
+                )
+                self.held = {time for time in self.held if time <= playback.get("since", -1)}
+            self.held |= {frame["time"] for frame in packet.get("frames", []) if frame["playback"] == self.playback}
             self.most_cells = max([self.most_cells, *(frame["x"]["$"][2] for frame in packet.get("frames", []))])
-            for news in packet.get("readings", []):
-                self.read_until = news["readings"][-1][0]
+            for news in packet.get("curve_points", []):
+                self.read_until = news["curve_points"][-1][0]
             if cue := packet.get("cue"):
                 self.cue, self.time, self.speed = cue["name"], cue.get("time", self.time), cue.get("speed", self.speed)
             if self.time is not None and self._reach(self.held) >= self.time:
                 self.first_colony = self.first_colony or perf_counter() - self._opened
-                if self._moved and self._moved[1] != self.film:
+                if self._moved and self._moved[1] != self.playback:
                     self.delays.append(perf_counter() - self._moved[0])
                     self._moved = None

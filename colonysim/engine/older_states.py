@@ -60,7 +60,7 @@ class Gap(NamedTuple):
 
 def after_new_events(state: State, earlier: Experiment, experiment: Experiment) -> State | None:
     """A state of the earlier experiment, after the events that the other adds at its time; None if it lacks any."""
-    done, wanted = earlier.deeds_at(state.time), experiment.deeds_at(state.time)
+    done, wanted = earlier.all_events_at(state.time), experiment.all_events_at(state.time)
     if wanted[: len(done)] != done:
         return None
     if state.life is None and experiment.living_from == state.time:  # a first `set_cells`, which comes alone

@@ -9,7 +9,7 @@ from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import ON_SLIDERS, OURS, PRESETS, QUANTITIES, describe, in_use, plain_number, preset_of
 from colonysim.setup.scene import ALL_SCENES, CHEMISTRY, COLONY, Scene, is_living, origin, parts, split_name
 
-DEEDS = {
+EVENT_WORDS = {
     "add_cell": "cell",
     "remove_cells": "cut",
     "add_wall": "wall",
@@ -39,15 +39,15 @@ def steering(experiment: Experiment, time: float) -> str:
 
 
 def by_hand(experiment: Experiment, time: float) -> str:
-    deeds = counted_deeds([event for event in experiment.events if event.time <= time])
-    return f"by hand: {deeds}" if deeds else ""
+    counted = counted_events([event for event in experiment.events if event.time <= time])
+    return f"by hand: {counted}" if counted else ""
 
 
-def counted_deeds(events: Sequence[Event]) -> str:
+def counted_events(events: Sequence[Event]) -> str:
     """As in "2 cuts, 1 wall"."""
     kinds = [event.kind for event in events]
     return ", ".join(
-        f"{count} {word}{'s' * (count > 1)}" for kind, word in DEEDS.items() if (count := kinds.count(kind))
+        f"{count} {word}{'s' * (count > 1)}" for kind, word in EVENT_WORDS.items() if (count := kinds.count(kind))
     )
 
 
@@ -58,9 +58,9 @@ def marks_of(experiment: Experiment, until: float) -> list[tuple[float, str]]:
         for time, key, value in experiment.changes
         if key != "Y"  # which only follows other sliders
     ]
-    for deed in experiment.deeds:
-        if deed.time > 0 or deed in experiment.events:  # what a scene pours at its very start is simply there
-            steps.append((deed.time, deed.kind, deed.values[0] if deed.kind == "pour" else DEEDS[deed.kind]))
+    for event in experiment.all_events:
+        if event.time > 0 or event in experiment.events:  # what a scene pours at its very start is simply there
+            steps.append((event.time, event.kind, event.values[0] if event.kind == "pour" else EVENT_WORDS[event.kind]))
     steps = [step for step in steps if step[0] <= until]
     words: dict[float, list[str]] = {}
     for index, (time, key, label) in enumerate(steps):

@@ -1,4 +1,4 @@
-"""Chemicals in a figure: one of the medium as a wash under the cells, and any as the cells' own colour."""
+"""Chemicals in a figure: one of the medium as a background under the cells, and any as the cells' own colour."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from colonysim.setup.chemistry import in_medium, subject_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, squares_of
 
-STRONGEST_POUR = 10  # times a chemical's top, as in `player/browser/wash.js`
+STRONGEST_POUR = 10  # times a chemical's top, as in `player/browser/background.js`
 
 
 class Scale(NamedTuple):
@@ -19,7 +19,7 @@ class Scale(NamedTuple):
 
     name: str
     top: float
-    is_exceeded: bool = False  # by a pour; its wash then darkens on by factors, as in `wash.js`
+    is_exceeded: bool = False  # by a pour; its background then darkens on by factors, as in `background.js`
     is_highest: bool = False  # whether `top` is the highest level in the picture
 
     @classmethod
@@ -44,13 +44,13 @@ class Scale(NamedTuple):
     def shades(self, levels: np.ndarray) -> np.ndarray:
         return np.clip(levels / (self.top or 1.0), 0, 1)
 
-    def wash_shades(self, levels: np.ndarray) -> np.ndarray:
+    def background_shades(self, levels: np.ndarray) -> np.ndarray:
         """1 at the top, and 2 at the strongest pour."""
         if not self.is_exceeded:
             return self.shades(levels)
         return self.shades(levels) + np.log(np.clip(levels / self.top, 1, STRONGEST_POUR)) / np.log(STRONGEST_POUR)
 
-    def wash_ticks(self) -> tuple[str, ...]:
+    def background_ticks(self) -> tuple[str, ...]:
         """One for each whole shade."""
         return ("0", f"{self.top:g}", f"{STRONGEST_POUR * self.top:g}+") if self.is_exceeded else self.ticks()
 
@@ -62,20 +62,22 @@ def shared_scales(experiments: Sequence[Experiment]) -> dict[str, Scale]:
     """The page's, by chemical, so that a shade means the same level in all of these colonies."""
     scales = [Scale.of(name, experiment) for experiment in experiments for name in experiment.scene.chemicals]
     highest = {scale.name: scale for scale in sorted(scales)}
-    pours = [deed.values for experiment in experiments for deed in experiment.deeds if deed.kind == "pour"]
+    pours = [event.values for experiment in experiments for event in experiment.all_events if event.kind == "pour"]
     for name, level, *_ in pours:
         if level > 1.05 * highest[name].top:  # a top has two digits, so a scene's own pour may lie a little above it
             highest[name] = highest[name]._replace(is_exceeded=True)
     return highest
 
 
-class Wash(NamedTuple):
+class Background(NamedTuple):
     scale: Scale
     levels: np.ndarray
     box: Box
 
 
-def wash_of(scene: Scene, state: State, name: str | None, scales: Mapping[str, Scale] | None) -> Wash | None:
+def background_of(
+    scene: Scene, state: State, name: str | None, scales: Mapping[str, Scale] | None
+) -> Background | None:
     """Of that chemical, if the medium has it; by default of its first."""
     names = in_medium(scene.chemicals)
     if name is None and names:
@@ -84,4 +86,4 @@ def wash_of(scene: Scene, state: State, name: str | None, scales: Mapping[str, S
         return None
     assert state.life is not None
     levels = state.life.fields[names.index(name)].astype(np.float32)
-    return Wash(scales[name] if scales else Scale.of_levels(name, levels, scene), levels, squares_of(scene).box())
+    return Background(scales[name] if scales else Scale.of_levels(name, levels, scene), levels, squares_of(scene).box())

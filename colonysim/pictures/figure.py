@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from colonysim.engine.state import Floats
-from colonysim.pictures.chemicals import Wash
+from colonysim.pictures.chemicals import Background
 from colonysim.pictures.colours import COLOURINGS, DEAD, Colouring, faded
 from colonysim.pictures.overlays import draw_overlays
 from colonysim.pictures.still import Still
@@ -24,7 +24,9 @@ from colonysim.support.files import replacing
 Bounds = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
 INK = "#26313d"
-WASH = LinearSegmentedColormap.from_list("wash", ["#ffffff", "#b0c3e6", "#5c88e5"], N=511)  # for shades of 0 to 2
+BACKGROUND = LinearSegmentedColormap.from_list(
+    "background", ["#ffffff", "#b0c3e6", "#5c88e5"], N=511
+)  # for shades of 0 to 2
 CAPTION_WIDTH = 75  # characters
 _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
@@ -36,12 +38,19 @@ def outlines(rods: Rods) -> list[Floats]:
     return list(np.stack([points.real, points.imag], axis=-1))
 
 
-def _draw_wash(axes: Any, wash: Wash) -> None:
-    left, bottom, right, top = wash.box
+def _draw_background(axes: Any, background: Background) -> None:
+    left, bottom, right, top = background.box
     place = {"extent": (left, right, bottom, top), "origin": "lower", "aspect": "auto", "zorder": 0}
-    axes.imshow(wash.scale.wash_shades(wash.levels), WASH, vmin=0, vmax=2, interpolation="bilinear", **place)
+    axes.imshow(
+        background.scale.background_shades(background.levels),
+        BACKGROUND,
+        vmin=0,
+        vmax=2,
+        interpolation="bilinear",
+        **place,
+    )
     axes.add_artist(
-        Rectangle((left, bottom), right - left, top - bottom, fill=False, color=WASH(0.5), lw=0.6, zorder=0)
+        Rectangle((left, bottom), right - left, top - bottom, fill=False, color=BACKGROUND(0.5), lw=0.6, zorder=0)
     )
 
 
@@ -61,8 +70,8 @@ def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar:
         PolyCollection(outlines(rods), facecolors=faces, edgecolors=edges, linewidths=min(0.8, 0.07 * cell_points)),
         autolim=False,
     )
-    if still.wash:
-        _draw_wash(axes, still.wash)
+    if still.background:
+        _draw_background(axes, still.background)
     x, y = (left + right - width) / 2, (bottom + top - height) / 2
     axes.set(xlim=(x, x + width), ylim=(y, y + height))
     axes.set_axis_off()
@@ -118,21 +127,23 @@ def draw_living_legend(figure: Any, stills: Sequence[Still]) -> None:
     if keys:
         place = {"loc": "center left", "bbox_to_anchor": (0.015, 0.062), "ncols": 3, "columnspacing": 1}
         figure.legend(handles=keys, frameon=False, labelcolor=INK, **place)
-    if wash := next((still.wash for still in stills if still.wash), None):
-        label = f"{wash.scale.name} in the medium"
+    if background := next((still.background for still in stills if still.background), None):
+        label = f"{background.scale.name} in the medium"
         figure.text(0.755, 0.062, label, color=INK, ha="right", va="center", parse_math=False)
         ramp = figure.add_axes((0.77, 0.05, 0.19, 0.025), yticks=[])
-        ticks = wash.scale.wash_ticks()
-        ramp.imshow([np.linspace(0, len(ticks) - 1, 64)], WASH, vmin=0, vmax=2, extent=(0, 1, 0, 1), aspect="auto")
+        ticks = background.scale.background_ticks()
+        ramp.imshow(
+            [np.linspace(0, len(ticks) - 1, 64)], BACKGROUND, vmin=0, vmax=2, extent=(0, 1, 0, 1), aspect="auto"
+        )
         ramp.set_xticks(np.linspace(0, 1, len(ticks)), ticks, color=INK)
-        ramp.spines[:].set_color(WASH(0.5))
+        ramp.spines[:].set_color(BACKGROUND(0.5))
 
 
 def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None, lines: int = 0) -> bytes:
     """The figure as `png`, `svg` or raw `rgba` bytes. It has room for a caption of so many `lines`, at least."""
     figure = Figure(figsize=_SIZE, dpi=dpi)
     caption = wrapped(still.caption, CAPTION_WIDTH)
-    # A wash fills the axes, so they keep clear of the words and the legends.
+    # A background fills the axes, so they keep clear of the words and the legends.
     bottom, top = (0.1, 0.82) if still.has_key() else (0.03, 0.85)
     top = max(min(top, 0.95 - 0.033 * max(lines, caption_lines(still))), 0.5)
     draw_cells(figure.add_axes((0, bottom, 1, top - bottom)), still, bounds)

@@ -161,10 +161,10 @@ def _name_marks(axes: Any, marks: Sequence[Point], x: str, name: str) -> None:
     taken = [Bbox([centre, centre]).padded(3 * points) for centre in centres if np.isfinite(centre).all()]
     unsaid = Counter((point["time"], point["label"]) for point in marks)
     for point in sorted(marks, key=lambda point: point[x]):
-        deed = point["time"], point["label"]
-        if deed not in unsaid or not np.isfinite([point[x], point.get(name, np.nan)]).all():
+        mark = point["time"], point["label"]
+        if mark not in unsaid or not np.isfinite([point[x], point.get(name, np.nan)]).all():
             continue
-        colour = INK if unsaid.pop(deed) > 1 else point["colour"]
+        colour = INK if unsaid.pop(mark) > 1 else point["colour"]
         across, up = to_shares.transform((point[x], point[name]))
         words = {"ha": "right" if across > 0.6 else "center", "va": "center", "size": 8, "parse_math": False}
         label = axes.annotate(

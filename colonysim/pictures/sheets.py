@@ -24,7 +24,7 @@ from colonysim.pictures.still import Still
 _DPI = 200
 _DECIMALS = {"d2": 3, "living": 0, "surviving_founders": 0}
 _STAGE, _CURVES, _FURTHER = 8.0, 4.0, 3.2  # the widths of a sheet's columns, in inches
-_GAP = 0.008  # of the stage's width, between one pane's wash and the next
+_GAP = 0.008  # of the stage's width, between one pane's background and the next
 _LINE, _LEGEND = 0.17, 1.05  # the heights of a caption's line and of the colours' legend, in inches
 
 

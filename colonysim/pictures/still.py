@@ -8,7 +8,7 @@ import numpy as np
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Floats, State
 from colonysim.pictures.captions import run_caption
-from colonysim.pictures.chemicals import Scale, Wash, wash_of
+from colonysim.pictures.chemicals import Background, Scale, background_of
 from colonysim.pictures.colours import COLOURINGS, DEAD, REPORTER, faded, first_branches, paint, palette, shades
 from colonysim.pictures.dish import Box, DishLines, dish_lines
 from colonysim.pictures.family import Family, is_member
@@ -33,7 +33,7 @@ class Still(NamedTuple):
     dish: DishLines = DishLines()
     strains: int = 1
     is_dead: np.ndarray | None = None  # only in a living dish
-    wash: Wash | None = None  # likewise
+    background: Background | None = None  # likewise
     is_stalled: np.ndarray | None = None  # they are faded; None if the colour is a scale, or no cell can stall
     reporter: Scale | None = None  # if the colour is a chemical; the `shades` are then its levels
     is_lit: np.ndarray | None = None  # if a family is; all other cells are then pale
@@ -61,7 +61,7 @@ class Still(NamedTuple):
         return [colour if is_lit else faded(colour, _UNLIT_FADE) for colour, is_lit in pairs]
 
     def has_key(self) -> bool:
-        """Whether it needs a strip under the cells, for the wash's legend or the key of the stalled and the dead."""
+        """Whether it needs a strip below, for the background's legend or the key of stalled and dead cells."""
         return self.is_dead is not None or self.is_stalled is not None
 
 
@@ -99,16 +99,19 @@ def still_of(
     if (experiment.is_living or experiment.can_stall) and not reporter and COLOURINGS[look.colour].legend != "ramp":
         still = still._replace(is_stalled=(cells["activity"] < _STALLED) & ~is_dead)
     if experiment.is_living:
-        still = still._replace(is_dead=is_dead, wash=wash_of(scene, state, look.chemical, scales))
+        still = still._replace(is_dead=is_dead, background=background_of(scene, state, look.chemical, scales))
     return still
 
 
 def on_one_scale(stills: list[Still]) -> list[Still]:
     """The highest of theirs, so that a shade means the same level throughout a movie."""
     reporter = max((still.reporter for still in stills if still.reporter), default=None)
-    of_wash = max((still.wash.scale for still in stills if still.wash), default=Scale("", 0))
+    of_background = max((still.background.scale for still in stills if still.background), default=Scale("", 0))
     return [
-        still._replace(reporter=reporter, wash=still.wash and still.wash._replace(scale=of_wash)) for still in stills
+        still._replace(
+            reporter=reporter, background=still.background and still.background._replace(scale=of_background)
+        )
+        for still in stills
     ]
 
 

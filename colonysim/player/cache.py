@@ -1,10 +1,10 @@
-"""What a reel keeps though it could compute it again, and how that is made to fit an allowance of memory."""
+"""What a playback keeps though it could compute it again, and how that is made to fit an allowance of memory."""
 
 import math
 
 from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
-from colonysim.player.chronicle import Pedigree
+from colonysim.player.frame_log import Pedigree
 from colonysim.player.keyframes import Keyframe
 
 _MOST_KEYFRAME_BYTES = 16e6  # a whole living preset
@@ -13,8 +13,8 @@ _BYTES_A_CELL, _BYTES_A_KEYFRAME = 64, 5000  # in a keyframe's arrays, and aroun
 _KEYFRAMES_SHARE = 0.25  # of an allowance that is too small for everything
 
 
-class Cache:
-    """A trajectory's frames, and what is made of them. Only the holder of the reel's lock may change it."""
+class FrameCache:
+    """A trajectory's frames, and what is made of them. Only the holder of the playback's lock may change it."""
 
     def __init__(self, trajectory: Trajectory, pedigree: Pedigree) -> None:
         """It neither counts nor thins the frames until the trajectory's `stored_until`."""
@@ -82,5 +82,5 @@ def without_medium(state: State) -> State:
 
 
 def _weight(frame: Keyframe) -> int:
-    washes = sum(levels.nbytes for patch in frame.get("patches", ()) for levels in patch["levels"])
-    return _BYTES_A_KEYFRAME + _BYTES_A_CELL * len(frame["id"]) + washes
+    backgrounds = sum(levels.nbytes for patch in frame.get("patches", ()) for levels in patch["levels"])
+    return _BYTES_A_KEYFRAME + _BYTES_A_CELL * len(frame["id"]) + backgrounds

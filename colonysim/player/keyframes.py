@@ -1,6 +1,6 @@
 """What the browser is told of a colony. `browser/types.d.ts` has the same layouts.
 
-A keyframe is a computed state. What never changes in a cell's life travels once, in `lives`.
+A keyframe is a computed state. What never changes in a cell's life travels once, in `birth_records`.
 """
 
 import math
@@ -31,7 +31,7 @@ _D2_RESOLUTION = 1e-13
 _DRAWN = ("x", "y", "angle", "length", "pressure")
 # A living dish has many cells. Rounded to so many steps in a µm, a radian or a kPa, they compress better.
 _LIVING_STEPS = np.array([[64], [64], [128], [64], [4]], np.float32)
-_LIFE_FIELDS = {
+_BIRTH_FIELDS = {
     "birth": "<f8",
     "id": "<u4",
     "parent": "<i4",
@@ -43,7 +43,7 @@ _LIFE_FIELDS = {
     "strain": "u1",
     "path": "u1",
 }
-LIFE = np.dtype(list(_LIFE_FIELDS.items()))
+BIRTH_RECORD = np.dtype(list(_BIRTH_FIELDS.items()))
 
 
 def keyframe_step(widest: float, speed: float) -> float:
@@ -55,20 +55,21 @@ def keyframe_step(widest: float, speed: float) -> float:
 
 
 @kernel
-def lives_of(cells: Records, rows: Integers) -> Records:
-    lives = np.empty(len(rows), LIFE)
+def birth_records_of(cells: Records, rows: Integers) -> Records:
+    birth_records = np.empty(len(rows), BIRTH_RECORD)
     for k in range(len(rows)):
-        cell, life = cells[rows[k]], lives[k]
-        life.id, life.parent, life.birth, life.line = cell.id, cell.parent, cell.birth, cell.birth_length
-        life.rate, life.generation, life.poleAge = cell.rate, cell.generation, cell.pole_age
-        life.founder, life.strain, life.path = cell.founder, cell.strain, cell.path
-    return lives
+        cell, record = cells[rows[k]], birth_records[k]
+        record.id, record.parent, record.birth, record.line = cell.id, cell.parent, cell.birth, cell.birth_length
+        record.rate, record.generation, record.poleAge = cell.rate, cell.generation, cell.pole_age
+        record.founder, record.strain, record.path = cell.founder, cell.strain, cell.path
+    return birth_records
 
 
 @kernel
 def _snapshot(state: State, dish: Dish, physics: Physics, has_mean_pressure: bool, has_shape: bool) -> tuple[Any, ...]:
     """In order of id: the ids, the `_DRAWN` columns, and order and activity as bytes. Then the shape, the overlap
-    and the lives. These are `Observer.table` and `measure` in one call, as a class needs 700 keyframes a second.
+    and the birth records. These are `Observer.table` and `measure` in one call, as a class needs 700 keyframes a
+    second.
     """
     count, rows = len(state.cells), rows_by_id(state.cells)
     pressures, overlap = squeeze(state, dish, physics)
@@ -88,13 +89,13 @@ def _snapshot(state: State, dish: Dish, physics: Physics, has_mean_pressure: boo
         order = local_order(x, y, angle, line)
     for k in range(count):
         shades[0, k] = int(255 * (2 * order[k] - 1) + 0.5)
-    return ids, drawn, shades, shape, overlap, lives_of(state.cells, rows)
+    return ids, drawn, shades, shape, overlap, birth_records_of(state.cells, rows)
 
 
 def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
-    """Its `values` are a lone colony's `Shape`, or else its `readable_values`. The `lives` are for the server alone."""
+    """Its `values` are a lone colony's `Shape`, or else its `readable_values`. `birth_records` are not sent."""
     trajectory, lone = observer.trajectory, is_lone(observer.trajectory.experiment.scene)
-    ids, drawn, (order, activity), shape, overlap, lives = _snapshot(
+    ids, drawn, (order, activity), shape, overlap, birth_records = _snapshot(
         *trajectory.contact_arguments(state), trajectory.shows_mean_pressure(state), lone
     )
     if state.life is not None:
@@ -107,7 +108,7 @@ def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
         "activity": activity,
         "values": (_rounded(shape) if len(ids) else None) if lone else readable_values(observer, state),
         "d2": d2_text(observer.d2(state)),
-        "lives": lives,
+        "birth_records": birth_records,
         **({} if state.life is None else dish.columns(state)),
     }
     overlap = CRUSHING_OVERLAP if state is trajectory.end else overlap
@@ -144,8 +145,8 @@ def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
     return rings
 
 
-def life_columns(lives: Records) -> dict[str, np.ndarray]:
-    return {name: lives[name] for name in _LIFE_FIELDS}
+def birth_columns(birth_records: Records) -> dict[str, np.ndarray]:
+    return {name: birth_records[name] for name in _BIRTH_FIELDS}
 
 
 def d2_text(d2: float | None) -> str:

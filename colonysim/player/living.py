@@ -1,6 +1,6 @@
 """What a keyframe holds of a living dish: each cell's strain, levels and trouble, and the medium, coarsely.
 
-A level is a byte, out of its chemical's `top`, which is the same throughout a film. The browser smooths the medium.
+A level is a byte, out of its chemical's `top`, which is the same throughout a playback. The browser smooths the medium.
 """
 
 import math
@@ -83,7 +83,7 @@ class LivingDish:
         return {
             "box": [left, bottom, left + squares.width * int(across[-1]), bottom + squares.height * int(up[-1])],
             "columns": len(across) - 1,
-            "levels": [_wash((each / counts).ravel(), top) for each, top in zip(sums, self._tops, strict=False)],
+            "levels": [_background((each / counts).ravel(), top) for each, top in zip(sums, self._tops, strict=False)],
         }
 
 
@@ -108,7 +108,7 @@ def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
     return rows, window(x, squares.left, squares.width, squares.columns)
 
 
-def _wash(levels: Floats, top: float) -> np.ndarray:
+def _background(levels: Floats, top: float) -> np.ndarray:
     """In the steps of `_bytes`, but up to the strongest pour, which takes two bytes."""
     steps = (np.clip(levels / top, 0, STRONGEST_POUR) * 255 + 0.5).astype("<u2")
     return steps if steps.max() > 255 else steps.astype("u1")

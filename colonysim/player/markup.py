@@ -14,7 +14,7 @@ from bokeh.document import Document
 from bokeh.embed import components
 from markupsafe import Markup
 
-from colonysim.pictures.captions import DEEDS
+from colonysim.pictures.captions import EVENT_WORDS
 from colonysim.pictures.colours import COLOURINGS, REPORTER, SERIES, STRAINS, palette
 from colonysim.pictures.look import DEFAULT_SPEED, SPEEDS, Look
 from colonysim.pictures.plotted import COLUMNS
@@ -81,7 +81,7 @@ def player_constants() -> dict[str, Any]:
         "strainNames": list(STRAINS),
         "symbols": {name: QUANTITIES[name].symbol for name in (*ON_SLIDERS, *GROWTH_LAWS)},
         "census": COLUMNS,
-        "deeds": DEEDS,
+        "eventWords": EVENT_WORDS,
         "reporter": REPORTER,
         "labels": {name: QUANTITIES[name].label for name in ON_SLIDERS},
         "off": {name: json_number(QUANTITIES[name].default) for name in OURS},

@@ -17,11 +17,11 @@ from colonysim.pictures.captions import dish_labels, run_caption, species_labels
 from colonysim.pictures.colours import usual_colouring
 from colonysim.pictures.look import Look, usual_speed
 from colonysim.player.curves import real_colonies
-from colonysim.player.feed import Feed
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.markup import player_constants, templates
 from colonysim.player.packets import Packet, pack
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
+from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import PRESETS, nearest_preset
 from colonysim.support.files import write_text
@@ -65,40 +65,40 @@ def replay(
 ) -> Replay:
     """These colonies side by side, from their first cell to `until`. It uses the trajectories up: give it copies.
 
-    `view` is what else the page shows, such as its ghosts and labels: see `View` in `browser/types.d.ts`.
+    `view` is what else the page shows, such as its earlier runs and labels: see `View` in `browser/types.d.ts`.
     """
-    reels = [Reel(trajectory) for trajectory in trajectories]
-    experiments = [reel.experiment for reel in reels]
-    step = replay_step(reels)
+    playbacks = [Playback(trajectory) for trajectory in trajectories]
+    experiments = [playback.experiment for playback in playbacks]
+    step = replay_step(playbacks)
     sampled = _times(until, max(step, until / 1000))
-    cells = sum(reel.count_at(time) for reel in reels for time in sampled) * max(1, until / step / 1000)
+    cells = sum(playback.count_at(time) for playback in playbacks for time in sampled) * max(1, until / step / 1000)
     if cells > MOST_CELLS:
         raise ValueError(
             f"This run is too long for one file: its frames hold {cells:,.0f} cells, and the limit is {MOST_CELLS:,}. "
             "Make a movie of it instead."
         )
     times = _times(until, step / 3 if 3 * cells <= FINE_CELLS else step)
-    feed = Feed()
-    packet: Packet = {**feed.show(reels), "lives": [], "frames": [], "readings": []}
-    feed.want({reel.key: times for reel in reels})
-    while feed.busy:
-        for name, part in feed.packet(math.inf).items():
+    sender = KeyframeSender()
+    packet: Packet = {**sender.show(playbacks), "birth_records": [], "frames": [], "curve_points": []}
+    sender.want({playback.key: times for playback in playbacks})
+    while sender.busy:
+        for name, part in sender.packet(math.inf).items():
             packet[name] += part
-        progress(len(packet["frames"]), len(times) * len(reels))
+        progress(len(packet["frames"]), len(times) * len(playbacks))
     # Only what the file can show: the envelope is computed by a server.
     look = dataclasses.replace(
         look or Look(usual_colouring(experiments[0].scene)), envelope=False, bare=False, theme="auto"
     )
     labels = zip(species_labels(experiments), dish_labels([each.scene for each in experiments]), strict=True)
     packet["view"] = {
-        "end": min(until, *(reel.last_time for reel in reels)),
-        "spacing": min(reel.widest_gap for reel in reels),
+        "end": min(until, *(playback.last_time for playback in playbacks)),
+        "spacing": min(playback.widest_gap for playback in playbacks),
         "species": [" · ".join(filter(None, parts)) for parts in labels],
         "real": real_colonies(
             PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
             any(experiment.is_cohesive for experiment in experiments),
         ),
-        "speed": _speed(reels),
+        "speed": _speed(playbacks),
         **dataclasses.asdict(look),
         **(view or {}),
     }
@@ -115,14 +115,17 @@ def replay(
     return Replay(page)
 
 
-def replay_step(reels: Sequence[Reel]) -> float:
+def replay_step(playbacks: Sequence[Playback]) -> float:
     """Minutes between its keyframes, unless the colonies are very small."""
-    widest, spacing = min(reel.widest_gap for reel in reels), min(reel.spacing for reel in reels)
-    return max(keyframe_step(widest, _speed(reels)), spacing)
+    widest, spacing = (
+        min(playback.widest_gap for playback in playbacks),
+        min(playback.spacing for playback in playbacks),
+    )
+    return max(keyframe_step(widest, _speed(playbacks)), spacing)
 
 
-def _speed(reels: Sequence[Reel]) -> float:
-    return usual_speed(reels[0].experiment.scene) * min(reel.spacing for reel in reels) / 3
+def _speed(playbacks: Sequence[Playback]) -> float:
+    return usual_speed(playbacks[0].experiment.scene) * min(playback.spacing for playback in playbacks) / 3
 
 
 def _times(until: float, step: float) -> list[float]:

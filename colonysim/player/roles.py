@@ -2,7 +2,7 @@
 
 from colonysim.pictures.captions import has_own_chemistry, strain_name
 from colonysim.pictures.still import Still
-from colonysim.player.pace import traits_in_words, traits_of
+from colonysim.player.strain_traits import traits_in_words, traits_of
 from colonysim.setup.chemistry import Entry, subject_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, origin

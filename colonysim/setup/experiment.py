@@ -174,7 +174,7 @@ class Experiment:
         return self.living_from < math.inf
 
     @functools.cached_property
-    def deeds(self) -> tuple[Event, ...]:
+    def all_events(self) -> tuple[Event, ...]:
         """The scene's own pouring of each chemical, and the events, in order of time."""
         return tuple(sorted([*self._scene_pours, *self.events], key=lambda event: event.time))
 
@@ -220,11 +220,11 @@ class Experiment:
         return self._changes.last_time(math.inf)
 
     def next_event(self, time: float) -> float:
-        """When the first of the `deeds` after this time happens."""
+        """When the first of the `all_events` after this time happens."""
         return min([self._events.next_time(time), *(pour.time for pour in self._scene_pours if pour.time > time)])
 
     def next_intervention(self, time: float) -> float:
-        """The same for changes and `deeds` together."""
+        """The same for changes and `all_events` together."""
         return min(self._changes.next_time(time), self.next_event(time))
 
     def last_intervention(self, time: float) -> float:
@@ -232,7 +232,7 @@ class Experiment:
         poured = (pour.time for pour in self._scene_pours if pour.time <= time)
         return max(self._changes.last_time(time), self._events.last_time(time), *poured)
 
-    def deeds_at(self, time: float) -> list[Event]:
+    def all_events_at(self, time: float) -> list[Event]:
         return [pour for pour in self._scene_pours if pour.time == time] + self._events.at(time)
 
     def walls_at(self, time: float) -> Walls:

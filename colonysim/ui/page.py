@@ -28,10 +28,10 @@ from colonysim.ui.tabs.band import BAND_SEEDS
 from colonysim.ui.tabs.downloads import DOWNLOADS
 from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
 from colonysim.ui.transport.routes import BOKEH_SCRIPT, SCENE_PICTURES
-from colonysim.ui.visitor.desk import TABS
-from colonysim.ui.visitor.setup import DEFAULT_CASE, Setup
-from colonysim.ui.visitor.showings import GROUPS
+from colonysim.ui.visitor.scene_defaults import GROUPS
+from colonysim.ui.visitor.tab_content import DEFAULT_CASE, TabContent
 from colonysim.ui.visitor.traits import TRAITS
+from colonysim.ui.visitor.workspace import TABS
 
 _TOKEN = "@SESSION-TOKEN@"
 
@@ -74,7 +74,7 @@ def page_template() -> jinja2.Template:
                 "heat": palette("order", safe=True),
                 "grammar": _grammar(),
             },
-            first=Setup.first(),
+            first=TabContent.first(),
             first_case=DEFAULT_CASE,
             stops=_STOPS,
             quantities=QUANTITIES,

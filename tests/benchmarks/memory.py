@@ -26,7 +26,7 @@ async def main(budget):
             arrivals = (stack.enter_async_context(Student(server, f"{HEAVY}&seed={seed}")) for seed in SEEDS)
             students = await asyncio.gather(*arrivals)
             bystander = asyncio.ensure_future(attend(server, "seed=99", after=5, seconds=30))
-            while not (bystander.done() and all(each.state["fed"] >= each.sent for each in students)):
+            while not (bystander.done() and all(each.state["answered"] >= each.sent for each in students)):
                 peak = max(peak, megabytes(server))
                 await asyncio.sleep(0.1)
             assert all(each.first_colony and not each.notices for each in students)

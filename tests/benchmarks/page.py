@@ -66,7 +66,7 @@ def main():
         watch("From 300 to 1,000 cells", visit("?t=260&until=1000")[0], 30)
         watch("A full trap", visit("?scene=trap&t=200")[0], 20)
         watch("A trap of 800 cells", visit("?scene=trap&sizes=width:50,length:130,walls:0&t=300")[0], 18)
-        watch("Sectors, 2,500 cells with a wash", visit("?scene=sectors&t=897&minutes=1440&speed=3")[0], 10)
+        watch("Sectors, 2,500 cells with a background", visit("?scene=sectors&t=897&minutes=1440&speed=3")[0], 10)
         watch("Rings, the last 6 hours", visit("?scene=rings&t=600")[0], 30)
 
         page, seconds = visit(at=relay)

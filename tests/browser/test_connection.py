@@ -19,7 +19,7 @@ def test_a_dropped_socket_reconnects_and_keeps_everything(visit):
     tab.page.wait_for_function("sockets.length == 2")
     tab.button("Step one minute").click()
     tab.paused_at("151 min")
-    expect(tab.page.locator("#others")).to_contain_text("A 0.5")  # a ghost is in no link
+    expect(tab.page.locator("#others")).to_contain_text("A 0.5")  # an earlier run is in no link
 
 
 @pytest.mark.parametrize("event", ["open", "message"])
@@ -49,7 +49,7 @@ def test_a_browser_that_draws_nothing_is_sent_nothing(visit):
         """async () => {
           const { server } = await import("ui/browser/state.js");
           const { connection } = await import("ui/browser/connection.js");
-          while (!held.length || server.now.fed < connection.sent) await new Promise((on) => setTimeout(on, 20));
+          while (!held.length || server.now.answered < connection.sent) await new Promise((on) => setTimeout(on, 20));
         }"""
     )
     count, status = tab.page.evaluate("received"), tab.status.inner_text()

@@ -25,7 +25,7 @@ def test_the_lit_family_is_in_the_figure_and_a_scene_file_says_what_it_lacks(vis
     expect(tab.page.locator("#notices")).to_contain_text(re.compile("The scene file leaves out .*seed 4"))
 
 
-def test_the_player_says_whose_share_a_ghost_shows_as_the_page_does(visit, tmp_path):
+def test_the_player_says_whose_share_a_earlier_run_shows_as_the_page_does(visit, tmp_path):
     tab = visit("?scene=trap&stall_pressure=70&minutes=60&t=30&paused=1")
     note = tab.page.get_by_text("Earlier runs show pink's share.")
     expect(note).to_be_hidden()

@@ -275,7 +275,7 @@ def test_back_closes_a_dialog_and_undoes_nothing(visit, is_first_entry):
     expect(page).to_have_url("about:blank" if is_first_entry else re.compile("seed=1&"))
 
 
-def test_arrow_keys_on_a_slider_leave_one_ghost_and_one_step(visit):
+def test_arrow_keys_on_a_slider_leave_one_earlier_run_and_one_step(visit):
     tab = visit("?t=150&paused=1")
     first = on_screen(tab)
     for _ in range(5):

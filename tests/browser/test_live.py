@@ -53,7 +53,7 @@ def test_a_slider_steers_one_visitors_colony_and_its_link_reproduces_it(visit):
     assert copy.source("cells") == tab.source("cells")
 
 
-def test_regrow_ghosts_band_and_timeline(visit):
+def test_regrow_earlier_runs_band_and_timeline(visit):
     tab = visit("?t=200&paused=1&until=100")
     tab.paused_at("200 min")
     before = tab.source("cells")

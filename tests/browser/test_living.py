@@ -14,12 +14,12 @@ from tests.serving import ROOT
 pytestmark = pytest.mark.slow
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
-# The wash's opacity in the middle of the picture and in a corner.
-WASH = """() => {
-  const wash = document.querySelector("#wash"), copy = new OffscreenCanvas(wash.width, wash.height);
+# The background's opacity in the middle of the picture and in a corner.
+BACKGROUND = """() => {
+  const canvas = document.querySelector("#background"), copy = new OffscreenCanvas(canvas.width, canvas.height);
   const context = copy.getContext("2d", { willReadFrequently: true });
-  context.drawImage(wash, 0, 0);
-  return [[wash.width / 2, wash.height / 2], [1, 1]].map(([x, y]) => context.getImageData(x, y, 1, 1).data[3]);
+  context.drawImage(canvas, 0, 0);
+  return [[canvas.width / 2, canvas.height / 2], [1, 1]].map(([x, y]) => context.getImageData(x, y, 1, 1).data[3]);
 }"""
 # Whatever a hand can do in the Rules dialog, by the place of a control among those that are enabled.
 MEDDLE = """([which, what]) => {
@@ -49,8 +49,8 @@ def test_a_finger_pours_a_drug_and_cells_die_where_it_fell(visit, case4):
     box = page.locator("#canvas").bounding_box()
     page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     has_events(tab, "pour")
-    page.wait_for_function(f"({WASH})()[0] > 80")
-    assert page.evaluate(WASH)[1] == 0
+    page.wait_for_function(f"({BACKGROUND})()[0] > 80")
+    assert page.evaluate(BACKGROUND)[1] == 0
     expect(page.locator("#pours i").first).to_have_attribute("title", "drug at 240 min")
     page.get_by_role("slider", name="Time", exact=True).fill(str(252 / 540))
     expect(tab.status).to_contain_text(re.compile(r"252 min · \d+ alive"))
@@ -59,7 +59,7 @@ def test_a_finger_pours_a_drug_and_cells_die_where_it_fell(visit, case4):
     assert (np.array(tab.source("cells")["vigour"]) >= 0).tolist() == cells.alive.tolist()
     tab.until("scene_marks", "data.label[0] == 'drug'")
     tab.button("Whole dish").tap()
-    page.wait_for_function(f"({WASH})()[1] > 80")
+    page.wait_for_function(f"({BACKGROUND})()[1] > 80")
     tab.button("Done").tap()
     expect(page.locator("#states .dead")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 390
@@ -84,7 +84,7 @@ def test_a_cell_says_what_holds_it_back_and_the_keyboard_pours_and_slides(visit)
     page.locator("#scene").click()
     page.get_by_role("button", name="Duel").click()
     expect(page.locator("#tool-hint")).to_be_hidden()
-    expect(page.locator("#wash")).to_be_hidden()
+    expect(page.locator("#background")).to_be_hidden()
     tab.button("Erase a wall").click()
     box = page.locator("#canvas").bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 100)

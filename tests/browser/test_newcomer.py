@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from colonysim import Scene, Simulation
 from tests.browser.test_history import AT_REST
-from tests.browser.test_living import WASH
+from tests.browser.test_living import BACKGROUND
 from tests.browser.test_scenes import experiment_in, has_events
 
 pytestmark = pytest.mark.slow
@@ -47,12 +47,12 @@ def test_the_key_names_the_strains_a_late_pour_shows_and_the_drop_tool_says_its_
     tab = visit("?scene=antibiotic&sizes=poured_at:30&t=36&paused=1")
     page = tab.page
     expect(page.locator("#roles li")).to_have_text(["Green: killed by drug", "Pink: mutant, resists drug"])
-    page.wait_for_function(f"({WASH})()[0] > 80")
-    before, corner = page.evaluate(WASH)
+    page.wait_for_function(f"({BACKGROUND})()[0] > 80")
+    before, corner = page.evaluate(BACKGROUND)
     tab.button("Pour a chemical").click()
     page.locator("#canvas").click()
-    page.wait_for_function(f"({WASH})()[0] > {1.5 * before}")
-    assert page.evaluate(WASH)[1] == corner
+    page.wait_for_function(f"({BACKGROUND})()[0] > {1.5 * before}")
+    assert page.evaluate(BACKGROUND)[1] == corner
     expect(page.locator("#medium > span")).to_have_text("0110+")
 
     tab.button("Drop a cell").click()

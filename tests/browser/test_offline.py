@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from colonysim import Scene, Simulation
 from colonysim.cli import main
 from tests.browser.conftest import Tab
-from tests.browser.test_living import WASH
+from tests.browser.test_living import BACKGROUND
 from tests.serving import ROOT, Server
 
 pytestmark = pytest.mark.slow
@@ -72,14 +72,14 @@ def test_export_writes_all_of_compare(visit, open_file, tmp_path):
     tab.until("cells", "data.x.length == 1200")
 
 
-def test_a_living_dish_plays_from_a_file_with_its_wash_and_its_dead(open_file, case4, tmp_path):
+def test_a_living_dish_plays_from_a_file_with_its_background_and_its_dead(open_file, case4, tmp_path):
     simulation = Simulation(case4, scene=Scene.preset("antibiotic", poured_at=210, mutation=0.1)).run(until_time=240)
     simulation.replay().save(tmp_path / "dish.html")
     tab = open_file(tmp_path / "dish.html")
     tab.page.get_by_role("slider", name="Speed").press("End")
     expect(tab.status).to_have_text(f"240 min · {simulation.cells().alive.sum()} alive")
     assert (np.array(tab.source("cells")["vigour"]) >= 0).tolist() == simulation.cells().alive.tolist()
-    assert min(tab.page.evaluate(WASH)) > 80
+    assert min(tab.page.evaluate(BACKGROUND)) > 80
 
 
 def plays(page):

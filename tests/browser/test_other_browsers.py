@@ -72,7 +72,7 @@ def test_a_saved_run_opens_and_a_lost_socket_is_replaced(start, server, colony, 
                 window.latest = this;
                 return this === lost ? this.close() : send.call(this, text);
               };
-              document.querySelector("[data-action=clear_ghosts]").click();
+              document.querySelector("[data-action=clear_earlier_runs]").click();
             })()"""
         )
         wait_for(page, "window.latest !== window.lost")

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 
 def experiment_in(tab):
-    return read_link(urlparse(tab.page.url).query).setup.experiment
+    return read_link(urlparse(tab.page.url).query).content.experiment
 
 
 def has_events(tab, *kinds):

@@ -16,11 +16,11 @@ from colonysim import Scene, Simulation, measure
 from colonysim.pictures.colours import COLOURINGS
 from colonysim.pictures.look import Look
 from colonysim.pictures.still import still_of
-from colonysim.player.feed import Feed
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.markup import import_map, source
 from colonysim.player.packets import pack
-from colonysim.player.reel import reel_of
+from colonysim.player.playback import playback_of
+from colonysim.player.sender import KeyframeSender
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import as_rods
 from colonysim.setup.events import wall_segments
@@ -44,11 +44,11 @@ give(0);
 """
 
 
-def batch(feed, reel, times, envelope=False):
-    packets = [feed.show([reel])]
-    feed.want({reel.key: [float(time) for time in times]}, envelope)
-    while feed.busy:
-        packets.append(feed.packet(math.inf))
+def batch(sender, playback, times, envelope=False):
+    packets = [sender.show([playback])]
+    sender.want({playback.key: [float(time) for time in times]}, envelope)
+    while sender.busy:
+        packets.append(sender.packet(math.inf))
     return packets
 
 
@@ -63,7 +63,7 @@ def run(batches, code):
 
 
 def filmed(parameters, until, step=3, **options):
-    return batch(Feed(), reel_of(Experiment(parameters)), np.arange(0, until + step, step), **options)
+    return batch(KeyframeSender(), playback_of(Experiment(parameters)), np.arange(0, until + step, step), **options)
 
 
 def shades_of(simulation, colouring):
@@ -116,22 +116,22 @@ def test_cells_whose_mothers_lived_between_two_keyframes_take_their_ancestors_pl
 
 
 def test_a_colony_that_is_opened_late_still_knows_its_cells_families(case4):
-    code = """const { lives } = panes.films[0].family, parentOf = (id) => lives[id].parent;
+    code = """const { records } = panes.playbacks[0].family, parentOf = (id) => records[id].parent;
       return Array.from(at(210).id, (id) => parentOf(parentOf(parentOf(id))))"""
     simulation = Simulation(case4).run(until_time=210)
     parents = {cell.id: cell.parent for time in range(0, 211, 3) for cell in simulation.cells(time).itertuples()}
     expected = [parents[parents[parents[cell]]] for cell in simulation.cells().id]
-    assert run([batch(Feed(), reel_of(Experiment(case4)), [210])], code) == expected
+    assert run([batch(KeyframeSender(), playback_of(Experiment(case4)), [210])], code) == expected
 
 
 def test_pictures_of_a_trap_keep_their_cells_in_place_while_others_leave_and_a_hand_acts(case4):
     events = [(241.3, "remove_cells", (0, 0, 5)), (250.6, "add_cell", (10, 0, 0, 1))]
     experiment = Experiment(case4, scene=Scene.preset("channel"), events=events)
     simulation = Simulation(case4, scene=experiment.scene, events=events).run(until_time=300)
-    times, feed, reel = np.arange(211.5, 300, 3).tolist(), Feed(), reel_of(experiment)
-    late_first = [*batch(feed, reel, range(270, 303, 3)), *batch(feed, reel, range(210, 270, 3))]
+    times, sender, playback = np.arange(211.5, 300, 3).tolist(), KeyframeSender(), playback_of(experiment)
+    late_first = [*batch(sender, playback, range(270, 303, 3)), *batch(sender, playback, range(210, 270, 3))]
     code = f"""return [{times}.map((time) => at(time)),
-      ['strain', 'founder', 'lineage4'].map((name) => shades(name, at(300), panes.films[0]))]"""
+      ['strain', 'founder', 'lineage4'].map((name) => shades(name, at(300), panes.playbacks[0]))]"""
     pictures, colours = run([late_first], code)
     errors, wrong = [], 0
     for time, picture in zip(times, pictures, strict=True):
@@ -143,20 +143,22 @@ def test_pictures_of_a_trap_keep_their_cells_in_place_while_others_leave_and_a_h
     assert wrong < 0.02 * len(errors)  # those on the very outlet
     assert np.median(errors) < 0.05 * 1.4 and np.quantile(errors, 0.99) < 0.6 * 1.4
     np.testing.assert_allclose(colours, [shades_of(simulation, name) for name in ("strain", "founder", "lineage4")])
-    assert sum(len(part["id"]) for packet in late_first for part in packet.get("lives", [])) < 500
+    assert sum(len(part["id"]) for packet in late_first for part in packet.get("birth_records", [])) < 500
 
 
 def test_cells_may_vanish_and_appear():
     def frame(time, ids):
         columns = {name: np.array(ids, "<f4") for name in ("x", "y", "angle", "pressure")}
         columns |= {"length": np.full(2, 3, "<f4"), "order": np.zeros(2, "u1")}
-        return {"film": "f", "time": time, "id": np.array(ids, "<u4"), **columns}
+        return {"playback": "f", "time": time, "id": np.array(ids, "<u4"), **columns}
 
-    lives = {name: np.ones(3, "<f4") for name in ("line", "rate", "generation", "poleAge", "strain", "founder", "path")}
-    lives |= {"parent": np.full(3, -1, "<i4"), "birth": np.array([0, 0, 2.0])}
+    records = {
+        name: np.ones(3, "<f4") for name in ("line", "rate", "generation", "poleAge", "strain", "founder", "path")
+    }
+    records |= {"parent": np.full(3, -1, "<i4"), "birth": np.array([0, 0, 2.0])}
     packet = {
-        "films": [{"key": "f", "diameter": 1, "events": [[1, "remove_cells", []], [2, "add_cell", []]]}],
-        "lives": [{"film": "f", "id": np.arange(3, dtype="<u4"), **lives}],
+        "playbacks": [{"key": "f", "diameter": 1, "events": [[1, "remove_cells", []], [2, "add_cell", []]]}],
+        "birth_records": [{"playback": "f", "id": np.arange(3, dtype="<u4"), **records}],
         "frames": [frame(0, [0, 1]), frame(3, [0, 2])],
     }
     assert run([[packet]], "return [0.5, 1.5, 2.5].map((time) => at(time).x)") == [[0, 1], [0], [0, 2]]
@@ -165,7 +167,7 @@ def test_cells_may_vanish_and_appear():
 def test_colours_and_overlays_are_pythons(case4):
     simulation = Simulation(case4).run(until_time=180)
     code = f"""const picture = at(180), corners = hull(picture);
-      const colours = {list(COLOURINGS)}.map((name) => shades(name, picture, panes.films[0]));
+      const colours = {list(COLOURINGS)}.map((name) => shades(name, picture, panes.playbacks[0]));
       return [colours, momentEllipse(corners), at(178.5).envelope]"""
     colours, ellipse, rings = run([filmed(case4, 180, envelope=True)], code)
     table = simulation.cells()
@@ -213,10 +215,10 @@ def test_the_clock_waits_for_keyframes_and_rests_only_on_them(case4):
 
 
 def test_late_steering_neither_stalls_nor_jumps(case4):
-    feed, plain = Feed(), Experiment(case4)
+    sender, plain = KeyframeSender(), Experiment(case4)
     steered = plain.steered(201, {"A": 0.1, "theta": 0.3})
-    early = batch(feed, reel_of(plain), range(198, 240, 3))
-    late = batch(feed, reel_of(steered), range(204, 240, 3))
+    early = batch(sender, playback_of(plain), range(198, 240, 3))
+    late = batch(sender, playback_of(steered), range(204, 240, 3))
     code = """const before = at(213.5);
       panes.receive(unpack(new Uint8Array(Buffer.from(batches[1].shift(), "hex")).buffer), 213.5);
       const waiting = [panes.reach(213.5), at(213.5)];
@@ -232,7 +234,7 @@ def test_late_steering_neither_stalls_nor_jumps(case4):
 
 def test_the_browsers_buffer_is_bounded_and_keeps_what_is_near(case4):
     code = """panes.mostCells = 1000; clock.time = 200; give(1);
-      return panes.films[0].frames.map((frame) => [frame.time, frame.x.length])"""
+      return panes.playbacks[0].frames.map((frame) => [frame.time, frame.x.length])"""
     times, counts = np.transpose(run([[], filmed(case4, 258)], code))
     assert 800 < counts.sum() <= 1000
     assert {198, 201} <= set(times)
@@ -247,23 +249,30 @@ def test_both_ends_space_keyframes_alike():
 
 def test_a_living_dish_between_keyframes_dies_when_and_about_as_the_true_one_does(case4):
     scene = Scene.preset("antibiotic", mutation=0.05, poured_at=246)
-    simulation, reel = Simulation(case4, scene=scene).run(until_time=384), reel_of(Experiment(case4, scene=scene))
+    simulation, playback = (
+        Simulation(case4, scene=scene).run(until_time=384),
+        playback_of(Experiment(case4, scene=scene)),
+    )
     times = [245.5, *np.arange(247.5, 384, 4).tolist()]
     code = f"""panes.spacing = 12; return {times}.map((time) => at(time)).map(({{ id, living }}) => [id, living.held,
       living.media.reduce((sum, {{ patches, weight }}) => sum + weight * levelAt(patches, 0, 0, 0), 0)])"""
-    for time, (ids, held, drug) in zip(times, run([batch(Feed(), reel, range(240, 385, 12))], code), strict=True):
+    for time, (ids, held, drug) in zip(
+        times, run([batch(KeyframeSender(), playback, range(240, 385, 12))], code), strict=True
+    ):
         cells, dead = simulation.cells(time), held.count(255)
         assert abs(dead - (~cells.alive).sum()) <= 0.15 * len(cells) and abs(len(ids) - len(cells)) <= 0.1 * len(cells)
         assert (dead, drug) == (0, 0) if time < 246 else drug == pytest.approx(255)
 
 
-def test_the_wash_is_the_medium_near_the_cells_and_far_from_them(case4):
+def test_the_background_is_the_medium_near_the_cells_and_far_from_them(case4):
     scene = Scene(chemicals={"dye": {"diffusion": 30}})
     events = [(0, "pour", ("dye", 1, 12, -20, 14)), (0, "pour", ("dye", 1, -120, 100, 60))]
     medium = Simulation(case4, scene=scene, events=events).run(until_time=6).chemical("dye")[::37]
     code = f"""const {{ patches }} = at(6).living.media[0];
       return [...{medium[["x", "y"]].to_numpy().tolist()}, [201, 0]].map(([x, y]) => levelAt(patches, 0, x, y) / 255)"""
-    *levels, outside = run([batch(Feed(), reel_of(Experiment(case4, scene=scene, events=events)), [6])], code)
+    *levels, outside = run(
+        [batch(KeyframeSender(), playback_of(Experiment(case4, scene=scene, events=events)), [6])], code
+    )
     errors, is_near = np.abs(levels - medium.level), np.maximum(medium.x.abs(), medium.y.abs()) < 40
     assert errors[is_near].max() < 0.01 < 0.2 < medium.level[is_near].max()
     assert errors.max() < 0.12 and outside == 0
@@ -278,7 +287,8 @@ def test_erased_walls_are_shapelys_in_python_and_in_the_browser(case4):
     left = shapely.multilinestrings(wall_segments(experiment.walls_at(1)))
     assert left.length == pytest.approx(true.length, rel=1e-4) and left.hausdorff_distance(true) < 0.02
     before, after = run(
-        [batch(Feed(), reel_of(experiment), [])], "return [0.9, 1].map((t) => panes.films[0].wallsAt(t))"
+        [batch(KeyframeSender(), playback_of(experiment), [])],
+        "return [0.9, 1].map((t) => panes.playbacks[0].wallsAt(t))",
     )
     np.testing.assert_allclose(after, experiment.walls_at(1))
     assert before == walls and true.length < 0.9 * shapely.length(wall_segments(walls)).sum()

@@ -16,7 +16,7 @@ class Browser:
         self.budget = budget
         self.visit, self.state, self.notices, self.files = self.open_visit(query, step), {}, [], {}
         self.time, self.playing, self.speed, self.cue, self.look, self.sent = 0, False, 15, "", {}, 0
-        self.keys, self.frames, self.readings, self.packets = [], {}, {}, []
+        self.keys, self.frames, self.curve_points, self.packets = [], {}, {}, []
         self.do("hello", "", jobs=jobs)
 
     def open_visit(self, query, step):
@@ -27,7 +27,7 @@ class Browser:
         return Browser(self.link, step=self.state["step"])
 
     def take_turn(self):
-        return self.visit.turn()
+        return self.visit.next_packet()
 
     @property
     def look_query(self):
@@ -51,18 +51,20 @@ class Browser:
         self.packets.append(packet := unpack(pack(self.take_turn())))
         self.state |= packet.get("state", {})
         self.notices += packet.get("notices", [])
-        if films := packet.get("films"):
-            self.keys = [film["key"] for film in films]
-            for held, time_of in ((self.frames, lambda frame: frame["time"]), (self.readings, lambda row: row[0])):
+        if playbacks := packet.get("playbacks"):
+            self.keys = [playback["key"] for playback in playbacks]
+            for held, time_of in ((self.frames, lambda frame: frame["time"]), (self.curve_points, lambda row: row[0])):
                 before = dict(held)
                 held.clear()
-                for film in films:
-                    inherited = [item for item in before.get(film.get("base"), []) if time_of(item) <= film["since"]]
-                    held[film["key"]] = before.get(film["key"], inherited)
+                for playback in playbacks:
+                    inherited = [
+                        item for item in before.get(playback.get("base"), []) if time_of(item) <= playback["since"]
+                    ]
+                    held[playback["key"]] = before.get(playback["key"], inherited)
         for frame in packet.get("frames", []):
-            self.frames[frame["film"]].append(frame)
-        for news in packet.get("readings", []):
-            self.readings[news["film"]] += news["readings"]
+            self.frames[frame["playback"]].append(frame)
+        for news in packet.get("curve_points", []):
+            self.curve_points[news["playback"]] += news["curve_points"]
         if cue := packet.get("cue"):
             self.cue, self.look = cue["name"], self.look | cue["look"]
             for name in ("time", "playing", "speed"):

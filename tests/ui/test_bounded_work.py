@@ -13,16 +13,16 @@ from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
 from colonysim.ui.transport import jobs
 from colonysim.ui.transport.warming import compile_kernels
-from colonysim.ui.visitor import bench, link, visit
+from colonysim.ui.visitor import link, tab_state, visit
 from colonysim.ui.visitor.visit import Visit
 from tests.ui.driver import Browser
-from tests.ui.sayings import Sayings
+from tests.ui.random_requests import Sayings
 from tests.ui.work import Meter
 
 # In one slice. Each is about a second of work. Cells that all divide at once can take a dish to twice its limit.
 MOST = {
     "calls": 2_500_000,
-    "lives": 500_000,
+    "birth_records": 500_000,
     "evaluations": 1_000_000,
     "cells_shown": 8 * LIMITS.cells,
     "cell_evaluations": 10_000_000,
@@ -47,7 +47,7 @@ class MeteredBrowser(Browser):
 
     def take_turn(self):
         with self.meter.slice():
-            return self.visit.turn()
+            return self.visit.next_packet()
 
     def settle(self, jobs=False):
         for _ in range(self.turns):
@@ -86,15 +86,15 @@ def test_no_link_is_long_to_open(seed, meter):
         query = sayings.link()
         with meter.slice():
             Visit(query).close()
-    assert meter.largest["lives"] > 0
+    assert meter.largest["birth_records"] > 0
 
 
 @seeds(quick=2)
 def test_a_small_dish_stays_small_on_the_way_to_its_end(seed, meter, monkeypatch):
-    monkeypatch.setattr(bench, "LIMITS", LIMITS._replace(cells=64))
+    monkeypatch.setattr(tab_state, "LIMITS", LIMITS._replace(cells=64))
     query = Sayings(random.Random(f"ends {seed}")).link(scenes=["colony", "collision", "channel"], living=0)
     browser = MeteredBrowser(f"{query}&t=1e7&minutes=2880&until=64&paused=1&tab=live", meter, turns=12)
-    for frames in (reel._trajectory.frames for reel in browser.visit.desk.bench.reels):
+    for frames in (playback._trajectory.frames for playback in browser.visit.workspace.tab_state.playbacks):
         largest = max(len(frame.cells) for frame in frames if frame.time <= browser.state["end"])
         assert largest <= max(4 * 64, len(frames[0].cells))
         assert sum(len(frame.cells) for frame in frames) <= 300 * max(len(frame.cells) for frame in frames)
@@ -160,16 +160,16 @@ def test_cells_that_speed_up_so_many_times_are_drawn_at_their_stop(query, meter)
     browser = MeteredBrowser(f"{query}&paused=1", meter, turns=500)
     browser.time = browser.state["end"]
     assert len(browser.on_show()[0]["id"]) == 300
-    assert meter.largest["lives"] < 10 * 300
+    assert meter.largest["birth_records"] < 10 * 300
 
 
 @pytest.mark.parametrize("also", ["", "&colonies=2&events=&events.2=1:add_cell:99:0:0:0"], ids=["alone", "compared"])
 def test_a_dish_that_speeds_up_within_a_frame_stops_near_the_servers_limit(also, meter, monkeypatch):
-    monkeypatch.setattr(bench, "LIMITS", LIMITS._replace(cells=100))
+    monkeypatch.setattr(tab_state, "LIMITS", LIMITS._replace(cells=100))
     query = f"{SLOW_THEN_FAST}&Y=40&events=1:add_cell:99:0:0:0&minutes=2880&t=2880&paused=1{also}"
     browser = MeteredBrowser(query, meter, turns=500)
     assert 50 <= max(len(frame["id"]) for frame in browser.on_show()) <= 2 * 100 + 16
-    assert "as many cells" in browser.state["limit"] and meter.largest["lives"] < 50_000
+    assert "as many cells" in browser.state["limit"] and meter.largest["birth_records"] < 50_000
 
 
 @pytest.mark.slow
@@ -180,7 +180,9 @@ def test_the_first_two_cells_are_found_again_in_slices(meter, monkeypatch):
     browser = MeteredBrowser("growth_rate_mean=0.0005&Y=100&solver=euler&until=3&paused=1", meter, turns=5000)
     browser.time = browser.state["end"]
     assert browser.on_show()[0]["d2"] != ""
-    assert meter.largest["evaluations"] < 2000 < browser.visit.desk.bench.reel._trajectory.evaluations / 100
+    assert (
+        meter.largest["evaluations"] < 2000 < browser.visit.workspace.tab_state.playback._trajectory.evaluations / 100
+    )
 
 
 def test_hundreds_of_sizes_are_described_at_once(meter):

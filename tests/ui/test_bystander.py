@@ -51,12 +51,12 @@ def answers_meanwhile(server, query, start, is_over):
         async with Student(server, "seed=9") as bystander:
             await until(lambda: bystander.first_colony)
             async with Student(server, query) as heavy:
-                await until(lambda: heavy.film)
+                await until(lambda: heavy.playback)
                 await start(heavy)
                 answers = 0
                 while not is_over(heavy, answers):
                     time = 30 + answers / 64
-                    bystander.act("want", {bystander.film: [time]}, False)
+                    bystander.act("want", {bystander.playback: [time]}, False)
                     await until(lambda time=time: time in bystander.held)
                     answers += 1
                 return answers, heavy

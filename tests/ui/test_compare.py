@@ -19,7 +19,7 @@ DISHES = [*(f"scene={name}" for name in ALL_SCENES), *(f"chemistry={json.dumps(e
 
 
 def experiments(browser):
-    return [colony.experiment for colony in read_link(browser.link).setup.colonies]
+    return [colony.experiment for colony in read_link(browser.link).content.colonies]
 
 
 def four_unlike(browser):
@@ -35,10 +35,10 @@ def test_four_never_repeats_a_colony(dish):
     four_unlike(browser)
     browser.do("colonies", 1)
     four_unlike(browser)
-    for knob in browser.state["knobs"]:
-        for stop in knob["stops"]:
+    for scene_slider in browser.state["scene_sliders"]:
+        for stop in scene_slider["stops"]:
             browser.do("colonies", 2)
-            browser.do("size", knob["name"], str(stop))
+            browser.do("size", scene_slider["name"], str(stop))
             if len(set(experiments(browser))) == 2:  # the visitor may make two alike
                 four_unlike(browser)
 

@@ -34,7 +34,7 @@ def load(browser, path):
 
 
 def on_screen(browser):
-    return read_link(browser.link).setup.experiment.parameters
+    return read_link(browser.link).content.experiment.parameters
 
 
 def saved(browser):

@@ -23,7 +23,7 @@ CASE4 = Parameters.preset("dataset1", 4)
 
 
 def experiment_of(browser):
-    return read_link(browser.link).setup.experiment
+    return read_link(browser.link).content.experiment
 
 
 def notice_of(browser):
@@ -191,7 +191,7 @@ def test_a_figure_has_every_plot_that_is_on_screen(screens):
 
 
 @pytest.mark.slow
-def test_a_figure_says_whose_its_numbers_and_ghosts_are():
+def test_a_figure_says_whose_its_numbers_and_earlier_runs_are():
     browser = Browser(
         "tab=compare&colonies=2&A.2=1&selected=2&changes=30:theta:0.2&changes.2=30:theta:0.2&t=120&paused=1"
     )
@@ -216,7 +216,7 @@ def test_a_lit_family_is_lit_in_the_figure_and_the_movie(screens):
         return cell == 1 or (cell > 1 and is_kin(parents[cell]))
 
     kin = [is_kin(cell) for cell in twin.cells().id]
-    birth = float(browser.visit.desk.bench.reel.frame_before(21).by_id()["birth"][0])
+    birth = float(browser.visit.workspace.tab_state.playback.frame_before(21).by_id()["birth"][0])
     words = words_of(browser.download("figure.svg", False, "pictures", [7, 1, birth]))
     assert f"cell 7's family: {sum(kin)} cells, all from cell 1" in words and 0 < sum(kin) < len(kin)
     assert screen_figure.screen_stills(screens[-1])[0].is_lit.tolist() == kin
@@ -229,15 +229,15 @@ def test_a_lit_family_is_lit_in_the_figure_and_the_movie(screens):
 
 def test_after_restart_a_movie_is_the_whole_timeline_on_the_screens_scale(screens):
     browser = Browser("scene=antibiotic&sizes=poured_at:60,dose:0.1&minutes=120&t=100&paused=1")
-    (film,) = next(packet["films"] for packet in browser.packets if "films" in packet)
+    (playback,) = next(packet["playbacks"] for packet in browser.packets if "playbacks" in packet)
     browser.do("restart")
     browser.download("cells.csv")
     stills, end = downloads._movie_stills(screens[-1])
     twin = Simulation(CASE4, scene=Scene.preset("antibiotic", poured_at=60, dose=0.1)).run(until_time=120)
     assert (browser.time, end, len(stills[-1].rods.x)) == (0, 120, len(twin.cells()))
-    top = film["living"]["chemicals"][0]["top"]
-    assert {still.wash.scale.top for still in stills} == {top} and top > 0.1
-    assert screen_figure.screen_stills(screens[-1])[0].wash.scale.top == top
+    top = playback["living"]["chemicals"][0]["top"]
+    assert {still.background.scale.top for still in stills} == {top} and top > 0.1
+    assert screen_figure.screen_stills(screens[-1])[0].background.scale.top == top
 
 
 @pytest.mark.slow
@@ -248,11 +248,11 @@ def test_figures_and_movies_say_what_each_strain_is(screens):
     assert ["20 % faster" in still.caption for still in (stills[0], stills[-1])] == [False, True]
 
 
-def test_a_pour_beyond_the_scales_top_darkens_the_wash_further(screens):
+def test_a_pour_beyond_the_scales_top_darkens_the_background_further(screens):
     Browser("scene=antibiotic&events=10:pour:drug:5&t=12&paused=1").download("cells.csv")
-    wash = screen_figure.screen_stills(screens[-1])[0].wash
-    assert wash.scale.wash_ticks() == ("0", "1", "10+")
-    np.testing.assert_allclose(wash.scale.wash_shades(wash.levels), 1 + np.log10(5), atol=1e-6)
+    background = screen_figure.screen_stills(screens[-1])[0].background
+    assert background.scale.background_ticks() == ("0", "1", "10+")
+    np.testing.assert_allclose(background.scale.background_shades(background.levels), 1 + np.log10(5), atol=1e-6)
 
 
 def test_without_a_measured_picture_the_figure_has_the_mean_of_the_curves_at_the_models_area(screens):
@@ -308,7 +308,7 @@ def test_a_json_file_among_masks_is_named_and_the_masks_are_read(order):
     table = pd.read_csv(io.BytesIO(browser.download("measurements.csv", action="save_result")))
     assert table.time.tolist() == [0, 5] and table.area.is_monotonic_increasing
     assert browser.notices == ["Not used: a.json. A run, a scene or parameters must be opened alone."]
-    assert browser.visit.desk.live.setup.experiment.parameters.A == 0.5
+    assert browser.visit.workspace.live.content.experiment.parameters.A == 0.5
 
 
 def test_of_two_files_that_would_each_replace_live_neither_does():

@@ -15,7 +15,7 @@ TWO_DYES = json.dumps({"chemicals": {"red": {"diffusion": 1}, "blue": {"diffusio
 
 
 def events(browser, pane=0):
-    return [tuple(event) for event in read_link(browser.link).setup.colonies[pane].experiment.events]
+    return [tuple(event) for event in read_link(browser.link).content.colonies[pane].experiment.events]
 
 
 def rules_with(browser, names):
@@ -39,8 +39,12 @@ def test_moving_founders_keeps_the_walls_and_cuts():
 def test_no_slider_of_any_scene_loses_a_wall_or_a_cut_in_any_pane(name):
     browser = Browser(f"scene={name}&colonies=2&events={WALL_AND_CUT}&events.2=5:remove_walls:1:1:1&paused=1")
     before = [events(browser, pane) for pane in (0, 1)]
-    for knob in browser.state["knobs"]:
-        browser.do("size", knob["name"], str(next(stop for stop in knob["stops"] if stop != knob["value"])))
+    for scene_slider in browser.state["scene_sliders"]:
+        browser.do(
+            "size",
+            scene_slider["name"],
+            str(next(stop for stop in scene_slider["stops"] if stop != scene_slider["value"])),
+        )
         assert [events(browser, pane) for pane in (0, 1)] == before
     assert [len(each) for each in before] == [2, 1] and browser.notices == []
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from colonysim.ui.tabs.lessons import LESSONS
-from colonysim.ui.visitor import bench
+from colonysim.ui.visitor import tab_state
 from tests.lesson_checks import answer_holds, outcomes
 from tests.ui.driver import Browser
 from tests.ui.test_lessons import NUMBERS
@@ -26,7 +26,7 @@ def check_what_is_said(browser):
     lesson, finding, stage = LESSONS[browser.state["lesson"] - 1], browser.state["finding"], browser.state["stage"]
     assert (finding is not None) == (stage == "explain") or stage == "challenge"
     if finding:
-        experiments = browser.visit.desk.bench.experiments()
+        experiments = browser.visit.workspace.tab_state.experiments()
         grown = outcomes(lesson, experiments, experiments[0].seed)
         assert finding["seen"] == (lesson.seen if stage == "explain" else lesson.challenge.reading)(*grown)
 
@@ -93,7 +93,7 @@ def test_a_lesson_owns_up_to_an_exception():
 
 
 def test_a_run_that_the_server_cuts_short_proves_nothing(monkeypatch):
-    monkeypatch.setattr(bench, "LIMITS", bench.LIMITS._replace(cells=100))
+    monkeypatch.setattr(tab_state, "LIMITS", tab_state.LIMITS._replace(cells=100))
     for number in (2, 12):
         assert explained(f"lesson={number}").state["finding"]["verdict"].startswith("This run ended early")
 
@@ -127,7 +127,7 @@ def test_a_link_holds_the_stage():
     assert Browser("tab=learn&lesson=1&t=9999").state["stage"] == "predict"
 
 
-def test_only_finished_tries_stay_as_ghosts():
+def test_only_finished_tries_stay_as_earlier_runs():
     """Arrow keys pass through many positions, whose stubs would push the real tries out."""
     browser = Browser("tab=learn&lesson=1")
     browser.do("challenge")
@@ -135,7 +135,7 @@ def test_only_finished_tries_stay_as_ghosts():
         browser.finish_lesson_run()
         for position in positions:
             browser.do("attempt", position)
-    labels = [ghost["label"] for ghost in browser.state["ghosts"]]
+    labels = [earlier_run["label"] for earlier_run in browser.state["earlier_runs"]]
     assert labels == ["Noise at division Θ 0.01 rad", "Noise at division Θ 1e-10 rad"]
 
 
@@ -151,4 +151,4 @@ def test_an_earlier_releases_link_keeps_its_colonies():
     for ratio, stage in ((0.2, "predict"), (0.7, "astray")):
         browser = Browser(f"{link.format(ratio)}&tab=learn&lesson=2&paused=1")
         assert browser.state["stage"] == stage
-        assert [each.parameters.A for each in browser.visit.desk.bench.experiments()] == [1, ratio]
+        assert [each.parameters.A for each in browser.visit.workspace.tab_state.experiments()] == [1, ratio]

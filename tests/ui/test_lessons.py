@@ -13,8 +13,8 @@ from colonysim import Simulation, measure
 from colonysim.reference import ECOLI_D2, real_curves
 from colonysim.studies.published.results import read_at
 from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
-from colonysim.ui.tabs.lessons.course import lesson_setup
-from colonysim.ui.visitor.setup import Progress
+from colonysim.ui.tabs.lessons.course import lesson_content
+from colonysim.ui.visitor.tab_content import LessonProgress
 from tests.lesson_checks import CHECKS, REASONED, fails_at_most_positions, outcomes
 from tests.ui.driver import Browser
 
@@ -171,8 +171,10 @@ def test_a_challenge_agrees_with_the_heading_of_its_plot(number, name):
 
 def test_a_challenges_slider_never_changes_the_real_colonies():
     for number, lesson in enumerate(LESSONS, 1):
-        setups = [lesson_setup(number, Progress("challenge", value=stop)) for stop in lesson.challenge.slider.stops]
-        assert len({setup.colonies[0].preset for setup in setups}) == 1, number
+        contents = [
+            lesson_content(number, LessonProgress("challenge", value=stop)) for stop in lesson.challenge.slider.stops
+        ]
+        assert len({content.colonies[0].preset for content in contents}) == 1, number
 
 
 def test_every_number_in_a_question_is_true():

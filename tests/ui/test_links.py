@@ -21,7 +21,7 @@ def test_a_link_reproduces_steered_colonies_however_slow_the_server(monkeypatch,
     browser.time += 4
     shown, link = browser.angles(), browser.link
     assert "changes.2" in link
-    for (experiment, _), angles in zip(read_link(link).setup.colonies, shown, strict=True):
+    for (experiment, _), angles in zip(read_link(link).content.colonies, shown, strict=True):
         alone = Simulation(experiment.parameters, 5, changes=experiment.changes).run(until_time=browser.time)
         assert alone.cells().angle.to_numpy("<f4").tolist() == angles
     copy = Browser(link)
@@ -35,7 +35,7 @@ def test_links_of_the_first_release_still_open():
     link = read_link(
         f"{colonies}&speed=5&paused=1&tab=learn&colour=order&safe=1&hull=1&theme=dark&bare=1&lesson=2&t=70"
     )
-    assert (make_link(link.setup, link.tab), link.notices) == (f"{colonies}&tab=learn&lesson=2", [])
+    assert (make_link(link.content, link.tab), link.notices) == (f"{colonies}&tab=learn&lesson=2", [])
     assert (link.moment.time, link.moment.playing, link.moment.speed) == (70, False, 5)
     assert (link.look.colour, link.look.safe, link.look.hull, link.look.theme, link.look.bare) == (
         "order",
@@ -78,7 +78,7 @@ def test_the_solver_and_tolerance_survive(action):
     browser.do(*action)
     browser.time = 95
     assert "solver=euler&tolerance=0.002" in browser.link
-    for pane, (experiment, _) in enumerate(read_link(browser.link).setup.colonies):
+    for pane, (experiment, _) in enumerate(read_link(browser.link).content.colonies):
         same = Simulation(experiment.parameters, experiment.seed, solver="euler", tolerance=0.002)
         assert browser.shows(same.run(until_time=95), pane)
 
@@ -95,10 +95,10 @@ def test_a_link_with_every_change_allowed_stays_under_8_kb():
         )
 
     opened = read_link("colonies=4&" + "&".join(f"changes{suffix}={changes()}" for suffix in ("", ".2", ".3", ".4")))
-    link = make_link(opened.setup, "compare")
-    assert sum(len(colony.experiment.changes) for colony in opened.setup.colonies) == 1200
+    link = make_link(opened.content, "compare")
+    assert sum(len(colony.experiment.changes) for colony in opened.content.colonies) == 1200
     assert len(link) < 7700
-    assert read_link(link).setup == opened.setup
+    assert read_link(link).content == opened.content
 
 
 def test_a_change_that_the_link_cannot_hold_is_refused():

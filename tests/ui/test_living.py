@@ -13,29 +13,29 @@ from colonysim.cli import main
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.scene import ALL_SCENES
 from colonysim.ui.visitor.link import make_link, read_link
-from colonysim.ui.visitor.showings import GROUPS, SHOWINGS
+from colonysim.ui.visitor.scene_defaults import GROUPS, SCENE_DEFAULTS
 from tests.serving import ROOT
 from tests.ui.driver import Browser
-from tests.ui.sayings import Sayings
+from tests.ui.random_requests import Sayings
 
 CASE4 = Parameters.preset("dataset1", 4)
 ODD_NAME = "a:b, <i>%41&.0"
 
 
 def scenes(browser):
-    return [colony.experiment.scene for colony in read_link(browser.link).setup.colonies]
+    return [colony.experiment.scene for colony in read_link(browser.link).content.colonies]
 
 
-def film(browser):
-    return next(packet["films"] for packet in reversed(browser.packets) if "films" in packet)[0]
+def playback(browser):
+    return next(packet["playbacks"] for packet in reversed(browser.packets) if "playbacks" in packet)[0]
 
 
 def test_the_gallery_has_each_scene_once_with_a_picture_and_its_default_on_each_slider():
-    assert sorted(name for names in GROUPS.values() for name in names) == sorted(SHOWINGS) == sorted(ALL_SCENES)
+    assert sorted(name for names in GROUPS.values() for name in names) == sorted(SCENE_DEFAULTS) == sorted(ALL_SCENES)
     for name, preset in ALL_SCENES.items():
         picture = ElementTree.parse(ROOT / f"colonysim/ui/browser/scenes/{name}.svg")
         assert sum(path.get("d").count("M") for path in picture.getroot()) > 40, "run docs/scene_pictures.py"
-        for size, stops in SHOWINGS[name].sliders.items():
+        for size, stops in SCENE_DEFAULTS[name].sliders.items():
             assert preset.sizes[size].default in stops and list(stops) == sorted(stops)
             assert preset.sizes[size].low <= stops[0] and stops[-1] <= preset.sizes[size].high
 
@@ -48,7 +48,7 @@ def test_a_scene_is_the_presets_and_brings_its_stop_speed_sliders_and_plots(name
     assert browser.shows(Simulation(CASE4, scene=Scene.preset(name)).run(until_time=30))
     assert browser.state["link"] == f"preset=dataset1&case=4&seed=1&scene={name}" and browser.notices == []
     assert browser.state["end"] == LIVING_SCENES[name].minutes and 24 < browser.state["end"] / browser.speed < 37
-    assert {len(browser.state["knobs"]), len(film(browser)["scene"]["plots"])} <= {2, 3}
+    assert {len(browser.state["scene_sliders"]), len(playback(browser)["scene"]["plots"])} <= {2, 3}
     opened = Browser(f"scene={name}&paused=1")
     assert (opened.speed, opened.look["colour"]) == (browser.speed, browser.look["colour"])
 
@@ -58,7 +58,7 @@ def test_cohesive_cells_stall_as_late_in_a_living_preset_as_in_any_scene():
     browser.do("set", "cohesion", "16")
     for name in ("drop", "antibiotic", "sectors", "colony"):
         browser.do("scene", name, False)
-        stalls[name] = {each["stall_pressure"] for each in read_link(browser.link).setup.experiment.strains_at(0)}
+        stalls[name] = {each["stall_pressure"] for each in read_link(browser.link).content.experiment.strains_at(0)}
     assert stalls["antibiotic"] == stalls["drop"] and 70 < min(stalls["drop"]) < np.inf
     assert stalls["sectors"] == stalls["colony"] == {np.inf}
 
@@ -67,7 +67,7 @@ def test_a_keyframe_has_the_dead_the_strains_the_levels_and_what_holds_each_cell
     events = [(225, "pour", ("drug", 5, 10, 0, 12))]
     browser = Browser("scene=antibiotic&sizes=mutation:0.05&events=225:pour:drug:5:10:0:12&t=237&paused=1")
     simulation = Simulation(CASE4, scene=Scene.preset("antibiotic", mutation=0.05), events=events).run(until_time=237)
-    (frame,), cells, living = browser.on_show(), simulation.cells(), film(browser)["living"]
+    (frame,), cells, living = browser.on_show(), simulation.cells(), playback(browser)["living"]
     assert (frame["held"] != 255).tolist() == cells.alive.tolist() and (~cells.alive).sum() > 5
     assert frame["strain"].tolist() == cells.strain.tolist()
     assert living["chemicals"] == [{"name": "drug", "inside": False, "top": 1}]
@@ -84,8 +84,8 @@ def test_food_left_and_hunger_are_shown():
     browser = Browser("scene=growth_curve&sizes=agar:40&t=300&paused=1")
     simulation = Simulation(CASE4, scene=Scene.preset("growth_curve", agar=40)).run(until_time=300)
     (frame,), history = browser.on_show(), simulation.history()
-    assert {film(browser)["living"]["reasons"][held] for held in frame["held"]} == {"too little food"}
-    left = [values[1] for _, values, _, _ in browser.readings[browser.keys[0]] if values]
+    assert {playback(browser)["living"]["reasons"][held] for held in frame["held"]} == {"too little food"}
+    left = [values[1] for _, values, _, _ in browser.curve_points[browser.keys[0]] if values]
     np.testing.assert_allclose(left, 100 * history.total_food / (40 * 40 * 0.25), atol=1e-3)
 
 
@@ -150,7 +150,11 @@ def test_rules_give_a_link_and_a_file_that_the_command_runs(tmp_path):
     chemicals = [["9", {"level": 0.5, "diffusion": 3}], ["1", {"diffusion": 0}]]
     browser.do("rules", {"agar": 80, "chemicals": chemicals, "rules": rules}, False)
     assert (browser.time, browser.look["colour"], browser.state["values"]["scene"]) == (0, "strain", "")
-    assert [knob["label"] for knob in browser.state["knobs"]] == ["Level of 9", "Level of 1", "Mutation rate, rule 2"]
+    assert [scene_slider["label"] for scene_slider in browser.state["scene_sliders"]] == [
+        "Level of 9",
+        "Level of 1",
+        "Mutation rate, rule 2",
+    ]
     browser.do("size", "rule1.rate", "0.3")
     browser.time = 120
     (tmp_path / "scene.json").write_bytes(browser.download("scene.json"))
@@ -169,9 +173,9 @@ def test_any_rules_come_back_from_their_link(seed):
     browser, sayings = Browser(f"scene={draw.choice(list(ALL_SCENES))}&colonies=2&paused=1"), Sayings(draw)
     for action in (("rules", sayings.rules()[0], False), ("set", "stall_pressure", "100")):
         browser.do(*action)
-        setup = browser.visit.desk.bench.setup
-        link = read_link(make_link(setup, "compare"))
-        assert (link.setup.colonies, link.notices, browser.notices) == (setup.colonies, [], [])
+        content = browser.visit.workspace.tab_state.content
+        link = read_link(make_link(content, "compare"))
+        assert (link.content.colonies, link.notices, browser.notices) == (content.colonies, [], [])
 
 
 @pytest.mark.parametrize(
@@ -228,7 +232,7 @@ def test_explore_maps_the_scene_on_screen_and_figures_show_it():
 
 def test_no_dose_leaves_what_a_hand_has_poured():
     browser = Browser("scene=antibiotic&sizes=dose:0,poured_at:30&events=10:pour:drug:0.1&t=40&paused=1")
-    assert browser.on_show()[0]["values"][1] == 0.1 and [time for time, _, _ in film(browser)["events"]] == [10]
+    assert browser.on_show()[0]["values"][1] == 0.1 and [time for time, _, _ in playback(browser)["events"]] == [10]
 
 
 def test_dishes_that_differ_in_their_rules_say_how_and_share_a_link():
@@ -250,6 +254,6 @@ def test_an_edited_preset_keeps_the_sliders_that_still_apply():
     del chemistry["rules"][0]
     browser.do("rules", chemistry, False)
     browser.do("size", "dose", "2")
-    assert [knob["label"] for knob in browser.state["knobs"]] == ["Dose", "Poured at"]
+    assert [scene_slider["label"] for scene_slider in browser.state["scene_sliders"]] == ["Dose", "Poured at"]
     (scene,) = scenes(browser)
     assert (scene.chemicals["drug"]["level"], len(scene.rules), browser.notices) == (2, 2, [])

@@ -73,10 +73,10 @@ def picture(browser, time):
 def test_heavy_visitors_take_turns_within_the_budget_and_see_what_they_would_have_seen(clock):
     links, budget = [f"{HEAVY}&t=60&seed={seed}" for seed in range(6)], Budget(24e6)
     expected = {}
-    for place in (0, 5):  # one at a time and beforehand, or they would share their reels with the crowd
+    for place in (0, 5):  # one at a time and beforehand, or they would share their playbacks with the crowd
         alone = Browser(links[place])
         assert len(links) * array_bytes([alone]) > 2 * budget.room
-        expected[place] = [picture(alone, time) for time in (60, 31, 66)], alone.readings
+        expected[place] = [picture(alone, time) for time in (60, 31, 66)], alone.curve_points
         alone.visit.close()
     crowd = [Browser(link, budget=budget) for link in links]
     assert array_bytes(crowd) < budget.room - 6e6  # which each visit costs besides
@@ -94,7 +94,7 @@ def test_heavy_visitors_take_turns_within_the_budget_and_see_what_they_would_hav
     assert not any(browser.state["lacks_memory"] or browser.notices for browser in crowd)
     for place, seen in expected.items():  # the first has had to give all its frames up
         clock.now += 11
-        assert ([picture(crowd[place], time) for time in (60, 31, 66)], crowd[place].readings) == seen
+        assert ([picture(crowd[place], time) for time in (60, 31, 66)], crowd[place].curve_points) == seen
 
 
 @pytest.mark.slow
@@ -136,14 +136,14 @@ def test_the_past_is_thinned_before_anyone_waits(clock):
     assert not any(packet.get("state", {}).get("lacks_memory") for packet in browser.packets)
 
 
-def thin(reel):
-    reel.allow(0, is_needed=True)
-    reel._cache.allowance = 0  # as for a colony so large that its last states take all its room
-    reel._cache.trim()
+def thin(playback):
+    playback.allow(0, is_needed=True)
+    playback._cache.allowance = 0  # as for a colony so large that its last states take all its room
+    playback._cache.trim()
 
 
-def empty(reel):
-    reel.allow(0, is_needed=False)
+def empty(playback):
+    playback.allow(0, is_needed=False)
 
 
 def to_the_end(browser):
@@ -153,13 +153,13 @@ def to_the_end(browser):
 
 
 def sent_anew(browser, time):
-    """The keyframes and the lives that a new connection gets for this time."""
+    """The keyframes and the records that a new connection gets for this time."""
     browser.time, browser.packets, browser.frames = time, [], {}
     browser.do("hello", browser.cue)
     browser.on_show()
-    # Previews tell how far the computing has got, and their cells' lives come with them.
-    lives = [part for packet in browser.packets for part in packet.get("lives", [])]
-    parents = {id: parent for part in lives for id, parent in zip(part["id"], part["parent"], strict=True)}
+    # Previews tell how far the computing has got, and their cells' records come with them.
+    records = [part for packet in browser.packets for part in packet.get("birth_records", [])]
+    parents = {id: parent for part in records for id, parent in zip(part["id"], part["parent"], strict=True)}
     frames = browser.on_show()
     grandmothers = [parents.get(parents.get(parents[id])) for id in frames[0]["id"]]
     return [(frame["x"].tolist(), frame.get("label"), frame["values"]) for frame in frames], grandmothers
@@ -177,16 +177,16 @@ def sent_anew(browser, time):
 def test_what_is_on_screen_does_not_depend_on_which_frames_are_kept(link):
     def look():
         browser.do("restyled")
-        end, reel = browser.state["end"], browser.visit.desk.bench.reel
-        return end, reel.count_at(0.7 * end), sent_anew(browser, end), sent_anew(browser, round(0.7 * end))
+        end, playback = browser.state["end"], browser.visit.workspace.tab_state.playback
+        return end, playback.count_at(0.7 * end), sent_anew(browser, end), sent_anew(browser, round(0.7 * end))
 
     browser = Browser(f"{link}&paused=1")
     to_the_end(browser)
-    whole, reel = look(), browser.visit.desk.bench.reel
+    whole, playback = look(), browser.visit.workspace.tab_state.playback
     assert None not in whole[2][1]
     for forget in (thin, empty):
-        forget(reel)
-        assert len(reel._trajectory.frames) <= 3
+        forget(playback)
+        assert len(playback._trajectory.frames) <= 3
         assert look() == whole
     browser.visit.close()
 
@@ -195,12 +195,12 @@ def test_what_is_on_screen_does_not_depend_on_which_frames_are_kept(link):
 @pytest.mark.parametrize("forget", [thin, empty])
 def test_a_colony_that_is_steered_after_its_frames_are_gone_has_its_whole_past(forget):
     seen = []
-    for step in (lambda reel: None, forget):
+    for step in (lambda playback: None, forget):
         browser = Browser("scene=trap&t=300&seed=703&paused=1")
         browser.time = 250
-        step(browser.visit.desk.bench.reel)
+        step(browser.visit.workspace.tab_state.playback)
         browser.do("set", "A", "0.3")
-        seen.append((sent_anew(browser, 280), browser.visit.desk.bench.reel.count_at(200)))
+        seen.append((sent_anew(browser, 280), browser.visit.workspace.tab_state.playback.count_at(200)))
         browser.visit.close()
     assert seen[0] == seen[1] and None not in seen[0][0][1]
 
@@ -208,10 +208,10 @@ def test_a_colony_that_is_steered_after_its_frames_are_gone_has_its_whole_past(f
 @pytest.mark.slow
 def test_a_number_of_cells_is_reached_when_a_run_would_stop_at_it():
     browser = Browser("events=90:remove_cells:0:0:3&seed=3&t=200&paused=1")
-    empty(reel := browser.visit.desk.bench.reel)
-    simulation = Simulation(reel.experiment.parameters, 3, events=reel.experiment.events)
+    empty(playback := browser.visit.workspace.tab_state.playback)
+    simulation = Simulation(playback.experiment.parameters, 3, events=playback.experiment.events)
     for cells in range(2, 13):
-        assert reel.reached_at(cells) == simulation.run(until_cells=cells).time
+        assert playback.reached_at(cells) == simulation.run(until_cells=cells).time
 
 
 @pytest.mark.slow
@@ -232,7 +232,7 @@ def test_no_export_depends_on_which_frames_are_kept(link, tmp_path):
     whole = [exported(name) for name in names]
     for forget in (thin, empty):
         for name, expected in zip(names, whole, strict=True):
-            forget(browser.visit.desk.bench.reel)
+            forget(browser.visit.workspace.tab_state.playback)
             assert exported(name) == expected, (forget, name)
     browser.visit.close()
 
@@ -242,12 +242,12 @@ def test_the_measured_frame_beside_the_model_does_not_depend_on_which_frames_are
     run, browser = Simulation(seed=9).run(until_time=150), Browser("tab=data&paused=1&seed=706")
     tables = [run.cells(5 * k)[["x", "y", "angle", "length", "width"]].assign(time=5 * k, frame=k) for k in range(31)]
     browser.upload("cells.csv", pd.concat(tables).to_csv(index=False).encode())
-    times, reel = (140, 110, 80), browser.visit.desk.bench.reel
+    times, playback = (140, 110, 80), browser.visit.workspace.tab_state.playback
     whole = [sent_anew(browser, time) for time in times]
     labels = [frames[1][1] for frames, _ in whole]
     assert len(set(labels)) == 3
     for forget in (thin, empty):
-        forget(reel)
+        forget(playback)
         assert [browser.visit.data.panes()[0].at(time)[1] for time in times] == labels  # which a figure shows
         assert [sent_anew(browser, time) for time in times] == whole
     browser.visit.close()
@@ -263,7 +263,7 @@ def test_the_states_of_an_uploaded_run_are_counted_and_never_computed_again(tmp_
     browser.upload("run.colony", content, "run")
     browser.time = 200
     browser.on_show()
-    thin(browser.visit.desk.bench.reel)
+    thin(browser.visit.workspace.tab_state.playback)
     history = pd.read_csv(io.BytesIO(browser.download("history.csv")))
     assert history.time.tolist() == [*range(0, 200, 6), 200]
     browser.time = 90
@@ -282,9 +282,9 @@ def test_a_lesson_is_judged_though_its_frames_are_gone(monkeypatch):
     browser = Browser("tab=learn&lesson=1&stage=run&seed=400")
     browser.time = browser.state["end"]
     browser.on_show()
-    for reel in browser.visit.desk.bench.reels:
-        reel._cache.allowance = 0
-        reel._cache.trim()
+    for playback in browser.visit.workspace.tab_state.playbacks:
+        playback._cache.allowance = 0
+        playback._cache.trim()
     browser.finish_lesson_run()
     assert browser.state["finding"]["seen"]
 
@@ -323,13 +323,13 @@ def test_a_closed_visit_is_freed_without_the_garbage_collector(no_collector):
     browser.do("tab", "data")
     browser.do("example")
     visit = browser.visit
-    reels = [reel for bench in visit.desk.benches.values() for reel in bench.reels]
-    held = [weakref.ref(thing) for thing in (*reels, reels[0].frame_before(50).cells)]
-    whole = [weakref.ref(thing) for thing in (visit, visit.data, visit.desk)]
-    del reels
+    playbacks = [playback for tab_state in visit.workspace.tab_states.values() for playback in tab_state.playbacks]
+    held = [weakref.ref(thing) for thing in (*playbacks, playbacks[0].frame_before(50).cells)]
+    whole = [weakref.ref(thing) for thing in (visit, visit.data, visit.workspace)]
+    del playbacks
     visit.close()
     assert [each() for each in held if each() is not None] == []
-    assert visit.turn() == {}
+    assert visit.next_packet() == {}
     del visit, browser.visit
     eventually(lambda: all(each() is None for each in whole))  # a job's thread may take a moment to end
 
@@ -363,16 +363,16 @@ def test_the_default_is_half_of_a_small_machine():
     assert [default_megabytes(gigabytes * 1e9) for gigabytes in (1, 2, 4, 64)] == [700, 1000, 2000, 2500]
 
 
-# A server with no garbage collector and short waits, which lists the seeds of its reels in a file.
+# A server with no garbage collector and short waits, which lists the seeds of its playbacks in a file.
 WATCHED = """
 import gc, os, pathlib, threading, time
 import panel.command
-from colonysim.player import reel
+from colonysim.player import playback
 from colonysim.ui.transport import session, socket
 
 def watch():
     while True:
-        seeds = [each.experiment.seed for each in list(reel._watched.values())]
+        seeds = [each.experiment.seed for each in list(playback._watched.values())]
         pathlib.Path(os.environ["SEEDS"]).write_text(f"{sorted(seed for seed in seeds if seed >= 600)}")
         time.sleep(0.05)
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from colonysim import Simulation
-from colonysim.player.feed import Feed
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
+from colonysim.player.sender import KeyframeSender
 from colonysim.runs import storage
 from colonysim.runs.old_runs import RECOMPUTED
 from tests.player.test_scripts import batch, run
@@ -83,19 +83,19 @@ def test_exports_between_stored_states(tmp_path):
 
 @pytest.mark.parametrize("steered_at", [None, 139])
 def test_the_player_has_one_family_and_loses_no_cell(path, steered_at):  # noqa: F811
-    feed, reel, times = Feed(), Reel(storage.load(path)[0]), [*range(0, int(END), 3), END]
-    packets = batch(feed, reel, times)
+    sender, playback, times = KeyframeSender(), Playback(storage.load(path)[0]), [*range(0, int(END), 3), END]
+    packets = batch(sender, playback, times)
     if steered_at:
-        reel = reel.branch(reel.experiment.steered(steered_at, {"A": 0.3}))
-        packets += batch(feed, reel, times)
-    code = """const [film] = panes.films, { lives } = film.family;
-        return film.frames.slice(0, -1).map(({ time, id }) => ({
+        playback = playback.branch(playback.experiment.steered(steered_at, {"A": 0.3}))
+        packets += batch(sender, playback, times)
+    code = """const [playback] = panes.playbacks, { records } = playback.family;
+        return playback.frames.slice(0, -1).map(({ time, id }) => ({
           time,
-          founders: Array.from(id, (cell) => lives[cell].founder),
-          areKin: id.every((cell) => film.family.isFrom(cell, lives[cell].founder)),
+          founders: Array.from(id, (cell) => records[cell].founder),
+          areKin: id.every((cell) => playback.family.isFrom(cell, records[cell].founder)),
           between: at(time + 1).x,
         }));"""
-    trajectory = reel.trajectory(END)
+    trajectory = playback.trajectory(END)
     for frame in run([packets], code):
         assert frame["founders"] == trajectory.at(frame["time"]).by_id()["founder"].tolist() and frame["areKin"]
         assert None not in frame["between"] and 0.7 < len(frame["between"]) / len(frame["founders"]) < 1.6

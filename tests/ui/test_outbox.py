@@ -79,7 +79,7 @@ def test_a_large_file_leaves_whole_without_ever_being_in_memory(left):
     try:
         box_of(browser).make("large", write)
         while browser.visit.jobs.running or browser.visit.is_busy():
-            if file := browser.visit.turn().get("file"):
+            if file := browser.visit.next_packet().get("file"):
                 arrived.update(file["bytes"])
                 browser.acknowledge(file)
                 assert (file["size"], file["size_in_words"]) == (40 * MB, "40 MB")
@@ -111,7 +111,7 @@ def pieces_until_it_waits(browser):
     """None is acknowledged."""
     pieces = []
     while browser.visit.is_busy():
-        if file := browser.visit.turn().get("file"):
+        if file := browser.visit.next_packet().get("file"):
             pieces.append(file)
     return pieces
 
@@ -132,7 +132,7 @@ def test_a_browser_may_have_more_than_the_server_has_heard(left):
     box_of(browser).add("file", bytes(20_000))
     last = pieces_until_it_waits(browser)[-1]
     browser.post("hello", browser.cue)
-    assert browser.visit.turn()["file"]["start"] == 0
+    assert browser.visit.next_packet()["file"]["start"] == 0
     browser.acknowledge(last)
     assert not (pieces_until_it_waits(browser) or left())
 

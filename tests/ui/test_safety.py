@@ -11,9 +11,9 @@ import pytest
 from colonysim import Parameters, Simulation
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.data_form import in_page_words
-from colonysim.ui.visitor import bench
-from colonysim.ui.visitor.desk import TABS
+from colonysim.ui.visitor import tab_state
 from colonysim.ui.visitor.link import read_link
+from colonysim.ui.visitor.workspace import TABS
 from tests import formats
 from tests.serving import ROOT
 from tests.ui.driver import Browser
@@ -73,7 +73,7 @@ def test_compare_holds_two_species_on_one_clock(case4):
 
 
 def test_cells_that_all_divide_at_once_stay_under_the_limit(monkeypatch):
-    monkeypatch.setattr(bench, "LIMITS", LIMITS._replace(cells=100))
+    monkeypatch.setattr(tab_state, "LIMITS", LIMITS._replace(cells=100))
     browser = Browser("increment_cv=0&growth_rate_cv=0&t=10000&paused=1")
     assert (len(browser.on_show()[0]["id"]), browser.state["can_grow"]) == (64, False)
 
@@ -92,7 +92,7 @@ def random_action(draw, browser):
         ("set", "Y", draw.choice(["2", "8", "-1"])),
         ("set", "seed", draw.choice("123")),
         ("set", "until", draw.choice(["4", "16", "50"])),
-        *[(name,) for name in ("restart", "new_seed", "grow_on", "clear_ghosts", "band", "restyled")],
+        *[(name,) for name in ("restart", "new_seed", "grow_on", "clear_earlier_runs", "band", "restyled")],
         ("reset_all", True),
     ]
     own = {
@@ -118,7 +118,7 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
 
     def leave():
         link, shown = browser.link, browser.angles(jobs=False)
-        for (experiment, _), angles in zip(read_link(link).setup.colonies, shown, strict=True):
+        for (experiment, _), angles in zip(read_link(link).content.colonies, shown, strict=True):
             options = {"tolerance": experiment.tolerance, "changes": experiment.changes}
             alone = Simulation(experiment.parameters, experiment.seed, **options).run(until_time=browser.time)
             assert alone.cells().angle.to_numpy("<f4").tolist() == angles, link
@@ -128,7 +128,7 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
         if draw.random() < 0.6:  # time passes, or the user scrubs, plays or pauses
             browser.time = round(draw.uniform(0, min(browser.state["end"] - 0.01, 170)), 2)
             browser.playing = draw.random() < 0.5
-        entry, colonies = leave(), browser.visit.desk.bench.experiments()
+        entry, colonies = leave(), browser.visit.workspace.tab_state.experiments()
         if history and draw.random() < 0.15:
             step, link, shown = history.pop()
             browser.do("revisit", step, link, jobs=False)
@@ -138,7 +138,7 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
         if browser.state["step"]["name"] != entry[0]["name"]:
             history.append(entry)
         else:
-            assert browser.visit.desk.bench.experiments() == colonies
+            assert browser.visit.workspace.tab_state.experiments() == colonies
     for index, (step, link, shown) in reversed(list(enumerate(history))):
         browser.do("revisit", step if index % 2 else step | {"name": "forgotten"}, link, jobs=False)
         assert browser.angles(jobs=False) == shown

@@ -7,7 +7,7 @@ import pytest
 
 from colonysim import Parameters, Scene, Simulation
 from colonysim.setup.scene_presets import SCENES
-from colonysim.ui.visitor import bench
+from colonysim.ui.visitor import tab_state
 from colonysim.ui.visitor.link import read_link
 from tests.ui.driver import Browser
 
@@ -59,7 +59,7 @@ def test_sliders_act_on_one_strain_or_on_both():
     browser.time, browser.playing = 90, False
     assert browser.shows(simulation.run(until_time=90))
     browser.do("set", "A", "0.5")  # as the first strain has it already
-    assert read_link(browser.link).setup.experiment.strains_at(0)[1]["A"] == 0.5
+    assert read_link(browser.link).content.experiment.strains_at(0)[1]["A"] == 0.5
     browser.do("set", "preset", "ecoli")
     assert browser.state["traits"][1] == [[-1, {"pace": 1.2, "size": 1}]] and browser.notices == []
 
@@ -69,7 +69,7 @@ def test_a_users_own_scene_opens_and_fits_in_the_link(tmp_path):
     scene.save(tmp_path / "scene.json")
     browser = Browser()
     browser.upload("scene.json", (tmp_path / "scene.json").read_bytes(), "run")
-    assert read_link(browser.link).setup.experiment.scene == scene
+    assert read_link(browser.link).content.experiment.scene == scene
     stored = json.loads((tmp_path / "scene.json").read_text())
     stored["strains"] = [{"stall_pressure": "inf"} | own for own in stored["strains"]]  # as the page has it
     assert json.loads(browser.download("scene.json")) == stored
@@ -97,7 +97,7 @@ def test_a_scene_stops_at_a_time_and_never_outgrows_the_servers_limit(monkeypatc
     browser = Browser("scene=mother_machine&minutes=60&paused=1")
     browser.do("grow_on")
     assert browser.state["end"] == 120 and browser.state["time_stops"][-1] == 2880
-    monkeypatch.setattr(bench, "LIMITS", bench.LIMITS._replace(cells=60))
+    monkeypatch.setattr(tab_state, "LIMITS", tab_state.LIMITS._replace(cells=60))
     browser = Browser("events=5:add_cell:20:0:0:0&minutes=2880&t=2000&paused=1")
     assert 60 <= len(browser.on_show()[0]["id"]) < 75 and "as many cells" in browser.state["limit"]
 

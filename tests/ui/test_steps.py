@@ -40,7 +40,7 @@ def test_actions_that_arrive_together_are_a_step_each():
     for seed in "234":
         browser.post("set", "seed", seed)
     browser.settle()
-    assert [read_link(step["address"]).setup.experiment.seed for step in steps_left(browser)] == [1, 2, 3]
+    assert [read_link(step["address"]).content.experiment.seed for step in steps_left(browser)] == [1, 2, 3]
     assert len({step["step"]["name"] for step in steps_left(browser)} | {name_of_step(browser)}) == 4
 
 
@@ -54,7 +54,7 @@ def test_restart_is_a_step_unless_it_changes_nothing(case4):
     assert name_of_step(browser) == restarted != step["name"]
     browser.do("revisit", step, link)
     assert browser.shows(Simulation(case4.replace(A=0.3)).run(until_time=150))
-    assert [ghost["label"] for ghost in browser.state["ghosts"]] == ["A 0.5"]
+    assert [earlier_run["label"] for earlier_run in browser.state["earlier_runs"]] == ["A 0.5"]
 
 
 def test_the_link_overrules_what_the_server_remembers():
@@ -126,7 +126,7 @@ def test_a_reload_keeps_every_tab():
     for tab in own:
         again.do("tab", tab)
         assert (read_link(again.link), again.angles()) == shown[tab]
-    assert (shown["live"][0].setup.experiment.changes, shown["live"][0].look.colour) == (((60, "A", 0.2),), "drug")
+    assert (shown["live"][0].content.experiment.changes, shown["live"][0].look.colour) == (((60, "A", 0.2),), "drug")
     assert again.notices == []
 
 
@@ -141,7 +141,7 @@ def test_a_tab_follows_live_until_something_is_made_on_it(is_reloaded):
         browser.do("set", "seed", str(seed))
         browser = browser.reloaded() if is_reloaded else browser
         browser.do("tab", "compare")
-        return [each.seed for each in browser.visit.desk.bench.experiments()], browser.state["is_behind_live"]
+        return [each.seed for each in browser.visit.workspace.tab_state.experiments()], browser.state["is_behind_live"]
 
     browser.do("tab", "compare")
     assert seeds_in_compare_after_live_takes(2) == ([2, 2], False)
@@ -212,44 +212,44 @@ def test_a_gesture_that_outlasts_the_run_goes_on_steering(by_keys):
     at_the_stop = browser.angles()
     browser.do("set", "A", "0.3", not by_keys, repeats=by_keys)
     browser.do("set", "A", "0.2", False, repeats=by_keys)
-    changes = browser.visit.desk.bench.setup.experiment.changes
+    changes = browser.visit.workspace.tab_state.content.experiment.changes
     assert changes == ((50, "theta", 0.3), (120, "A", 0.4), (browser.time, "A", 0.2))
     assert (name_of_step(browser), browser.angles()) == (step, at_the_stop)
     browser.do("set", "A", "0.9")  # a new gesture, on a paused colony
-    assert (len(browser.state["ghosts"]), browser.visit.desk.bench.setup.experiment.changes) == (1, ())
+    assert (len(browser.state["earlier_runs"]), browser.visit.workspace.tab_state.content.experiment.changes) == (1, ())
 
 
 @pytest.mark.parametrize(
     ("query", "move", "values"),
     [("", ("set", "A"), ["0.49", "0.48", "0.47"]), ("scene=channel", ("size", "width"), ["8", "6", "4"])],
 )
-def test_a_run_of_arrow_keys_is_one_step_and_leaves_one_ghost(query, move, values):
+def test_a_run_of_arrow_keys_is_one_step_and_leaves_one_earlier_run(query, move, values):
     browser = Browser(f"{query}&t=150&paused=1")
     for press, value in enumerate(values):
         browser.do(*move, value, repeats=press > 0)
         browser.on_show()
-    assert (len(browser.state["ghosts"]), len(steps_left(browser))) == (1, 1)
+    assert (len(browser.state["earlier_runs"]), len(steps_left(browser))) == (1, 1)
     browser.do(*move, values[0])
-    assert (len(browser.state["ghosts"]), len(steps_left(browser))) == (2, 2)
+    assert (len(browser.state["earlier_runs"]), len(steps_left(browser))) == (2, 2)
 
 
-def test_no_ghost_repeats_the_colony_on_show_or_another_ghost():
+def test_no_earlier_run_repeats_the_colony_on_show_or_another_earlier_run():
     browser = Browser("t=150&paused=1")
     browser.do("set", "A", "0.8", True)
     browser.do("set", "A", "0.5")
-    assert browser.state["ghosts"] == []
+    assert browser.state["earlier_runs"] == []
     browser.on_show()
     browser.do("set", "A", "0.3")
-    assert [ghost["label"] for ghost in browser.state["ghosts"]] == ["A 0.5"]
+    assert [earlier_run["label"] for earlier_run in browser.state["earlier_runs"]] == ["A 0.5"]
 
 
 @pytest.mark.parametrize("number", [9, 11, 13])
 @pytest.mark.slow
-def test_no_ghost_has_a_strains_colour(number):
+def test_no_earlier_run_has_a_strains_colour(number):
     browser = Browser(f"tab=learn&lesson={number}&stage=challenge")
     slider = browser.state["attempt"]
     for position in [place for place, stop in enumerate(slider["stops"]) if stop != slider["value"]][:4]:
         browser.finish_lesson_run()
         browser.do("attempt", position)
-    colours = {ghost["colour"] for ghost in browser.state["ghosts"]}
+    colours = {earlier_run["colour"] for earlier_run in browser.state["earlier_runs"]}
     assert len(colours) == 4 and not colours & set(STRAINS.values())

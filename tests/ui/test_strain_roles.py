@@ -8,7 +8,7 @@ import pytest
 from colonysim import Parameters, Scene, Simulation
 from colonysim.setup.scene import ALL_SCENES
 from tests.ui.driver import Browser
-from tests.ui.test_living import film
+from tests.ui.test_living import playback
 
 ROLES = {
     "partners": [["depends on pink"], ["depends on green"]],
@@ -22,7 +22,7 @@ ROLES = {
 
 @pytest.mark.parametrize("name", ALL_SCENES)
 def test_every_preset_whose_strains_differ_says_how(name):
-    said = [roles for _, roles in film(Browser(f"scene={name}&paused=1"))["roles"] if any(roles)]
+    said = [roles for _, roles in playback(Browser(f"scene={name}&paused=1"))["roles"] if any(roles)]
     strains_differ = any("strain" in rule for rule in Scene.preset(name).rules)
     assert said == ([ROLES[name]] if strains_differ else [])
 
@@ -36,13 +36,13 @@ def test_the_roles_follow_edited_rules():
         {"strain": 1, "does": "die", "unless": 0, "rate": 1},
     ]
     chemistry = json.dumps({"chemicals": {"ink": {"diffusion": 1}}, "rules": rules})
-    roles = film(Browser(f"scene=plasmid&chemistry={chemistry}&paused=1"))["roles"]
+    roles = playback(Browser(f"scene=plasmid&chemistry={chemistry}&paused=1"))["roles"]
     assert roles == [[-1, [["resists ink", "makes ink"], ["slowed by ink", "dies without green"]]]]
 
 
 def test_a_killer_with_no_rule_of_its_own_is_called_one():
     chemistry = json.dumps({"rules": [{"strain": 1, "does": "die", "when": 0, "rate": 1}]})
-    roles = film(Browser(f"scene=duel&chemistry={chemistry}&paused=1"))["roles"]
+    roles = playback(Browser(f"scene=duel&chemistry={chemistry}&paused=1"))["roles"]
     assert roles == [[-1, [["kills pink"], ["killed by green"]]]]
 
 
@@ -50,7 +50,7 @@ def test_a_strain_is_faster_from_the_moment_that_it_was_made_so():
     browser = Browser("scene=collision&t=30")
     browser.do("set", "strain1.pace", "1.2")
     browser.do("set", "strain0.size", "0.7")
-    assert film(browser)["roles"] == [[-1, [[], []]], [30, [["30 % shorter"], ["20 % faster"]]]]
+    assert playback(browser)["roles"] == [[-1, [[], []]], [30, [["30 % shorter"], ["20 % faster"]]]]
 
 
 def test_a_pour_on_the_antibiotic_shows_and_says_when_only_resistant_cells_are_left():

@@ -12,7 +12,7 @@ from urllib.parse import urljoin
 import pytest
 from tornado.web import create_signed_value
 
-from colonysim.ui.transport.lanes import Lane
+from colonysim.ui.transport.thread_queues import ThreadQueue
 from tests.serving import Server
 from tests.student import Student
 from tests.visit_once import visit
@@ -66,9 +66,9 @@ def test_the_workflows_visit_sees_a_colony(server):
 
 
 def test_a_prefix_leads_to_the_page_and_panels_login_still_knows_its_user(tmp_path):
-    setup = tmp_path / "only_ada.py"
-    setup.write_text("import panel as pn\npn.config.authorize_callback = lambda info: pn.state.user == 'ada'")
-    with Server("--prefix=lab", "--basic-auth=word", "--cookie-secret=secret", f"--setup={setup}") as server:
+    content = tmp_path / "only_ada.py"
+    content.write_text("import panel as pn\npn.config.authorize_callback = lambda info: pn.state.user == 'ada'")
+    with Server("--prefix=lab", "--basic-auth=word", "--cookie-secret=secret", f"--setup={content}") as server:
         ada, bob = ({"Cookie": "user=" + create_signed_value("secret", "user", n).decode()} for n in ("ada", "bob"))
         assert b"Friction ratio" in get(server, "/lab/app", **ada)[1]
         assert [get(server, "/lab/app", **who)[0].status for who in (bob, {})] == [403, 302]
@@ -118,11 +118,11 @@ def test_a_ping_that_meets_a_closing_socket_leaves_no_traceback(server):
     assert "Traceback" not in server.log(), server.log()
 
 
-def test_a_lane_serves_whoever_acted_first_and_then_in_order():
-    lane, served = Lane(1), []
-    lane.submit(lambda: time.sleep(0.2), lambda: True)
+def test_a_thread_queue_serves_whoever_acted_first_and_then_in_order():
+    thread_queue, served = ThreadQueue(1), []
+    thread_queue.submit(lambda: time.sleep(0.2), lambda: True)
     futures = [
-        lane.submit(lambda name=name: served.append(name), lambda name=name: name == "acted")
+        thread_queue.submit(lambda name=name: served.append(name), lambda name=name: name == "acted")
         for name in ("a", "b", "acted")
     ]
     futures[1].result(10)

@@ -10,17 +10,17 @@ from colonysim.engine.trajectory import Trajectory
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs import uploads
 from colonysim.ui.transport import jobs
-from colonysim.ui.visitor import bench
+from colonysim.ui.visitor import tab_state
 from tests.serving import ROOT
 from tests.ui.driver import Browser
 
 
-def test_a_paused_slider_regrows_and_a_drag_leaves_one_ghost(case4):
+def test_a_paused_slider_regrows_and_a_drag_leaves_one_earlier_run(case4):
     browser = Browser("paused=1&t=200")
     for value, dragging in (("0.4", True), ("0.3", True), ("0.3", False)):
         browser.do("set", "A", value, dragging)
     assert browser.shows(Simulation(case4.replace(A=0.3)).run(until_time=200))
-    assert [ghost["label"] for ghost in browser.state["ghosts"]] == ["A 0.5"]
+    assert [earlier_run["label"] for earlier_run in browser.state["earlier_runs"]] == ["A 0.5"]
 
 
 def test_steering_starts_at_the_browsers_time_and_sends_only_what_follows(case4):
@@ -29,16 +29,16 @@ def test_steering_starts_at_the_browsers_time_and_sends_only_what_follows(case4)
     browser.packets.clear()
     browser.do("set", "A", "0.2")
     news = browser.packets  # the slower the machine, the more of them
-    assert (news[0]["films"][0]["since"], any("cue" in packet for packet in news)) == (157.31, False)
+    assert (news[0]["playbacks"][0]["since"], any("cue" in packet for packet in news)) == (157.31, False)
     frames = [frame for packet in news for frame in packet.get("frames", []) if "preview" not in frame]
     assert [frame["time"] for frame in frames][:2] == [159, 162]
     browser.time = 171
     steered = Simulation(case4, changes=[(157.31, "A", 0.2)]).run(until_time=171)
     assert browser.shows(steered)
-    (readings,) = browser.readings.values()
-    shapes = [shape for time, shape, *_ in readings if shape and time <= 171]
+    (curve_points,) = browser.curve_points.values()
+    shapes = [shape for time, shape, *_ in curve_points if shape and time <= 171]
     np.testing.assert_allclose(shapes, steered.history().iloc[:-1, 2:], atol=1e-4)
-    angles = [angle for time, _, seen, _ in readings if time <= 171 for angle in seen]
+    angles = [angle for time, _, seen, _ in curve_points if time <= 171 for angle in seen]
     np.testing.assert_allclose(angles, steered.division_angles(), atol=1e-4)
 
 
@@ -61,14 +61,14 @@ def test_any_past_time_is_exact(case4):
 def test_nothing_is_computed_unasked():
     browser = Browser("seed=77")
     assert not browser.visit.is_busy()
-    assert browser.visit.turn() == {}
-    assert browser.visit.desk.bench.reel.frame_before(1e9).time < 30
+    assert browser.visit.next_packet() == {}
+    assert browser.visit.workspace.tab_state.playback.frame_before(1e9).time < 30
 
 
 def test_visitors_of_one_link_share_its_computing_until_one_steers():
     first, second = Browser("seed=31&t=200"), Browser("seed=31&t=200")
-    reel = first.visit.desk.bench.reel
-    assert second.visit.desk.bench.reel is reel
+    playback = first.visit.workspace.tab_state.playback
+    assert second.visit.workspace.tab_state.playback is playback
     shown = first.angles()
     second.time = 190
     second.do("set", "A", "0.1")
@@ -123,7 +123,7 @@ def test_the_page_sends_only_actions_that_exist_and_uses_all():
 
 
 def test_limits(monkeypatch):
-    for module in (bench, uploads, jobs):
+    for module in (tab_state, uploads, jobs):
         monkeypatch.setattr(module, "LIMITS", LIMITS._replace(cells=40, upload_mb=1, jobs=1))
     browser = Browser("t=500")
     assert len(browser.on_show()[0]["id"]) == 40
@@ -152,5 +152,5 @@ def test_a_parameter_file_and_a_bad_run_file():
     assert "not a saved colonysim run" in browser.notices[0]
     assert browser.time == 100
     browser.upload("p.json", b'{"diameter": 1.0, "increment_law": [1, 2, 4]}', "run")
-    reopened = Browser(browser.link).visit.desk.bench.setup.experiment
+    reopened = Browser(browser.link).visit.workspace.tab_state.content.experiment
     assert reopened.parameters == Parameters(diameter=1, increment_law=(1, 2, 4))

@@ -8,11 +8,11 @@ from colonysim.engine import trajectory
 from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
 from colonysim.engine.medium import series, waves
-from colonysim.player import feed, keyframes, reel
+from colonysim.player import keyframes, playback, sender
 from colonysim.ui.visitor import visit
 
 # Roughly what one of each costs, in seconds. A call is one of any function, in Python or C.
-SECONDS = {"calls": 3e-7, "lives": 2e-6, "evaluations": 1e-6, "cell_evaluations": 1e-7, "cells_shown": 3e-6}
+SECONDS = {"calls": 3e-7, "birth_records": 2e-6, "evaluations": 1e-6, "cell_evaluations": 1e-7, "cells_shown": 3e-6}
 SECONDS |= {"squares": 2e-8, "edge_pairs": 2e-7, "rule_checks": 3e-8}
 
 
@@ -24,7 +24,7 @@ class Meter:
     def __init__(self, monkeypatch, most=None):
         self.most, self.largest = most or {}, Counter()  # in one slice: allowed, and seen
         self._done, self._calls, self._earlier = Counter(), 0, 0.0
-        for module in (trajectory, reel, feed, visit):
+        for module in (trajectory, playback, sender, visit):
             monkeypatch.setattr(module, "monotonic", self.now)
         monkeypatch.setattr(visit, "thread_time", self.now)
         descendants, advance, snapshot = foresight._descendants, trajectory.advance, keyframes._snapshot

@@ -33,7 +33,7 @@ def after_events(state: State, experiment: Experiment) -> State:
     if state.time == experiment.living_from:
         state = _with_life(state, experiment.scene)
     founders = experiment.founders_at(just_before(state.time))
-    for event in experiment.deeds_at(state.time):
+    for event in experiment.all_events_at(state.time):
         state = after_event(state, experiment, event, founders)
         if event.kind == "add_cell":
             founders += 1

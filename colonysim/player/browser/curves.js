@@ -8,7 +8,7 @@ import { changeMarks, LABELLED, labelColumns } from "./marks.js";
 import { clock, view } from "./player.js";
 import { format } from "./words.js";
 
-/** @import { Film } from "./film.js" */
+/** @import { Playback } from "./playback.js" */
 /** @import { Shot } from "./player.js" */
 /** @typedef {{ time: number, values: number[] }} Moment */
 /** @typedef {Record<string, any>} Row */
@@ -18,7 +18,7 @@ import { format } from "./words.js";
  * @property {string} prefix of the sources' names
  * @property {string[]} columns x first
  * @property {(moment: Moment) => Row} row
- * @property {(lines: Record<string, number[][]>, film: Film) => void} fit their ranges
+ * @property {(lines: Record<string, number[][]>, playback: Playback) => void} fit their ranges
  */
 
 /** @type {Record<string, number>} */
@@ -51,12 +51,12 @@ const CENSUS = {
   row({ time, values: [cells, chemical, alignment, surviving_founders, , share] }) {
     return { time, living: cells || NaN, chemical, share, alignment, surviving_founders };
   },
-  fit(lines, film) {
+  fit(lines, playback) {
     const all = (/** @type {string} */ name) => lines[name].flat().filter(Number.isFinite);
     /** @type {(name: string, least: number) => number} */
     const highest = (name, least) => all(name).reduce((a, b) => Math.max(a, b), least);
-    const most = highest("surviving_founders", film.info.scene?.founders ?? 1);
-    const fewest = Math.log10(all("living").reduce((a, b) => Math.min(a, b), film.info.scene?.founders ?? 1));
+    const most = highest("surviving_founders", playback.info.scene?.founders ?? 1);
+    const fewest = Math.log10(all("living").reduce((a, b) => Math.min(a, b), playback.info.scene?.founders ?? 1));
     const cells = { start: 0.8 * 10 ** Math.floor(fewest), end: Math.max(3 * highest("living", 1), 1500) };
     const level = highest("chemical", 0) || 1;
     bokeh("living").y_range.setv(cells);
@@ -73,14 +73,14 @@ export const columnsOf = (rows, names) =>
   Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name] ?? NaN)]));
 
 /**
- * The measured moments of a film, up to the furthest that has been shown, or to the timeline's end if that is sooner.
+ * The measured moments of a playback, up to the furthest that has been shown, or to the timeline's end if that is sooner.
  * @param {Shot} shot
  * @returns {Moment[]}
  */
-function history({ film: { readings, front }, picture }) {
+function history({ playback: { curve_points, front }, picture }) {
   if (!front) return [];
   const until = Math.min(front.time, clock.end);
-  const past = readings.flatMap(([time, values]) => (values && time < until ? [{ time, values }] : []));
+  const past = curve_points.flatMap(([time, values]) => (values && time < until ? [{ time, values }] : []));
   if (front.time === until) return [...past, front];
   const { time, values } = picture;
   return values && time > (past.at(-1)?.time ?? -1) ? [...past, { time, values }] : past;
@@ -138,18 +138,18 @@ function measuredRow(model, frame) {
  * @param {Shot | undefined} measuredShot a visitor's own colony
  */
 export function drawCurves(shots, chosen, measuredShot) {
-  const board = chosen.film.info.scene ? CENSUS : SHAPE;
+  const board = chosen.playback.info.scene ? CENSUS : SHAPE;
   const { prefix, columns } = board;
-  const { real, ghosts, measured } = view.now;
+  const { real, earlier_runs, measured } = view.now;
   /** @type {Row[]} */
-  const lines = [...real.lines, ...ghosts, ...measured].filter((line) => columns[0] in line);
+  const lines = [...real.lines, ...earlier_runs, ...measured].filter((line) => columns[0] in line);
   const markers = lines.flatMap((line) => lonePoints(line, columns));
   /** @type {Row[]} */
   const marks = [];
   const beside = board === SHAPE ? measuredRow(chosen.picture, measuredShot?.picture) : null;
   for (const [pane, shot] of shots.entries()) {
     const [moments, { time, values }] = [history(shot), shot.picture];
-    const isOfAnother = String(shot.film.info.scene?.plots.chemical) !== String(view.now.plots?.chemical);
+    const isOfAnother = String(shot.playback.info.scene?.plots.chemical) !== String(view.now.plots?.chemical);
     const blank = isOfAnother ? { chemical: NaN } : {};
     for (const { colour, row } of tracesOf(board, colourOf(shot, pane), shots.length === 1)) {
       lines.push({
@@ -163,14 +163,14 @@ export function drawCurves(shots, chosen, measuredShot) {
       });
       if (values) markers.push({ ...row({ time, values }), ...blank, colour, ...MARKER });
     }
-    for (const { moment, label } of changeMarks(shot.film, moments))
+    for (const { moment, label } of changeMarks(shot.playback, moments))
       marks.push({ ...board.row(moment), ...blank, time: moment.time, colour: colourOf(shot, pane), label });
   }
   if (beside) markers.push({ ...beside, ...MARKER });
   const data = columnsOf(lines, [...columns, "colour", "width", "alpha"]);
   for (const name of columns)
     data[name] = data[name].map((line) => line.map((/** @type {number?} */ value) => value ?? NaN));
-  board.fit(data, chosen.film);
+  board.fit(data, chosen.playback);
   bokeh(`${prefix}lines`).data = data;
   bokeh(`${prefix}markers`).data = columnsOf(markers, [...columns, "colour", "size", "alpha"]);
   if (marks.length || bokeh(`${prefix}marks`).data.label.length) {

@@ -1,7 +1,7 @@
 // A family tree: what never changes in each cell's life.
 
 /**
- * @typedef {object} Life
+ * @typedef {object} BirthRecord
  * @property {number} parent -1 for a founder
  * @property {number} birth
  * @property {number} line the length of its centre line at birth
@@ -14,12 +14,12 @@
  */
 
 export class Family {
-  /** @type {Life[]} by id: those that a keyframe has shown, and their nearer ancestors */
-  lives = [];
+  /** @type {BirthRecord[]} by id: those that a keyframe has shown, and their nearer ancestors */
+  records = [];
   /** @type {Map<number, number[]>} */
   #daughters = new Map();
 
-  /** @param {LifeColumns} columns */
+  /** @param {BirthColumns} columns */
   add({ id, parent, birth, line, rate, generation, poleAge, strain, founder, path }) {
     for (let k = 0; k < id.length; k++) {
       this.#learn(id[k], {
@@ -37,13 +37,13 @@ export class Family {
   }
 
   /**
-   * Take over the lives of a family that is the same as this one until some time.
+   * Take over the records of a family that is the same as this one until some time.
    * @param {Family} other
    * @param {number} since
    */
   inherit(other, since) {
-    other.lives.forEach((life, id) => {
-      if (life.birth <= since) this.#learn(id, life);
+    other.records.forEach((record, id) => {
+      if (record.birth <= since) this.#learn(id, record);
     });
   }
 
@@ -52,14 +52,14 @@ export class Family {
     return this.#daughters.get(id) ?? [];
   }
 
-  /** @type {(id: number, life: Life) => void} */
-  #learn = (id, life) => {
-    if (this.lives[id]) return; // a life may be sent again
-    this.lives[id] = life;
-    if (life.parent >= 0)
+  /** @type {(id: number, record: BirthRecord) => void} */
+  #learn = (id, record) => {
+    if (this.records[id]) return; // a record may be sent again
+    this.records[id] = record;
+    if (record.parent >= 0)
       this.#daughters.set(
-        life.parent,
-        [...this.daughtersOf(life.parent), id].sort((a, b) => a - b),
+        record.parent,
+        [...this.daughtersOf(record.parent), id].sort((a, b) => a - b),
       );
   };
 
@@ -70,7 +70,7 @@ export class Family {
    */
   ancestor(id, latest) {
     let found = id;
-    while (found > latest) found = this.lives[found]?.parent ?? -1;
+    while (found > latest) found = this.records[found]?.parent ?? -1;
     return found;
   }
 
@@ -81,8 +81,8 @@ export class Family {
    */
   isFrom(id, ancestor) {
     let found = id;
-    for (let up = this.lives[id]?.generation - this.lives[ancestor]?.generation; up > 0; up--)
-      found = this.lives[found]?.parent;
+    for (let up = this.records[id]?.generation - this.records[ancestor]?.generation; up > 0; up--)
+      found = this.records[found]?.parent;
     return found === ancestor;
   }
 }

@@ -54,11 +54,12 @@ export function inspect(shown, moved) {
  */
 export function highlight(shown) {
   let related = 0;
-  const isKin = (/** @type {Shot} */ { film }) => tapped && film.family.lives[tapped.ancestor]?.birth === tapped.birth;
-  const opacities = shown.map(({ film, picture }) => {
-    if (!tapped || !isKin({ film, picture }) || !picture.id) return picture.x.map(() => 1);
+  const isKin = (/** @type {Shot} */ { playback }) =>
+    tapped && playback.family.records[tapped.ancestor]?.birth === tapped.birth;
+  const opacities = shown.map(({ playback, picture }) => {
+    if (!tapped || !isKin({ playback, picture }) || !picture.id) return picture.x.map(() => 1);
     const { ancestor } = tapped;
-    const alpha = Float32Array.from(picture.id, (id) => (film.family.isFrom(id, ancestor) ? 1 : FADED));
+    const alpha = Float32Array.from(picture.id, (id) => (playback.family.isFrom(id, ancestor) ? 1 : FADED));
     related = alpha.filter((value) => value === 1).length;
     return related ? alpha : alpha.fill(1);
   });
@@ -83,9 +84,9 @@ function tap(cell) {
   if (!cell || typeof id !== "number" || id === tapped?.id) return clearHighlight();
   const { family } = shots[cell.pane].picture;
   let ancestor = id;
-  for (let up = 0; up < FAMILY_DEPTH && family.lives[family.lives[ancestor].parent]?.generation > 0; up++)
-    ancestor = family.lives[ancestor].parent;
-  tapped = { id, ancestor, birth: family.lives[ancestor].birth };
+  for (let up = 0; up < FAMILY_DEPTH && family.records[family.records[ancestor].parent]?.generation > 0; up++)
+    ancestor = family.records[ancestor].parent;
+  tapped = { id, ancestor, birth: family.records[ancestor].birth };
   refresh();
 }
 
@@ -106,26 +107,27 @@ function cellUnder(place) {
 /** The keyboard stays on its cell, and passes to a daughter when that divides. @type {() => Cell | null} */
 function cursorCell() {
   if (!cursor || !shots[cursor.pane]?.picture.x.length) return null;
-  const { film, picture } = shots[cursor.pane];
+  const { playback, picture } = shots[cursor.pane];
   const { pane, id } = cursor;
-  const row = id === undefined ? cursor.row : (picture.id?.findIndex((other) => film.family.isFrom(other, id)) ?? 0);
+  const row =
+    id === undefined ? cursor.row : (picture.id?.findIndex((other) => playback.family.isFrom(other, id)) ?? 0);
   return { pane, row: Math.min(Math.max(row, 0), picture.x.length - 1) };
 }
 
 /** @param {Cell} cell */
 function inWords({ pane, row }) {
-  const { film, picture } = shots[pane];
+  const { playback, picture } = shots[pane];
   const degrees = ((((picture.angle[row] * 180) / Math.PI) % 180) + 180) % 180;
   const size = `${picture.length[row].toFixed(2)} × ${picture.width[row].toFixed(2)} µm, at ${degrees.toFixed(0)}°`;
   if (!picture.id || !picture.pressure) return `Measured cell\n${size}`;
-  const { generation, birth, poleAge, founder, ...life } = picture.family.lives[picture.id[row]];
-  const [strain, held] = [picture.living?.strain[row] ?? life.strain, picture.living?.held[row] ?? 0];
+  const { generation, birth, poleAge, founder, ...record } = picture.family.records[picture.id[row]];
+  const [strain, held] = [picture.living?.strain[row] ?? record.strain, picture.living?.held[row] ?? 0];
   const activity = Math.round((picture.activity?.[row] ?? 255) / 2.55);
-  const reason = film.info.living?.reasons[held] ?? "the pressure";
+  const reason = playback.info.living?.reasons[held] ?? "the pressure";
   const trouble = activity ? `Slowed to ${activity} % by ${reason}` : `Stalled by ${reason}`;
   return [
     `Cell ${picture.id[row]}, generation ${generation}`,
-    ...(film.info.scene || founder ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`] : []),
+    ...(playback.info.scene || founder ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`] : []),
     size,
     `${(picture.time - birth).toFixed(0)} min old, pole age ${poleAge}`,
     `Contact pressure ${picture.pressure[row].toFixed(1)} kPa`,

@@ -28,8 +28,8 @@ const labelSizes = new ResizeObserver(() => {
 });
 
 /** @type {(shot: Shot, pane: number) => string} */
-export const colourOf = ({ film }, pane) =>
-  film.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.series[pane]);
+export const colourOf = ({ playback }, pane) =>
+  playback.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.series[pane]);
 
 /**
  * @param {Shot[]} shots
@@ -43,7 +43,7 @@ export function showLabels(shots, boxes) {
     labelSizes.disconnect();
     for (const label of $$("#panes button")) labelSizes.observe(label);
   }
-  const comparing = shots.filter(({ film }) => !film.isMeasured).length > 1;
+  const comparing = shots.filter(({ playback }) => !playback.isMeasured).length > 1;
   for (const [pane, text] of texts(shots, comparing).slice(0, count).entries()) {
     const frame = /** @type {HTMLElement} */ (container.children[pane]);
     const button = /** @type {HTMLButtonElement} */ (frame.firstChild);
@@ -69,14 +69,14 @@ function labelButton(pane) {
  * @param {boolean} comparing
  */
 function texts(shots, comparing) {
-  const sliders = shots.map(({ film, picture }) => film.slidersAt(picture.time));
-  const simulated = sliders.filter((_, pane) => !shots[pane].film.isMeasured);
+  const sliders = shots.map(({ playback, picture }) => playback.slidersAt(picture.time));
+  const simulated = sliders.filter((_, pane) => !shots[pane].playback.isMeasured);
   const all = Object.keys(sliders[0]).filter((name) => simulated.some((each) => each[name] !== CONSTANTS.off[name]));
   const differing = comparing ? all.filter((name) => sliders.some((other) => other[name] !== sliders[0][name])) : all;
   const cases = sliders.map(caseOf);
   const areCases = !cases.includes(-1) && new Set(cases).size === cases.length;
-  return shots.map(({ film, picture }, pane) => {
-    if (film.isMeasured) return picture.from.label ?? "";
+  return shots.map(({ playback, picture }, pane) => {
+    if (playback.isMeasured) return picture.from.label ?? "";
     const species = view.now.species[pane];
     const names = differing.length || species ? differing : all;
     const parts = [

@@ -13,9 +13,9 @@ const KEY_PIXELS = 28; // kept free in a scene even while its key is empty, so t
 const earlier = [];
 
 /** While a living dish plays on, its box never shrinks, so that deaths leave a gap. @type {(shot: Shot, pane: number) => Box} */
-function boxOf({ picture, film }, pane) {
-  const [{ key, base, living, scene }, before] = [film.info, earlier[pane]];
-  const lines = [...(scene?.walls ?? []), ...film.outline];
+function boxOf({ picture, playback }, pane) {
+  const [{ key, base, living, scene }, before] = [playback.info, earlier[pane]];
+  const lines = [...(scene?.walls ?? []), ...playback.outline];
   if (living && before?.time <= picture.time && [key, base].includes(before.key)) {
     const { x, y, width, height } = before.box;
     lines.push([x - width / 2, y - height / 2, x + width / 2, y + height / 2]);
@@ -34,11 +34,11 @@ function boxOf({ picture, film }, pane) {
  */
 export function layOut(shots, canvas, labelPixels, bannerPixels, slack) {
   const colonies = shots.map(boxOf);
-  const smallest = (shots[0].film.info.living ? 30 : 9) * shots[0].film.diameter; // so that there is room to pour
+  const smallest = (shots[0].playback.info.living ? 30 : 9) * shots[0].playback.diameter; // so that there is room to pour
   const wide = slack * Math.max(smallest, ...colonies.map((box) => box.width));
   const tall = slack * Math.max(smallest, ...colonies.map((box) => box.height));
   const isAlone = shots.length === 1;
-  const { living, scene } = shots[0].film.info;
+  const { living, scene } = shots[0].playback.info;
   const areRound = living && !scene?.bounds; // and so fit best side by side
   const columns = shots.length === 4 || (areRound && shots.length === 2) ? 2 : 1;
   const rows = shots.length / columns;

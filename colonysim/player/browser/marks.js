@@ -1,9 +1,9 @@
 // The marks on a curve where its colony was steered or touched, and where their labels fit.
 
 import { bokeh } from "./figures.js";
-import { deedInWords, describe } from "./words.js";
+import { describe, eventInWords } from "./words.js";
 
-/** @import { Film } from "./film.js" */
+/** @import { Playback } from "./playback.js" */
 /** @import { Moment, Row } from "./curves.js" */
 /** @typedef {{ x: number, y: number, width: number, height: number }} Patch of a plot, in pixels about its middle */
 
@@ -21,15 +21,15 @@ ruler.font = FONT;
 
 /**
  * Where the colony was steered or touched. A drag is many changes in a row: only where it ended is marked.
- * @param {Film} film
+ * @param {Playback} playback
  * @param {Moment[]} moments
  */
 export function changeMarks({ info }, moments) {
-  const deeds = (info.events ?? []).map((deed) => ({ time: deed[0], key: deed[1], label: deedInWords(deed) }));
+  const events = (info.events ?? []).map((event) => ({ time: event[0], key: event[1], label: eventInWords(event) }));
   const slid = (info.changes ?? [])
     .filter(([, key]) => key !== "Y") // which only follows other sliders
     .map(([time, key, value]) => ({ time, key, label: describe([[key.replace(/^strain\d\./, ""), value]]) }));
-  const changes = [...slid, ...deeds].filter(({ time }) => time <= (moments.at(-1)?.time ?? -1));
+  const changes = [...slid, ...events].filter(({ time }) => time <= (moments.at(-1)?.time ?? -1));
   /** @type {Map<number, string[]>} */
   const ends = new Map();
   for (const [index, { time, key, label }] of changes.entries()) {

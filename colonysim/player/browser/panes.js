@@ -1,6 +1,6 @@
-// The films on show, one for each pane, and their pictures at one time.
+// The playbacks on show, one for each pane, and their pictures at one time.
 
-import { Film } from "./film.js";
+import { Playback } from "./playback.js";
 import { turn } from "./tween.js";
 
 const MOST_CELLS = 1_000_000; // in all keyframes held, about 26 MB
@@ -9,11 +9,11 @@ const GLIDE_MS = 400;
 /** @typedef {{ started: number, offsets: Map<number, number[]> }} Glide */
 
 export class Panes {
-  /** @type {Film[]} */
-  films = [];
+  /** @type {Playback[]} */
+  playbacks = [];
   /** The widest gap that is interpolated, in minutes. */
   spacing = 3;
-  /** @type {(Film | null)[]} after steering, the earlier film plays on until the new one has caught up */
+  /** @type {(Playback | null)[]} after steering, the earlier playback plays on until the new one has caught up */
   #standIns = [];
   /** @type {(Glide | null)[]} and the cells then glide from where that one had them */
   #glides = [];
@@ -26,33 +26,33 @@ export class Panes {
    * @param {Packet} packet
    * @param {number} time on show: the keyframes nearest to it are kept longest
    */
-  receive({ films, lives = [], frames = [], readings = [] }, time) {
-    if (films) this.#replaceFilms(films);
-    for (const columns of lives) this.#film(columns.film)?.family.add(columns);
-    for (const frame of frames) this.#film(frame.film)?.add(frame);
-    for (const news of readings) this.#film(news.film)?.read(news.readings);
+  receive({ playbacks, birth_records = [], frames = [], curve_points = [] }, time) {
+    if (playbacks) this.#replacePlaybacks(playbacks);
+    for (const columns of birth_records) this.#playback(columns.playback)?.family.add(columns);
+    for (const frame of frames) this.#playback(frame.playback)?.add(frame);
+    for (const news of curve_points) this.#playback(news.playback)?.read(news.curve_points);
     if (frames.length) this.#trim(time);
   }
 
   /** Whether every pane has the exact state at this time. @param {number} time */
   has(time) {
-    return this.films.length > 0 && this.films.every((film) => film.exact(time));
+    return this.playbacks.length > 0 && this.playbacks.every((playback) => playback.exact(time));
   }
 
   /** How far all panes can play on from this time; -Infinity if one cannot show it. @param {number} time */
   reach(time) {
-    const reaches = this.films.map((film, pane) =>
-      Math.max(film.reach(time, this.spacing), this.#standIns[pane]?.reach(time, this.spacing) ?? -Infinity),
+    const reaches = this.playbacks.map((playback, pane) =>
+      Math.max(playback.reach(time, this.spacing), this.#standIns[pane]?.reach(time, this.spacing) ?? -Infinity),
     );
     return reaches.length ? Math.min(...reaches) : -Infinity;
   }
 
   /** The times at which every pane has the exact state. */
   exactTimes() {
-    return (this.films[0]?.frames ?? []).map((frame) => frame.time).filter((time) => this.has(time));
+    return (this.playbacks[0]?.frames ?? []).map((frame) => frame.time).filter((time) => this.has(time));
   }
 
-  /** After a jump or a pause, only the true films may show. */
+  /** After a jump or a pause, only the true playbacks may show. */
   settle() {
     this.#standIns = [];
     this.#glides = [];
@@ -64,14 +64,15 @@ export class Panes {
    * @param {number} now in milliseconds
    */
   picturesAt(time, now) {
-    return this.films.map((film, pane) => {
+    return this.playbacks.map((playback, pane) => {
       const standIn = this.#standIns[pane];
-      const hasFresh = film.reach(time, this.spacing) > Math.max(film.info.since ?? -1, -1) || !standIn;
+      const hasFresh = playback.reach(time, this.spacing) > Math.max(playback.info.since ?? -1, -1) || !standIn;
       const covers = standIn && standIn.reach(time, this.spacing) >= time;
       if (!hasFresh && covers) return this.#glided(pane, standIn.pictureAt(time), now);
-      const picture = film.pictureAt(time);
+      const picture = playback.pictureAt(time);
       if (covers) {
-        const isSame = (/** @type {number} */ id) => standIn.family.lives[id].birth === film.family.lives[id].birth;
+        const isSame = (/** @type {number} */ id) =>
+          standIn.family.records[id].birth === playback.family.records[id].birth;
         this.#glides[pane] = glideFrom(this.#glided(pane, standIn.pictureAt(time), now), picture, isSame, now);
       }
       this.#standIns[pane] = null;
@@ -81,43 +82,46 @@ export class Panes {
 
   /** While a time is on its way: how far each pane has got, if all have something to show. @param {number} time */
   previews(time) {
-    const times = this.films.map((film) => (film.exact(time) ?? film.preview)?.time ?? Infinity);
-    if (!times.length || !this.films.every((film, pane) => times[pane] <= time && film.exact(times[pane]))) return null;
-    return this.films.map((film, pane) => film.pictureAt(times[pane]));
+    const times = this.playbacks.map((playback) => (playback.exact(time) ?? playback.preview)?.time ?? Infinity);
+    if (!times.length || !this.playbacks.every((playback, pane) => times[pane] <= time && playback.exact(times[pane])))
+      return null;
+    return this.playbacks.map((playback, pane) => playback.pictureAt(times[pane]));
   }
 
   /** @param {string | undefined} key */
-  #film(key) {
-    return this.films.find((film) => film.info.key === key);
+  #playback(key) {
+    return this.playbacks.find((playback) => playback.info.key === key);
   }
 
-  /** @param {FilmInfo[]} infos */
-  #replaceFilms(infos) {
-    /** @type {Map<string, Film>} equal colonies share one */
+  /** @param {PlaybackInfo[]} infos */
+  #replacePlaybacks(infos) {
+    /** @type {Map<string, Playback>} equal colonies share one */
     const made = new Map();
-    const films = infos.map((info) => {
-      const film = made.get(info.key) ?? this.#film(info.key) ?? new Film(info, this.#film(info.base));
-      made.set(info.key, film);
-      return film;
+    const playbacks = infos.map((info) => {
+      const playback = made.get(info.key) ?? this.#playback(info.key) ?? new Playback(info, this.#playback(info.base));
+      made.set(info.key, playback);
+      return playback;
     });
-    this.#standIns = films.map((film, pane) => {
-      const before = this.films[pane];
-      if (film === before) return this.#standIns[pane];
-      const isSteered = before && film.info.base === before.info.key && (film.info.since ?? 0) > 0;
+    this.#standIns = playbacks.map((playback, pane) => {
+      const before = this.playbacks[pane];
+      if (playback === before) return this.#standIns[pane];
+      const isSteered = before && playback.info.base === before.info.key && (playback.info.since ?? 0) > 0;
       return isSteered ? (this.#standIns[pane] ?? before) : null;
     });
-    this.films = films;
+    this.playbacks = playbacks;
   }
 
   /** @param {number} time */
   #trim(time) {
-    const held = [...new Set(this.films)].flatMap((film) => film.frames.map((frame) => ({ film, frame })));
+    const held = [...new Set(this.playbacks)].flatMap((playback) =>
+      playback.frames.map((frame) => ({ playback, frame })),
+    );
     let cells = held.reduce((sum, { frame }) => sum + frame.x.length, 0);
     if (cells <= this.mostCells) return;
     held.sort((a, b) => Math.abs(b.frame.time - time) - Math.abs(a.frame.time - time));
-    for (const { film, frame } of held) {
+    for (const { playback, frame } of held) {
       if (cells <= this.mostCells || Math.abs(frame.time - time) <= this.spacing) break;
-      film.frames.splice(film.frames.indexOf(frame), 1);
+      playback.frames.splice(playback.frames.indexOf(frame), 1);
       cells -= frame.x.length;
     }
   }
@@ -133,9 +137,9 @@ export class Panes {
     const left = glide ? 1 - (now - glide.started) / GLIDE_MS : 0;
     if (!glide || left <= 0) return picture;
     const [x, y, angle] = [picture.x.slice(), picture.y.slice(), picture.angle.slice()];
-    const { lives } = this.films[pane].family;
+    const { records } = this.playbacks[pane].family;
     for (const [row, id] of (picture.id ?? []).entries()) {
-      const [dx, dy, swing] = glide.offsets.get(id) ?? glide.offsets.get(lives[id]?.parent) ?? [0, 0, 0];
+      const [dx, dy, swing] = glide.offsets.get(id) ?? glide.offsets.get(records[id]?.parent) ?? [0, 0, 0];
       x[row] += left * dx;
       y[row] += left * dy;
       angle[row] += left * swing;

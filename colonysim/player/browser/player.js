@@ -8,8 +8,8 @@ import { Panes } from "./panes.js";
 import { Store } from "./store.js";
 import { cellCount } from "./words.js";
 
-/** @import { Film } from "./film.js" */
-/** @typedef {{ film: Film, picture: Picture }} Shot what one pane shows */
+/** @import { Playback } from "./playback.js" */
+/** @typedef {{ playback: Playback, picture: Picture }} Shot what one pane shows */
 
 const LONGEST_FRAME = 0.25; // seconds: a busy browser slows the colony, and never makes it jump
 
@@ -34,11 +34,11 @@ export const view = new Store(
     strains: 1,
     plots: null,
     chemicals: [],
-    deeds: [],
+    events: [],
     status: "",
     warning: "",
     real: { name: "", widths: "", lines: [] },
-    ghosts: [],
+    earlier_runs: [],
     measured: [],
     band: null,
   }),
@@ -50,7 +50,7 @@ const painters = [];
 const tickers = [];
 /** @type {Shot[]} */
 let shots = [];
-/** @type {Film[]} the selected one, and then all */
+/** @type {Playback[]} the selected one, and then all */
 let described = [];
 let canDraw = false;
 let mustDraw = false;
@@ -82,7 +82,7 @@ function schedule() {
 }
 
 function publishClock() {
-  const sliders = panes.films[view.now.selected]?.slidersAt(clock.target + 0.005, view.now.strain); // times are rounded
+  const sliders = panes.playbacks[view.now.selected]?.slidersAt(clock.target + 0.005, view.now.strain); // times are rounded
   const isNew = sliders && Object.keys(sliders).some((name) => sliders[name] !== view.now.sliders[name]);
   const seeking = clock.goal !== null || !clock.ready;
   view.update({ playing: clock.playing, finished: clock.finished, seeking, ...(isNew ? { sliders } : {}) });
@@ -100,7 +100,7 @@ function turn(now) {
   if (draws) draw(now, seconds);
   publishClock();
   for (const ticker of tickers) ticker();
-  const goesOn = draws || (clock.playing && panes.films.length > 0);
+  const goesOn = draws || (clock.playing && panes.playbacks.length > 0);
   lastFrame = goesOn ? now : 0;
   if (goesOn) schedule();
 }
@@ -112,20 +112,20 @@ function turn(now) {
  */
 function draw(now, seconds) {
   const pictures = clock.ready ? panes.picturesAt(clock.time, now) : panes.previews(clock.target);
-  if (pictures) shots = pictures.map((picture, pane) => ({ picture, film: panes.films[pane] }));
+  if (pictures) shots = pictures.map((picture, pane) => ({ picture, playback: panes.playbacks[pane] }));
   if (!shots.length) {
     // The first picture may be long in coming, and the empty plots should be the scene's own meanwhile.
-    const plots = (panes.films[view.now.selected] ?? panes.films[0])?.info.scene?.plots ?? null;
+    const plots = (panes.playbacks[view.now.selected] ?? panes.playbacks[0])?.info.scene?.plots ?? null;
     if (plots !== view.now.plots) view.update({ plots });
     return;
   }
-  for (const { film, picture } of shots) {
+  for (const { playback, picture } of shots) {
     const { time, values } = picture;
-    if (values && time >= (film.front?.time ?? 0)) film.front = { time, values };
+    if (values && time >= (playback.front?.time ?? 0)) playback.front = { time, values };
   }
-  const { film, picture } = shots[view.now.selected] ?? shots[0];
-  const subject = [film, ...shots.map((shot) => shot.film)];
-  if (subject.length !== described.length || subject.some((each, k) => each !== described[k])) describe(film);
+  const { playback, picture } = shots[view.now.selected] ?? shots[0];
+  const subject = [playback, ...shots.map((shot) => shot.playback)];
+  if (subject.length !== described.length || subject.some((each, k) => each !== described[k])) describe(playback);
   described = subject;
   for (const painter of painters) if (painter(shots, seconds)) mustDraw = true;
   const [count, alive] = [picture.x.length, picture.living?.held.filter((held) => held !== DEAD).length];
@@ -135,11 +135,11 @@ function draw(now, seconds) {
   });
 }
 
-/** Tell the watchers of `view` what the selected film has; and of the chemicals of all, each on one scale. @param {Film} film */
+/** Tell the watchers of `view` what the selected playback has; and of the chemicals of all, each on one scale. @param {Playback} playback */
 function describe({ info }) {
-  const all = shots.flatMap((shot) => shot.film.info.living?.chemicals ?? []);
+  const all = shots.flatMap((shot) => shot.playback.info.living?.chemicals ?? []);
   const topOf = (/** @type {string} */ name) => Math.max(...all.map((each) => (each.name === name ? each.top : 0)));
-  const pours = shots.flatMap((shot) => shot.film.info.events ?? []).filter(([, kind]) => kind === "pour");
+  const pours = shots.flatMap((shot) => shot.playback.info.events ?? []).filter(([, kind]) => kind === "pour");
   const onOneScale = (/** @type {Chemical} */ chemical) => {
     const top = topOf(chemical.name);
     // A top has two digits, so a scene's own pour may lie a little above it.
@@ -147,11 +147,11 @@ function describe({ info }) {
     return { ...chemical, top, isExceeded };
   };
   const chemicals = [...new Map(all.map((each) => [each.name, onOneScale(each)])).values()];
-  const news = { chemicals, plots: info.scene?.plots ?? null, deeds: info.events ?? [] };
+  const news = { chemicals, plots: info.scene?.plots ?? null, events: info.events ?? [] };
   const isNew = (/** @type {[string, unknown]} */ [key, value]) =>
     JSON.stringify(value) !== JSON.stringify(Reflect.get(view.now, key));
   view.update({ strains: info.strains?.length ?? 1, ...Object.fromEntries(Object.entries(news).filter(isNew)) });
-  if (shots[0].film !== panes.films[0]) return; // the look may be meant for colonies that are still on their way
+  if (shots[0].playback !== panes.playbacks[0]) return; // the look may be meant for colonies that are still on their way
   const lacks = (/** @type {string} */ name) => !all.some((each) => each.name === name);
   if (lacks(view.now.colour) && !Object.hasOwn(CONSTANTS.colourings, view.now.colour))
     view.update({ colour: view.now.strains > 1 ? "strain" : "orientation" });

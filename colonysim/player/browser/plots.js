@@ -16,23 +16,26 @@ let [lastDrawn, skipped] = [0, 0];
 let drawnFor = [];
 
 onPicture((shots) => {
-  const { real, ghosts, measured, band, selected, growth, sisters, shade, plots } = view.now;
-  const subject = [real, ghosts, measured, band, selected, growth, sisters, shade, plots, clock.end];
-  const inputs = [...subject, ...shots.flatMap(({ film, picture }) => [film, film.readings.length, picture.time])];
+  const { real, earlier_runs, measured, band, selected, growth, sisters, shade, plots } = view.now;
+  const subject = [real, earlier_runs, measured, band, selected, growth, sisters, shade, plots, clock.end];
+  const inputs = [
+    ...subject,
+    ...shots.flatMap(({ playback, picture }) => [playback, playback.curve_points.length, picture.time]),
+  ];
   const isSame = (/** @type {unknown} */ input, /** @type {number} */ k) => input === drawnFor[k];
   if (inputs.length === drawnFor.length && inputs.every(isSame)) return false;
   const isDue = ++skipped >= EVERY_PICTURES && performance.now() - lastDrawn >= EVERY_MS;
   if (clock.playing && !isDue && subject.every(isSame)) return false;
   [lastDrawn, skipped, drawnFor] = [performance.now(), 0, inputs];
   if (view.now.bare) return false;
-  const simulated = shots.filter(({ film }) => !film.isMeasured);
+  const simulated = shots.filter(({ playback }) => !playback.isMeasured);
   const chosen = simulated[selected] ?? simulated[0];
   drawCurves(
     simulated,
     chosen,
-    shots.find(({ film }) => film.isMeasured),
+    shots.find(({ playback }) => playback.isMeasured),
   );
-  $("#ghost-share").hidden = !(ghosts.length && plots?.share && simulated.length === 1);
+  $("#earlier-share").hidden = !(earlier_runs.length && plots?.share && simulated.length === 1);
   if (plots) return false;
   if (growth) drawGrowth(simulated, chosen);
   if (sisters) drawSisters(chosen);
@@ -40,10 +43,10 @@ onPicture((shots) => {
 });
 
 /** @param {Shot} shot */
-function drawSisters({ film, picture }) {
+function drawSisters({ playback, picture }) {
   write($("#d2"), picture.from.d2 || "–");
   const edges = CONSTANTS.angleEdges;
-  const angles = film.readings.flatMap(([time, , seen]) => (time <= picture.time ? seen : []));
+  const angles = playback.curve_points.flatMap(([time, , seen]) => (time <= picture.time ? seen : []));
   const share = edges.slice(1).map(() => 0);
   for (const angle of angles) {
     const bin = Math.floor((angle - edges[0]) / (edges[1] - edges[0]));
@@ -56,8 +59,8 @@ function drawSisters({ film, picture }) {
 }
 
 /** Until the time on show. @param {Shot} shot */
-function countsOf({ film, picture }) {
-  const past = film.readings.filter(([time]) => time < picture.time);
+function countsOf({ playback, picture }) {
+  const past = playback.curve_points.filter(([time]) => time < picture.time);
   return {
     time: [...past.map(([time]) => time), picture.time],
     cells: [...past.map((reading) => reading[3] || NaN), picture.x.length || NaN],
@@ -66,7 +69,7 @@ function countsOf({ film, picture }) {
 
 /** Of a lone colony that was left alone, since its second cell; or else 0. @param {Shot} shot */
 function doublingTime(shot) {
-  const [{ time, cells }, { events }] = [countsOf(shot), shot.film.info];
+  const [{ time, cells }, { events }] = [countsOf(shot), shot.playback.info];
   const [first, count] = [cells.findIndex((each) => each > 1), shot.picture.x.length];
   return count < 8 || events?.length ? 0 : (shot.picture.time - time[first]) / Math.log2(count / cells[first]);
 }
@@ -89,12 +92,12 @@ function redraw() {
   drawnFor = [];
   refresh();
 }
-view.watch(["real", "ghosts", "measured", "band", "growth", "sisters", "bare"], redraw);
-view.follow(["real", "ghosts", "measured"], () => {
+view.watch(["real", "earlier_runs", "measured", "band", "growth", "sisters", "bare"], redraw);
+view.follow(["real", "earlier_runs", "measured"], () => {
   const own = view.now.measured.filter((line) => line.label).map((line) => ({ ...line, alpha: 1 }));
   const entry = (/** @type {Line} */ { colour, alpha, label = "" }) =>
     element("span", {}, element("i", { style: `background: ${colour}; opacity: ${alpha}` }), ...withSubscripts(label));
-  $("#others").replaceChildren(...[...view.now.ghosts, ...own].map(entry));
+  $("#others").replaceChildren(...[...view.now.earlier_runs, ...own].map(entry));
   write($("#real-name"), `${view.now.real.name}, ${view.now.real.widths}`);
 });
 view.follow(["growth", "sisters", "plots"], () => {

@@ -12,10 +12,10 @@ const list = $("#roles");
 let shown = "";
 
 /** The phrases of `roles.py` for each strain, and the sliders that it has of its own. @type {(shot: Shot) => string[][]} */
-function phrasesOf({ film, picture }) {
-  const roles = film.info.roles?.findLast(([time]) => time <= picture.time)?.[1] ?? [];
-  const shared = film.slidersAt(picture.time);
-  const sliders = roles.map((_, strain) => film.slidersAt(picture.time, strain));
+function phrasesOf({ playback, picture }) {
+  const roles = playback.info.roles?.findLast(([time]) => time <= picture.time)?.[1] ?? [];
+  const shared = playback.slidersAt(picture.time);
+  const sliders = roles.map((_, strain) => playback.slidersAt(picture.time, strain));
   const differing = Object.keys(shared).filter((name) => sliders.some((own) => own[name] !== sliders[0][name]));
   return roles.map((phrases, strain) => {
     const own = differing.filter((name) => sliders[strain][name] !== shared[name]);

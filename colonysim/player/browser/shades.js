@@ -1,6 +1,6 @@
 // Each cell's place in a palette, from 0 to 1: the same as `shades` in `colours.py`.
 
-/** @import { Film } from "./film.js" */
+/** @import { Playback } from "./playback.js" */
 
 const [OLDEST_POLE, STRAINS, FOUNDER_COLOURS] = [8, 4, 48];
 
@@ -8,11 +8,11 @@ const [OLDEST_POLE, STRAINS, FOUNDER_COLOURS] = [8, 4, 48];
  * NaN where the picture cannot tell, as for measured cells' pressure.
  * @param {string} colouring
  * @param {Picture} picture
- * @param {Film} film
- * @param {number} [top] of the scale, if that is a chemical's and the film shares it with others
+ * @param {Playback} playback
+ * @param {number} [top] of the scale, if that is a chemical's and the playback shares it with others
  */
-export function shades(colouring, { id, angle, order, pressure, activity, family, living }, film, top) {
-  const chemical = film.chemical(colouring);
+export function shades(colouring, { id, angle, order, pressure, activity, family, living }, playback, top) {
+  const chemical = playback.chemical(colouring);
   if (chemical && living)
     return Float32Array.from(living.levels[chemical.number], (level) => (level / 255) * (top ? chemical.top / top : 1));
   if (colouring === "strain" && living) return Float32Array.from(living.strain, (strain) => (strain + 0.5) / STRAINS);
@@ -23,20 +23,20 @@ export function shades(colouring, { id, angle, order, pressure, activity, family
   if (colouring === "pressure") return pressure.map((kPa) => Math.log10(Math.min(Math.max(kPa, 1), 1000)) / 3);
   if (colouring === "pole_age") {
     return Float32Array.from(id, (cell) =>
-      Math.min(Math.max(family.lives[cell].poleAge - 1, 0) / (OLDEST_POLE - 1), 1),
+      Math.min(Math.max(family.records[cell].poleAge - 1, 0) / (OLDEST_POLE - 1), 1),
     );
   }
   if (colouring === "strain" || colouring === "founder") {
     const count = colouring === "strain" ? STRAINS : FOUNDER_COLOURS;
-    return Float32Array.from(id, (cell) => ((family.lives[cell][colouring] % count) + 0.5) / count);
+    return Float32Array.from(id, (cell) => ((family.records[cell][colouring] % count) + 0.5) / count);
   }
-  const count = Number(colouring.replace("lineage", "")); // NaN for another film's chemical
-  const branches = (film.info.branches ?? []).slice(0, count);
+  const count = Number(colouring.replace("lineage", "")); // NaN for another playback's chemical
+  const branches = (playback.info.branches ?? []).slice(0, count);
   return Float32Array.from(id, (cell) => {
-    const life = family.lives[cell];
+    const record = family.records[cell];
     const line = branches.findLastIndex(
-      ([founder, path, generation]) => life.founder === founder && life.path % 2 ** generation === path,
+      ([founder, path, generation]) => record.founder === founder && record.path % 2 ** generation === path,
     );
-    return ((line < 0 ? life.founder % count : line) + 0.5) / count;
+    return ((line < 0 ? record.founder % count : line) + 0.5) / count;
   });
 }

@@ -10,11 +10,11 @@ import { highlight, inspect } from "./inspect.js";
 import { labelRoom, showLabels } from "./labels.js";
 import { layOut } from "./layout.js";
 import "./legend.js";
+import { drawBackground } from "./background.js";
 import { DEAD } from "./living.js";
 import { clock, onPicture, view } from "./player.js";
 import { showRoles } from "./roles.js";
 import { shades } from "./shades.js";
-import { drawWash } from "./wash.js";
 
 /** @import { Shot } from "./player.js" */
 /** @import { Box } from "./geometry.js" */
@@ -43,7 +43,7 @@ onPicture((shots, seconds) => {
   Object.assign(stage, { boxes, offsets });
   holdCanvas();
   const moving = aim(whole, seconds, shots.length > 1); // side by side, the colonies must stay inside their panes
-  drawWash(shots, boxes, offsets);
+  drawBackground(shots, boxes, offsets);
   drawCells(shots, offsets);
   drawDish(shots, offsets);
   const outlines = pictures.map(outlinesOf);
@@ -87,11 +87,11 @@ function drawCells(shots, offsets) {
     angle: joined(shots.map(({ picture }) => picture.angle)),
     length: joined(shots.map(({ picture }) => picture.length)),
     width: joined(shots.map(({ picture }) => picture.width)),
-    shade: joined(shots.map(({ picture, film }) => shades(view.now.colour, picture, film, top))),
+    shade: joined(shots.map(({ picture, playback }) => shades(view.now.colour, picture, playback, top))),
     alpha: joined(highlight(shots)),
   });
   // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
-  const pixels = shots[0].film.diameter / camera.scale;
+  const pixels = shots[0].playback.diameter / camera.scale;
   brush.outlinePixels = pixels < (clock.playing ? 8 : 5) ? 0 : pixels < 14 ? 0.6 : 1.2;
   states.stalled.hidden = states.growing.hidden = !vigour.some((value) => value >= 0 && value < 0.07);
   states.dead.hidden = !vigour.includes(-1);
@@ -104,8 +104,8 @@ function drawCells(shots, offsets) {
 function drawDish(shots, offsets) {
   /** @type {(lines: number[][], pane: number) => number[][]} */
   const moved = (lines, pane) => lines.map((ends) => ends.map((value, k) => value + offsets[pane][k % 2]));
-  dish.walls = shots.flatMap(({ film, picture }, pane) => moved(film.wallsAt(picture.time), pane));
-  dish.outlets = shots.flatMap(({ film }, pane) => moved(film.outline, pane));
+  dish.walls = shots.flatMap(({ playback, picture }, pane) => moved(playback.wallsAt(picture.time), pane));
+  dish.outlets = shots.flatMap(({ playback }, pane) => moved(playback.outline, pane));
 }
 
 /**
@@ -140,12 +140,12 @@ function drawOutlines(byPane, offsets) {
 function drawPoles(shots, offsets) {
   /** @type {Record<string, number[]>} */
   const dots = { pole_x: [], pole_y: [], mass_x: [], mass_y: [] };
-  for (const [pane, { film, picture }] of view.now.poles ? shots.entries() : []) {
-    const byStrain = (film.info.strains ?? []).map((_, strain) => film.slidersAt(picture.time, strain));
+  for (const [pane, { playback, picture }] of view.now.poles ? shots.entries() : []) {
+    const byStrain = (playback.info.strains ?? []).map((_, strain) => playback.slidersAt(picture.time, strain));
     const [dx, dy] = halfAxes(picture);
     for (const [row, id] of (picture.id ?? []).entries()) {
-      const { alpha, t_alpha } = byStrain[picture.family.lives[id].strain];
-      const relaxed = t_alpha === "inf" ? 0 : (picture.time - picture.family.lives[id].birth) / t_alpha;
+      const { alpha, t_alpha } = byStrain[picture.family.records[id].strain];
+      const relaxed = t_alpha === "inf" ? 0 : (picture.time - picture.family.records[id].birth) / t_alpha;
       const excess = (Number(alpha) - 0.5) * Math.max(0, 1 - relaxed);
       const [x, y] = [picture.x[row] + offsets[pane][0], picture.y[row] + offsets[pane][1]];
       dots.pole_x.push(x + dx[row]);

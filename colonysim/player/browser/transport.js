@@ -4,7 +4,7 @@ import { setFollowing } from "./camera.js";
 import { $, $$inputs, $input, CONSTANTS, element, isIn, write } from "./dom.js";
 import { clock, onTick, refresh, view } from "./player.js";
 import { onSlide } from "./sliders.js";
-import { deedInWords, format, nearestStop } from "./words.js";
+import { eventInWords, format, nearestStop } from "./words.js";
 
 const TIMELINE_STEP = 0.003; // about two pixels: each move of the slider costs a layout
 
@@ -73,14 +73,14 @@ onTick(() => {
   timeline.valueAsNumber = share;
 });
 
-view.follow(["deeds", "end"], () => {
-  const { deeds, end } = view.now;
-  const mark = (/** @type {Deed} */ deed) =>
+view.follow(["events", "end"], () => {
+  const { events, end } = view.now;
+  const mark = (/** @type {DishEvent} */ event) =>
     element("i", {
-      style: `left: ${(100 * deed[0]) / end}%`,
-      title: `${deedInWords(deed)} at ${deed[0].toFixed(0)} min`,
+      style: `left: ${(100 * event[0]) / end}%`,
+      title: `${eventInWords(event)} at ${event[0].toFixed(0)} min`,
     });
-  $("#pours").replaceChildren(...deeds.filter(([time, kind]) => kind === "pour" && time <= end).map(mark));
+  $("#pours").replaceChildren(...events.filter(([time, kind]) => kind === "pour" && time <= end).map(mark));
 });
 
 onSlide(speed, () => view.update({ speed: CONSTANTS.speeds[speed.valueAsNumber] }));

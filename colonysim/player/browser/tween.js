@@ -72,7 +72,7 @@ export class Tween {
    * @param {Keyframe} first
    * @param {Keyframe} last
    * @param {Family} family
-   * @param {FilmInfo} info
+   * @param {PlaybackInfo} info
    */
   constructor(first, last, family, info) {
     this.first = first;
@@ -89,13 +89,13 @@ export class Tween {
     const isBetween = (/** @type {number} */ time) => first.time < time && time <= last.time;
     const events = (info.events ?? []).filter(([time]) => isBetween(time));
     const touches = events.filter(([, kind]) => kind !== "pour").map(([time]) => time);
-    this.touchedAt = Math.min(...touches, ...strangers.map((id) => family.lives[id].birth).filter(isBetween));
+    this.touchedAt = Math.min(...touches, ...strangers.map((id) => family.records[id].birth).filter(isBetween));
     this.pouredAt = events.findLast(([, kind]) => kind === "pour")?.[0];
     for (const [row, id] of (first.id ?? []).entries()) {
       this.#follow(id, first.time, poseIn(first, row), first.length[row] - this.diameter, row);
     }
     for (const [id, row] of this.#lastRows) {
-      const { birth, line } = family.lives[id];
+      const { birth, line } = family.records[id];
       if (!this.#tracks.has(id)) this.#follow(id, birth, poseIn(last, row), line, -1); // where it is next seen
     }
     this.#ordered = [...this.#tracks.values()].sort((a, b) => a.id - b.id);
@@ -159,9 +159,9 @@ export class Tween {
   #follow(id, from, start, line, before) {
     const [known, daughters, row] = [this.#finish(id), this.#daughtersOf(id), this.#lastRows.get(id)];
     const finish = known ?? (this.first.held?.[before] === DEAD ? start : this.#carried(start, from));
-    const heir = this.family.lives[daughters[0]];
+    const heir = this.family.records[daughters[0]];
     const end = heir?.birth ?? Infinity;
-    let rate = (this.family.lives[id].rate * start.activity) / 255;
+    let rate = (this.family.records[id].rate * start.activity) / 255;
     if (heir) rate = Math.log((2 * heir.line + this.diameter) / line) / (end - from || 1);
     if (row !== undefined)
       rate = Math.log((this.last.length[row] - this.diameter) / line) / (this.last.time - from || 1);
@@ -192,7 +192,7 @@ export class Tween {
    */
   #daughtersOf(id) {
     const daughters = this.#lastRows.has(id) ? [] : this.family.daughtersOf(id);
-    return daughters.filter((daughter) => this.family.lives[daughter].birth <= this.last.time).slice(0, 2);
+    return daughters.filter((daughter) => this.family.records[daughter].birth <= this.last.time).slice(0, 2);
   }
 
   /**

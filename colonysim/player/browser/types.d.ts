@@ -1,4 +1,4 @@
-// What Python sends, for the type checker alone. `keyframes.py`, `feed.py` and `markup.py` write these.
+// What Python sends, for the type checker alone. `keyframes.py`, `sender.py` and `markup.py` write these.
 
 declare const Bokeh: any;
 
@@ -7,11 +7,11 @@ type Amount = number | "inf";
 type Sliders = Record<string, Amount>;
 type Change = [time: number, name: string, value: Amount];
 /** The first of a pour's values is a chemical's name. */
-type Deed = [time: number, kind: string, values: any[]];
+type DishEvent = [time: number, kind: string, values: any[]];
 type Point = [x: number, y: number];
 
 interface Keyframe {
-  film: string;
+  playback: string;
   time: number;
   /** In rising order. Measured cells have none, and bring their own widths and a label. */
   id?: Uint32Array;
@@ -73,8 +73,8 @@ interface LivingPicture {
 
 type Plots = Record<string, [label: string, note: string]>;
 
-interface LifeColumns {
-  film: string;
+interface BirthColumns {
+  playback: string;
   id: Uint32Array;
   parent: Int32Array;
   birth: Float64Array;
@@ -87,7 +87,7 @@ interface LifeColumns {
   path: Uint8Array;
 }
 
-interface FilmInfo {
+interface PlaybackInfo {
   key: string;
   /** Measured cells have none. */
   diameter?: number;
@@ -97,30 +97,30 @@ interface FilmInfo {
   /** Times, and from then on what sets each strain apart: see `roles.py`. */
   roles?: [time: number, phrases: string[][]][];
   changes?: Change[];
-  events?: Deed[];
+  events?: DishEvent[];
   /** The cells that start the first eight lines. */
   branches?: [founder: number, path: number, generation: number][];
   /** Absent for one founder on an open plane. */
   scene?: { walls: number[][]; bounds: number[] | null; founders: number; plots: Plots };
   living?: Living;
   colour?: string;
-  /** An earlier film that is the same as this one until `since`. */
+  /** An earlier playback that is the same as this one until `since`. */
   base?: string;
   since?: number;
 }
 
-type Reading = [time: number, values: number[] | null, angles: number[], cells: number];
+type CurvePoint = [time: number, values: number[] | null, angles: number[], cells: number];
 
 interface Packet {
-  films?: FilmInfo[];
-  lives?: LifeColumns[];
+  playbacks?: PlaybackInfo[];
+  birth_records?: BirthColumns[];
   frames?: Keyframe[];
-  readings?: { film: string; readings: Reading[] }[];
+  curve_points?: { playback: string; curve_points: CurvePoint[] }[];
 }
 
 /** The cells of one pane at one time. */
 interface Picture {
-  /** Of its ids. Just after steering the old film still plays, and its ids may mean other cells in the new one. */
+  /** Of its ids. Just after steering the old playback still plays, and its ids may mean other cells in the new one. */
   family: import("./family.js").Family;
   time: number;
   id: Uint32Array | null;
@@ -160,7 +160,7 @@ interface Look {
   chemical: string | null;
 }
 
-/** All that the player shows besides its films. */
+/** All that the player shows besides its playbacks. */
 interface View extends Look {
   shade: string;
   /** Of the clock. */
@@ -186,11 +186,11 @@ interface View extends Look {
   plots: Plots | null;
   /** Of all panes. */
   chemicals: Chemical[];
-  deeds: Deed[];
+  events: DishEvent[];
   status: string;
   warning: string;
   real: { name: string; widths: string; lines: Line[] };
-  ghosts: Line[];
+  earlier_runs: Line[];
   measured: Line[];
   band: { curves: Record<string, number[]>; angles: number[]; d2: string } | null;
 }
@@ -204,7 +204,7 @@ interface Constants {
   off: Sliders;
   curves: string[];
   census: string[];
-  deeds: Record<string, string>;
+  eventWords: Record<string, string>;
   reporter: string[];
   strainNames: string[];
   angleEdges: number[];

@@ -15,8 +15,8 @@ export const describe = (values) =>
 export const spellOut = (values) =>
   values.map((value) => `${CONSTANTS.labels[value[0]]} ${describe([value])}`).join(" · ");
 
-/** "cut", or the chemical that was poured. @param {Deed} deed */
-export const deedInWords = ([, kind, values]) => (kind === "pour" ? String(values[0]) : CONSTANTS.deeds[kind]);
+/** "cut", or the chemical that was poured. @param {DishEvent} event */
+export const eventInWords = ([, kind, values]) => (kind === "pour" ? String(values[0]) : CONSTANTS.eventWords[kind]);
 
 /** @param {number} count */
 export const cellCount = (count) => `${count.toLocaleString("en")} cell${count === 1 ? "" : "s"}`;

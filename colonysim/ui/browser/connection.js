@@ -19,7 +19,7 @@ const VIEW_KEYS = [
   "cases",
   "case_names",
   "real",
-  "ghosts",
+  "earlier_runs",
   "measured",
   "band",
 ];
@@ -85,7 +85,7 @@ function post(request) {
     connection.line.send(JSON.stringify([0, action, {}, ...values]));
     return;
   }
-  const front = panes.films[view.now.selected]?.front?.time ?? 0;
+  const front = panes.playbacks[view.now.selected]?.front?.time ?? 0;
   const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
   connection.line.send(JSON.stringify([++connection.sent, action, moment, ...values]));
   sentAt = performance.now();

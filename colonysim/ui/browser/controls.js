@@ -8,7 +8,7 @@ import { onSlide } from "../../player/browser/sliders.js";
 import { hooks, togglePlay } from "../../player/browser/transport.js";
 import { cellCount, duration, format, nearestStop } from "../../player/browser/words.js";
 import { connection, send } from "./connection.js";
-import { noteScrubbing } from "./feeding.js";
+import { noteScrubbing } from "./requests.js";
 import { traitStrain } from "./scenes.js";
 import { server } from "./state.js";
 
@@ -158,7 +158,7 @@ function showMode() {
   const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
   write(
     $("#mode-text"),
-    seeking && !(playing && panes.films.some((film) => film.frames.length > 1)) ? "Growing…" : mode,
+    seeking && !(playing && panes.playbacks.some((playback) => playback.frames.length > 1)) ? "Growing…" : mode,
   );
   $("#mode-dot").style.background = comparing ? CONSTANTS.series[selected] : playing ? "var(--steer)" : "";
   const limit = finished ? (server.now.limit ?? "") : "";

@@ -1,4 +1,4 @@
-// A run of arrow keys on one control is one gesture, as a drag is: it is one step to undo, and leaves one ghost.
+// A run of arrow keys on one control is one gesture, as a drag is: it is one step to undo, and leaves one earlier run.
 
 import { isIn } from "../../player/browser/dom.js";
 import { clock } from "../../player/browser/player.js";

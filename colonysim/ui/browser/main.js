@@ -8,7 +8,7 @@ import "./controls.js";
 import "./data.js";
 import "./files.js";
 import { greet } from "./history.js";
-import "./knobs.js";
+import "./scene-sliders.js";
 import "./lessons.js";
 import "./map.js";
 import "./share.js";

@@ -50,7 +50,7 @@ function draw(only) {
       ),
     ),
   );
-  $("#agar").hidden = !draft.names(false).length || Boolean(panes.films[view.now.selected]?.info.scene?.bounds);
+  $("#agar").hidden = !draft.names(false).length || Boolean(panes.playbacks[view.now.selected]?.info.scene?.bounds);
   $("#agar span").replaceChildren(amount("Agar", chemistry, "agar", CONSTANTS.grammar.ranges.agar));
   $input("#add-chemical").disabled = !draft.hasRoom(false) && !draft.hasRoom(true);
   $input("#add-rule").disabled = chemistry.rules.length >= CONSTANTS.grammar.most.rules;

@@ -2,4 +2,6 @@
 
 import { Store } from "../../player/browser/store.js";
 
-export const server = new Store(/** @type {ServerState} */ (/** @type {unknown} */ ({ handled: 0, fed: 0, jobs: [] })));
+export const server = new Store(
+  /** @type {ServerState} */ (/** @type {unknown} */ ({ handled: 0, answered: 0, jobs: [] })),
+);

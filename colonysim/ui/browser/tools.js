@@ -1,11 +1,11 @@
 // A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
 
+import { inMedium, washed } from "../../player/browser/background.js";
 import { camera, hand, holdView, placeOf, toMicrons } from "../../player/browser/camera.js";
 import { $, $$inputs, $input, CONSTANTS, write } from "../../player/browser/dom.js";
 import { circle } from "../../player/browser/geometry.js";
 import { clock, onTick, panes, refresh, view } from "../../player/browser/player.js";
 import { stage } from "../../player/browser/stage.js";
-import { inMedium, washed } from "../../player/browser/wash.js";
 import { format } from "../../player/browser/words.js";
 import { send } from "./connection.js";
 import { server } from "./state.js";
@@ -42,7 +42,7 @@ const discOf = (stroke, usual) => [...stroke.from, lengthOf(stroke) || usual];
 
 /** A wall's end joins that of another wall close by, so that no cell slips through a corner. @type {(point: Point, pane: number) => Point} */
 function snapped([x, y], pane) {
-  const walls = panes.films[pane]?.wallsAt(clock.target + 0.005) ?? []; // times are rounded
+  const walls = panes.playbacks[pane]?.wallsAt(clock.target + 0.005) ?? []; // times are rounded
   let [nearest, shortest] = [/** @type {Point} */ ([x, y]), SNAP_RADIUS * camera.scale];
   for (const [u, v] of walls.flatMap((wall) => [wall.slice(0, 2), wall.slice(2)])) {
     const distance = Math.hypot(u - x, v - y);
@@ -206,7 +206,7 @@ function offer(tool, isUseful) {
 onTick(() =>
   offer(
     "remove_walls",
-    panes.films.some((film) => film.wallsAt(clock.target).length > 0),
+    panes.playbacks.some((playback) => playback.wallsAt(clock.target).length > 0),
   ),
 );
 view.follow(["chemicals", "chemical"], () => {

@@ -10,7 +10,7 @@ interface Tile {
 }
 
 /** A scene's own slider. */
-interface Knob {
+interface SceneSlider {
   name: string;
   label: string;
   unit: string;
@@ -71,7 +71,7 @@ interface ServerState extends Partial<View> {
   token: string;
   /** The number of the last action that was handled, and of the last whose keyframes have all been sent. */
   handled: number;
-  fed: number;
+  answered: number;
   /** Computing has failed; nothing more is asked for until the user acts. */
   halted: boolean;
   /** The colonies on show wait for the server's memory. */
@@ -86,7 +86,7 @@ interface ServerState extends Partial<View> {
   limit: string;
   most_cohesion: number;
   may_be_crowded: boolean;
-  knobs: Knob[];
+  scene_sliders: SceneSlider[];
   sizes: Size[];
   chemistry: Chemistry;
   rules_error: string;
@@ -107,7 +107,7 @@ interface ServerState extends Partial<View> {
   guess: string;
   finding: { verdict: string; seen: string; is_success: boolean } | null;
   /** The challenge's slider. */
-  attempt: Omit<Knob, "name">;
+  attempt: Omit<SceneSlider, "name">;
   qr: { link: string; rows: string[] } | null;
   across: string;
   up: string;

@@ -14,7 +14,7 @@ from colonysim.studies import runs
 from colonysim.studies.ensembles import Ensemble
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.workspace import Workspace
 
 BAND_SEEDS, _MOST_CELLS = 20, 1000
 MOST_LIVING_CELLS = 3200  # in a job's dish: more than any preset reaches
@@ -33,8 +33,8 @@ def _band_of(ensemble: Ensemble, scene: Scene) -> dict[str, Any]:
 class Band:
     """It shows for as long as the selected colony has the parameters that it was grown for."""
 
-    def __init__(self, desk: Desk, jobs: Jobs) -> None:
-        self._desk, self._jobs = desk, jobs
+    def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
+        self._workspace, self._jobs = workspace, jobs
         self._subject: Experiment | None = None
         self._band: dict[str, Any] | None = None
 
@@ -45,21 +45,23 @@ class Band:
             self._jobs.cancel("band")
             self._subject = None
             return
-        bench, setup = self._desk.bench, self._desk.bench.setup
-        most = MOST_LIVING_CELLS if setup.experiment.is_living else _MOST_CELLS
-        limits = (most, bench.end) if bench.stop_minutes else (max(3, min(setup.stop_cells, _MOST_CELLS)), None)
-        tasks = [runs.Task(setup.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
+        tab_state, content = self._workspace.tab_state, self._workspace.tab_state.content
+        most = MOST_LIVING_CELLS if content.experiment.is_living else _MOST_CELLS
+        limits = (
+            (most, tab_state.end) if tab_state.stop_minutes else (max(3, min(content.stop_cells, _MOST_CELLS)), None)
+        )
+        tasks = [runs.Task(content.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
 
         def work(job: Job) -> None:
             finished: dict[int, runs.Curves] = {}
             for index, future in job.pool.as_finished(runs.curves, tasks):
                 job.progress(len(finished), len(tasks))
                 finished[index] = future.result()
-                band = _band_of(Ensemble(finished, setup.experiment), setup.experiment.scene)
+                band = _band_of(Ensemble(finished, content.experiment), content.experiment.scene)
                 job.then(functools.partial(setattr, self, "_band", band))
 
         self._jobs.start("band", f"Growing {BAND_SEEDS} more seeds", work)
-        self._subject, self._band = setup.experiment, None
+        self._subject, self._band = content.experiment, None
 
     def state(self) -> dict[str, Any]:
         if self._fits():
@@ -71,5 +73,6 @@ class Band:
 
     def _fits(self) -> bool:
         return (
-            self._subject is not None and self._subject.seedless_key == self._desk.bench.setup.experiment.seedless_key
+            self._subject is not None
+            and self._subject.seedless_key == self._workspace.tab_state.content.experiment.seedless_key
         )

@@ -17,9 +17,9 @@ from colonysim.ui.tabs.measured import MeasuredColony, MeasuredPane, average_at_
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bench import Bench
-from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.setup import Colony
+from colonysim.ui.visitor.tab_content import Colony
+from colonysim.ui.visitor.tab_state import TabState
+from colonysim.ui.visitor.workspace import Workspace
 
 _MOST_AVERAGES = 20
 _WORK = {"read": "reading of your files", "calibration": "calibration", "fit": "fit"}  # by job
@@ -31,9 +31,9 @@ class Data:
     Undo may replace the tab's model at any time, so all that is said of the model is worked out from the present one.
     """
 
-    def __init__(self, desk: Desk, jobs: Jobs) -> None:
-        self._desk, self._jobs = desk, jobs
-        desk.on_entering["data"] = WORKERS.wake
+    def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
+        self._workspace, self._jobs = workspace, jobs
+        workspace.on_entering["data"] = WORKERS.wake
         self._loaded: LoadedData | None = None
         self._loaded_form: DataForm | None = None  # the example has none
         self._form: DataForm | None = None  # of the files that are being read, or else of those that are loaded
@@ -55,14 +55,14 @@ class Data:
             "data_to_lose": self._to_lose(),
             "measured": [],
         }
-        if self._desk.tab != "data":
+        if self._workspace.tab != "data":
             return state
-        setup = self._desk.bench.setup
-        state |= self._results.state(setup.experiment, self._options) | {"measured": self._lines}
+        content = self._workspace.tab_state.content
+        state |= self._results.state(content.experiment, self._options) | {"measured": self._lines}
         if self._loaded and self._loaded.recording.widths == TOUCH:  # so must all be that it is compared with
-            state["real"] = real_colonies(PRESETS[setup.colony.preset].real_dataset, touching=True)
-            if not setup.experiment.changes:
-                state["measured"] = [*self._lines, *self._average_of(setup.experiment.parameters)]
+            state["real"] = real_colonies(PRESETS[content.colony.preset].real_dataset, touching=True)
+            if not content.experiment.changes:
+                state["measured"] = [*self._lines, *self._average_of(content.experiment.parameters)]
         return state
 
     def receive(self, upload: Upload) -> None:
@@ -76,15 +76,19 @@ class Data:
 
     def panes(self) -> list[MeasuredPane]:
         """The measured colony, if one is on show beside the model's."""
-        return [MeasuredPane(self._colony, self._desk.bench.reel)] if self._desk.tab == "data" and self._colony else []
+        return (
+            [MeasuredPane(self._colony, self._workspace.tab_state.playback)]
+            if self._workspace.tab == "data" and self._colony
+            else []
+        )
 
     def measurements(self) -> pd.DataFrame | None:
         return self._require().table
 
     def parameter_file(self) -> bytes:
         """The parameters that this tab's model has at the moment on screen."""
-        bench = self._bench()
-        return self._results.parameter_file(bench.setup.experiment.parameters_at(bench.moment.time))
+        tab_state = self._tab_state()
+        return self._results.parameter_file(tab_state.content.experiment.parameters_at(tab_state.moment.time))
 
     @action
     def read(self, values: dict[str, str]) -> None:
@@ -145,9 +149,9 @@ class Data:
         """The `held` sliders stay where they stand."""
         if "fit" in self._jobs.running:
             raise ValueError("A fit is running. Wait for it, or cancel it.")
-        loaded, bench, form = self._require_unmixed("fit"), self._bench(), self._loaded_form
+        loaded, tab_state, form = self._require_unmixed("fit"), self._tab_state(), self._loaded_form
         base = Parameters.preset("ecoli_cohesive", Y=Parameters().Y) if loaded.is_example else None
-        sliders = bench.setup.experiment.sliders(bench.moment.time)
+        sliders = tab_state.content.experiment.sliders(tab_state.moment.time)
         fixed = {name: sliders[name] for name in (*SLIDERS, "cohesion") if name in held}
         resizes = loaded.recording.cells is not None and loaded.recording.widths != TOUCH
         options = self._options | {"touch": "on"} if resizes else self._options
@@ -221,9 +225,9 @@ class Data:
         def end() -> None:
             self._jobs.cancel(name)
             last_step()
-            if self._desk.tab != "data":
-                self._desk.amends_step = True  # a step that the visitor cannot see would cost them their Forward
-                self._desk.notify(f"The {_WORK[name]} has ended: see the Data tab.")
+            if self._workspace.tab != "data":
+                self._workspace.amends_step = True  # a step that the visitor cannot see would cost them their Forward
+                self._workspace.notify(f"The {_WORK[name]} has ended: see the Data tab.")
 
         job.then(end)
 
@@ -276,7 +280,7 @@ class Data:
         self._jobs.cancel("alike")
         if self._require().recording.widths != TOUCH or len(self._jobs.running) >= LIMITS.jobs:
             return
-        parameters = self._bench().setup.experiment.parameters
+        parameters = self._tab_state().content.experiment.parameters
 
         def keep(average: Line) -> None:
             self._averages = [*self._averages, (parameters, average)][-_MOST_AVERAGES:]
@@ -288,23 +292,25 @@ class Data:
         if not self._average_of(parameters):
             self._jobs.start("alike", "Measuring the model alike", work)
 
-    def _bench(self) -> Bench:
+    def _tab_state(self) -> TabState:
         """A job may end while the visitor is on another tab, or after Reset all."""
-        desk = self._desk
-        if "data" not in desk.benches:
-            desk.put("data", desk.live.setup.alone(), desk.live.moment)
-        return desk.benches["data"]
+        workspace = self._workspace
+        if "data" not in workspace.tab_states:
+            workspace.put("data", workspace.live.content.alone(), workspace.live.moment)
+        return workspace.tab_states["data"]
 
     def _replay(self, result: Result | None = None) -> None:
         """Play this tab's colony from its first cell."""
-        bench = self._bench()
-        setup = bench.regrown().alone().replace(ghosts=bench.setup.ghosts)
-        if result is not None and (experiment := result.applied_to(setup.experiment)) != bench.setup.experiment:
-            setup = bench.haunted(setup.replace(colonies=(Colony.like_a_preset(experiment),)))
+        tab_state = self._tab_state()
+        content = tab_state.regrown().alone().replace(earlier_runs=tab_state.content.earlier_runs)
+        if result is not None and (experiment := result.applied_to(content.experiment)) != tab_state.content.experiment:
+            content = tab_state.with_earlier_run(content.replace(colonies=(Colony.like_a_preset(experiment),)))
         if self._colony is not None:  # long enough to cover as much as the measured colony does
-            cells = int(1.3 * self._colony.covered[-1] / cell_area(setup.experiment.parameters)) + 3
-            setup = setup.replace(stop_cells=min(cells, LIMITS.cells))
-        if setup.colonies == bench.setup.colonies:  # only the measured colony is another, and that is in no step
-            self._desk.amends_step = True
-        bench.start(setup)
-        bench.move(playing=True)
+            cells = int(1.3 * self._colony.covered[-1] / cell_area(content.experiment.parameters)) + 3
+            content = content.replace(stop_cells=min(cells, LIMITS.cells))
+        if (
+            content.colonies == tab_state.content.colonies
+        ):  # only the measured colony is another, and that is in no step
+            self._workspace.amends_step = True
+        tab_state.start(content)
+        tab_state.move(playing=True)

@@ -11,7 +11,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import LAWS, OF_GROWTH, QUANTITIES, Parameters, describe, from_json, to_json
 from colonysim.ui.tabs.data_form import in_page_words, other_options
 from colonysim.ui.tabs.data_loaded import in_base64
-from colonysim.ui.visitor.bearing import borne, most_cohesion
+from colonysim.ui.visitor.auto_stiffness import most_cohesion, with_stiffness
 
 _MOST_RESULTS = 50
 _MOST_NAMED = 5  # a model that differs from a result in more parameters is simply another model
@@ -42,7 +42,7 @@ class Result:
         parameters = experiment.parameters
         if self.kind == "calibration" and parameters.cohesion:  # which would crush thinner cells
             cohesion = min(parameters.cohesion, most_cohesion(parameters.diameter))
-            return experiment.regrown(0, **borne(experiment, 0, {"cohesion": cohesion}))
+            return experiment.regrown(0, **with_stiffness(experiment, 0, {"cohesion": cohesion}))
         return experiment
 
     def differences(self, parameters: Parameters) -> list[str]:

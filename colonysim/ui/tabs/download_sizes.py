@@ -8,13 +8,13 @@ import numpy as np
 
 from colonysim.engine.state import State
 from colonysim.pictures.still import stills_in_movie
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
 from colonysim.player.replay import FINE_CELLS, MOST_CELLS, replay_step
 from colonysim.runs.storage import LIVING_BYTES
 from colonysim.setup.chemistry import in_medium
 from colonysim.setup.scene import squares_of
 from colonysim.ui.tabs.disk import MB, size_in_words
-from colonysim.ui.visitor.bench import Bench
+from colonysim.ui.visitor.tab_state import TabState
 
 _SAMPLES = 32  # of a run's frames, and of a frame's cells
 _NARROW = 1.3  # two sizes within this factor are said as one
@@ -22,8 +22,8 @@ _NARROW = 1.3  # two sizes within this factor are said as one
 # Measured on real files. `tests/ui/test_download_sizes.py` holds the estimates to them.
 _ROW_BYTES = 174  # in a table of cells, without the activity and the levels of chemicals
 _PLAYER_BYTES = 1.7 * MB  # of the player's script
-_PLAYER_CELL_BYTES, _PLAYER_LIVING_CELL_BYTES = 38, 42  # in each keyframe, with a share of the cells' lives
-_PLAYER_FRAME_BYTES, _PLAYER_CHEMICAL_BYTES = 1000, 3400  # in each keyframe: without cells; of a chemical's wash
+_PLAYER_CELL_BYTES, _PLAYER_LIVING_CELL_BYTES = 38, 42  # in each keyframe, with a share of the cells' birth records
+_PLAYER_FRAME_BYTES, _PLAYER_CHEMICAL_BYTES = 1000, 3400  # in each keyframe: without cells; of a chemical's background
 _RUN_HEADER_BYTES, _RUN_MARGIN = 20_000, 1.1  # the margin is for the sampling of frames
 _GIF_STILL_BYTES, _MP4_STILL_BYTES = 80_000, 40_000  # nearly twice those of a trap full of moving cells
 
@@ -44,22 +44,22 @@ class Estimate(NamedTuple):
         return f"{number if most.endswith(unit) else least} to {most}"
 
 
-def estimates(bench: Bench) -> dict[str, Estimate]:
+def estimates(tab_state: TabState) -> dict[str, Estimate]:
     """By download, for those that can be large."""
-    time, most_cells = bench.moment.time, bench.cell_limit
-    stills = stills_in_movie(bench.reel.experiment, bench.reel.spacing, bench.end)
+    time, most_cells = tab_state.moment.time, tab_state.cell_limit
+    stills = stills_in_movie(tab_state.playback.experiment, tab_state.playback.spacing, tab_state.end)
     return {
-        "tracks.csv": _tracks(bench.reel, time, most_cells),
-        "player.html": _player(bench.reels, bench.end, most_cells),
+        "tracks.csv": _tracks(tab_state.playback, time, most_cells),
+        "player.html": _player(tab_state.playbacks, tab_state.end, most_cells),
         "movie.gif": Estimate(0, stills * _GIF_STILL_BYTES),
         "movie.mp4": Estimate(0, stills * _MP4_STILL_BYTES),
-        "run.colony": _run(bench.reel, time, most_cells),
+        "run.colony": _run(tab_state.playback, time, most_cells),
     }
 
 
-def _tracks(reel: Reel, time: float, most_cells: int) -> Estimate:
-    fewest, most = _cells_in_frames(reel, time, reel.spacing, most_cells)
-    row = _row_bytes(reel.frame_before(time), len(reel.experiment.scene.chemicals))
+def _tracks(playback: Playback, time: float, most_cells: int) -> Estimate:
+    fewest, most = _cells_in_frames(playback, time, playback.spacing, most_cells)
+    row = _row_bytes(playback.frame_before(time), len(playback.experiment.scene.chemicals))
     return Estimate(fewest * row, most * row)
 
 
@@ -72,13 +72,13 @@ def _row_bytes(frame: State, chemicals: int) -> float:
     return _ROW_BYTES + sum(len(repr(number)) + 1 for number in numbers) / max(len(cells), 1)
 
 
-def _player(reels: list[Reel], end: float, most_cells: int) -> Estimate:
-    step, cells, keyframes = replay_step(reels), np.zeros(2), np.zeros(2)  # the least and the most of each
-    for reel in {reel.key: reel for reel in reels}.values():  # equal colonies are stored once
-        cell_bytes = _PLAYER_LIVING_CELL_BYTES if reel.experiment.is_living else _PLAYER_CELL_BYTES
-        frame_bytes = _PLAYER_FRAME_BYTES + _PLAYER_CHEMICAL_BYTES * len(in_medium(reel.experiment.scene.chemicals))
-        own_cells = np.minimum(_cells_in_frames(reel, end, step, most_cells), MOST_CELLS)
-        cells += own_cells * sum(other.key == reel.key for other in reels)
+def _player(playbacks: list[Playback], end: float, most_cells: int) -> Estimate:
+    step, cells, keyframes = replay_step(playbacks), np.zeros(2), np.zeros(2)  # the least and the most of each
+    for playback in {playback.key: playback for playback in playbacks}.values():  # equal colonies are stored once
+        cell_bytes = _PLAYER_LIVING_CELL_BYTES if playback.experiment.is_living else _PLAYER_CELL_BYTES
+        frame_bytes = _PLAYER_FRAME_BYTES + _PLAYER_CHEMICAL_BYTES * len(in_medium(playback.experiment.scene.chemicals))
+        own_cells = np.minimum(_cells_in_frames(playback, end, step, most_cells), MOST_CELLS)
+        cells += own_cells * sum(other.key == playback.key for other in playbacks)
         keyframes += cell_bytes * own_cells + frame_bytes * end / step
     least, most = keyframes.tolist()
     is_fine_at_least, is_fine_at_most = 3 * cells <= FINE_CELLS  # few cells get three times as many keyframes
@@ -89,44 +89,44 @@ def _player(reels: list[Reel], end: float, most_cells: int) -> Estimate:
     return Estimate(_PLAYER_BYTES + least, _PLAYER_BYTES + most)
 
 
-def _run(reel: Reel, time: float, most_cells: int) -> Estimate:
+def _run(playback: Playback, time: float, most_cells: int) -> Estimate:
     """Its states as they are in memory. The file may hold fewer of them, and may be compressed."""
-    frame, cells = reel.frame_before(time), _cells_in_frames(reel, time, reel.spacing, most_cells)[1]
-    last_cells, cell_bytes = _cells_at(reel, time, most_cells)[1], frame.cells.itemsize
+    frame, cells = playback.frame_before(time), _cells_in_frames(playback, time, playback.spacing, most_cells)[1]
+    last_cells, cell_bytes = _cells_at(playback, time, most_cells)[1], frame.cells.itemsize
     if frame.life is None:
         size = cell_bytes * (cells + last_cells)
     else:
-        scene = reel.experiment.scene
+        scene = playback.experiment.scene
         medium = 8 * len(in_medium(scene.chemicals)) * squares_of(scene).rows * squares_of(scene).columns
         cell_bytes += frame.life.traits.itemsize
-        every_frame = cell_bytes * (cells + last_cells) + medium * (time / reel.spacing + 2)
+        every_frame = cell_bytes * (cells + last_cells) + medium * (time / playback.spacing + 2)
         never_thinned = 3 * (cell_bytes * last_cells + medium)  # the first state and the last two
-        shares = 2 if reel.older_until > 0 else 1  # an older engine's states are kept besides
+        shares = 2 if playback.older_until > 0 else 1  # an older engine's states are kept besides
         size = min(every_frame, shares * max(LIVING_BYTES, never_thinned))
     return Estimate(0, _RUN_HEADER_BYTES + _RUN_MARGIN * size)
 
 
-def _cells_in_frames(reel: Reel, end: float, step: float, most_cells: int) -> tuple[float, float]:
+def _cells_in_frames(playback: Playback, end: float, step: float, most_cells: int) -> tuple[float, float]:
     """The least and the most, summed over a frame every `step` minutes and one at the `end`."""
     frames = math.ceil(end / step)
     samples = min(frames, _SAMPLES)
-    total = np.array(_cells_at(reel, end, most_cells), float)
+    total = np.array(_cells_at(playback, end, most_cells), float)
     for sample in range(samples):
         middle = (sample + 0.5) * frames / samples - 0.5  # of the frames that this sample stands for
-        total += np.multiply(_cells_at(reel, middle * step, most_cells), frames / samples)
+        total += np.multiply(_cells_at(playback, middle * step, most_cells), frames / samples)
     return total[0], total[1]
 
 
-def _cells_at(reel: Reel, time: float, most_cells: int) -> tuple[float, float]:
+def _cells_at(playback: Playback, time: float, most_cells: int) -> tuple[float, float]:
     """The least and the most. Beyond what is computed, a colony is taken to stay as it is, or to grow freely."""
-    if reel.is_foreseen:
-        return (count := reel.count_at(time)), count
-    known, count = (frame := reel.summary_before(time)).time, frame.cells
-    # An uploaded run may have few frames, but the readings of its curves have the counts in between.
-    earlier = bisect.bisect_right(reel.readings, time, key=lambda reading: reading.time)
-    if earlier and (reading := reel.readings[earlier - 1]).time > known:
+    if playback.is_foreseen:
+        return (count := playback.count_at(time)), count
+    known, count = (frame := playback.summary_before(time)).time, frame.cells
+    # An uploaded run may have few frames, but the curve points of its curves have the counts in between.
+    earlier = bisect.bisect_right(playback.curve_points, time, key=lambda reading: reading.time)
+    if earlier and (reading := playback.curve_points[earlier - 1]).time > known:
         known, count = reading.time, reading.cells
-    if time <= reel.summary_before(math.inf).time + reel.widest_gap:
+    if time <= playback.summary_before(math.inf).time + playback.widest_gap:
         return count, count
-    doublings = min(reel.experiment.fastest_growth() * (time - known) / math.log(2), 20)
+    doublings = min(playback.experiment.fastest_growth() * (time - known) / math.log(2), 20)
     return count, max(count, min(count * 2**doublings, most_cells))

@@ -13,10 +13,10 @@ from colonysim.ui.tabs.band import MOST_LIVING_CELLS
 from colonysim.ui.tabs.tiles import Tile, axes_of, grown, views_of
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bearing import regrown
-from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.setup import TIME_STOPS
-from colonysim.ui.visitor.showings import scene_colour
+from colonysim.ui.visitor.auto_stiffness import regrown
+from colonysim.ui.visitor.scene_defaults import scene_colour
+from colonysim.ui.visitor.tab_content import TIME_STOPS
+from colonysim.ui.visitor.workspace import Workspace
 
 MAP_CELLS = 100
 _MOST_TILES = 36
@@ -26,9 +26,9 @@ _BYTES_A_CELL = 64  # in a tile's still
 class Map:
     """It follows its tab's colony, and stops growing when the visitor leaves the tab."""
 
-    def __init__(self, desk: Desk, jobs: Jobs) -> None:
-        self._desk, self._jobs = desk, jobs
-        desk.on_entering["explore"] = self._enter
+    def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
+        self._workspace, self._jobs = workspace, jobs
+        workspace.on_entering["explore"] = self._enter
         self._subject: Any = None  # all that the map on show depends on
         self._tiles: list[Tile] = []
         self._grown: dict[int, dict[str, Any]] = {}  # by tile, for an exported figure
@@ -36,7 +36,7 @@ class Map:
 
     @action
     def axis(self, axis: str, name: str) -> None:
-        if name not in (axes := axes_of(self._desk.bench.setup.experiment)):
+        if name not in (axes := axes_of(self._workspace.tab_state.content.experiment)):
             raise unknown("axis", name, axes)
         before = self._axes()
         across, up = (name, before[1]) if axis == "across" else (before[0], name)
@@ -46,7 +46,7 @@ class Map:
 
     @action
     def show_outcome(self, name: str) -> None:
-        if name not in (allowed := views_of(self._desk.bench.setup.experiment.scene)):
+        if name not in (allowed := views_of(self._workspace.tab_state.content.experiment.scene)):
             raise unknown("view of the map", name, allowed)
         self._choose(show=name)
 
@@ -57,18 +57,18 @@ class Map:
     @action
     def tile(self, index: int) -> None:
         """Open that colony on the Live tab."""
-        desk, tile = self._desk, self._tiles[checked_integer("tile", index, 0, len(self._tiles) - 1)]
-        setup = desk.bench.setup.with_selected(tile.experiment()).alone()
+        workspace, tile = self._workspace, self._tiles[checked_integer("tile", index, 0, len(self._tiles) - 1)]
+        content = workspace.tab_state.content.with_selected(tile.experiment()).alone()
         if index in self._grown:
             time = self._grown[index]["time"]
         else:
-            time = desk.bench.reel.time_of(MAP_CELLS) if is_lone(setup.experiment.scene) else 0.0
-        desk.to_live(setup, dataclasses.replace(desk.live.moment, time=time, playing=False))
+            time = workspace.tab_state.playback.time_of(MAP_CELLS) if is_lone(content.experiment.scene) else 0.0
+        workspace.to_live(content, dataclasses.replace(workspace.live.moment, time=time, playing=False))
 
     def follow(self) -> None:
         """Map around the tab's colony, unless that map is on show already."""
-        desk = self._desk
-        if desk.tab != "explore":
+        workspace = self._workspace
+        if workspace.tab != "explore":
             if "map" in self._jobs.running:
                 self._jobs.cancel("map")
                 self._subject = None
@@ -80,7 +80,7 @@ class Map:
                 self._subject = self._now()
 
     def state(self) -> dict[str, Any]:
-        return self._state | {"show": self._desk.bench.setup.map.show}
+        return self._state | {"show": self._workspace.tab_state.content.map.show}
 
     def contents(self, shows: str) -> tuple[Any, ...]:
         """As `map_sheet` takes them."""
@@ -93,23 +93,23 @@ class Map:
 
     def _enter(self) -> None:
         """The tab's colony is not on show, so it waits. A scene that lacks a chosen axis starts with its own two."""
-        bench = self._desk.bench
-        bench.move(playing=False)
-        experiment, (across, up, show) = bench.setup.experiment, bench.setup.map
+        tab_state = self._workspace.tab_state
+        tab_state.move(playing=False)
+        experiment, (across, up, show) = tab_state.content.experiment, tab_state.content.map
         if not {across, up} <= {"", *axes_of(experiment)}:
             self._choose(across="", up="")
         if show not in views_of(experiment.scene):
             self._choose(show="pictures")
 
     def _choose(self, **choice: str) -> None:
-        bench = self._desk.bench
-        if self._desk.tab == "explore":  # no other tab's link has a map
-            bench.setup = bench.setup.replace(map=bench.setup.map._replace(**choice))
+        tab_state = self._workspace.tab_state
+        if self._workspace.tab == "explore":  # no other tab's link has a map
+            tab_state.content = tab_state.content.replace(map=tab_state.content.map._replace(**choice))
 
     def _axes(self) -> tuple[str, str]:
         """Across and up. One that was not chosen, or that the scene no longer has, is the first that is free."""
-        setup = self._desk.bench.setup
-        axes, (across, up, _) = list(axes_of(setup.experiment)), setup.map
+        content = self._workspace.tab_state.content
+        axes, (across, up, _) = list(axes_of(content.experiment)), content.map
         if across not in axes:
             across = next(name for name in axes if name != up)
         if up not in axes:
@@ -117,24 +117,24 @@ class Map:
         return across, up
 
     def _now(self) -> tuple[Any, ...]:
-        bench, experiment = self._desk.bench, self._desk.bench.setup.experiment
+        tab_state, experiment = self._workspace.tab_state, self._workspace.tab_state.content.experiment
         return (
             experiment.key,
-            experiment.sliders(bench.moment.time),
-            bench.setup.map.across,
-            bench.setup.map.up,
-            self._desk.look.safe,
+            experiment.sliders(tab_state.moment.time),
+            tab_state.content.map.across,
+            tab_state.content.map.up,
+            self._workspace.look.safe,
             self._stop(),
         )
 
     def _stop(self) -> tuple[int, float | None]:
         """Of each tile, in cells and minutes. A scene has its own."""
-        bench = self._desk.bench
-        if is_lone(bench.setup.experiment.scene):
+        tab_state = self._workspace.tab_state
+        if is_lone(tab_state.content.experiment.scene):
             return MAP_CELLS, None
-        if bench.stop_minutes:
-            return min(MOST_LIVING_CELLS, bench.cell_limit), bench.stop_minutes
-        return min(bench.setup.stop_cells, MOST_LIVING_CELLS, bench.cell_limit), TIME_STOPS[-1]
+        if tab_state.stop_minutes:
+            return min(MOST_LIVING_CELLS, tab_state.cell_limit), tab_state.stop_minutes
+        return min(tab_state.content.stop_cells, MOST_LIVING_CELLS, tab_state.cell_limit), TIME_STOPS[-1]
 
     def _show(self, index: int, tile: dict[str, Any]) -> None:
         if "still" in tile:
@@ -143,14 +143,14 @@ class Map:
         self._state[f"tile{index}"] = tile
 
     def _fill(self) -> None:
-        bench, (cells, minutes) = self._desk.bench, self._stop()
-        experiment = regrown(bench.setup.experiment, bench.moment.time)
+        tab_state, (cells, minutes) = self._workspace.tab_state, self._stop()
+        experiment = regrown(tab_state.content.experiment, tab_state.moment.time)
         scene, axes = experiment.scene, axes_of(experiment)
         x_name, y_name = self._axes()
         across, up = axes[x_name].values, dict(reversed(axes[y_name].values.items()))
-        look = Look(scene_colour(scene), self._desk.look.safe)
+        look = Look(scene_colour(scene), self._workspace.look.safe)
         self._tiles = tiles = [
-            Tile(experiment, {x_name: x, y_name: y}, bench.setup.largest_founder, cells, minutes, look)
+            Tile(experiment, {x_name: x, y_name: y}, tab_state.content.largest_founder, cells, minutes, look)
             for y, x in itertools.product(up, across)
         ]
 
@@ -164,7 +164,7 @@ class Map:
 
         fixed = {name: value for name, value in experiment.sliders(0).items() if name not in tiles[0].point}
         where = "" if is_lone(scene) else f"{scene_label(scene)} (beyond the paper), "
-        stop = f"after {minutes:g} min" if bench.stop_minutes and not is_lone(scene) else f"{cells:,} cells each"
+        stop = f"after {minutes:g} min" if tab_state.stop_minutes and not is_lone(scene) else f"{cells:,} cells each"
         self._grown = {}
         self._state |= {f"tile{index}": None for index in range(_MOST_TILES)}
         self._state |= {"across": x_name, "up": y_name}

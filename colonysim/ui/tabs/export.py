@@ -26,23 +26,23 @@ from colonysim.ui.tabs.screen import Screen
 from colonysim.ui.transport.jobs import WORKERS, Job
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.controls import Controls
-from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.workspace import Workspace
 
-_VIEW_KEYS = ("selected", "species", "cases", "case_names", "real", "ghosts", "measured", "band")
+_VIEW_KEYS = ("selected", "species", "cases", "case_names", "real", "earlier_runs", "measured", "band")
 _LONGEST_QR = 900  # characters: a denser code cannot be read from a projector
 
 
 class Export:
     """Each download holds what is on screen. What it cannot hold is said by the menu, its name or a notice."""
 
-    def __init__(self, desk: Desk, outbox: Outbox, shown: tuple[Controls, Learn, Band, Data, Map]) -> None:
-        self._desk, self._outbox = desk, outbox
+    def __init__(self, workspace: Workspace, outbox: Outbox, shown: tuple[Controls, Learn, Band, Data, Map]) -> None:
+        self._workspace, self._outbox = workspace, outbox
         self._controls, self._learn, self._band, self._data, self._map = shown
         self._qr: dict[str, Any] | None = None
         self._is_menu_open = False
 
     def state(self) -> dict[str, Any]:
-        sizes = estimates(self._desk.bench) if self._is_menu_open else {}
+        sizes = estimates(self._workspace.tab_state) if self._is_menu_open else {}
         words = {name: size.in_words() for name, size in sizes.items()}
         return {"qr": self._qr, "export_scope": self._scope(), "export_sizes": words}
 
@@ -76,13 +76,13 @@ class Export:
         if name not in DOWNLOADS:
             raise unknown("download", name, DOWNLOADS)
         write: Callable[[Job, Path], Written]
-        if self._desk.tab == "explore" and name.startswith("figure"):
+        if self._workspace.tab == "explore" and name.startswith("figure"):
             write = functools.partial(write_map, self._map.contents(map_shows))
-            subject = f"map-seed{self._desk.bench.setup.experiment.seed}"
+            subject = f"map-seed{self._workspace.tab_state.content.experiment.seed}"
         else:
             write = functools.partial(write_screen, self._screen(_checked_family(family)), with_plots)
             subject = self._subject(name)
-        size = estimates(self._desk.bench).get(name)
+        size = estimates(self._workspace.tab_state).get(name)
         self._make(name, write, subject, int(size.least) if size else 0)
 
     def _make(self, kind: str, write: Callable[[Job, Path], Written], subject: str = "", expected: int = 0) -> None:
@@ -95,35 +95,35 @@ class Export:
 
     def _scope(self) -> str:
         """The menu's words above the downloads that hold one colony; none if no other is on screen."""
-        setup = self._desk.bench.setup
-        if len(setup.colonies) > 1:
-            return f"Only Model {setup.selected + 1} (selected)"
+        content = self._workspace.tab_state.content
+        if len(content.colonies) > 1:
+            return f"Only Model {content.selected + 1} (selected)"
         return "Only the model, not your data" if self._data.state()["measured"] else ""
 
     def _subject(self, name: str) -> str:
         """The start of a file's name."""
-        setup = self._desk.bench.setup
+        content = self._workspace.tab_state.content
         if name == "scene.json":  # which holds no seed
-            subject = origin(setup.experiment.scene)[0] or "own"
+            subject = origin(content.experiment.scene)[0] or "own"
         else:
-            subject = f"colony-seed{setup.experiment.seed}"
-        if len(setup.colonies) > 1 and name not in OF_ALL_COLONIES:
-            return f"{subject}-model{setup.selected + 1}of{len(setup.colonies)}"
+            subject = f"colony-seed{content.experiment.seed}"
+        if len(content.colonies) > 1 and name not in OF_ALL_COLONIES:
+            return f"{subject}-model{content.selected + 1}of{len(content.colonies)}"
         return subject
 
     def _screen(self, family: Family | None) -> Screen:
-        bench, view = self._desk.bench, self._view()
-        time = bench.moment.time
-        front = min(max(time, bench.moment.front), bench.end)
+        tab_state, view = self._workspace.tab_state, self._view()
+        time = tab_state.moment.time
+        front = min(max(time, tab_state.moment.front), tab_state.end)
         return Screen(
-            [reel.trajectory(bench.end) for reel in bench.reels],
-            _pane_names([reel.experiment.sliders(time) for reel in bench.reels], view),
-            bench.setup.selected,
+            [playback.trajectory(tab_state.end) for playback in tab_state.playbacks],
+            _pane_names([playback.experiment.sliders(time) for playback in tab_state.playbacks], view),
+            tab_state.content.selected,
             time,
             front,
-            bench.end,
-            bench.cell_limit,
-            _look_among([reel.experiment.scene for reel in bench.reels], self._desk.look),
+            tab_state.end,
+            tab_state.cell_limit,
+            _look_among([playback.experiment.scene for playback in tab_state.playbacks], self._workspace.look),
             family,
             [pane.at(time) for pane in self._data.panes()],
             view,

@@ -7,7 +7,7 @@ from colonysim.engine.state import State
 from colonysim.measured.readers.images.names import in_natural_order
 from colonysim.pictures.look import usual_speed
 from colonysim.player.packets import Packet
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
 from colonysim.runs import storage
 from colonysim.runs.old_runs import RECOMPUTED
 from colonysim.setup.experiment import Experiment
@@ -21,10 +21,10 @@ from colonysim.ui.tabs.scene_files import with_opened_scene
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
-from colonysim.ui.visitor.setup import Colony, Moment, Setup
-from colonysim.ui.visitor.showings import first_stop, scene_colour
+from colonysim.ui.visitor.scene_defaults import first_stop, scene_colour
+from colonysim.ui.visitor.tab_content import ClockState, Colony, TabContent
+from colonysim.ui.visitor.workspace import Workspace
 
 _MOST_NAMED = 5  # files, in one notice
 
@@ -46,10 +46,10 @@ def _names(paths: list[Path]) -> str:
 class Files:
     """A visitor's uploads as they arrive, and their downloads as they leave."""
 
-    def __init__(self, desk: Desk, jobs: Jobs, data: Data) -> None:
-        self._desk, self._jobs, self._data = desk, jobs, data
+    def __init__(self, workspace: Workspace, jobs: Jobs, data: Data) -> None:
+        self._workspace, self._jobs, self._data = workspace, jobs, data
         self._upload: Upload | None = None
-        self.outbox = Outbox(jobs, desk.notify)
+        self.outbox = Outbox(jobs, workspace.notify)
 
     @property
     def busy(self) -> bool:
@@ -111,7 +111,7 @@ class Files:
             (self._open_json if paths[0].suffix.lower() == ".json" else self._open_run)(upload)
             return
         if for_live:
-            self._desk.notify(f"Not used: {_names(for_live)}. A run, a scene or parameters must be opened alone.")
+            self._workspace.notify(f"Not used: {_names(for_live)}. A run, a scene or parameters must be opened alone.")
 
     def _open_json(self, upload: Upload) -> None:
         """Parameters or a scene, which takes the place of that in Live."""
@@ -119,39 +119,43 @@ class Files:
             opened = read_json(upload.paths[0], "parameter file or scene", _parameters_or_scene)
         finally:
             upload.discard()
-        live = self._desk.live
+        live = self._workspace.live
         if isinstance(opened, Scene):
-            experiment = with_opened_scene(live.setup.experiment, live.moment.time, opened)
+            experiment = with_opened_scene(live.content.experiment, live.moment.time, opened)
         else:
-            experiment = keeping_events(live.setup.experiment, parameters=opened, changes=())
-            if notice := lost_events_notice([live.setup.experiment], [experiment]):
-                self._desk.notify(notice)
-        self._show(experiment, Moment(speed=live.moment.speed))
+            experiment = keeping_events(live.content.experiment, parameters=opened, changes=())
+            if notice := lost_events_notice([live.content.experiment], [experiment]):
+                self._workspace.notify(notice)
+        self._show(experiment, ClockState(speed=live.moment.speed))
 
-    def _show(self, experiment: Experiment, moment: Moment, near: list[Reel] | None = None) -> None:
-        is_new = self._desk.tab != "live" or experiment.scene != self._desk.live.setup.experiment.scene
-        self._desk.to_live(
-            Setup((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene)), moment, near
+    def _show(self, experiment: Experiment, moment: ClockState, near: list[Playback] | None = None) -> None:
+        is_new = self._workspace.tab != "live" or experiment.scene != self._workspace.live.content.experiment.scene
+        self._workspace.to_live(
+            TabContent((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene)),
+            moment,
+            near,
         )
         if is_new:
-            self._desk.live.move(speed=usual_speed(experiment.scene))
-            self._desk.restyle(colour=scene_colour(experiment.scene), chemical=None)
+            self._workspace.live.move(speed=usual_speed(experiment.scene))
+            self._workspace.restyle(colour=scene_colour(experiment.scene), chemical=None)
 
     def _open_run(self, upload: Upload) -> None:
-        def show(reel: Reel, state: State) -> None:
-            moment = Moment(state.time, playing=False, speed=self._desk.live.moment.speed)
-            self._show(reel.experiment, moment, [reel])
-            self._desk.older_run = reel if reel.older_until > 0 else None
-            if self._desk.older_run:
-                self._desk.notify(RECOMPUTED)
+        def show(playback: Playback, state: State) -> None:
+            moment = ClockState(state.time, playing=False, speed=self._workspace.live.moment.speed)
+            self._show(playback.experiment, moment, [playback])
+            self._workspace.older_run = playback if playback.older_until > 0 else None
+            if self._workspace.older_run:
+                self._workspace.notify(RECOMPUTED)
 
         def work(job: Job) -> None:
             try:
                 trajectory, state = job.call(storage.load, upload.paths[0], LIMITS.cells)
             finally:
                 upload.discard()
-            reel = Reel(trajectory)
-            job.keep(reel.origin, sum(frame.size_in_bytes() for frame in trajectory.frames))  # they are never thinned
-            job.then(lambda: show(reel, state))
+            playback = Playback(trajectory)
+            job.keep(
+                playback.stored_frames, sum(frame.size_in_bytes() for frame in trajectory.frames)
+            )  # they are never thinned
+            job.then(lambda: show(playback, state))
 
         self._jobs.start("run", "Opening the run", work)

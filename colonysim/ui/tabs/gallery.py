@@ -12,52 +12,55 @@ from colonysim.setup.scene import CHEMISTRY, MAX_STRAINS, Founder, Scene, is_liv
 from colonysim.support.checks import listed
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bearing import regrown, stalling_in, with_stalling
-from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.auto_stiffness import regrown, stalling_in, with_stalling
 from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
-from colonysim.ui.visitor.knobs import is_same_dish, turned
 from colonysim.ui.visitor.link import check_fits_a_link
-from colonysim.ui.visitor.setup import Setup
-from colonysim.ui.visitor.showings import first_stop, scene_colour
+from colonysim.ui.visitor.scene_defaults import first_stop, scene_colour
+from colonysim.ui.visitor.scene_sliders import is_same_dish, with_slider
+from colonysim.ui.visitor.tab_content import TabContent
+from colonysim.ui.visitor.workspace import Workspace
 
 
 class Gallery:
     """The actions of the Scene picker, of a scene's own sliders and of the Rules dialog."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
         self._refusal = ""  # of the last rules, which their dialog shows
 
     def state(self) -> dict[str, Any]:
-        return {"rules_error": self._refusal, "sown_strains": _sown_strains(self._desk.bench.setup.experiment)}
+        return {
+            "rules_error": self._refusal,
+            "sown_strains": _sown_strains(self._workspace.tab_state.content.experiment),
+        }
 
     @action
     def scene(self, name: str, playing: bool) -> None:
         """Start all of the tab's colonies afresh in this scene, with the sliders as they stand."""
-        bench, scene = self._desk.bench, Scene.preset(name)
+        tab_state, scene = self._workspace.tab_state, Scene.preset(name)
         self._check_tab("live", "compare")
-        setup = bench.regrown().with_each(lambda experiment: playable(stalling_in(experiment, scene)))
-        bench.start(setup.replace(stop_cells=first_stop(scene), stop_minutes=None, ghosts=()))
-        bench.move(playing=playing, speed=usual_speed(scene))
-        self._desk.restyle(colour=scene_colour(scene), chemical=None)
+        content = tab_state.regrown().with_each(lambda experiment: playable(stalling_in(experiment, scene)))
+        tab_state.start(content.replace(stop_cells=first_stop(scene), stop_minutes=None, earlier_runs=()))
+        tab_state.move(playing=playing, speed=usual_speed(scene))
+        self._workspace.restyle(colour=scene_colour(scene), chemical=None)
 
     @action
     def size(self, name: str, text: str) -> None:
         """Regrow to the same moment. The colonies share a dish, but each has its own chemicals and rules."""
         self._check_tab("live", "compare", "explore")
-        bench, value = self._desk.bench, number(text)
-        setup, founder = bench.setup, bench.setup.largest_founder
-        before = regrown(setup.experiment, bench.moment.time)
-        if (changed := turned(before, name, value, founder)) == before:  # as after a drag that ends where it began
+        tab_state, value = self._workspace.tab_state, number(text)
+        content, founder = tab_state.content, tab_state.content.largest_founder
+        before = regrown(content.experiment, tab_state.moment.time)
+        if (changed := with_slider(before, name, value, founder)) == before:  # as after a drag that ends where it began
             return
-        if is_same_dish(changed.scene, setup.experiment.scene):
-            setup = setup.with_selected(changed)
+        if is_same_dish(changed.scene, content.experiment.scene):
+            content = content.with_selected(changed)
         else:
-            setup = bench.regrown().with_each(lambda each: turned(each, name, value, founder))
+            content = tab_state.regrown().with_each(lambda each: with_slider(each, name, value, founder))
         if name == "founders":
-            setup = setup.replace(stop_cells=max(setup.stop_cells, min(first_stop(changed.scene), LIMITS.cells)))
-        self._tell_what_is_lost(setup)
-        bench.regrow(setup)
+            content = content.replace(stop_cells=max(content.stop_cells, min(first_stop(changed.scene), LIMITS.cells)))
+        self._tell_what_is_lost(content)
+        tab_state.regrow(content)
 
     @action
     def rules(self, chemistry: dict[str, Any], playing: bool, renamed: Sequence[Any] = ()) -> None:
@@ -66,33 +69,35 @@ class Gallery:
         `renamed` has the old and the new name of chemicals that stay, so that their pours follow them.
         """
         self._check_tab("live", "compare")
-        desk, bench, names = self._desk, self._desk.bench, _new_names(renamed)
+        workspace, tab_state, names = self._workspace, self._workspace.tab_state, _new_names(renamed)
         try:
-            experiment = _with_rules(regrown(bench.setup.experiment, bench.moment.time), chemistry, names)
-            setup = bench.setup.with_selected(experiment)
-            if len({is_lone(colony.experiment.scene) for colony in setup.colonies}) > 1:  # they share their plots
-                setup = bench.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
-            check_fits_a_link(setup)
+            experiment = _with_rules(regrown(tab_state.content.experiment, tab_state.moment.time), chemistry, names)
+            content = tab_state.content.with_selected(experiment)
+            if len({is_lone(colony.experiment.scene) for colony in content.colonies}) > 1:  # they share their plots
+                content = tab_state.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
+            check_fits_a_link(content)
         except ValueError as error:
             self._refusal = str(error)
             return
-        self._refusal, earlier = "", bench.setup.experiment.scene
-        self._tell_what_is_lost(setup, names)
-        bench.start(bench.haunted(setup))
-        bench.move(playing=playing)
-        look = fitted(desk.look, experiment.scene)
+        self._refusal, earlier = "", tab_state.content.experiment.scene
+        self._tell_what_is_lost(content, names)
+        tab_state.start(tab_state.with_earlier_run(content))
+        tab_state.move(playing=playing)
+        look = fitted(workspace.look, experiment.scene)
         is_recoloured = scene_colour(earlier) == look.colour or len(experiment.scene.strains) > len(earlier.strains)
-        desk.restyle(colour=scene_colour(experiment.scene) if is_recoloured else look.colour, chemical=look.chemical)
+        workspace.restyle(
+            colour=scene_colour(experiment.scene) if is_recoloured else look.colour, chemical=look.chemical
+        )
         if added := [name for name in in_medium(experiment.scene.chemicals) if name not in earlier.chemicals]:
-            desk.restyle(chemical=added[0])
+            workspace.restyle(chemical=added[0])
 
-    def _tell_what_is_lost(self, changed: Setup, renamed: dict[str, str] | None = None) -> None:
+    def _tell_what_is_lost(self, changed: TabContent, renamed: dict[str, str] | None = None) -> None:
         after = [colony.experiment for colony in changed.colonies]
-        if notice := lost_events_notice(self._desk.bench.experiments(), after, renamed):
-            self._desk.notify(notice)
+        if notice := lost_events_notice(self._workspace.tab_state.experiments(), after, renamed):
+            self._workspace.notify(notice)
 
     def _check_tab(self, *tabs: str) -> None:
-        if self._desk.tab not in tabs:
+        if self._workspace.tab not in tabs:
             raise ValueError("Scenes are chosen on the Live and Compare tabs.")
 
 

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 from colonysim.engine.trajectory import Cursor
 from colonysim.support.checks import checked_integer
 from colonysim.ui.tabs.lessons import LESSONS
-from colonysim.ui.tabs.lessons.course import is_on_course, lesson_setup
+from colonysim.ui.tabs.lessons.course import is_on_course, lesson_content
 from colonysim.ui.tabs.lessons.lesson import Lesson
 from colonysim.ui.tabs.lessons.outcomes import Outcome, outcome_of
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.desk import Desk
-from colonysim.ui.visitor.setup import Progress, Setup
+from colonysim.ui.visitor.tab_content import LessonProgress, TabContent
+from colonysim.ui.visitor.workspace import Workspace
 
 _JUDGING_SECONDS = 0.05
 
@@ -34,7 +34,7 @@ class Finding(NamedTuple):
 _CUT_SHORT = Finding("This run ended early, so it shows nothing for sure.", "", False)
 
 
-def _finding(lesson: Lesson, progress: Progress, outcomes: list[Outcome]) -> Finding:
+def _finding(lesson: Lesson, progress: LessonProgress, outcomes: list[Outcome]) -> Finding:
     if progress.stage == "challenge":
         is_met = bool(lesson.challenge.is_met(*outcomes))
         return Finding("You did it!" if is_met else "Not yet.", lesson.challenge.reading(*outcomes), is_met)
@@ -48,80 +48,85 @@ def _finding(lesson: Lesson, progress: Progress, outcomes: list[Outcome]) -> Fin
     return Finding(f"You said “{lesson.choices[progress.guess]}”, but it is “{answer}”.", seen, True)
 
 
-def _subject(setup: Setup) -> tuple[Any, ...]:
+def _subject(content: TabContent) -> tuple[Any, ...]:
     """All that a finding depends on."""
-    return setup.lesson, setup.progress, [colony.experiment.key for colony in setup.colonies]
+    return content.lesson, content.progress, [colony.experiment.key for colony in content.colonies]
 
 
 class Learn:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
-        desk.on_entering["learn"] = self._enter
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        workspace.on_entering["learn"] = self._enter
         self._found: tuple[tuple[Any, ...], Finding] | None = None  # the last finding, with its subject
-        self._cursors: dict[str, Cursor] = {}  # by reel, while judging: a full server keeps few frames to go on from
+        self._cursors: dict[
+            str, Cursor
+        ] = {}  # by playback, while judging: a full server keeps few frames to go on from
 
     @action
     def lesson(self, number: int) -> None:
         """Set it up, and wait for a prediction."""
-        desk, lesson = self._desk, LESSONS[checked_integer("lesson", number, 1, len(LESSONS)) - 1]
-        desk.enter("learn")
-        desk.bench.start(lesson_setup(number, Progress()))
-        desk.bench.move(playing=False, speed=lesson.speed)
-        desk.restyle(**lesson.look())
+        workspace, lesson = self._workspace, LESSONS[checked_integer("lesson", number, 1, len(LESSONS)) - 1]
+        workspace.enter("learn")
+        workspace.tab_state.start(lesson_content(number, LessonProgress()))
+        workspace.tab_state.move(playing=False, speed=lesson.speed)
+        workspace.restyle(**lesson.look())
 
     @action
     def predict(self, guess: int) -> None:
         guess = checked_integer("prediction", guess, 0, len(self._lesson().choices) - 1)
         self._found = None  # of an earlier go, which would give the answer away
-        self._desk.bench.start(self._setup_for(Progress("run", guess=guess)))
-        self._desk.bench.move(playing=True)
+        self._workspace.tab_state.start(self._content_for(LessonProgress("run", guess=guess)))
+        self._workspace.tab_state.move(playing=True)
 
     @action
     def challenge(self) -> None:
-        self._show_grown(self._setup_for(Progress("challenge", value=self._lesson().challenge.slider.start)))
+        self._show_grown(self._content_for(LessonProgress("challenge", value=self._lesson().challenge.slider.start)))
 
     @action
     def attempt(self, position: int) -> None:
-        """The challenge's slider was moved. Earlier tries stay as ghosts, if they got as far as a finding."""
-        bench, slider = self._desk.bench, self._lesson().challenge.slider
+        """The challenge's slider was moved. Earlier tries stay as earlier runs, if they got as far as a finding."""
+        tab_state, slider = self._workspace.tab_state, self._lesson().challenge.slider
         before, value = (
-            bench.setup.progress,
+            tab_state.content.progress,
             slider.stops[checked_integer("position", position, 0, len(slider.stops) - 1)],
         )
         if before and before.stage == "challenge" and before.value != value:
-            tried = self._setup_for(before._replace(value=value)).replace(ghosts=bench.setup.ghosts)
+            tried = self._content_for(before._replace(value=value)).replace(earlier_runs=tab_state.content.earlier_runs)
             if self._finding():
-                tried = bench.haunted(tried, f"{slider.label} {before.value:g} {slider.unit}".strip())
+                tried = tab_state.with_earlier_run(tried, f"{slider.label} {before.value:g} {slider.unit}".strip())
             self._show_grown(tried)
 
     @action
     def judge(self) -> None:
         """The browser shows the end. It asks again if this takes more computing than one slice."""
-        bench, deadline = self._desk.bench, monotonic() + _JUDGING_SECONDS
-        setup, progress = bench.setup, bench.setup.progress
+        tab_state, deadline = self._workspace.tab_state, monotonic() + _JUDGING_SECONDS
+        content, progress = tab_state.content, tab_state.content.progress
         if progress is None or progress.stage == "predict":
             return
-        self._cursors = {reel.key: self._cursors.get(reel.key, Cursor()) for reel in bench.reels}
-        found = (outcome_of(reel, bench.end, deadline, self._cursors[reel.key]) for reel in bench.reels)
-        if len(outcomes := [outcome for outcome in found if outcome]) < len(bench.reels):
+        self._cursors = {playback.key: self._cursors.get(playback.key, Cursor()) for playback in tab_state.playbacks}
+        found = (
+            outcome_of(playback, tab_state.end, deadline, self._cursors[playback.key])
+            for playback in tab_state.playbacks
+        )
+        if len(outcomes := [outcome for outcome in found if outcome]) < len(tab_state.playbacks):
             return
         self._cursors = {}
         lesson = self._lesson()
-        is_whole = bench.end >= bench.stop_time and (lesson.minutes or bench.cell_limit >= lesson.cells)
-        self._found = _subject(setup), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT
+        is_whole = tab_state.end >= tab_state.stop_time and (lesson.minutes or tab_state.cell_limit >= lesson.cells)
+        self._found = _subject(content), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT
 
     def follow(self) -> None:
         """After any action, since others can change the colonies too: keep the stage true of them."""
-        bench = self._desk.bench
-        if bench.setup.progress and not is_on_course(bench.setup):
-            bench.setup = bench.setup.replace(progress=None)
+        tab_state = self._workspace.tab_state
+        if tab_state.content.progress and not is_on_course(tab_state.content):
+            tab_state.content = tab_state.content.replace(progress=None)
 
     def state(self) -> dict[str, Any]:
-        setup, finding = self._desk.bench.setup, self._finding()
-        if not setup.lesson:
+        content, finding = self._workspace.tab_state.content, self._finding()
+        if not content.lesson:
             return {"lesson": 0}
-        lesson, progress = self._lesson(), setup.progress
-        state: dict[str, Any] = {"lesson": setup.lesson, "stage": progress.stage if progress else "astray"}
+        lesson, progress = self._lesson(), content.progress
+        state: dict[str, Any] = {"lesson": content.lesson, "stage": progress.stage if progress else "astray"}
         if state["stage"] == "run" and finding:
             state["stage"] = "explain"
         state["guess"] = "" if not progress or progress.guess is None else lesson.choices[progress.guess]
@@ -133,26 +138,26 @@ class Learn:
         return state
 
     def _lesson(self) -> Lesson:
-        if not (number := self._desk.bench.setup.lesson):
+        if not (number := self._workspace.tab_state.content.lesson):
             raise ValueError("No lesson is open. Choose one on the Learn tab.")
         return LESSONS[number - 1]
 
-    def _setup_for(self, progress: Progress) -> Setup:
-        setup = self._desk.bench.setup
-        return lesson_setup(setup.lesson, progress, setup.experiment.seed)
+    def _content_for(self, progress: LessonProgress) -> TabContent:
+        content = self._workspace.tab_state.content
+        return lesson_content(content.lesson, progress, content.experiment.seed)
 
-    def _show_grown(self, setup: Setup) -> None:
-        bench = self._desk.bench
-        bench.start(setup)
-        bench.move(time=bench.end, playing=False)
+    def _show_grown(self, content: TabContent) -> None:
+        tab_state = self._workspace.tab_state
+        tab_state.start(content)
+        tab_state.move(time=tab_state.end, playing=False)
 
     def _finding(self) -> Finding | None:
         """Of the colonies on show."""
-        return self._found[1] if self._found and self._found[0] == _subject(self._desk.bench.setup) else None
+        return self._found[1] if self._found and self._found[0] == _subject(self._workspace.tab_state.content) else None
 
     def _enter(self) -> None:
         """A lesson's words name its colours, so it gets those back."""
-        if self._desk.bench.setup.lesson:
-            self._desk.restyle(**self._lesson().look())
+        if self._workspace.tab_state.content.lesson:
+            self._workspace.restyle(**self._lesson().look())
         else:  # a first visit
             self.lesson(1)

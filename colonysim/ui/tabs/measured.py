@@ -11,7 +11,7 @@ from colonysim.measured.recording import OUR_EXPORT
 from colonysim.pictures.colours import shades
 from colonysim.player.curves import PLOTTED, Line, line, with_gaps
 from colonysim.player.keyframes import Keyframe, envelope_rings
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
 from colonysim.quantifiers.rods import Rods, as_rods
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
@@ -59,7 +59,7 @@ class MeasuredColony:
 class MeasuredPane:
     """At each time it covers as much as the model's colony does, so that both grow in step."""
 
-    def __init__(self, colony: MeasuredColony, model: Reel) -> None:
+    def __init__(self, colony: MeasuredColony, model: Playback) -> None:
         self._colony, self._model = colony, model
         self.key = colony.key + model.key
 

@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from colonysim.engine.biology.hand import first_state
-from colonysim.pictures.captions import counted_deeds
+from colonysim.pictures.captions import counted_events
 from colonysim.setup.events import Event, check_founders
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import OF_GROWTH, QUANTITIES, describe
 from colonysim.setup.scene import Founder, Scene, joined_name, origin, parts, with_origin, with_strains
 from colonysim.setup.walls import walls_after
-from colonysim.ui.visitor.bearing import STALL, borne
-from colonysim.ui.visitor.setup import Setup
+from colonysim.ui.visitor.auto_stiffness import STALL, with_stiffness
+from colonysim.ui.visitor.tab_content import TabContent
 
 
 def with_opened_scene(experiment: Experiment, time: float, scene: Scene) -> Experiment:
@@ -25,12 +25,12 @@ def with_opened_scene(experiment: Experiment, time: float, scene: Scene) -> Expe
     lone = experiment.as_lone_colony().regrown(time)
     stalls = {joined_name(number, STALL): own[STALL] for number, own in enumerate(scene.strains) if STALL in own}
     if len(stalls) == len(scene.strains):
-        lone = lone.regrown(0, **borne(lone, 0, {STALL: math.inf}))
+        lone = lone.regrown(0, **with_stiffness(lone, 0, {STALL: math.inf}))
         if len(set(stalls.values())) == 1 and not _stalls_by_itself(scene):
             pressure = scene.strains[0][STALL]
             stalls = {} if pressure == lone.parameters.stall_pressure else {STALL: pressure}
     opened = lone.replace(scene=with_strains(scene, [_without_stall(own) for own in scene.strains]))
-    return opened.regrown(0, **borne(opened, 0, stalls))
+    return opened.regrown(0, **with_stiffness(opened, 0, stalls))
 
 
 def scene_on_screen(experiment: Experiment, time: float) -> tuple[Scene, str]:
@@ -56,7 +56,7 @@ def scene_on_screen(experiment: Experiment, time: float) -> tuple[Scene, str]:
     if lacking := _lacking(experiment, time, scene, left_out):
         sentences.append(f"The scene file leaves out {'; '.join(lacking)}.")
     if brought_forward:
-        sentences.append(f"What you did later ({counted_deeds(brought_forward)}) is there from minute 0.")
+        sentences.append(f"What you did later ({counted_events(brought_forward)}) is there from minute 0.")
     if are_renumbered:
         sentences.append("Some first cells were removed, so the others will divide at other moments.")
     if sentences:
@@ -106,11 +106,11 @@ def _from_the_start(scene: Scene, event: Event, experiment: Experiment) -> Scene
 
 def _lacking(experiment: Experiment, time: float, scene: Scene, events: Sequence[Event]) -> list[str]:
     """In words, what a new page would lack after opening this scene."""
-    reopened = with_opened_scene(Setup.first().experiment, 0, scene)
+    reopened = with_opened_scene(TabContent.first().experiment, 0, scene)
     shared = experiment.parameters_at(time)
     lacking = []
     if events:
-        lacking.append(counted_deeds(events))
+        lacking.append(counted_events(events))
     if any(change.time not in (0, experiment.first_wall()) for change in experiment.changes):  # a wall brings stalling
         lacking.append("your steering")
     if experiment.species_key != reopened.species_key:

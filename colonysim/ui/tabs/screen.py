@@ -12,7 +12,7 @@ from colonysim.quantifiers.rods import Rods
 class Screen(NamedTuple):
     """Plain data, which can go to another process."""
 
-    trajectories: list[Trajectory]  # with whichever frames their reels happened to keep
+    trajectories: list[Trajectory]  # with whichever frames their playbacks happened to keep
     names: list[str]  # of their panes, such as "Model 2, friction"
     selected: int
     time: float

@@ -1,4 +1,4 @@
-"""The screen as a figure. Its plots come from the same readings as the browser's."""
+"""The screen as a figure. Its plots come from the same curve points as the browser's."""
 
 import math
 from typing import Any
@@ -15,7 +15,7 @@ from colonysim.pictures.sheets import colony_sheet
 from colonysim.pictures.still import Still, lit, still_of
 from colonysim.player.curves import ANGLE_EDGES, PLOTTED, Line, angle_shares
 from colonysim.player.keyframes import Keyframe, d2_text
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
 from colonysim.player.roles import role_timeline, with_roles
 from colonysim.runs.observer import Observer
 from colonysim.setup.scene import is_lone
@@ -46,24 +46,26 @@ def screen_stills(screen: Screen) -> list[Still]:
 
 
 def screen_plots(screen: Screen) -> Plots:
-    reels, band = [Reel(trajectory) for trajectory in screen.trajectories], screen.view["band"]
-    scene, is_alone = reels[screen.selected].experiment.scene, len(reels) == 1
+    playbacks, band = [Playback(trajectory) for trajectory in screen.trajectories], screen.view["band"]
+    scene, is_alone = playbacks[screen.selected].experiment.scene, len(playbacks) == 1
     labels, lines, now, marks = plot_labels(scene, is_alone), _lines_behind(screen), [], []
-    for reel, name, colour in zip(reels, screen.names, SERIES, strict=False):
-        reel.read(screen.front, math.inf, Cursor())
-        curves = _curves(reel, screen.front)
-        if scene_plots(reel.experiment.scene).get("chemical") != scene_plots(scene).get("chemical"):
+    for playback, name, colour in zip(playbacks, screen.names, SERIES, strict=False):
+        playback.extend_curves(screen.front, math.inf, Cursor())
+        curves = _curves(playback, screen.front)
+        if scene_plots(playback.experiment.scene).get("chemical") != scene_plots(scene).get("chemical"):
             curves["chemical"] = np.full(len(curves["time"]), np.nan)  # the plot is of another chemical
         own = [curves | {"colour": colour, "width": 2.5, "alpha": 1, "label": name}]
-        marks += [_point(own[0], time) | {"label": words} for time, words in marks_of(reel.experiment, screen.front)]
+        marks += [
+            _point(own[0], time) | {"label": words} for time, words in marks_of(playback.experiment, screen.front)
+        ]
         if is_alone and "share" in labels:
             del own[0]["share"]
             own += _strain_lines(curves)
         now += [_point(line, screen.time) for line in own]
         lines += own
-    sisters = _sisters(reels[screen.selected], screen) if is_lone(scene) and screen.look.sisters else None
-    growth = _growth(reels, screen) if is_lone(scene) and screen.look.growth else None
-    values = _keyframe(reels[screen.selected], screen.time)["values"]
+    sisters = _sisters(playbacks[screen.selected], screen) if is_lone(scene) and screen.look.sisters else None
+    growth = _growth(playbacks, screen) if is_lone(scene) and screen.look.growth else None
+    values = _keyframe(playbacks[screen.selected], screen.time)["values"]
     readouts = _readouts(values, is_lone(scene), is_alone)
     if values and (own := [line for line in screen.view["measured"] if "whose" in line]):
         point = _measured_point(screen, own, values[0])
@@ -72,35 +74,35 @@ def screen_plots(screen: Screen) -> Plots:
             theirs = f"{own[0]['whose']} {point[name]:.2f} · " if np.isfinite(point[name]) else ""
             readouts[name] = f"{theirs}model {readouts[name]}"
     whose = "" if is_alone else f"Model {screen.selected + 1}"
-    note = "Earlier runs show pink's share." if screen.view["ghosts"] and is_alone and "share" in labels else ""
+    note = "Earlier runs show pink's share." if screen.view["earlier_runs"] and is_alone and "share" in labels else ""
     return Plots(labels, lines, now, marks, readouts, band and band["curves"], sisters, growth, whose, note)
 
 
 def _lines_behind(screen: Screen) -> list[Line]:
     view = screen.view
-    ghosts = [ghost | {"label": f"Model, earlier: {ghost['label']}"} for ghost in view["ghosts"]]
+    earlier_runs = [run | {"label": f"Model, earlier: {run['label']}"} for run in view["earlier_runs"]]
     if not is_lone(screen.trajectories[screen.selected].experiment.scene):
-        return ghosts
+        return earlier_runs
     first, *others = view["real"]["lines"]
     real = first | {"label": "Real {name}, {widths}, Duvernoy et al. 2018".format(**view["real"])}
-    return [real, *others, *ghosts, *view["measured"]]
+    return [real, *others, *earlier_runs, *view["measured"]]
 
 
-def _keyframe(reel: Reel, time: float) -> Keyframe:
-    frame = reel.keyframe(time, math.inf, Cursor())
+def _keyframe(playback: Playback, time: float) -> Keyframe:
+    frame = playback.keyframe(time, math.inf, Cursor())
     assert frame is not None  # it has no deadline
     return frame
 
 
-def _curves(reel: Reel, until: float) -> dict[str, Any]:
+def _curves(playback: Playback, until: float) -> dict[str, Any]:
     """By column, with the `time`; in a scene also the `shares` of all strains."""
-    last = _keyframe(reel, until)
-    rows = [(time, values) for time, values, _, _ in reel.readings if time < last["time"]]
+    last = _keyframe(playback, until)
+    rows = [(time, values) for time, values, _, _ in playback.curve_points if time < last["time"]]
     measured = [(time, values) for time, values in (*rows, (last["time"], last["values"])) if values]
     if not measured:  # the dish was emptied at once
         return {"time": [0.0], **{name: [math.nan] for name in PLOTTED}}
     columns = np.array([row for _, row in measured], float).T
-    if is_lone(reel.experiment.scene):
+    if is_lone(playback.experiment.scene):
         return {"time": [time for time, _ in measured], **dict(zip(PLOTTED, columns, strict=True))}
     curves = by_column(columns)
     curves["living"] = np.where(curves["living"] > 0, curves["living"], np.nan)  # on a log scale
@@ -152,25 +154,25 @@ def _first_reaching(line: Line, area: float) -> np.ndarray:
     return before + (after - before) * math.log(area / before[0]) / math.log(after[0] / before[0])
 
 
-def _sisters(reel: Reel, screen: Screen) -> Sisters:
-    angles = [angle for reading in reel.readings if reading.time <= screen.time for angle in reading.angles]
+def _sisters(playback: Playback, screen: Screen) -> Sisters:
+    angles = [angle for reading in playback.curve_points if reading.time <= screen.time for angle in reading.angles]
     band = screen.view["band"] or {"angles": None, "d2": ""}
-    d2 = f"First sisters, d2 {_keyframe(reel, screen.time)['d2'] or '–'}\n{band['d2']}".strip()
+    d2 = f"First sisters, d2 {_keyframe(playback, screen.time)['d2'] or '–'}\n{band['d2']}".strip()
     return Sisters(ANGLE_EDGES.tolist(), angle_shares(np.array(angles)), band["angles"], SERIES[screen.selected], d2)
 
 
-def _growth(reels: list[Reel], screen: Screen) -> Growth:
+def _growth(playbacks: list[Playback], screen: Screen) -> Growth:
     lines: list[Line] = []
-    for reel, colour in zip(reels, SERIES, strict=False):
-        counts = [(reading.time, reading.cells) for reading in reel.readings if reading.time < screen.time]
-        times, cells = np.transpose([*counts, (screen.time, len(_keyframe(reel, screen.time)["id"]))])
+    for playback, colour in zip(playbacks, SERIES, strict=False):
+        counts = [(reading.time, reading.cells) for reading in playback.curve_points if reading.time < screen.time]
+        times, cells = np.transpose([*counts, (screen.time, len(_keyframe(playback, screen.time)["id"]))])
         lines.append(
             {"time": times, "cells": np.where(cells, cells, np.nan), "colour": colour, "width": 2.5, "alpha": 1}
         )
     times, cells = (lines[screen.selected][name] for name in ("time", "cells"))
     first = int(np.argmax(cells > 1))
     lines.append(lines.pop(screen.selected))  # on top, as the plot is titled for it
-    if reels[screen.selected].experiment.events or not cells[-1] >= _FEWEST_TO_TIME or cells[-1] == cells[first]:
+    if playbacks[screen.selected].experiment.events or not cells[-1] >= _FEWEST_TO_TIME or cells[-1] == cells[first]:
         return Growth(lines, "")
     doubling = (times[-1] - times[first]) / math.log2(cells[-1] / cells[first])
     return Growth(lines, f"Doubles in {doubling:.0f} min")

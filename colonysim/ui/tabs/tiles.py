@@ -14,10 +14,10 @@ from colonysim.setup.parameters import QUANTITIES, describe
 from colonysim.setup.room import Cell
 from colonysim.setup.scene import Scene, is_lone
 from colonysim.studies import runs
-from colonysim.ui.visitor.bearing import borne, most_cohesion
-from colonysim.ui.visitor.knobs import knobs_of, spread, turned
-from colonysim.ui.visitor.setup import TIME_STOPS
-from colonysim.ui.visitor.showings import usual_minutes
+from colonysim.ui.visitor.auto_stiffness import most_cohesion, with_stiffness
+from colonysim.ui.visitor.scene_defaults import usual_minutes
+from colonysim.ui.visitor.scene_sliders import scene_sliders_of, spread, with_slider
+from colonysim.ui.visitor.tab_content import TIME_STOPS
 from colonysim.ui.visitor.traits import TRAITS, with_trait
 
 MECHANICS = {
@@ -45,8 +45,11 @@ class Axis(NamedTuple):
 def axes_of(experiment: Experiment) -> dict[str, Axis]:
     """A scene's own sliders come first."""
     scene, axes = experiment.scene, {}
-    for name, knob in knobs_of(scene).items():
-        axes[name] = Axis(knob.label, {value: knob.in_words(value) for value in spread(knob.stops, _SCENE_SIDE)})
+    for name, slider in scene_sliders_of(scene).items():
+        axes[name] = Axis(
+            slider.label,
+            {value: slider.in_words(value) for value in spread(slider.stops, _SCENE_SIDE)},
+        )
     for name, values in _TRAIT_VALUES.items() if len(scene.strains) > 1 else ():
         word = TRAITS[name].label.lower()
         axes[name] = Axis(f"Pink strain's {word}", {value: f"Pink {word} × {value:g}" for value in values})
@@ -92,9 +95,9 @@ class Tile(NamedTuple):
             if name in TRAITS:
                 experiment = experiment.regrown(0, **with_trait(experiment, 0, 1, name, value))
             elif name not in MECHANICS:
-                experiment = turned(experiment, name, value, self.founder)
+                experiment = with_slider(experiment, name, value, self.founder)
         sliders = {name: value for name, value in self.point.items() if name in MECHANICS}
-        return experiment.regrown(0, **borne(experiment, 0, sliders))
+        return experiment.regrown(0, **with_stiffness(experiment, 0, sliders))
 
 
 def grown(tile: Tile) -> dict[str, Any]:
@@ -102,7 +105,7 @@ def grown(tile: Tile) -> dict[str, Any]:
     experiment = tile.experiment()
     observer, state = runs.grow(runs.Task(experiment, tile.cells, tile.minutes))
     values = runs.summary_of(observer, state) if is_lone(experiment.scene) else by_column(scene_values(observer, state))
-    still = still_of(observer, state, tile.look, scales=shared_scales([experiment]))._replace(wash=None)
+    still = still_of(observer, state, tile.look, scales=shared_scales([experiment]))._replace(background=None)
     left, bottom, right, top = still.box()
     size, shown = 1.04 * max(right - left, top - bottom), outcomes_of(experiment.scene).keys() & values.keys()
     is_cut_short = tile.minutes is not None and state.time < tile.minutes and tile.stops_at_a_time()

@@ -16,10 +16,10 @@ from bokeh.document import Document, without_document_lock
 from colonysim.player.packets import Packet, pack
 from colonysim.ui.page import page_template
 from colonysim.ui.transport.jobs import plain_words
-from colonysim.ui.transport.lanes import QUICK, SLOW
 from colonysim.ui.transport.memory import BUDGET, give_back, give_back_now_and_then
 from colonysim.ui.transport.routes import improve_routes
 from colonysim.ui.transport.socket import Socket, listeners
+from colonysim.ui.transport.thread_queues import QUICK, SLOW
 from colonysim.ui.transport.warming import warm_up
 from colonysim.ui.visitor.visit import Visit
 
@@ -128,7 +128,7 @@ class Session:
 
 
 def _packed_turn(visit: Visit) -> bytes:
-    packet: Packet = visit.turn()
+    packet: Packet = visit.next_packet()
     give_back_now_and_then()
     return pack(packet) if packet else b""
 

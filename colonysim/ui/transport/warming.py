@@ -19,7 +19,7 @@ from colonysim.setup.scene import Scene
 from colonysim.support.jit import COMPILING, is_compiled
 from colonysim.ui.page import page_template
 from colonysim.ui.transport.second_core import start_compiling, wait_until_compiled
-from colonysim.ui.visitor.setup import Setup
+from colonysim.ui.visitor.tab_content import TabContent
 from colonysim.ui.visitor.visit import Visit
 
 
@@ -31,7 +31,7 @@ class Warming(NamedTuple):
 def _compile_first_screen() -> None:
     """Or load it: here all that shows a colony, and on a second core all that grows it."""
     start_compiling()
-    observer = Observer(Trajectory(Setup.first().experiment))
+    observer = Observer(Trajectory(TabContent.first().experiment))
     founder = observer.trajectory.frames[0]
     observer.shape(founder)
     new_angles(founder)
@@ -39,9 +39,9 @@ def _compile_first_screen() -> None:
     keyframe(observer, founder, dish)  # last, as it takes the pressure's kernel from the other process
     wait_until_compiled()
     visit = Visit("t=100")
-    visit.turn()
+    visit.next_packet()
     while visit.is_busy():
-        visit.turn()
+        visit.next_packet()
 
 
 def _compile_the_rest() -> None:

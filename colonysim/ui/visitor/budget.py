@@ -1,8 +1,8 @@
 """Sharing a fixed amount of memory among visits.
 
 A visit computes only while its claim is *granted*: there is room for the least that its colonies on show need. What is
-left goes to the reels' caches. A claim can be taken back at any time, since a reel can always start again from its
-founders. So those who wait hold next to nothing, and no two wait for each other.
+left goes to the playbacks' caches. A claim can be taken back at any time, since a playback can always start again from
+its founders. So those who wait hold next to nothing, and no two wait for each other.
 """
 
 import math
@@ -11,12 +11,12 @@ from collections.abc import Iterable, Sequence
 from time import monotonic
 from weakref import WeakValueDictionary
 
-from colonysim.player.feed import Feed
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
+from colonysim.player.sender import KeyframeSender
 
 VISIT_BYTES = 1e6  # of a visit without its colonies: its socket, its session and its state
 SMALL_BYTES = 1e6  # a need up to this, as of the default colony, is always granted
-_CURSOR_STATES = 4  # that a feed may hold of each reel: two in each of its cursors
+_CURSOR_STATES = 4  # that a sender may hold of each playback: two in each of its cursors
 _SIZE_RATIO = 4  # needs within about this factor count as alike
 _CACHES_SHARE = 0.2  # is never granted, so that small colonies keep their whole past however many large ones wait
 _KEPT_SHARE = 0.5  # the most for what cannot be computed again here
@@ -28,17 +28,17 @@ class Claim:
     """What one visit holds and needs."""
 
     def __init__(self) -> None:
-        self.feed = Feed()
-        self.on_show: set[Reel] = set()
-        self.reels: set[Reel] = set()  # also those of its other tabs
+        self.sender = KeyframeSender()
+        self.on_show: set[Playback] = set()
+        self.playbacks: set[Playback] = set()  # also those of its other tabs
         self.own_bytes = VISIT_BYTES
         self.busy_since = self.last_busy = -math.inf
         self.is_granted = False
 
-    def need(self, paid_for: Iterable[Reel] = ()) -> float:
-        """In bytes. Some reels may be paid for by others who watch them."""
-        cursors = sum(_CURSOR_STATES * reel.state_bytes for reel in self.on_show)
-        return cursors + sum(reel.least_bytes for reel in self.on_show if reel not in paid_for)
+    def need(self, paid_for: Iterable[Playback] = ()) -> float:
+        """In bytes. Some playbacks may be paid for by others who watch them."""
+        cursors = sum(_CURSOR_STATES * playback.state_bytes for playback in self.on_show)
+        return cursors + sum(playback.least_bytes for playback in self.on_show if playback not in paid_for)
 
     def is_idle(self, now: float) -> bool:
         return now > self.last_busy + _IDLE_SECONDS
@@ -62,20 +62,27 @@ class Budget:
         self._shared_at = -math.inf
         self._lock = threading.Lock()
 
-    def renew(self, claim: Claim, feed: Feed, on_show: Iterable[Reel], reels: Iterable[Reel], is_busy: bool) -> None:
+    def renew(
+        self,
+        claim: Claim,
+        sender: KeyframeSender,
+        on_show: Iterable[Playback],
+        playbacks: Iterable[Playback],
+        is_busy: bool,
+    ) -> None:
         """Say what a visit has at present. Afterwards its claim `is_granted`, or not."""
         with self._lock:
-            now, before = monotonic(), (claim.on_show, claim.reels)
+            now, before = monotonic(), (claim.on_show, claim.playbacks)
             self._claims[claim] = None
-            claim.feed, claim.on_show, claim.reels = feed, set(on_show), set(reels)
+            claim.sender, claim.on_show, claim.playbacks = sender, set(on_show), set(playbacks)
             has_woken = is_busy and claim.is_idle(now)
             if has_woken:
                 claim.busy_since = now
             if is_busy:
                 claim.last_busy = now
             is_small = claim.need() <= SMALL_BYTES
-            is_news = has_woken or before != (claim.on_show, claim.reels)
-            holds_little = is_small and claim.reels == claim.on_show
+            is_news = has_woken or before != (claim.on_show, claim.playbacks)
+            holds_little = is_small and claim.playbacks == claim.on_show
             if (is_news and not holds_little) or now > self._shared_at + _SHARING_SECONDS:
                 self._share_out(now)
             claim.is_granted |= is_small
@@ -83,7 +90,7 @@ class Budget:
     def leave(self, claim: Claim) -> None:
         with self._lock:
             self._claims.pop(claim, None)
-            claim.feed, claim.on_show, claim.reels = Feed(), set(), set()
+            claim.sender, claim.on_show, claim.playbacks = KeyframeSender(), set(), set()
             self._shared_at = -math.inf
 
     def keep(self, thing: object, size: int) -> None:
@@ -110,10 +117,10 @@ class Budget:
             for claim in self._claims:
                 claim.is_granted = True
             return
-        reels = {reel for claim in self._claims for reel in claim.reels}
+        playbacks = {playback for claim in self._claims for playback in claim.playbacks}
         free = self.room - self._kept_bytes() - sum(claim.own_bytes for claim in self._claims)
-        free -= sum(reel.fixed_bytes for reel in reels)
-        granted: dict[Reel, float] = {}
+        free -= sum(playback.fixed_bytes for playback in playbacks)
+        granted: dict[Playback, float] = {}
         is_first = True  # the first who needs more than a little always goes on, or a small budget would stop all
         for claim in sorted(self._claims, key=lambda claim: claim.rank(now)):
             need = claim.need(paid_for=granted)
@@ -121,12 +128,14 @@ class Budget:
             is_first &= need <= SMALL_BYTES
             if claim.is_granted:
                 free -= need
-                granted |= {reel: reel.least_bytes for reel in claim.on_show}
+                granted |= {playback: playback.least_bytes for playback in claim.on_show}
             else:
-                claim.feed.drop_cursors()
-        more = fair_share([max(reel.cached_bytes - granted.get(reel, 0), 0) for reel in reels], max(free, 0))
-        for reel in reels:
-            reel.allow(granted.get(reel, 0) + more, is_needed=reel in granted)
+                claim.sender.drop_cursors()
+        more = fair_share(
+            [max(playback.cached_bytes - granted.get(playback, 0), 0) for playback in playbacks], max(free, 0)
+        )
+        for playback in playbacks:
+            playback.allow(granted.get(playback, 0) + more, is_needed=playback in granted)
 
 
 def fair_share(wishes: Sequence[float], room: float) -> float:

@@ -28,27 +28,27 @@ from colonysim.setup.parameters import (
 from colonysim.setup.scene import CHEMISTRY, is_lone, origin, scene_to_json, split_name
 from colonysim.support.checks import checked_number, unknown
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bearing import borne, most_cohesion, regrown, stalling_like
-from colonysim.ui.visitor.bench import Bench
-from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.auto_stiffness import most_cohesion, regrown, stalling_like, with_stiffness
 from colonysim.ui.visitor.kept_events import lost_events_notice
-from colonysim.ui.visitor.knobs import describe_knobs
 from colonysim.ui.visitor.link import READERS, check_fits_a_link
-from colonysim.ui.visitor.setup import STOPS, TIME_STOPS, Ghost, Setup
+from colonysim.ui.visitor.scene_sliders import describe_scene_sliders
+from colonysim.ui.visitor.tab_content import STOPS, TIME_STOPS, EarlierRun, TabContent
+from colonysim.ui.visitor.tab_state import TabState
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
+from colonysim.ui.visitor.workspace import Workspace
 
-_GHOST_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
-_GHOST_COLOURS_BESIDE_STRAINS = ("#5566F0", "#9A66EE", "#A8703A", "#858585")  # those above are the strains' own
+_EARLIER_RUN_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
+_EARLIER_RUN_COLOURS_BESIDE_STRAINS = ("#5566F0", "#9A66EE", "#A8703A", "#858585")  # those above are the strains' own
 _SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until", "minutes")
 _OF_ONE_STRAIN = (*(name for name in ON_SLIDERS if name in OF_A_STRAIN), *TRAITS)
 
 
 class Controls:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
         self.dragging = False  # the last action left a slider in the visitor's hand
         self._has_steered = False  # with its last move, and not regrown
-        self._described: tuple[Setup, str] | None = None
+        self._described: tuple[TabContent, str] | None = None
         self._state: dict[str, Any] = {}
 
     @action
@@ -57,81 +57,89 @@ class Controls:
         strain, control = split_name(name)
         if control not in (allowed := _SETTABLE if strain is None else _OF_ONE_STRAIN):
             raise unknown("control", name, allowed)
-        bench, value = self._desk.bench, _read(control, text)
-        setup, time = bench.setup, bench.moment.time
-        if strain is not None and strain >= len(setup.experiment.scene.strains):
+        tab_state, value = self._workspace.tab_state, _read(control, text)
+        content, time = tab_state.content, tab_state.moment.time
+        if strain is not None and strain >= len(content.experiment.scene.strains):
             raise ValueError("This scene has no such strain.")
         if strain is not None and control in TRAITS:
-            self._slide(with_trait(setup.experiment, time, strain, control, value))
+            self._slide(with_trait(content.experiment, time, strain, control, value))
         elif control in ON_SLIDERS:
-            self._slide(borne(setup.experiment, time, {name: value}))
+            self._slide(with_stiffness(content.experiment, time, {name: value}))
         elif name == "case":
-            self._slide(Parameters.preset(setup.colony.preset, value).sliders())
-            bench.show(bench.setup.replace(case=value))
+            self._slide(Parameters.preset(content.colony.preset, value).sliders())
+            tab_state.show(tab_state.content.replace(case=value))
         elif name == "preset":
-            chosen = Parameters.preset(value, setup.case)
-            if len(setup.colonies) > 1:  # so that only the species differs
-                chosen = chosen.replace(**{name: setup.experiment.sliders(time)[name] for name in SLIDERS})
-            before, earlier = bench.experiments(), regrown(setup.experiment, time)
-            setup = setup.with_selected(earlier).with_room_for(chosen)
-            bench.regrow(setup.with_selected(stalling_like(with_species(setup.experiment, chosen), earlier), value))
-            if notice := lost_events_notice(before, bench.experiments()):
-                self._desk.notify(notice)
+            chosen = Parameters.preset(value, content.case)
+            if len(content.colonies) > 1:  # so that only the species differs
+                chosen = chosen.replace(**{name: content.experiment.sliders(time)[name] for name in SLIDERS})
+            before, earlier = tab_state.experiments(), regrown(content.experiment, time)
+            content = content.with_selected(earlier).with_room_for(chosen)
+            tab_state.regrow(
+                content.with_selected(stalling_like(with_species(content.experiment, chosen), earlier), value)
+            )
+            if notice := lost_events_notice(before, tab_state.experiments()):
+                self._workspace.notify(notice)
         elif name == "seed":
-            bench.regrow(bench.regrown(value))
+            tab_state.regrow(tab_state.regrown(value))
         elif name == "until":
-            bench.show(setup.replace(stop_cells=value))
+            tab_state.show(content.replace(stop_cells=value))
         elif name == "minutes":
-            bench.show(setup.replace(stop_minutes=value))
+            tab_state.show(content.replace(stop_minutes=value))
         else:
-            bench.regrow(setup.with_selected(regrown(setup.experiment, time, **{name: value})))
+            tab_state.regrow(content.with_selected(regrown(content.experiment, time, **{name: value})))
         self.dragging = dragging
 
     @action
     def restart(self) -> None:
-        self._desk.bench.restart()
+        self._workspace.tab_state.restart()
 
     @action
     def new_seed(self) -> None:
-        bench = self._desk.bench
-        bench.restart(random.choice([seed for seed in range(1, 1000) if seed != bench.setup.experiment.seed]))
-        if bench.setup.progress and bench.setup.progress.stage != "predict":  # it has something to say at the end
-            bench.move(playing=True)
+        tab_state = self._workspace.tab_state
+        tab_state.restart(random.choice([seed for seed in range(1, 1000) if seed != tab_state.content.experiment.seed]))
+        if (
+            tab_state.content.progress and tab_state.content.progress.stage != "predict"
+        ):  # it has something to say at the end
+            tab_state.move(playing=True)
 
     @action
     def grow_on(self) -> None:
-        if self._desk.bench.can_grow:
-            self._desk.bench.grow_on()
+        if self._workspace.tab_state.can_grow:
+            self._workspace.tab_state.grow_on()
 
     @action
-    def clear_ghosts(self) -> None:
-        self._desk.bench.show(self._desk.bench.setup.replace(ghosts=()))
+    def clear_earlier_runs(self) -> None:
+        self._workspace.tab_state.show(self._workspace.tab_state.content.replace(earlier_runs=()))
 
     @action
     def take_to_live(self) -> None:
-        bench = self._desk.bench
-        self._desk.to_live(bench.setup.alone(), bench.moment)
+        tab_state = self._workspace.tab_state
+        self._workspace.to_live(tab_state.content.alone(), tab_state.moment)
 
     def state(self) -> dict[str, Any]:
-        bench, tab = self._desk.bench, self._desk.tab
-        if self._described is None or self._described[0] is not bench.setup or self._described[1] != tab:
-            self._described, self._state = (bench.setup, tab), _describe(bench, tab)
-        limit = bench.limit  # as `can_grow`, without finding it twice
-        return self._state | {"end": bench.end, "can_grow": not (limit or bench.setup.progress), "limit": limit}
+        tab_state, tab = self._workspace.tab_state, self._workspace.tab
+        if self._described is None or self._described[0] is not tab_state.content or self._described[1] != tab:
+            self._described, self._state = (tab_state.content, tab), _describe(tab_state, tab)
+        limit = tab_state.limit  # as `can_grow`, without finding it twice
+        return self._state | {
+            "end": tab_state.end,
+            "can_grow": not (limit or tab_state.content.progress),
+            "limit": limit,
+        }
 
     def _slide(self, values: dict[str, float]) -> None:
         """Steer a playing colony; regrow a paused one. A gesture that has steered goes on doing so at the stop."""
-        bench = self._desk.bench
-        setup, time = bench.setup, bench.moment.time
-        if all(_has(setup.experiment, time, name, value) for name, value in values.items()):
+        tab_state = self._workspace.tab_state
+        content, time = tab_state.content, tab_state.moment.time
+        if all(_has(content.experiment, time, name, value) for name, value in values.items()):
             return
-        self._has_steered = (bench.moment.playing and time > 0) or (bench.is_mid_gesture and self._has_steered)
+        self._has_steered = (tab_state.moment.playing and time > 0) or (tab_state.is_mid_gesture and self._has_steered)
         if not self._has_steered:
-            bench.regrow(setup.with_selected(regrown(setup.experiment, time, **values)))
+            tab_state.regrow(content.with_selected(regrown(content.experiment, time, **values)))
             return
-        steered = setup.with_selected(setup.experiment.steered(time, values))
+        steered = content.with_selected(content.experiment.steered(time, values))
         check_fits_a_link(steered)
-        bench.show(steered)
+        tab_state.show(steered)
 
 
 def _has(experiment: Experiment, time: float, key: str, value: float) -> bool:
@@ -151,25 +159,25 @@ def _read(name: str, text: str) -> Any:
         raise ValueError(str(error).replace(f"{name} =", f"{label} =", 1)) from None
 
 
-def _describe(bench: Bench, tab: str) -> dict[str, Any]:
-    setup, cell_limit = bench.setup, bench.cell_limit
-    experiment, preset = setup.experiment, PRESETS[setup.colony.preset]
-    stop = min(setup.stop_cells, cell_limit)
+def _describe(tab_state: TabState, tab: str) -> dict[str, Any]:
+    content, cell_limit = tab_state.content, tab_state.cell_limit
+    experiment, preset = content.experiment, PRESETS[content.colony.preset]
+    stop = min(content.stop_cells, cell_limit)
     latest = experiment.parameters.to_dict() | experiment.sliders(math.inf)
     values = {name: latest[name] for name in QUANTITIES if name not in ON_SLIDERS}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
-    minutes, scene, everyone = math.ceil(bench.stop_minutes or 0), experiment.scene, bench.experiments()
+    minutes, scene, everyone = math.ceil(tab_state.stop_minutes or 0), experiment.scene, tab_state.experiments()
     values |= {"scene": "" if has_own_chemistry(scene) else origin(scene)[0], "minutes": minutes}
     dishes = dish_labels([each.scene for each in everyone])
     labels = zip(species_labels(everyone), dishes, trait_labels(everyone), strict=True)
     chemistry: dict[str, Any] = {"agar": scene.agar, "chemicals": {}, "rules": []} | scene_to_json(scene)
-    earlier = [ghost for ghost in setup.ghosts if ghost.experiment != experiment]
-    ghosts = [ghost for ghost in earlier if is_lone(ghost.experiment.scene) == is_lone(experiment.scene)]
+    earlier = [run for run in content.earlier_runs if run.experiment != experiment]
+    earlier_runs = [run for run in earlier if is_lone(run.experiment.scene) == is_lone(experiment.scene)]
     return {
-        "values": values | {"tab": tab, "colonies": len(setup.colonies)},
+        "values": values | {"tab": tab, "colonies": len(content.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
-        "time_stops": sorted({minutes, *TIME_STOPS}) if bench.stop_minutes else [],
-        **describe_knobs(scene, setup.largest_founder),
+        "time_stops": sorted({minutes, *TIME_STOPS}) if tab_state.stop_minutes else [],
+        **describe_scene_sliders(scene, content.largest_founder),
         # As a list, since a browser would put any names that are numbers first.
         "chemistry": {key: chemistry[key] for key in CHEMISTRY} | {"chemicals": list(chemistry["chemicals"].items())},
         "most_cohesion": most_cohesion(experiment.parameters.diameter),
@@ -177,38 +185,38 @@ def _describe(bench: Bench, tab: str) -> dict[str, Any]:
         "traits": trait_timelines(experiment),
         "cases": [[json_number(value) for value in case] for case in preset.cases],
         "case_names": [*CASES[:3], CASES[3] if preset.default_case == 1 else "Fitted to real colonies"],
-        "selected": setup.selected,
+        "selected": content.selected,
         "species": [" · ".join(filter(None, parts)) for parts in labels],
-        "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in setup.colonies)),
-        "ghosts": [_ghost_line(ghost, experiment) for ghost in ghosts],
+        "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in content.colonies)),
+        "earlier_runs": [_earlier_run_line(run, experiment) for run in earlier_runs],
     }
 
 
-def _ghost_line(ghost: Ghost, now: Experiment) -> Line:
-    colours = _GHOST_COLOURS_BESIDE_STRAINS if len(now.scene.strains) > 1 else _GHOST_COLOURS
-    style = {"colour": colours[ghost.number % len(colours)], "width": 2, "alpha": 0.55}
-    if scene_plots(ghost.experiment.scene).get("chemical") != scene_plots(now.scene).get("chemical"):
-        style["chemical"] = [None] * len(ghost.line.get("time", ()))
-    return ghost.line | style | {"label": ghost.label or _ghost_label(ghost, now)}
+def _earlier_run_line(run: EarlierRun, now: Experiment) -> Line:
+    colours = _EARLIER_RUN_COLOURS_BESIDE_STRAINS if len(now.scene.strains) > 1 else _EARLIER_RUN_COLOURS
+    style = {"colour": colours[run.number % len(colours)], "width": 2, "alpha": 0.55}
+    if scene_plots(run.experiment.scene).get("chemical") != scene_plots(now.scene).get("chemical"):
+        style["chemical"] = [None] * len(run.line.get("time", ()))
+    return run.line | style | {"label": run.label or _earlier_run_label(run, now)}
 
 
-def _ghost_label(ghost: Ghost, now: Experiment) -> str:
+def _earlier_run_label(run: EarlierRun, now: Experiment) -> str:
     """What was different then."""
-    then, present = ghost.experiment.parameters.to_dict(), now.parameters.to_dict()
-    steered = {change.name: change.value for change in ghost.experiment.changes if change.time <= ghost.until}
+    then, present = run.experiment.parameters.to_dict(), now.parameters.to_dict()
+    steered = {change.name: change.value for change in run.experiment.changes if change.time <= run.until}
     steered = {name: value for name, value in steered.items() if name in STEERABLE}
     changed = [name for name in QUANTITIES if then[name] != present[name] and name not in steered]
     parts = [describe({name: then[name] for name in changed[:3]}) + "…" * (len(changed) > 3)] if changed else []
-    if (species := preset_of(ghost.experiment.parameters)) not in (None, preset_of(now.parameters)):
+    if (species := preset_of(run.experiment.parameters)) not in (None, preset_of(now.parameters)):
         parts = [f"model of {PRESETS[species].label}"]  # or it would pass for real colonies
     parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]
-    if origin(ghost.experiment.scene) != origin(now.scene):
-        parts.append(scene_label(ghost.experiment.scene))
+    if origin(run.experiment.scene) != origin(now.scene):
+        parts.append(scene_label(run.experiment.scene))
     else:
-        parts += filter(None, dish_labels([ghost.experiment.scene, now.scene])[:1])
-    parts += filter(None, trait_labels([ghost.experiment.regrown(ghost.until), now])[:1])
-    if ghost.experiment.seed != now.seed:
-        parts.append(f"seed {ghost.experiment.seed}")
-    if ghost.experiment.events != now.events:
-        parts.append(by_hand(ghost.experiment, ghost.until) or "untouched")
+        parts += filter(None, dish_labels([run.experiment.scene, now.scene])[:1])
+    parts += filter(None, trait_labels([run.experiment.regrown(run.until), now])[:1])
+    if run.experiment.seed != now.seed:
+        parts.append(f"seed {run.experiment.seed}")
+    if run.experiment.events != now.events:
+        parts.append(by_hand(run.experiment, run.until) or "untouched")
     return " · ".join(parts) or ("other laws" if then != present else "unsteered" if now.changes else "as now")

@@ -19,22 +19,22 @@ from colonysim.setup.scene import COLONY, is_lone
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
 from colonysim.ui.tabs.lessons import LESSONS
-from colonysim.ui.tabs.lessons.course import FIRST_SEED, is_on_course, lesson_setup, read_stage, stage_text
+from colonysim.ui.tabs.lessons.course import FIRST_SEED, is_on_course, lesson_content, read_stage, stage_text
 from colonysim.ui.tabs.tiles import axes_of, views_of
-from colonysim.ui.visitor.desk import TABS
-from colonysim.ui.visitor.knobs import is_same_dish
+from colonysim.ui.visitor.scene_defaults import first_stop, scene_colour
 from colonysim.ui.visitor.scene_keys import SCENE_READERS, events_text, link_text, scene_from_keys, scene_keys
-from colonysim.ui.visitor.setup import (
+from colonysim.ui.visitor.scene_sliders import is_same_dish
+from colonysim.ui.visitor.tab_content import (
     DEFAULT_CASE,
     DEFAULT_PRESET,
     TIME_STOPS,
+    ClockState,
     Colony,
+    LessonProgress,
     MapChoice,
-    Moment,
-    Progress,
-    Setup,
+    TabContent,
 )
-from colonysim.ui.visitor.showings import first_stop, scene_colour
+from colonysim.ui.visitor.workspace import TABS
 
 _LONGEST_QUERY = 200_000
 _MOST_KEYS = 200  # about twice as many as there are
@@ -47,8 +47,8 @@ _OF_THE_VIEW = ("t", "paused", "speed", *_LOOK)
 
 class Link(NamedTuple):
     tab: str
-    setup: Setup
-    moment: Moment
+    content: TabContent
+    moment: ClockState
     look: Look
     notices: list[str]
 
@@ -144,17 +144,17 @@ def _read(query: str, packed: bool = False) -> tuple[dict[str, Any], list[str]]:
     return values, notices[:5]
 
 
-def _view(values: dict[str, Any]) -> tuple[Moment, Look]:
-    moment = Moment(values.get("t", 0.0), not values.get("paused", False), values.get("speed", DEFAULT_SPEED))
+def _view(values: dict[str, Any]) -> tuple[ClockState, Look]:
+    moment = ClockState(values.get("t", 0.0), not values.get("paused", False), values.get("speed", DEFAULT_SPEED))
     return moment, Look(**{name: values[name] for name in _LOOK if name in values})
 
 
-def read_view(query: str) -> tuple[Moment, Look]:
+def read_view(query: str) -> tuple[ClockState, Look]:
     """The keys that the browser owns."""
     return _view(_read(query)[0])
 
 
-def view_keys(moment: Moment, look: Look) -> str:
+def view_keys(moment: ClockState, look: Look) -> str:
     """Those keys, for a tab or a step that the browser does not have on show."""
     keys: dict[str, Any] = {"speed": moment.speed, "paused": int(not moment.playing), "t": moment.time}
     for name in _LOOK:
@@ -174,34 +174,34 @@ def read_link(query: str) -> Link:
     tab = values.get("tab", "live")
     names_colonies = any(key.partition(".")[0] in (*_OF_ONE_COLONY, "case", "colonies", "scene") for key in values)
     if tab == "learn" and not names_colonies:
-        setup, usual = _lesson(values, notices)
+        content, usual = _lesson(values, notices)
     else:
-        setup = _named_setup(values, notices)
-        usual = {"colour": scene_colour(setup.experiment.scene), "speed": usual_speed(setup.experiment.scene)}
+        content = _named_content(values, notices)
+        usual = {"colour": scene_colour(content.experiment.scene), "speed": usual_speed(content.experiment.scene)}
     if tab == "learn" and names_colonies:
-        setup = setup.replace(lesson=setup.lesson or 1, progress=Progress())
-        setup = setup if is_on_course(setup) else setup.replace(progress=None)
+        content = content.replace(lesson=content.lesson or 1, progress=LessonProgress())
+        content = content if is_on_course(content) else content.replace(progress=None)
     if tab == "explore":
-        setup = setup.replace(map=_map_choice(values, setup.experiment, notices))
+        content = content.replace(map=_map_choice(values, content.experiment, notices))
     moment, look = _view(usual | values)
-    look = _checked_look(look, setup, notices)
-    tab = "compare" if tab == "live" and len(setup.colonies) > 1 else tab
-    return Link(tab, setup, moment, look, list(dict.fromkeys(notices)))
+    look = _checked_look(look, content, notices)
+    tab = "compare" if tab == "live" and len(content.colonies) > 1 else tab
+    return Link(tab, content, moment, look, list(dict.fromkeys(notices)))
 
 
-def _lesson(values: dict[str, Any], notices: list[str]) -> tuple[Setup, dict[str, Any]]:
+def _lesson(values: dict[str, Any], notices: list[str]) -> tuple[TabContent, dict[str, Any]]:
     """Its own colonies, and the view that it has unless the link says otherwise."""
-    number, progress = values.get("lesson") or 1, Progress()
+    number, progress = values.get("lesson") or 1, LessonProgress()
     try:
         progress = read_stage(number, values.get("stage", "predict"))
     except ValueError as error:
         notices.append(f"Part of the link was ignored. {error}")
     lesson = LESSONS[number - 1]
     usual = lesson.look() | {"speed": lesson.speed, "paused": progress.stage == "predict"}
-    return lesson_setup(number, progress, values.get("seed", FIRST_SEED)), usual
+    return lesson_content(number, progress, values.get("seed", FIRST_SEED)), usual
 
 
-def _named_setup(values: dict[str, Any], notices: list[str]) -> Setup:
+def _named_content(values: dict[str, Any], notices: list[str]) -> TabContent:
     case = values.get("case", DEFAULT_CASE)
     shared = {name: values[name] for name in ("seed", "solver", "tolerance") if name in values}
     colonies: list[Colony] = []
@@ -214,7 +214,7 @@ def _named_setup(values: dict[str, Any], notices: list[str]) -> Setup:
     if not all(is_same_dish(each.scene, scene) and is_lone(each.scene) == is_lone(scene) for each, _ in colonies):
         notices.append("The link's scene was ignored, as it does not fit all of its colonies.")
         colonies, scene = [Colony(experiment.as_lone_colony(), preset) for experiment, preset in colonies], COLONY
-    return Setup(
+    return TabContent(
         tuple(colonies),
         selected=min(values.get("selected", 1), len(colonies)) - 1,
         case=case,
@@ -236,9 +236,9 @@ def _map_choice(values: dict[str, Any], experiment: Experiment, notices: list[st
     return MapChoice(**chosen)
 
 
-def _checked_look(look: Look, setup: Setup, notices: list[str]) -> Look:
+def _checked_look(look: Look, content: TabContent, notices: list[str]) -> Look:
     """It may name a chemical of any of the colonies."""
-    chemicals = [pair for colony in setup.colonies for pair in colony.experiment.scene.chemicals.items()]
+    chemicals = [pair for colony in content.colonies for pair in colony.experiment.scene.chemicals.items()]
     by_name = dict(sorted(chemicals, key=lambda pair: not pair[1]["inside"]))  # one in a medium has the last word
     try:
         checked_colouring(look.colour, by_name)
@@ -246,7 +246,7 @@ def _checked_look(look: Look, setup: Setup, notices: list[str]) -> Look:
             checked_chemical_name(look.chemical, by_name, of_medium=True)
     except ValueError as error:
         notices.append(f"Part of the link was ignored. {error}")
-        return fitted(look, setup.experiment.scene)
+        return fitted(look, content.experiment.scene)
     return look
 
 
@@ -278,17 +278,17 @@ def _preset_values(preset: str, case: int) -> dict[str, Any]:
     return Parameters.preset(preset, case).to_dict()
 
 
-def make_link(setup: Setup, tab: str) -> str:
+def make_link(content: TabContent, tab: str) -> str:
     """The query for these colonies. The browser adds the keys of its clock and its look."""
-    first = setup.colonies[0]
-    if setup.progress:
-        return f"tab=learn&lesson={setup.lesson}&stage={stage_text(setup.progress)}&seed={first.experiment.seed}"
-    keys: dict[str, Any] = {"preset": first.preset, "case": setup.case, "seed": first.experiment.seed}
-    keys |= scene_keys({suffix: each.scene for suffix, (each, _) in zip(_SUFFIXES, setup.colonies, strict=False)})
-    for index, (suffix, (experiment, preset)) in enumerate(zip(_SUFFIXES, setup.colonies, strict=False)):
+    first = content.colonies[0]
+    if content.progress:
+        return f"tab=learn&lesson={content.lesson}&stage={stage_text(content.progress)}&seed={first.experiment.seed}"
+    keys: dict[str, Any] = {"preset": first.preset, "case": content.case, "seed": first.experiment.seed}
+    keys |= scene_keys({suffix: each.scene for suffix, (each, _) in zip(_SUFFIXES, content.colonies, strict=False)})
+    for index, (suffix, (experiment, preset)) in enumerate(zip(_SUFFIXES, content.colonies, strict=False)):
         if preset != first.preset:
             keys["preset" + suffix] = preset
-        defaults = _defaults(preset, setup.case, list(setup.colonies[:index]))
+        defaults = _defaults(preset, content.case, list(content.colonies[:index]))
         keys |= {
             name + suffix: value for name, value in experiment.parameters.to_dict().items() if value != defaults[name]
         }
@@ -299,20 +299,20 @@ def make_link(setup: Setup, tab: str) -> str:
     settings = {
         "solver": (first.experiment.solver, SOLVERS[0]),
         "tolerance": (first.experiment.tolerance, DEFAULT_TOLERANCE),
-        "colonies": (len(setup.colonies), 1),
-        "selected": (setup.selected + 1, 1),
-        "until": (setup.stop_cells, first_stop(first.experiment.scene)),
-        "minutes": (setup.stop_minutes, None),
-        **{name: (getattr(setup.map, name), default) for name, default in MapChoice()._asdict().items()},
+        "colonies": (len(content.colonies), 1),
+        "selected": (content.selected + 1, 1),
+        "until": (content.stop_cells, first_stop(first.experiment.scene)),
+        "minutes": (content.stop_minutes, None),
+        **{name: (getattr(content.map, name), default) for name, default in MapChoice()._asdict().items()},
     }
     keys |= {name: value for name, (value, default) in settings.items() if value != default}
     query = urlencode({name: link_text(value) for name, value in keys.items()}, safe=":,")
-    place = f"&tab={tab}" * (tab != "live") + f"&lesson={setup.lesson}" * (setup.lesson > 0)
+    place = f"&tab={tab}" * (tab != "live") + f"&lesson={content.lesson}" * (content.lesson > 0)
     return (query if len(query) <= MAX_LINK else _pack(query)) + place
 
 
-def check_fits_a_link(setup: Setup) -> None:
-    experiments = [colony.experiment for colony in setup.colonies]
+def check_fits_a_link(content: TabContent) -> None:
+    experiments = [colony.experiment for colony in content.colonies]
     is_full = any(len(each.changes) > MAX_CHANGES or len(each.events) > MAX_EVENTS for each in experiments)
-    if is_full or len(make_link(setup, "live")) > MAX_LINK:
+    if is_full or len(make_link(content, "live")) > MAX_LINK:
         raise ValueError("This run has as many changes as its link can hold. Pause to regrow it, or restart.")

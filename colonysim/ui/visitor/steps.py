@@ -2,7 +2,7 @@
 
 The browser keeps the steps, as the entries of its history (`browser/history.js`). An entry's address is the link of the
 tab on show, and its state has those of the other tabs, so it needs nothing of the server that made it. The server only
-says when a new step begins, and remembers for a while what no link holds, such as ghosts.
+says when a new step begins, and remembers for a while what no link holds, such as earlier runs.
 """
 
 import secrets
@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 from colonysim.pictures.look import Look
 from colonysim.ui.limits import UNDO_STEPS
-from colonysim.ui.visitor.desk import TABS, Desk
 from colonysim.ui.visitor.link import make_link, view_keys, without_view
-from colonysim.ui.visitor.setup import Moment, Setup
+from colonysim.ui.visitor.tab_content import ClockState, TabContent
+from colonysim.ui.visitor.workspace import TABS, Workspace
 
 _LONGEST_NAME = 40
-_BYTES_A_SETUP, _BYTES_A_CHARACTER, _BYTES_A_NUMBER = 3000, 20, 32  # roughly; of its link, and of a ghost's curves
+# Roughly: for a tab's content, for its link, and for the curves of an earlier run.
+_BYTES_A_CONTENT, _BYTES_A_CHARACTER, _BYTES_A_NUMBER = 3000, 20, 32
 
 
 class StoredTab(NamedTuple):
@@ -49,9 +50,9 @@ def read_step(stored: Any) -> Step | None:
 class _Tab(NamedTuple):
     """One tab at one instant."""
 
-    setup: Setup
+    content: TabContent
     link: str
-    moment: Moment
+    moment: ClockState
     look: Look
 
     @property
@@ -60,14 +61,14 @@ class _Tab(NamedTuple):
 
 
 class Steps:
-    """Follows a desk, and tells the browser of each step that the visitor takes."""
+    """Follows a workspace, and tells the browser of each step that the visitor takes."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
         self._name, self._on_show = "", ""
         self._tabs: dict[str, _Tab] = {}  # as last noted
         self._left: list[dict[str, Any]] = []  # since the last packet
-        self._remembered: dict[str, dict[str, Setup]] = {}  # by a step's name, and then by link
+        self._remembered: dict[str, dict[str, TabContent]] = {}  # by a step's name, and then by link
         self.size_in_bytes = 0  # of that, when the present step began
 
     def state(self) -> dict[str, Any]:
@@ -78,12 +79,12 @@ class Steps:
         left, self._left = self._left, []
         return left
 
-    def recall(self, step: Step | None, link: str) -> Setup | None:
-        """The set-up that had this link in this step, if it is still remembered."""
+    def recall(self, step: Step | None, link: str) -> TabContent | None:
+        """The content that had this link in this step, if it is still remembered."""
         return self._remembered.get(step.name, {}).get(without_view(link)) if step else None
 
     def arrive(self, step: Step | None) -> None:
-        """The desk now shows an entry that the browser already has."""
+        """The workspace now shows an entry that the browser already has."""
         self._name, self._left = step.name if step else secrets.token_urlsafe(6), []
         self._keep(self._tabs_now())
 
@@ -93,8 +94,8 @@ class Steps:
         What `continues` a gesture belongs to the present step. A jump of the clock, as by Restart, is a step too.
         """
         tabs = self._tabs_now()
-        has_changed = has_jumped or self._desk.tab != self._on_show or not _are_alike(tabs, self._tabs)
-        amends, self._desk.amends_step = self._desk.amends_step, False
+        has_changed = has_jumped or self._workspace.tab != self._on_show or not _are_alike(tabs, self._tabs)
+        amends, self._workspace.amends_step = self._workspace.amends_step, False
         if has_changed and not (continues or amends):
             self._left.append({"address": self._tabs[self._on_show].whole_link, "step": self._stored()})
             self._name = secrets.token_urlsafe(6)
@@ -102,18 +103,18 @@ class Steps:
         return has_changed
 
     def _tabs_now(self) -> dict[str, _Tab]:
-        desk, tabs = self._desk, {}
-        for name, bench in desk.benches.items():
+        workspace, tabs = self._workspace, {}
+        for name, tab_state in workspace.tab_states.items():
             noted = self._tabs.get(name)
-            link = noted.link if noted and noted.setup is bench.setup else make_link(bench.setup, name)
-            look = desk.look if name == desk.tab else desk.looks_left.get(name, Look())
-            tabs[name] = _Tab(bench.setup, link, bench.moment, look)
+            link = noted.link if noted and noted.content is tab_state.content else make_link(tab_state.content, name)
+            look = workspace.look if name == workspace.tab else workspace.looks_left.get(name, Look())
+            tabs[name] = _Tab(tab_state.content, link, tab_state.moment, look)
         return tabs
 
     def _keep(self, tabs: dict[str, _Tab]) -> None:
-        self._tabs, self._on_show = tabs, self._desk.tab
+        self._tabs, self._on_show = tabs, self._workspace.tab
         is_new = self._remembered.pop(self._name, None) is None  # so that it is the last to be forgotten
-        self._remembered[self._name] = {tab.link: tab.setup for tab in tabs.values()}
+        self._remembered[self._name] = {tab.link: tab.content for tab in tabs.values()}
         if len(self._remembered) > UNDO_STEPS:
             del self._remembered[next(iter(self._remembered))]
         if is_new:
@@ -123,20 +124,20 @@ class Steps:
         tabs = {}
         for name, tab in self._tabs.items():
             link = "" if name == self._on_show else tab.whole_link
-            tabs[name] = StoredTab(link, tab.setup.copied_from, tab.setup.is_untouched)
+            tabs[name] = StoredTab(link, tab.content.copied_from, tab.content.is_untouched)
         return Step(self._name, tabs)._asdict()
 
 
-def _weight(steps: list[tuple[str, Setup]]) -> int:
-    """Of these links and their set-ups, which share most of their ghosts."""
-    lines = {id(ghost): ghost.line for _, setup in steps for ghost in setup.ghosts}
+def _weight(steps: list[tuple[str, TabContent]]) -> int:
+    """Of these links and their contents, which share most of their earlier runs."""
+    lines = {id(run): run.line for _, content in steps for run in content.earlier_runs}
     numbers = sum(len(column) for line in lines.values() for column in line.values())
-    return sum(_BYTES_A_SETUP + _BYTES_A_CHARACTER * len(link) for link, _ in steps) + _BYTES_A_NUMBER * numbers
+    return sum(_BYTES_A_CONTENT + _BYTES_A_CHARACTER * len(link) for link, _ in steps) + _BYTES_A_NUMBER * numbers
 
 
 def _are_alike(ours: dict[str, _Tab], theirs: dict[str, _Tab]) -> bool:
     """Whether only clocks, looks, and which colony has the sliders, tell them apart."""
     if ours.keys() != theirs.keys():
         return False
-    pairs = ((tab.setup, theirs[name].setup) for name, tab in ours.items())
+    pairs = ((tab.content, theirs[name].content) for name, tab in ours.items())
     return all(one is other or one.replace(selected=other.selected) == other for one, other in pairs)

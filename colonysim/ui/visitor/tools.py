@@ -3,16 +3,16 @@
 from typing import Any
 
 from colonysim.pictures.captions import strain_name
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
 from colonysim.setup.chemistry import in_medium, subject_of
 from colonysim.setup.events import checked_event
 from colonysim.setup.walls import walls_after
 from colonysim.support.checks import brief, checked_integer
 from colonysim.ui.limits import playable
 from colonysim.ui.visitor.actions import action
-from colonysim.ui.visitor.bearing import stalling
-from colonysim.ui.visitor.desk import Desk
+from colonysim.ui.visitor.auto_stiffness import stalling
 from colonysim.ui.visitor.link import check_fits_a_link
+from colonysim.ui.visitor.workspace import Workspace
 
 _AFTER_A_POUR = 180.0  # minutes that are left to watch, at the least
 _HARDLY_ANY = 0.1  # of the living cells
@@ -21,38 +21,38 @@ _HARDLY_ANY = 0.1  # of the living cells
 class Tools:
     """The action that turns a stroke on the dish into an event."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
 
     @action
     def use_tool(self, pane: int, kind: str, values: list[Any]) -> None:
         """At the moment on screen. Like steering, it replaces whatever came after."""
-        bench = self._desk.bench
-        if self._desk.tab not in ("live", "compare"):
+        tab_state = self._workspace.tab_state
+        if self._workspace.tab not in ("live", "compare"):
             raise ValueError("The tools work on the Live and Compare tabs.")
-        setup = bench.setup.replace(selected=checked_integer("colony", pane, 0, len(bench.reels) - 1))
-        event = checked_event((bench.moment.time, kind, values))
-        experiment, has_ended = setup.experiment, event.time >= bench.end
+        content = tab_state.content.replace(selected=checked_integer("colony", pane, 0, len(tab_state.playbacks) - 1))
+        event = checked_event((tab_state.moment.time, kind, values))
+        experiment, has_ended = content.experiment, event.time >= tab_state.end
         if kind == "pour" and values[0] not in in_medium(experiment.scene.chemicals):
             raise ValueError(f"This dish has no {brief(values[0])} in its medium. Add it under Rules.")
         if kind == "remove_walls" and walls_after(walls := experiment.walls_at(event.time), *event[1:]) == walls:
             return
         is_first_wall = kind == "add_wall" and experiment.first_wall() > event.time
         changes = stalling(experiment, event.time) if is_first_wall else {}
-        setup = setup.with_selected(playable(experiment.steered(event.time, changes, [event])))
-        check_fits_a_link(setup)
-        if kind == "pour" and (notice := _why_nothing_responds(bench.reels[pane], event.time, values[0])):
-            self._desk.notify(notice)
-        bench.show(setup)
-        while kind == "pour" and bench.end < event.time + _AFTER_A_POUR and bench.can_grow:
-            bench.grow_on()
-        if kind == "pour" and has_ended and bench.end > event.time:
-            bench.move(playing=True)
+        content = content.with_selected(playable(experiment.steered(event.time, changes, [event])))
+        check_fits_a_link(content)
+        if kind == "pour" and (notice := _why_nothing_responds(tab_state.playbacks[pane], event.time, values[0])):
+            self._workspace.notify(notice)
+        tab_state.show(content)
+        while kind == "pour" and tab_state.end < event.time + _AFTER_A_POUR and tab_state.can_grow:
+            tab_state.grow_on()
+        if kind == "pour" and has_ended and tab_state.end > event.time:
+            tab_state.move(playing=True)
 
 
-def _why_nothing_responds(reel: Reel, time: float, chemical: str) -> str:
+def _why_nothing_responds(playback: Playback, time: float, chemical: str) -> str:
     """Empty unless a pour of this chemical would seem to have failed."""
-    experiment, frame = reel.experiment, reel.summary_before(time)
+    experiment, frame = playback.experiment, playback.summary_before(time)
     rules = [rule for rule in experiment.scene.rules if subject_of(rule) == chemical]
     if not rules:
         return f"No rule depends on {chemical}, so cells do not respond to it. Add one under Rules."

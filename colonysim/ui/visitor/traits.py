@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from colonysim.pictures.captions import strain_name
-from colonysim.player.pace import SIZES, scaled, slowing, traits_in_words, traits_of
+from colonysim.player.strain_traits import SIZES, scaled, slowing, traits_in_words, traits_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import SLIDERS, Parameters, describe
 from colonysim.setup.scene import joined_name, with_strains

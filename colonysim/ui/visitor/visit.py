@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from colonysim.player.feed import Feed, Source
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import Packet
+from colonysim.player.sender import KeyframeSender, Source
 from colonysim.support.checks import checked_number
 from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.compare import Compare
@@ -27,11 +27,11 @@ from colonysim.ui.transport.jobs import Jobs, plain_words
 from colonysim.ui.visitor.actions import Actions, action
 from colonysim.ui.visitor.budget import VISIT_BYTES, Budget, Claim
 from colonysim.ui.visitor.controls import Controls
-from colonysim.ui.visitor.desk import Desk
 from colonysim.ui.visitor.link import read_view
 from colonysim.ui.visitor.navigation import Navigation
 from colonysim.ui.visitor.steps import Steps
 from colonysim.ui.visitor.tools import Tools
+from colonysim.ui.visitor.workspace import Workspace
 
 _MAX_WAITING = 1000  # actions
 _MAX_WANTED = 200  # keyframes of one pane at a time
@@ -52,29 +52,29 @@ class Visit:
         self._inbox: deque[Callable[[], Any]] = deque()
         self._notices: list[str] = []
         self._lock = threading.Lock()
-        self._feed = Feed()
+        self._sender = KeyframeSender()
         self._sent: dict[str, Any] = {}  # the state as the browser has it
         self._handled = 0  # the number of the last action
         self._cue = ""  # the name of the last one sent
         self._ahead = 1.0  # seconds of play that the browser wants in hand
         self._halted = False
         self._gesture: list[Any] = []  # the action and control of a drag or run of keys that has changed something
-        self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the feed last rested; on these colonies
+        self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the sender last rested; on these colonies
         self._budget, self._claim = budget or Budget(), Claim()
         self._waiting_since: float | None = None  # for memory, and with no keyframe from another's computing
         self._is_closed = False
 
-        self.desk = desk = Desk(self._notices.append)
-        self._steps = Steps(desk)
+        self.workspace = workspace = Workspace(self._notices.append)
+        self._steps = Steps(workspace)
         self.jobs = Jobs(self._enqueue, self._notices.append, self._budget.keep)
-        self._controls, self.data = Controls(desk), Data(desk, self.jobs)
-        self._files, navigation = Files(desk, self.jobs, self.data), Navigation(desk, self._steps)
-        self._map, band = Map(desk, self.jobs), Band(desk, self.jobs)
-        self._learn = Learn(desk)  # after the controls, whose labels it may replace
-        export = Export(desk, self._files.outbox, (self._controls, self._learn, band, self.data, self._map))
-        tabs = (self._map, band, self._learn, Gallery(desk), self.data, self._files, export)
+        self._controls, self.data = Controls(workspace), Data(workspace, self.jobs)
+        self._files, navigation = Files(workspace, self.jobs, self.data), Navigation(workspace, self._steps)
+        self._map, band = Map(workspace, self.jobs), Band(workspace, self.jobs)
+        self._learn = Learn(workspace)  # after the controls, whose labels it may replace
+        export = Export(workspace, self._files.outbox, (self._controls, self._learn, band, self.data, self._map))
+        tabs = (self._map, band, self._learn, Gallery(workspace), self.data, self._files, export)
         self._parts = (self._steps, navigation, self._controls, *tabs)
-        self._actions = Actions(self, Compare(desk), Tools(desk), *self._parts)
+        self._actions = Actions(self, Compare(workspace), Tools(workspace), *self._parts)
         navigation.open(query, step)
         self._renew_claim(is_busy=True)
 
@@ -88,7 +88,7 @@ class Visit:
             self._enqueue(functools.partial(self._act, number, name, clock, list(arguments)))
 
     def is_busy(self) -> bool:
-        return bool(self._inbox) or (self._feed.busy and not self.is_waiting()) or self._files.busy
+        return bool(self._inbox) or (self._sender.busy and not self.is_waiting()) or self._files.busy
 
     def is_waiting(self) -> bool:
         """Whether it lacks the memory to go on. Room does not wake it, so it needs a turn now and then."""
@@ -107,10 +107,10 @@ class Visit:
             self.data.close()
             self._files.close()
             self._budget.leave(self._claim)
-            self._feed, self._actions = Feed(), Actions()
-            self.desk.benches, self.desk.on_entering, self.desk.older_run = {}, {}, None
+            self._sender, self._actions = KeyframeSender(), Actions()
+            self.workspace.tab_states, self.workspace.on_entering, self.workspace.older_run = {}, {}, None
 
-    def turn(self) -> Packet:
+    def next_packet(self) -> Packet:
         """Handle what is waiting, and compute for a slice of time. The packet is empty if there is no news."""
         with self._lock:
             if self._is_closed:  # while this turn was queued
@@ -124,38 +124,38 @@ class Visit:
             if left := self._steps.take_left():
                 packet["steps_left"] = left
             try:
-                self._feed.end_at(self.desk.bench.end)
+                self._sender.end_at(self.workspace.tab_state.end)
                 packet |= self._computed(has_acted=self._handled > acted)
             except Exception as error:
                 self._notices.append(plain_words(error))
-                self._feed.halt()
+                self._sender.halt()
                 self._halted = True
             packet |= self._files.next_piece() | self._changed_state()
             if self._notices:
                 packet["notices"] = list(self._notices)
                 self._notices.clear()
             cost = thread_time() - started
-            self._spent = self._spent + cost if self._feed.busy else 0.0
-            self._longest_turn = max(cost, 0.0 if "films" in packet else self._longest_turn)
+            self._spent = self._spent + cost if self._sender.busy else 0.0
+            self._longest_turn = max(cost, 0.0 if "playbacks" in packet else self._longest_turn)
             return packet
 
     @action
     def hello(self, cue: str) -> None:
         """A new connection: whatever was under way on the last one may be lost."""
-        self._feed, self._sent = Feed(), {}
+        self._sender, self._sent = KeyframeSender(), {}
         self._files.outbox.rewind()
         if cue != self._cue:
-            self.desk.cue_clock()
+            self.workspace.cue_clock()
 
     @action
     def want(self, times: dict[str, list[float]], envelope: bool) -> None:
-        end = self.desk.bench.end
+        end = self.workspace.tab_state.end
         wanted = {
             key: list(dict.fromkeys(min(checked_number("time", time, 0), end) for time in each[:_MAX_WANTED]))
             for key, each in times.items()
-            if key in self._feed.keys
+            if key in self._sender.keys
         }
-        self._feed.want(wanted, envelope)
+        self._sender.want(wanted, envelope)
 
     @action
     def restyled(self) -> None:
@@ -168,14 +168,16 @@ class Visit:
 
     def _renew_claim(self, is_busy: bool) -> None:
         self._claim.own_bytes = VISIT_BYTES + self._steps.size_in_bytes
-        self._budget.renew(self._claim, self._feed, self.desk.bench.reels, self.desk.reels, is_busy)
+        self._budget.renew(
+            self._claim, self._sender, self.workspace.tab_state.playbacks, self.workspace.playbacks, is_busy
+        )
 
     def _computed(self, has_acted: bool) -> Packet:
         """Keyframes and curves, as far as time and memory allow."""
-        self._renew_claim(is_busy=has_acted or self._feed.busy)
+        self._renew_claim(is_busy=has_acted or self._sender.busy)
         may_compute, since, self._waiting_since = self._claim.is_granted, self._waiting_since, None
-        packet = self._feed.packet(monotonic() + _SLICE, may_compute)
-        if self._feed.busy and not may_compute and "frames" not in packet:
+        packet = self._sender.packet(monotonic() + _SLICE, may_compute)
+        if self._sender.busy and not may_compute and "frames" not in packet:
             self._waiting_since = monotonic() if since is None else since
         return packet
 
@@ -186,13 +188,15 @@ class Visit:
                 return
 
     def _act(self, number: int, name: str, clock: dict[str, Any], arguments: list[Any]) -> None:
-        desk, self._handled = self.desk, number
+        workspace, self._handled = self.workspace, number
         self._ahead = checked_number("ahead", clock["ahead"], 0, 10)
         # A clock that has not yet heard of the last cue tells the time of colonies that are gone.
-        if clock["cue"] == self._cue and not desk.bench.cue:
-            moment, desk.look = read_view(clock["view"])
+        if clock["cue"] == self._cue and not workspace.tab_state.cue:
+            moment, workspace.look = read_view(clock["view"])
             front = checked_number("front", clock["front"], 0)
-            desk.bench.moment = dataclasses.replace(moment, time=min(moment.time, desk.bench.end), front=front)
+            workspace.tab_state.moment = dataclasses.replace(
+                moment, time=min(moment.time, workspace.tab_state.end), front=front
+            )
         self._note_jobs()
         gesture = [name, *arguments[:1]] if len(arguments) > 1 else [name]  # a control's name comes before its value
         continues = gesture == self._gesture and (self._controls.dragging or clock.get("repeats") is True)
@@ -200,14 +204,14 @@ class Visit:
             self._halted = False
         if name not in _UNASKED and not continues:
             self._gesture, self._controls.dragging = [], False
-        bench, time = desk.bench, desk.bench.moment.time
-        bench.is_mid_gesture = continues
+        tab_state, time = workspace.tab_state, workspace.tab_state.moment.time
+        tab_state.is_mid_gesture = continues
         try:
             self._actions.run(name, arguments)
         finally:
-            bench.is_mid_gesture = False
+            tab_state.is_mid_gesture = False
         self._learn.follow()
-        if self._steps.note(continues, has_jumped=bench.moment.time != time):
+        if self._steps.note(continues, has_jumped=tab_state.moment.time != time):
             self._gesture = gesture
 
     def _note_jobs(self) -> None:
@@ -224,43 +228,43 @@ class Visit:
 
     def _announce(self, cause: int | None) -> Packet:
         """New colonies and a new time, with their first keyframes unasked, which saves a round trip."""
-        desk, bench = self.desk, self.desk.bench
-        sources: list[Source] = [*bench.reels, *self.data.panes()]
-        known, packet = self._feed.keys, self._feed.show(sources)
-        moved = "time" in bench.cue
-        if bench.cue or desk.look_cue:
+        workspace, tab_state = self.workspace, self.workspace.tab_state
+        sources: list[Source] = [*tab_state.playbacks, *self.data.panes()]
+        known, packet = self._sender.keys, self._sender.show(sources)
+        moved = "time" in tab_state.cue
+        if tab_state.cue or workspace.look_cue:
             self._cue = secrets.token_urlsafe(4)
-            packet["cue"] = {"name": self._cue, "cause": cause, "look": desk.look_cue, **bench.cue}
-            bench.cue, desk.look_cue = {}, {}
-        if moved or "films" in packet:
+            packet["cue"] = {"name": self._cue, "cause": cause, "look": workspace.look_cue, **tab_state.cue}
+            tab_state.cue, workspace.look_cue = {}, {}
+        if moved or "playbacks" in packet:
             news = [source.key for source in sources if moved or source.key not in known]
-            self._feed.want(
+            self._sender.want(
                 {
-                    key: self._first_times(steered=not moved and self._feed.since(key) >= bench.moment.time)
+                    key: self._first_times(steered=not moved and self._sender.since(key) >= tab_state.moment.time)
                     for key in news
                 }
             )
-            if sum(reel.count_at(bench.moment.time) for reel in bench.reels) > _LIGHT_CELLS:
+            if sum(playback.count_at(tab_state.moment.time) for playback in tab_state.playbacks) > _LIGHT_CELLS:
                 self._spent += _LIGHT_SECONDS
         return packet
 
     def _first_times(self, steered: bool) -> list[float]:
-        bench = self.desk.bench
-        moment, step = bench.moment, keyframe_step(self._spacing(), bench.moment.speed)
+        tab_state = self.workspace.tab_state
+        moment, step = tab_state.moment, keyframe_step(self._spacing(), tab_state.moment.speed)
         if not moment.playing:
             return [moment.time]
         ahead = np.arange(moment.time // step + 1, (moment.time + self._ahead * moment.speed) // step + 2) * step
-        times = [moment.time] * (not steered) + np.minimum(ahead[:_MAX_WANTED], bench.end).tolist()
+        times = [moment.time] * (not steered) + np.minimum(ahead[:_MAX_WANTED], tab_state.end).tolist()
         return list(dict.fromkeys(times))
 
     def _spacing(self) -> float:
-        return min(reel.widest_gap for reel in self.desk.bench.reels)
+        return min(playback.widest_gap for playback in self.workspace.tab_state.playbacks)
 
     def _changed_state(self) -> Packet:
         state = {
             "token": self.token,
             "handled": self._handled,
-            "fed": self._sent.get("fed", 0) if self._feed.busy else self._handled,
+            "answered": self._sent.get("answered", 0) if self._sender.busy else self._handled,
             "halted": self._halted,
             "lacks_memory": self._waiting_since is not None and monotonic() > self._waiting_since + _UNSAID_SECONDS,
             "spacing": self._spacing(),

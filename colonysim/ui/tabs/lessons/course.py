@@ -5,7 +5,7 @@ import functools
 from colonysim.setup.parameters import number as read_number
 from colonysim.support.checks import brief
 from colonysim.ui.tabs.lessons import LESSONS
-from colonysim.ui.visitor.setup import Colony, Progress, Setup
+from colonysim.ui.visitor.tab_content import Colony, LessonProgress, TabContent
 
 FIRST_SEED = 1
 
@@ -20,9 +20,9 @@ def _colonies(number: int, value: float | None) -> tuple[Colony, ...]:
     return (at_start._replace(experiment=lesson.challenge.model(value)),)
 
 
-def lesson_setup(number: int, progress: Progress, seed: int = FIRST_SEED) -> Setup:
+def lesson_content(number: int, progress: LessonProgress, seed: int = FIRST_SEED) -> TabContent:
     lesson, colonies = LESSONS[number - 1], _colonies(number, progress.value)
-    setup = Setup(
+    content = TabContent(
         colonies,
         selected=len(colonies) - 1,
         stop_cells=lesson.cells,
@@ -30,19 +30,19 @@ def lesson_setup(number: int, progress: Progress, seed: int = FIRST_SEED) -> Set
         lesson=number,
         progress=progress,
     )
-    return setup.with_each(lambda experiment: experiment.replace(seed=seed))
+    return content.with_each(lambda experiment: experiment.replace(seed=seed))
 
 
-def is_on_course(setup: Setup) -> bool:
+def is_on_course(content: TabContent) -> bool:
     """Whether it has the colonies and the stop that its progress calls for. Only the seed is free."""
-    if setup.progress is None:
+    if content.progress is None:
         return False
-    lesson, own = LESSONS[setup.lesson - 1], _colonies(setup.lesson, setup.progress.value)
-    keys = [[colony.experiment.seedless_key for colony in colonies] for colonies in (own, setup.colonies)]
-    return keys[0] == keys[1] and (setup.stop_cells, setup.stop_minutes) == (lesson.cells, lesson.minutes)
+    lesson, own = LESSONS[content.lesson - 1], _colonies(content.lesson, content.progress.value)
+    keys = [[colony.experiment.seedless_key for colony in colonies] for colonies in (own, content.colonies)]
+    return keys[0] == keys[1] and (content.stop_cells, content.stop_minutes) == (lesson.cells, lesson.minutes)
 
 
-def stage_text(progress: Progress) -> str:
+def stage_text(progress: LessonProgress) -> str:
     if progress.stage == "challenge":
         return f"challenge:{progress.value:g}"
     if progress.stage == "predict":
@@ -50,15 +50,15 @@ def stage_text(progress: Progress) -> str:
     return "run" if progress.guess is None else f"run:{progress.guess + 1}"
 
 
-def read_stage(number: int, text: str) -> Progress:
+def read_stage(number: int, text: str) -> LessonProgress:
     lesson, (stage, _, detail) = LESSONS[number - 1], text.partition(":")
     slider, choices = lesson.challenge.slider, [str(k + 1) for k in range(len(lesson.choices))]
     if text == "predict":
-        return Progress()
+        return LessonProgress()
     if stage == "run" and detail in ("", *choices):
-        return Progress("run", guess=choices.index(detail) if detail else None)
+        return LessonProgress("run", guess=choices.index(detail) if detail else None)
     if stage == "challenge" and (value := read_number(detail) if detail else slider.start) in slider.stops:
-        return Progress("challenge", value=value)
+        return LessonProgress("challenge", value=value)
     raise ValueError(
         f"stage = {brief(text)} is not in lesson {number}. It has predict; run, or run:1 to run:{len(choices)}; "
         f"and challenge, or challenge: with one of {', '.join(f'{stop:g}' for stop in slider.stops)}."

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import QUANTITIES
-from colonysim.ui.visitor.setup import FIRST_STOP
+from colonysim.ui.visitor.tab_content import FIRST_STOP
 
 
 class Slider(NamedTuple):

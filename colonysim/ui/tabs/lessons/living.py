@@ -142,7 +142,7 @@ LIVING_LESSONS = (
         minutes=260,  # by when the last green cell has died
         speed=20,
         colour="strain",
-        chemical="",  # a wash would drown the few survivors
+        chemical="",  # a background would drown the few survivors
     ),
     Lesson(
         title="Is the killer always the winner?",

@@ -8,7 +8,7 @@ from colonysim.engine.state import Floats, Integers
 from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.plotted import by_column
 from colonysim.player.living import DEAD
-from colonysim.player.reel import Reel
+from colonysim.player.playback import Playback
 from colonysim.quantifiers.order import local_order
 from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import Shape
@@ -56,16 +56,18 @@ class SceneOutcome(NamedTuple):
 Outcome = ColonyOutcome | SceneOutcome
 
 
-def outcome_of(reel: Reel, time: float, deadline: float, cursor: Cursor | None = None) -> Outcome | None:
+def outcome_of(playback: Playback, time: float, deadline: float, cursor: Cursor | None = None) -> Outcome | None:
     """None if the deadline came first. With the same `cursor`, another call goes on from there."""
     cursor = cursor or Cursor()
-    if (frame := reel.keyframe(time, deadline, cursor)) is None:
+    if (frame := playback.keyframe(time, deadline, cursor)) is None:
         return None
-    if is_lone(reel.experiment.scene):
-        return ColonyOutcome(reel.rods(frame), Shape(*frame["values"]), reel.camera_d2(frame), frame["pressure"])
-    if not reel.read(time, deadline, cursor):
+    if is_lone(playback.experiment.scene):
+        return ColonyOutcome(
+            playback.rods(frame), Shape(*frame["values"]), playback.camera_d2(frame), frame["pressure"]
+        )
+    if not playback.extend_curves(time, deadline, cursor):
         return None
-    rows = [(each.time, *each.values) for each in reel.readings if each.values and each.time < time]
+    rows = [(each.time, *each.values) for each in playback.curve_points if each.values and each.time < time]
     times, *columns = np.array([*rows, (time, *frame["values"])], float).T
-    living = frame["lives"][frame["held"] != DEAD] if "held" in frame else frame["lives"]
+    living = frame["birth_records"][frame["held"] != DEAD] if "held" in frame else frame["birth_records"]
     return SceneOutcome(living["founder"], living["strain"], {"time": times, **by_column(columns)})

@@ -28,8 +28,8 @@ from colonysim.ui.limits import MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
 from colonysim.ui.tabs.downloads import DOWNLOADS
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.tiles import MECHANICS
-from colonysim.ui.visitor.desk import TABS
 from colonysim.ui.visitor.traits import TRAITS
+from colonysim.ui.visitor.workspace import TABS
 
 
 class Sayings:
@@ -67,7 +67,9 @@ class Sayings:
             **dict.fromkeys(("across", "up"), lambda: self.choice(list(MECHANICS))),
             "show": lambda: self.choice(["pictures", "order", "living"]),
         }
-        plain = "restart new_seed grow_on clear_ghosts take_to_live copy_live fill_map band judge example calibrate"
+        plain = (
+            "restart new_seed grow_on clear_earlier_runs take_to_live copy_live fill_map band judge example calibrate"
+        )
         self.actions = {
             **dict.fromkeys(
                 [*plain.split(), "cancel_reading", "challenge", "prepare", "paper_cases", "restyled"], lambda: ()

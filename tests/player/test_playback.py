@@ -13,9 +13,9 @@ from colonysim import Parameters, Scene, Simulation, measure
 from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.colours import shades
 from colonysim.player import cache
-from colonysim.player.feed import Feed
 from colonysim.player.keyframes import d2_text
-from colonysim.player.reel import Reel, reel_of
+from colonysim.player.playback import Playback, playback_of
+from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
 
 CASE4 = Parameters.preset("dataset1", 4)
@@ -27,8 +27,8 @@ changes = st.lists(
 )
 
 
-def whole(reel, time):
-    return reel.keyframe(time, math.inf, Cursor())
+def whole(playback, time):
+    return playback.keyframe(time, math.inf, Cursor())
 
 
 def test_an_experiment_is_a_value():
@@ -47,7 +47,7 @@ def test_an_experiment_is_a_value():
 
 
 def test_a_keyframe_holds_what_the_simulation_reports(colony):
-    frame, cells = whole(reel_of(Experiment(CASE4)), colony.time), colony.cells()
+    frame, cells = whole(playback_of(Experiment(CASE4)), colony.time), colony.cells()
     for name in ("id", "x", "y", "angle", "pressure"):
         np.testing.assert_allclose(frame[name], cells[name], rtol=1e-6)
     np.testing.assert_allclose(frame["order"] / 255, shades("order", colony._observer.table(colony._state)), atol=0.002)
@@ -56,25 +56,25 @@ def test_a_keyframe_holds_what_the_simulation_reports(colony):
 
 @given(changes, changes)
 def test_a_branch_is_the_colony_grown_from_scratch(first, second):
-    base = reel_of(Experiment(CASE4, 2, changes=first))
+    base = playback_of(Experiment(CASE4, 2, changes=first))
     base.read(100, math.inf, Cursor())
-    branch = reel_of(Experiment(CASE4, 2, changes=second), [base])
+    branch = playback_of(Experiment(CASE4, 2, changes=second), [base])
     branch.read(100, math.inf, Cursor())
     alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
     np.testing.assert_allclose(
-        [r.values for r in branch.readings if r.values], alone.history().iloc[:-1, 2:], atol=1e-4
+        [r.values for r in branch.curve_points if r.values], alone.history().iloc[:-1, 2:], atol=1e-4
     )
 
 
 def test_watchers_who_take_turns_in_one_interval_all_arrive():
     stiff = CASE4.replace(Y=1000)
-    reel, times = reel_of(Experiment(stiff)), (232.9, 231.4, 232.1)
+    playback, times = playback_of(Experiment(stiff)), (232.9, 231.4, 232.1)
 
     def watch(time):
         cursor = Cursor()
         for _ in range(2000):
-            if frame := reel.keyframe(time, 0, cursor):  # the shortest slices
+            if frame := playback.keyframe(time, 0, cursor):  # the shortest slices
                 return frame["x"]
 
     alone = Simulation(stiff).run(until_time=233)
@@ -85,16 +85,16 @@ def test_watchers_who_take_turns_in_one_interval_all_arrive():
 
 def test_the_servers_buffers_are_bounded(monkeypatch):
     monkeypatch.setattr(cache, "_MOST_KEYFRAME_BYTES", 64_000)
-    reel, feed = reel_of(Experiment(CASE4, 55)), Feed()
-    feed.show([reel])
-    feed.want({reel.key: np.arange(200, 260, 0.5).tolist()})
+    playback, sender = playback_of(Experiment(CASE4, 55)), KeyframeSender()
+    sender.show([playback])
+    sender.want({playback.key: np.arange(200, 260, 0.5).tolist()})
     sizes = []
-    while feed.busy:
-        sizes.append(sum(len(frame["id"]) for frame in feed.packet(math.inf).get("frames", [])))
+    while sender.busy:
+        sizes.append(sum(len(frame["id"]) for frame in sender.packet(math.inf).get("frames", [])))
     assert sum(sizes) > 12_000 and max(sizes) < 3500
-    assert sum(len(frame["id"]) for frame in reel._cache.keyframes.values()) < 1500
-    unwatched = weakref.ref(reel)
-    del reel, feed
+    assert sum(len(frame["id"]) for frame in playback._cache.keyframes.values()) < 1500
+    unwatched = weakref.ref(playback)
+    del playback, sender
     gc.collect()
     assert unwatched() is None
 
@@ -108,8 +108,8 @@ def test_a_files_frames_stay_however_long_the_run_goes_on():
     trajectory = (
         Simulation(scene=Scene.preset("channel", width=4, length=14, founders=2)).run(until_time=90)._trajectory
     )
-    stored, reel = list(trajectory.frames), Reel(trajectory)
-    reel.keyframe(3000.0, math.inf, Cursor())
-    for kept in (trajectory, exported := reel.trajectory(3000)):
+    stored, playback = list(trajectory.frames), Playback(trajectory)
+    playback.keyframe(3000.0, math.inf, Cursor())
+    for kept in (trajectory, exported := playback.trajectory(3000)):
         exported.at(4500)
         assert len(kept.frames) < 1000 and all(a is b for a, b in zip(stored[1:], kept.frames[1:], strict=False))

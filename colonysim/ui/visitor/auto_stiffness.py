@@ -15,7 +15,7 @@ from colonysim.setup.scene import Scene, is_living, is_lone, joined_name, split_
 STALL = "stall_pressure"
 _LEAST_STALL = 70.0  # kPa
 _OF_COHESION = 45.0  # kPa that cohesion presses with, for each MPa that it takes to bear it
-_BORNE = 20.0  # kPa of stall pressure for each MPa: a full dish then has an overlap of about 0.4
+_STALL_A_MODULUS = 20.0  # kPa of stall pressure for each MPa: a full dish then has an overlap of about 0.4
 _USUAL_WIDTH = 1.3  # µm, of the cells for which the range of cohesion was chosen
 
 
@@ -32,7 +32,7 @@ def _usual_stall(values: Values) -> float:
 
 
 def _least_modulus(strains: list[Values]) -> float:
-    stalls = [values[STALL] / _BORNE for values in strains if values[STALL] < math.inf]
+    stalls = [values[STALL] / _STALL_A_MODULUS for values in strains if values[STALL] < math.inf]
     least = max([stiffness_for(strains[0]["cohesion"], strains[0]["diameter"]), *stalls])
     return min(least, QUANTITIES["Y"].bounds[1])
 
@@ -41,7 +41,7 @@ def _stalls_as_usual(experiment: Experiment, time: float) -> bool:
     return all(values[STALL] == _usual_stall(values) for values in experiment.strains_at(time))
 
 
-def borne(experiment: Experiment, time: float, changes: Mapping[str, float]) -> dict[str, float]:
+def with_stiffness(experiment: Experiment, time: float, changes: Mapping[str, float]) -> dict[str, float]:
     """These changes, and those that must go with them."""
     changes, before = dict(changes), experiment.strains_at(time)
     if not any(split_name(name)[1] in ("cohesion", STALL) for name in changes):
@@ -59,7 +59,7 @@ def stalling(experiment: Experiment, time: float) -> dict[str, float]:
     strains = experiment.strains_at(time)
     lacking = [strain for strain, values in enumerate(strains) if values[STALL] == math.inf]
     names = [STALL] if len(lacking) == len(strains) else [joined_name(strain, STALL) for strain in lacking]
-    return borne(experiment, time, dict.fromkeys(names, _usual_stall(strains[0])))
+    return with_stiffness(experiment, time, dict.fromkeys(names, _usual_stall(strains[0])))
 
 
 def with_stalling(experiment: Experiment) -> Experiment:
@@ -81,7 +81,7 @@ def without_stalling(experiment: Experiment) -> Experiment:
     if not _stalls_as_usual(experiment, math.inf):
         return experiment
     unsteered = experiment.regrown(max((change.time for change in experiment.changes), default=0))
-    return unsteered.regrown(0, **borne(unsteered, 0, {STALL: math.inf}))
+    return unsteered.regrown(0, **with_stiffness(unsteered, 0, {STALL: math.inf}))
 
 
 def stalling_in(experiment: Experiment, scene: Scene) -> Experiment:
@@ -92,7 +92,7 @@ def stalling_in(experiment: Experiment, scene: Scene) -> Experiment:
     moved = without_stalling(moved.as_lone_colony()).replace(scene=scene)
     usual = _usual_stall(moved.parameters.to_dict())
     own = {joined_name(strain, STALL): usual for strain, values in enumerate(scene.strains) if STALL in values}
-    return moved.regrown(0, **borne(moved, 0, own))
+    return moved.regrown(0, **with_stiffness(moved, 0, own))
 
 
 def stalling_like(experiment: Experiment, earlier: Experiment) -> Experiment:
@@ -100,4 +100,8 @@ def stalling_like(experiment: Experiment, earlier: Experiment) -> Experiment:
     pressure = earlier.parameters.stall_pressure
     if pressure == _usual_stall(earlier.parameters.to_dict()):
         return with_stalling(experiment)
-    return experiment if pressure == math.inf else experiment.regrown(0, **borne(experiment, 0, {STALL: pressure}))
+    return (
+        experiment
+        if pressure == math.inf
+        else experiment.regrown(0, **with_stiffness(experiment, 0, {STALL: pressure}))
+    )

@@ -8,27 +8,27 @@ import { server } from "./state.js";
 
 /** Each move regrows the whole scene, so only the end of a drag is sent. @param {number} place */
 function slider(place) {
-  const input = element("input", { type: "range", id: `knob-${place}`, min: 0 });
+  const input = element("input", { type: "range", id: `slider-${place}`, min: 0 });
   const [label, value] = [element("label", { htmlFor: input.id }), element("span", { className: "value" })];
   const node = element("div", { className: "slider ours" }, label, value, input);
   const showValue = () => {
-    const { stops, unit } = server.now.knobs[place];
+    const { stops, unit } = server.now.scene_sliders[place];
     input.ariaValueText = `${format(stops[input.valueAsNumber])} ${unit === "1/min" ? "a minute" : unit}`;
     write(value, input.ariaValueText);
   };
   onSlide(input, (dragging) => {
-    const { name, stops } = server.now.knobs[place];
+    const { name, stops } = server.now.scene_sliders[place];
     showValue();
     if (!dragging) send("size", name, String(stops[input.valueAsNumber]));
   });
-  /** @param {Knob | undefined} knob */
-  const show = (knob) => {
-    node.hidden = !knob;
-    if (!knob) return;
-    node.classList.toggle("mapped", [server.now.across, server.now.up].includes(knob.name));
-    label.textContent = knob.label;
-    input.max = String(knob.stops.length - 1);
-    if (!input.matches(":active")) input.valueAsNumber = knob.stops.indexOf(knob.value);
+  /** @param {SceneSlider | undefined} slider */
+  const show = (slider) => {
+    node.hidden = !slider;
+    if (!slider) return;
+    node.classList.toggle("mapped", [server.now.across, server.now.up].includes(slider.name));
+    label.textContent = slider.label;
+    input.max = String(slider.stops.length - 1);
+    if (!input.matches(":active")) input.valueAsNumber = slider.stops.indexOf(slider.value);
     showValue();
   };
   return { node, show };
@@ -48,19 +48,22 @@ function field({ name, label, unit, ...limits }) {
 }
 
 const sliders = [0, 1, 2].map(slider);
-$("#knobs").append(...sliders.map(({ node }) => node));
+$("#scene-sliders").append(...sliders.map(({ node }) => node));
 
 let shownAt = -1; // the last action that the controls have followed; a refused one must put them back
-server.watch(["knobs", "sizes", "handled", "across", "up"], (changes) => {
-  const { knobs, sizes, handled } = server.now;
-  if (handled < connection.acted || (shownAt === connection.acted && !changes.knobs && !changes.across && !changes.up))
+server.watch(["scene_sliders", "sizes", "handled", "across", "up"], (changes) => {
+  const { scene_sliders, sizes, handled } = server.now;
+  if (
+    handled < connection.acted ||
+    (shownAt === connection.acted && !changes.scene_sliders && !changes.across && !changes.up)
+  )
     return;
   shownAt = connection.acted;
-  for (const [place, { show }] of sliders.entries()) show(knobs[place]);
+  for (const [place, { show }] of sliders.entries()) show(scene_sliders[place]);
   const focused = /** @type {HTMLElement | null} */ (document.activeElement)?.dataset.size;
   $("#sizes").replaceChildren(...sizes.map(field));
   /** @type {HTMLElement | null} */ (document.querySelector(`[data-size="${focused}"]`))?.focus();
-  document.body.classList.toggle("with-knobs", knobs.length > 0);
+  document.body.classList.toggle("with-scene-sliders", scene_sliders.length > 0);
 });
 
 $("#fold").addEventListener("click", () => {

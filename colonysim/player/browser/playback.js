@@ -7,12 +7,12 @@ import { exactPicture, Tween } from "./tween.js";
 /** JSON has null in place of NaN. @param {number[]} values */
 const withGaps = (values) => values.map((value) => value ?? NaN);
 
-export class Film {
+export class Playback {
   family = new Family();
   /** @type {Keyframe[]} in order of time */
   frames = [];
-  /** @type {Reading[]} in order of time, from the first cell on */
-  readings = [];
+  /** @type {CurvePoint[]} in order of time, from the first cell on */
+  curve_points = [];
   /** @type {Keyframe | null} */
   preview = null;
   /** @type {{ time: number, values: number[] } | null} the furthest moment shown, where the curves end */
@@ -23,8 +23,8 @@ export class Film {
   #laterWalls = null;
 
   /**
-   * @param {FilmInfo} info
-   * @param {Film} [base] the same as this one until `info.since`
+   * @param {PlaybackInfo} info
+   * @param {Playback} [base] the same as this one until `info.since`
    */
   constructor(info, base) {
     this.info = info;
@@ -43,7 +43,7 @@ export class Film {
     const since = info.since ?? -1;
     if (base) this.family.inherit(base.family, since);
     this.frames = base?.frames.filter((frame) => frame.time <= since) ?? [];
-    this.readings = base?.readings.filter(([time]) => time <= since) ?? [];
+    this.curve_points = base?.curve_points.filter(([time]) => time <= since) ?? [];
   }
 
   /** @param {Keyframe} frame */
@@ -55,11 +55,11 @@ export class Film {
     if (frame.preview) this.preview = frame;
   }
 
-  /** @param {Reading[]} readings */
-  read(readings) {
-    const known = this.readings.at(-1)?.[0] ?? -1;
-    for (const reading of readings) reading[1] &&= withGaps(reading[1]);
-    this.readings.push(...readings.filter(([time]) => time > known));
+  /** @param {CurvePoint[]} curve_points */
+  read(curve_points) {
+    const known = this.curve_points.at(-1)?.[0] ?? -1;
+    for (const reading of curve_points) reading[1] &&= withGaps(reading[1]);
+    this.curve_points.push(...curve_points.filter(([time]) => time > known));
   }
 
   /** @param {number} time */
@@ -130,7 +130,7 @@ export class Film {
     return this.#laterWalls.findLast(([when]) => when <= time)?.[1] ?? first;
   }
 
-  /** With its number among the film's, if it has one of this name. @param {string} name */
+  /** With its number among the playback's, if it has one of this name. @param {string} name */
   chemical(name) {
     const chemicals = this.info.living?.chemicals ?? [];
     const number = chemicals.findIndex((each) => each.name === name);

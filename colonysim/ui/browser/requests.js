@@ -22,8 +22,8 @@ export function noteScrubbing() {
   hasScrubbed = true;
 }
 
-onPacket(({ cue, films }) => {
-  if (!cue && !films) return;
+onPacket(({ cue, playbacks }) => {
+  if (!cue && !playbacks) return;
   askedFor = cue?.time ?? clock.target;
   hasScrubbed = false;
   restingSince = performance.now();
@@ -44,7 +44,7 @@ function timesAhead(seconds) {
  * steering. A living dish is cheap while it is young and dear at its end, so it pays to get ahead early.
  */
 function reserve() {
-  if (!panes.films.some((film) => film.info.living)) return 0;
+  if (!panes.playbacks.some((playback) => playback.info.living)) return 0;
   return Math.min((performance.now() - restingSince) / 1000, MOST_RESERVE_SECONDS);
 }
 
@@ -54,27 +54,27 @@ function timesBehind() {
 }
 
 /**
- * By film, those of these times that it lacks.
+ * By playback, those of these times that it lacks.
  * @param {number[]} times
  * @param {boolean} envelope
  */
 function missing(times, envelope) {
-  const lacking = panes.films.map((film) => [
-    film.info.key,
-    times.filter((time) => !film.exact(time) || (envelope && !film.exact(time)?.envelope)),
+  const lacking = panes.playbacks.map((playback) => [
+    playback.info.key,
+    times.filter((time) => !playback.exact(time) || (envelope && !playback.exact(time)?.envelope)),
   ]);
   return Object.fromEntries(lacking.filter(([, each]) => each.length));
 }
 
 onTick(() => {
-  const { handled, fed, halted } = server.now;
-  if (!connection.line || halted || handled < connection.sent || !panes.films.length) return;
+  const { handled, answered, halted } = server.now;
+  if (!connection.line || halted || handled < connection.sent || !panes.playbacks.length) return;
   const from = clock.target;
   const mustBeExact = !clock.playing || clock.goal !== null;
-  if (fed < connection.sent && !(mustBeExact && from !== askedFor && !panes.has(from))) return;
+  if (answered < connection.sent && !(mustBeExact && from !== askedFor && !panes.has(from))) return;
 
-  const cells = panes.films.reduce((sum, film) => sum + (film.nearest(from)?.x.length ?? 1), 0);
-  const envelope = view.now.envelope && (cells <= ENVELOPE_CELLS * panes.films.length || !clock.playing);
+  const cells = panes.playbacks.reduce((sum, playback) => sum + (playback.nearest(from)?.x.length ?? 1), 0);
+  const envelope = view.now.envelope && (cells <= ENVELOPE_CELLS * panes.playbacks.length || !clock.playing);
   const room = Math.min(Math.max(Math.floor(MOST_CELLS / cells), 3), MOST_TIMES);
   /** @type {(times: number[], envelope: boolean) => boolean} */
   const lacks = (times, withEnvelope) => Object.keys(missing(times.slice(0, room), withEnvelope)).length > 0;

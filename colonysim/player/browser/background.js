@@ -1,4 +1,4 @@
-// A chemical of the medium, as a wash under the cells. It is a few thousand pixels, which the browser stretches smooth.
+// A chemical of the medium, as a background under the cells. It is a few thousand pixels, which the browser stretches smooth.
 
 import { camera, toMicrons } from "./camera.js";
 import { $, $input, write } from "./dom.js";
@@ -10,13 +10,13 @@ import { format } from "./words.js";
 /** @import { Shot } from "./player.js" */
 
 const PIXELS = 5000;
-const NO_WASH = "no wash";
+const NO_BACKGROUND = "no background";
 /** @type {Record<string, number[]>} red, green, blue and opacity at a chemical's top, by the page's shade */
 const COLOURS = { light: [70, 120, 225, 95], dark: [80, 125, 245, 105] };
 /** Once a hand has poured more than the top, the scale goes on by factors to so many times it, and to this opacity. */
 const [STRONGEST_POUR, DARKEST] = [10, 225];
 
-const canvas = /** @type {HTMLCanvasElement} */ ($("#wash"));
+const canvas = /** @type {HTMLCanvasElement} */ ($("#background"));
 const picker = $input("#medium select");
 /** @type {ImageData | null} */
 let image = null;
@@ -39,7 +39,7 @@ function opacityOf(share, { isExceeded }) {
  * @param {Box[]} boxes
  * @param {Point[]} offsets
  */
-export function drawWash(shots, boxes, offsets) {
+export function drawBackground(shots, boxes, offsets) {
   const chemical = washed();
   canvas.hidden = !chemical;
   if (!chemical) return;
@@ -52,8 +52,8 @@ export function drawWash(shots, boxes, offsets) {
   const [[left, top], [right, bottom]] = [toMicrons(0, 0), toMicrons(camera.width, camera.height)];
   const [{ data }, [red, green, blue]] = [image, COLOURS[view.now.shade]];
   data.fill(0);
-  for (const [pane, { film, picture }] of shots.entries()) {
-    const own = film.chemical(chemical.name);
+  for (const [pane, { playback, picture }] of shots.entries()) {
+    const own = playback.chemical(chemical.name);
     if (!own || own.inside || !picture.living) continue;
     const [box, [dx, dy], gain] = [boxes[pane], offsets[pane], own.top / chemical.top / 255];
     for (let pixel = 0; pixel < width * height; pixel++) {
@@ -74,13 +74,13 @@ export function drawWash(shots, boxes, offsets) {
 
 picker.addEventListener("change", () => view.update({ chemical: picker.value }));
 view.follow(["chemicals"], () => {
-  picker.replaceChildren(...inMedium().map(({ name }) => new Option(name, name)), new Option(NO_WASH, ""));
+  picker.replaceChildren(...inMedium().map(({ name }) => new Option(name, name)), new Option(NO_BACKGROUND, ""));
   $("#medium").hidden = !inMedium().length;
 });
 view.follow(["chemicals", "chemical", "shade"], () => {
   const [chemical, [red, green, blue, opacity]] = [washed(), COLOURS[view.now.shade]];
   picker.value = chemical?.name ?? "";
-  $("#medium").dataset.name = chemical?.name ?? NO_WASH;
+  $("#medium").dataset.name = chemical?.name ?? NO_BACKGROUND;
   $("#medium span").hidden = !chemical;
   const ramp = (/** @type {number[]} */ ...opacities) =>
     `linear-gradient(90deg, ${opacities.map((each) => `rgb(${red} ${green} ${blue} / ${each / 255})`)})`;

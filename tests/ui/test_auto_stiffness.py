@@ -9,7 +9,7 @@ import pytest
 from colonysim import Parameters, Scene, Simulation
 from colonysim.setup.parameters import PRESETS, QUANTITIES, SLIDERS
 from colonysim.setup.scene_presets import SCENES
-from colonysim.ui.visitor import bench
+from colonysim.ui.visitor import tab_state
 from colonysim.ui.visitor.link import read_link
 from tests.engine.test_scenes import box
 from tests.ui.driver import Browser
@@ -18,7 +18,7 @@ WALKS = int(os.environ.get("COLONYSIM_TEST_WALKS", "12"))
 
 
 def now(browser, name):
-    return read_link(browser.link).setup.experiment.sliders(browser.time)[name]
+    return read_link(browser.link).content.experiment.sliders(browser.time)[name]
 
 
 def to_the_end(browser):
@@ -79,14 +79,17 @@ def test_a_wall_that_is_repeated_brings_its_stalling(action):
     browser.do("use_tool", 0, "add_wall", [-20, 9, 20, 9])
     browser.time = 30
     browser.do(*action)
-    for experiment, _ in read_link(browser.link).setup.colonies:
+    for experiment, _ in read_link(browser.link).content.colonies:
         assert len(experiment.walls_at(60)) == 1 and experiment.sliders(60)["stall_pressure"] == 70
 
 
 def test_a_first_wall_also_protects_the_strain_that_did_not_stall():
     browser = Browser("scene=collision&strains=0:stall_pressure:20&t=30&paused=1")
     browser.do("use_tool", 0, "add_wall", [-20, 9, 20, 9])
-    assert [values["stall_pressure"] for values in read_link(browser.link).setup.experiment.strains_at(30)] == [20, 70]
+    assert [values["stall_pressure"] for values in read_link(browser.link).content.experiment.strains_at(30)] == [
+        20,
+        70,
+    ]
 
 
 @pytest.mark.parametrize(("scene", "name", "value"), [("trap", "founders", "1000"), ("mother_machine", "width", "0.2")])
@@ -168,7 +171,9 @@ def something(draw, browser):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(WALKS))
 def test_no_walk_over_the_page_ends_in_the_overlap_stop(seed, monkeypatch):
-    monkeypatch.setattr(bench, "LIMITS", bench.LIMITS._replace(cells=int(os.environ.get("COLONYSIM_MAX_CELLS", "400"))))
+    monkeypatch.setattr(
+        tab_state, "LIMITS", tab_state.LIMITS._replace(cells=int(os.environ.get("COLONYSIM_MAX_CELLS", "400")))
+    )
     draw, browser = random.Random(seed), Browser(f"seed={seed}")
     for _ in range(8):
         for action in something(draw, browser):

@@ -20,7 +20,7 @@ class _Request(NamedTuple):
     future: Future[Any]
 
 
-class Lane:
+class ThreadQueue:
     """Longest waiting first. Each visitor has at most one request, so overload slows all of them evenly."""
 
     def __init__(self, threads: int) -> None:
@@ -61,4 +61,4 @@ class Lane:
                 request.future.set_exception(error)
 
 
-QUICK, SLOW = Lane(2), Lane(3)
+QUICK, SLOW = ThreadQueue(2), ThreadQueue(3)

@@ -28,7 +28,7 @@ class Colony(NamedTuple):
         return cls(experiment, nearest_preset(experiment.parameters))
 
 
-class Ghost(NamedTuple):
+class EarlierRun(NamedTuple):
     """The curves of an earlier run."""
 
     number: int
@@ -38,7 +38,7 @@ class Ghost(NamedTuple):
     label: str = ""  # or else it is named by how it differs
 
 
-class Progress(NamedTuple):
+class LessonProgress(NamedTuple):
     """Where a student is in a lesson. With the lesson's number and a seed, it says which colonies are on show."""
 
     stage: Literal["predict", "run", "challenge"] = "predict"  # a run is explained once it has a finding
@@ -55,7 +55,7 @@ class MapChoice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Setup:
+class TabContent:
     """The colonies share a seed, a solver, a scene's geometry and one clock."""
 
     colonies: tuple[Colony, ...]
@@ -63,15 +63,15 @@ class Setup:
     case: int = DEFAULT_CASE
     stop_cells: int = FIRST_STOP
     stop_minutes: float | None = None  # takes its place; where cells are washed away, one always does
-    ghosts: tuple[Ghost, ...] = ()
+    earlier_runs: tuple[EarlierRun, ...] = ()
     lesson: int = 0
-    progress: Progress | None = None  # None unless the colonies are that lesson's own
+    progress: LessonProgress | None = None  # None unless the colonies are that lesson's own
     map: MapChoice = field(default_factory=MapChoice)
     copied_from: str | None = None  # the key of the Live experiment that this began as
     as_copied: tuple[Colony, ...] = ()  # and its colonies then
 
     @classmethod
-    def first(cls) -> "Setup":
+    def first(cls) -> "TabContent":
         """What a newcomer sees."""
         return cls((Colony(Experiment(Parameters.preset(DEFAULT_PRESET, DEFAULT_CASE)), DEFAULT_PRESET),))
 
@@ -94,22 +94,22 @@ class Setup:
         """Whether its colonies are still as they were copied from Live, so that a new copy would lose nothing."""
         return self.colonies == self.as_copied
 
-    def as_untouched(self) -> "Setup":
+    def as_untouched(self) -> "TabContent":
         return self.replace(as_copied=self.colonies) if self.copied_from else self
 
-    def replace(self, **fields: Any) -> "Setup":
+    def replace(self, **fields: Any) -> "TabContent":
         return replace(self, **fields)
 
-    def with_selected(self, experiment: Experiment, preset: str | None = None) -> "Setup":
+    def with_selected(self, experiment: Experiment, preset: str | None = None) -> "TabContent":
         colonies = list(self.colonies)
         colonies[self.selected] = Colony(experiment, preset or self.colony.preset)
         return self.replace(colonies=tuple(colonies))
 
-    def alone(self) -> "Setup":
+    def alone(self) -> "TabContent":
         """The selected colony, without the others and without a past."""
-        return Setup((self.colony,), case=self.case, stop_cells=self.stop_cells, stop_minutes=self.stop_minutes)
+        return TabContent((self.colony,), case=self.case, stop_cells=self.stop_cells, stop_minutes=self.stop_minutes)
 
-    def with_room_for(self, species: Parameters) -> "Setup":
+    def with_room_for(self, species: Parameters) -> "TabContent":
         """With the scene's nearest sizes at which these founders fit too, and the events that can still happen."""
         (preset, sizes), (line, diameter) = origin(self.experiment.scene), self.largest_founder
         if (species.l_ini <= line and species.diameter <= diameter) or not sizes:
@@ -119,12 +119,12 @@ class Setup:
             return self
         return self.with_each(lambda each: keeping_events(each, scene=varied(each.scene, fitting)))
 
-    def with_each(self, change: Callable[[Experiment], Experiment]) -> "Setup":
+    def with_each(self, change: Callable[[Experiment], Experiment]) -> "TabContent":
         return self.replace(colonies=tuple(Colony(change(experiment), preset) for experiment, preset in self.colonies))
 
 
 @dataclass(frozen=True)
-class Moment:
+class ClockState:
     """The browser owns the clock, and sends this with each action."""
 
     time: float = 0.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from colonysim.pictures.colours import usual_colouring
 from colonysim.runs.growing import USUAL_TIME
 from colonysim.setup.scene import ALL_SCENES, Scene, is_living, origin
-from colonysim.ui.visitor.setup import FIRST_STOP, STOPS
+from colonysim.ui.visitor.tab_content import FIRST_STOP, STOPS
 
 _SCENE_STOP = 1000  # cells
 _FOOD = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.45, 0.5, 0.6, 0.7, 0.8)
@@ -25,39 +25,41 @@ GROUPS = {
 }
 
 
-class Showing(NamedTuple):
+class SceneDefaults(NamedTuple):
     """How one preset is shown."""
 
     sliders: dict[str, tuple[float, ...]]  # by size: the values that it stops at
     colour: str = ""  # if it is not the scene's usual one
 
 
-SHOWINGS = {
-    "colony": Showing({}, "orientation"),
-    "drop": Showing({"founders": (2, 4, 8, 12, 24, 48, 96)}),
-    "collision": Showing({"distance": (10, 15, 20, 30, 40, 60)}),
-    "ring": Showing({"radius": (20, 28, 36, 44, 52, 60), "founders": (4, 8, 12, 18, 24, 36, 48)}, "orientation"),
-    "channel": Showing({"width": (4, 6, 8, 12, 16, 24, 32)}, "orientation"),
-    "trap": Showing({"width": (10, 15, 20, 25, 30, 40)}),
-    "mother_machine": Showing({"width": (1.5, 2, 2.5, 3, 4, 6), "length": (10, 15, 20, 25, 35, 50)}, "pole_age"),
-    "growth_curve": Showing({"food": (0.05, *_FOOD, 1), "diffusion": (1, 3, 10, 30, 100, 300, 1000)}),
-    "sectors": Showing({"food": _FOOD, "diffusion": _DIFFUSION, "founders": (4, 10, 20, 40, 80, 160)}),
-    "branches": Showing({"food": _FOOD, "diffusion": _DIFFUSION}),
-    "partners": Showing({"sharing": (0, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1), "diffusion": _DIFFUSION}),
-    "antibiotic": Showing(
+SCENE_DEFAULTS = {
+    "colony": SceneDefaults({}, "orientation"),
+    "drop": SceneDefaults({"founders": (2, 4, 8, 12, 24, 48, 96)}),
+    "collision": SceneDefaults({"distance": (10, 15, 20, 30, 40, 60)}),
+    "ring": SceneDefaults({"radius": (20, 28, 36, 44, 52, 60), "founders": (4, 8, 12, 18, 24, 36, 48)}, "orientation"),
+    "channel": SceneDefaults({"width": (4, 6, 8, 12, 16, 24, 32)}, "orientation"),
+    "trap": SceneDefaults({"width": (10, 15, 20, 25, 30, 40)}),
+    "mother_machine": SceneDefaults({"width": (1.5, 2, 2.5, 3, 4, 6), "length": (10, 15, 20, 25, 35, 50)}, "pole_age"),
+    "growth_curve": SceneDefaults({"food": (0.05, *_FOOD, 1), "diffusion": (1, 3, 10, 30, 100, 300, 1000)}),
+    "sectors": SceneDefaults({"food": _FOOD, "diffusion": _DIFFUSION, "founders": (4, 10, 20, 40, 80, 160)}),
+    "branches": SceneDefaults({"food": _FOOD, "diffusion": _DIFFUSION}),
+    "partners": SceneDefaults({"sharing": (0, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1), "diffusion": _DIFFUSION}),
+    "antibiotic": SceneDefaults(
         {
             "dose": (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 2, 5),
             "mutation": (0, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02),
             "poured_at": (150, 180, 210, 240, 270, 300, 330, 360),
         }
     ),
-    "duel": Showing(_KILLING),
-    "rock_paper_scissors": Showing(_KILLING),
-    "plasmid": Showing(
+    "duel": SceneDefaults(_KILLING),
+    "rock_paper_scissors": SceneDefaults(_KILLING),
+    "plasmid": SceneDefaults(
         {"transfer": (0, 0.002, 0.005, 0.01, 0.025, 0.05, 0.1), "carriers": (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)}
     ),
-    "quorum": Showing({"threshold": (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1), "diffusion": (3, 10, 30, 100, 300, 1000)}),
-    "rings": Showing({"food": _FOOD, "expression": (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)}),
+    "quorum": SceneDefaults(
+        {"threshold": (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1), "diffusion": (3, 10, 30, 100, 300, 1000)}
+    ),
+    "rings": SceneDefaults({"food": _FOOD, "expression": (0.03, 0.05, 0.1, 0.2, 0.3, 0.5)}),
 }
 
 # The slider along which Compare adds dishes, and its values in order of preference. Dishes on one clock all stop
@@ -79,9 +81,9 @@ CONTRASTS = {
 
 
 def scene_colour(scene: Scene) -> str:
-    showing = SHOWINGS.get(origin(scene)[0])
+    defaults = SCENE_DEFAULTS.get(origin(scene)[0])
     is_as_made = not any(scene.strains) and not is_living(scene)
-    return (showing and is_as_made and showing.colour) or usual_colouring(scene)
+    return (defaults and is_as_made and defaults.colour) or usual_colouring(scene)
 
 
 def first_stop(scene: Scene) -> int:

@@ -18,8 +18,8 @@ from colonysim.engine.state import Records, State
 from colonysim.engine.trajectory import Cursor, Trajectory
 from colonysim.pictures.colours import first_branches
 from colonysim.pictures.plotted import scene_plots
-from colonysim.player.cache import Cache, without_medium
-from colonysim.player.chronicle import Chronicle, Pedigree, Summary, growth_time
+from colonysim.player.cache import FrameCache, without_medium
+from colonysim.player.frame_log import FrameLog, Pedigree, Summary, growth_time
 from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, readable_values
 from colonysim.player.living import LivingDish
 from colonysim.player.roles import role_timeline
@@ -36,7 +36,7 @@ _BYTES_A_READING, _BYTES_A_SUMMARY = 500, 300
 _SCENE_GAP, _LIVING_GAP = 2, 4
 
 
-class Reading(NamedTuple):
+class CurvePoint(NamedTuple):
     """What the plots gain at one time."""
 
     time: float
@@ -46,42 +46,44 @@ class Reading(NamedTuple):
 
 
 @dataclass(eq=False)
-class Origin:
-    """The frames that a reel was given, as from a user's file. Computing them again might give others."""
+class StoredFrames:
+    """The frames that a playback was given, as from a user's file. Computing them again might give others."""
 
     frames: list[State]
 
 
-class Reel:
+class Playback:
     """Any thread may call any method. Those with a `deadline` return soon after it, and can be called again.
 
     Which frames it keeps depends on the server's other visitors, so they may only save work. Whatever is asked of the
-    past is either computed again, or answered from the `Chronicle` and the `Pedigree`, which are shown every frame.
+    past is either computed again, or answered from the `FrameLog` and the `Pedigree`, which are shown every frame.
     """
 
     def __init__(self, trajectory: Trajectory, shared: bool = False) -> None:
-        """A reel that is not `shared` may hold states from a user's file, which no one else must be shown."""
-        chronicle, pedigree = Chronicle(trajectory.parameters.diameter), Pedigree()
+        """A playback that is not `shared` may hold states from a user's file, which no one else must be shown."""
+        frame_log, pedigree = FrameLog(trajectory.parameters.diameter), Pedigree()
         for frame in trajectory.frames:
-            chronicle.note(frame)
+            frame_log.note(frame)
             pedigree.note(frame)
-        origin = None if shared else Origin(list(trajectory.frames))
-        if origin:
+        stored_frames = None if shared else StoredFrames(list(trajectory.frames))
+        if stored_frames:
             trajectory.stored_until = trajectory.frames[-1].time
-        self._start(trajectory, chronicle, pedigree, origin)
+        self._start(trajectory, frame_log, pedigree, stored_frames)
 
-    def _start(self, trajectory: Trajectory, chronicle: Chronicle, pedigree: Pedigree, origin: Origin | None) -> None:
-        self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, origin is None
+    def _start(
+        self, trajectory: Trajectory, frame_log: FrameLog, pedigree: Pedigree, stored_frames: StoredFrames | None
+    ) -> None:
+        self.experiment, self.spacing, self.shared = trajectory.experiment, trajectory.spacing, stored_frames is None
         self.key = self.experiment.key if self.shared else secrets.token_hex(9)
-        self.readings: list[Reading] = []  # only ever appended to
-        self.origin, self._chronicle, self.older_until = origin, chronicle, trajectory.older_until
+        self.curve_points: list[CurvePoint] = []  # only ever appended to
+        self.stored_frames, self._frame_log, self.older_until = stored_frames, frame_log, trajectory.older_until
         self._trajectory, self._observer = trajectory, Observer(trajectory)
         scene = self.experiment.scene
         self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
-        self._dish, self._cache = LivingDish(self.experiment), Cache(trajectory, pedigree)
+        self._dish, self._cache = LivingDish(self.experiment), FrameCache(trajectory, pedigree)
         self.state_bytes = max(frame.size_in_bytes() for frame in trajectory.frames)  # of its largest state so far
         self._tick = min(CAMERA_INTERVAL, 2 * self.spacing)  # each reading is at a multiple of this
-        self._ticks_read = 0
+        self._ticks_done = 0
         self._lock = threading.Lock()
         self._quiet_until = 0.0  # no cell is born between the last reading and this time
         # These are replaced whole and never changed, so that a question on cell counts need not wait for the physics.
@@ -98,7 +100,7 @@ class Reel:
     def rests_at(self) -> float:
         """When nothing more happens, as far as is known."""
         summaries, furthest, touched = (
-            self._chronicle.summaries,
+            self._frame_log.summaries,
             self._furthest,
             self.experiment.last_intervention(math.inf),
         )
@@ -117,9 +119,9 @@ class Reel:
 
     @property
     def fixed_bytes(self) -> int:
-        """What it holds whatever it is allowed, besides its `origin`."""
+        """What it holds whatever it is allowed, besides its `stored_frames`."""
         cells = self._furthest.size_in_bytes() + self._foresight.lives.nbytes
-        notes = _BYTES_A_READING * len(self.readings) + _BYTES_A_SUMMARY * len(self._chronicle.summaries)
+        notes = _BYTES_A_READING * len(self.curve_points) + _BYTES_A_SUMMARY * len(self._frame_log.summaries)
         return cells + notes + (0 if self.shared else self.least_bytes)
 
     def allow(self, size: float, is_needed: bool) -> None:
@@ -136,7 +138,7 @@ class Reel:
 
     def reached_at(self, cells: int) -> float:
         """When it first had so many cells; infinite until it has been computed that far."""
-        return self._chronicle.reached_at(cells, self._furthest)
+        return self._frame_log.reached_at(cells, self._furthest)
 
     def time_of(self, cells: int) -> float:
         """When it has so many cells. Until that `is_foreseen` or reached, a later frame that is likely to."""
@@ -161,21 +163,21 @@ class Reel:
 
     def summary_before(self, time: float) -> Summary:
         """Of the last frame until then that has been computed, whether or not it is kept."""
-        return self._chronicle.before(time)
+        return self._frame_log.before(time)
 
     def frame_before(self, time: float) -> State:
         """The last one that happens to be kept, and perhaps without its medium. No result may rest on it."""
         return self._trajectory.frame_before(time)
 
     def agrees_until(self, other: Any) -> float:
-        if not isinstance(other, Reel) or other.origin is not self.origin:
+        if not isinstance(other, Playback) or other.stored_frames is not self.stored_frames:
             return -math.inf
         since, longer = self.experiment.agrees_until(other.experiment), max(self, other, key=attrgetter("older_until"))
         # Between an older engine's states, ids are those of the next one, which only one of the two may have.
         return longer.frame_before(since).time if 0 <= since < longer.older_until else since
 
     def describe(self) -> dict[str, Any]:
-        """As `FilmInfo` in `browser/types.d.ts`."""
+        """As `PlaybackInfo` in `browser/types.d.ts`."""
         experiment, scene = self.experiment, self.experiment.scene
         info = {
             "key": self.key,
@@ -186,7 +188,9 @@ class Reel:
             "strains": [{name: json_number(own[name]) for name in ON_SLIDERS if name in own} for own in scene.strains],
             "roles": role_timeline(experiment),
             "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
-            "events": [deed for deed in experiment.deeds if deed.kind != "set_cells" and _is_news(deed, experiment)],
+            "events": [
+                event for event in experiment.all_events if event.kind != "set_cells" and _is_news(event, experiment)
+            ],
             "branches": first_branches(copy.copy(self._foresight)),
         }
         if not is_lone(scene):
@@ -196,12 +200,12 @@ class Reel:
             info["living"] = self._dish.describe()
         return info
 
-    def lives(self, frame: Keyframe, is_known: np.ndarray) -> list[Records]:
+    def birth_records(self, frame: Keyframe, is_known: np.ndarray) -> list[Records]:
         """Of the cells in one of its keyframes, and their nearer ancestors, if they are not known.
 
         `is_known` is by id, and gains them.
         """
-        return self._cache.pedigree.with_ancestors(frame["lives"][~is_known[frame["id"]]], is_known)
+        return self._cache.pedigree.with_ancestors(frame["birth_records"][~is_known[frame["id"]]], is_known)
 
     def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
@@ -209,7 +213,7 @@ class Reel:
             with self._lock:
                 # A living dish keeps few frames, so its curves are read on the way, and not computed again later.
                 is_new = self.experiment.is_living and time > self._furthest.time
-                if is_new and not self._read(time, deadline, cursor):
+                if is_new and not self._extend_curves(time, deadline, cursor):
                     return None
                 if (state := self._reach(time, deadline, cursor)) is None:
                     return None
@@ -232,48 +236,52 @@ class Reel:
         with self._lock:
             return self._observer.camera_d2(self._furthest) if frame["d2"] else math.nan
 
-    def has_read(self, until: float) -> bool:
-        return self._ticks_read * self._tick > until
+    def has_curves_until(self, until: float) -> bool:
+        return self._ticks_done * self._tick > until
 
-    def read(self, until: float, deadline: float, cursor: Cursor) -> bool:
-        """Extend `readings`, and return whether they reach `until`."""
-        if self.has_read(until):
+    def extend_curves(self, until: float, deadline: float, cursor: Cursor) -> bool:
+        """Extend `curve_points`, and return whether they reach `until`."""
+        if self.has_curves_until(until):
             return True
         with self._lock:
-            return self._read(until, deadline, cursor)
+            return self._extend_curves(until, deadline, cursor)
 
     def trajectory(self, until: float) -> Trajectory:
-        """A copy with the frames that happen to be kept, for work that must not hold up this reel's watchers."""
+        """A copy with the frames that happen to be kept, for work that must not hold up this playback's watchers."""
         return self._branched(self.experiment, max(until, self.older_until))
 
-    def branch(self, experiment: Experiment) -> "Reel":
-        """A reel of another experiment, which starts as this one does, with all that the two have in common."""
+    def branch(self, experiment: Experiment) -> "Playback":
+        """A playback of another experiment, which starts as this one does, with all that the two have in common."""
         since, pedigree = self.experiment.agrees_until(experiment), self._cache.pedigree
         # It takes no frame that the pedigree has not seen, though the cache may be emptied or refilled meanwhile.
         trajectory = self._branched(experiment, min(since, pedigree.time))
         common, last = trajectory.frame_before(since), trajectory.frames[-1]  # the same, but for a touched older state
-        chronicle, pedigree = self._chronicle.until(since), pedigree.until(common) if common.time > 0 else Pedigree()
+        frame_log, pedigree = self._frame_log.until(since), pedigree.until(common) if common.time > 0 else Pedigree()
         for frame in (common, last):
-            chronicle.note(frame)
+            frame_log.note(frame)
             pedigree.note(frame)
-        reel = Reel.__new__(Reel)
-        reel._start(trajectory, chronicle, pedigree, self.origin)
-        ticks = self._ticks_read  # first, since a watcher may be adding readings
-        reel._ticks_read = min(ticks, math.floor(since / self._tick) + 1)
-        reel.readings = [reading for reading in self.readings if reading.time < reel._ticks_read * self._tick]
-        return reel
+        playback = Playback.__new__(Playback)
+        playback._start(trajectory, frame_log, pedigree, self.stored_frames)
+        ticks = self._ticks_done  # first, since a watcher may be adding curve points
+        playback._ticks_done = min(ticks, math.floor(since / self._tick) + 1)
+        playback.curve_points = [
+            reading for reading in self.curve_points if reading.time < playback._ticks_done * self._tick
+        ]
+        return playback
 
-    def _read(self, until: float, deadline: float, cursor: Cursor) -> bool:
-        while (time := self._ticks_read * self._tick) <= min(until, self.last_time):
+    def _extend_curves(self, until: float, deadline: float, cursor: Cursor) -> bool:
+        while (time := self._ticks_done * self._tick) <= min(until, self.last_time):
             measured, filmed = time % (2 * self.spacing) == 0, self._may_show_sisters(time)
             if measured or filmed:
                 if (state := self._reach(time, deadline, cursor)) is None:
                     return False
                 angles = [round(angle, 4) for angle in new_angles(state).tolist()] if filmed else []
-                self.readings.append(Reading(time, self._values(state) if measured else None, angles, len(state.cells)))
+                self.curve_points.append(
+                    CurvePoint(time, self._values(state) if measured else None, angles, len(state.cells))
+                )
                 self._quiet_until = self._observer.no_birth_before(state)
-            self._ticks_read += 1
-            if monotonic() > deadline and self._ticks_read * self._tick <= until:
+            self._ticks_done += 1
+            if monotonic() > deadline and self._ticks_done * self._tick <= until:
                 return False
         return True
 
@@ -297,7 +305,7 @@ class Reel:
             due = (self._cache.pedigree.time // self.spacing + 1) * self.spacing
             state = self._trajectory.at(min(time, due), deadline, cursor)
             if state.time == due:
-                self._chronicle.note(state)
+                self._frame_log.note(state)
                 self._cache.pedigree.note(state)
             self._cache.trim()
             if state.time != due or due == time or monotonic() > deadline:
@@ -317,23 +325,25 @@ class Reel:
         return frame | {"envelope": envelope_rings(self.rods(frame))}
 
 
-def _is_news(deed: Event, experiment: Experiment) -> bool:
+def _is_news(event: Event, experiment: Experiment) -> bool:
     """What a scene pours at its very start is simply there."""
-    return deed.time > 0 or deed in experiment.events
+    return event.time > 0 or event in experiment.events
 
 
-_watched: WeakValueDictionary[str, Reel] = WeakValueDictionary()
+_watched: WeakValueDictionary[str, Playback] = WeakValueDictionary()
 _watched_lock = threading.Lock()
 
 
-def reel_of(experiment: Experiment, near: Iterable[Reel] = ()) -> Reel:
-    """The reel that all watchers of this experiment share, or a new one that borrows what it can from those `near`."""
-    kin = [reel for reel in near if reel.experiment.agrees_until(experiment) >= 0]
-    base = max(kin, key=lambda reel: reel.experiment.agrees_until(experiment), default=None)
+def playback_of(experiment: Experiment, near: Iterable[Playback] = ()) -> Playback:
+    """The one that all watchers of this experiment share, or a new one that borrows what it can from those `near`."""
+    kin = [playback for playback in near if playback.experiment.agrees_until(experiment) >= 0]
+    base = max(kin, key=lambda playback: playback.experiment.agrees_until(experiment), default=None)
     if base is not None and base.experiment.key == experiment.key:
         return base
-    reel = (
-        base.branch(experiment) if base else _watched.get(experiment.key) or Reel(Trajectory(experiment), shared=True)
+    playback = (
+        base.branch(experiment)
+        if base
+        else _watched.get(experiment.key) or Playback(Trajectory(experiment), shared=True)
     )
     with _watched_lock:
-        return _watched.setdefault(reel.key, reel) if reel.shared else reel
+        return _watched.setdefault(playback.key, playback) if playback.shared else playback

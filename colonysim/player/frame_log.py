@@ -1,4 +1,4 @@
-"""What a reel notes of each frame as it is first computed, so that no answer depends on which frames are kept."""
+"""What a playback notes of each frame as it is first computed, so that no answer depends on which frames are kept."""
 
 import bisect
 import math
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colonysim.engine.state import AT_REST, Floats, Integers, Records, State, joined
-from colonysim.player.keyframes import LIFE, lives_of
+from colonysim.player.keyframes import BIRTH_RECORD, birth_records_of
 from colonysim.setup.scene import MAX_STRAINS
 
 _BYTES_AN_ARRAY = 300  # besides its contents
@@ -27,7 +27,7 @@ class Summary(NamedTuple):
     most_cells: int  # in this frame or an earlier one
 
 
-class Chronicle:
+class FrameLog:
     """A summary of each frame, and when each number of cells was first reached. One thread notes, and any may ask."""
 
     def __init__(self, diameter: float) -> None:
@@ -56,9 +56,9 @@ class Chronicle:
         """Of the last frame at or before this time that has been computed."""
         return self.summaries[self._count_until(time) - 1]
 
-    def until(self, time: float) -> "Chronicle":
+    def until(self, time: float) -> "FrameLog":
         """A copy, for a run that goes another way from then on."""
-        other = Chronicle(self._diameter)
+        other = FrameLog(self._diameter)
         other.summaries = self.summaries[: self._count_until(time)]
         other._reached = self._reached[: other.summaries[-1].most_cells + 1]
         return other
@@ -101,7 +101,9 @@ class Pedigree:
     def __init__(self) -> None:
         self.time = -math.inf  # of the last frame noted
         self._born = 0  # ids given out by then
-        self._newborn: list[tuple[float, Records]] = []  # a frame's time, and the lives new in it; only appended to
+        self._newborn: list[
+            tuple[float, Records]
+        ] = []  # a frame's time, and the birth records new in it; only appended to
         self._bytes = 0
 
     def size_in_bytes(self) -> int:
@@ -112,32 +114,32 @@ class Pedigree:
         if frame.time <= self.time:
             return
         if frame.born > self._born:
-            self._add(frame.time, lives_of(frame.cells, np.flatnonzero(frame.cells["id"] >= self._born)))
+            self._add(frame.time, birth_records_of(frame.cells, np.flatnonzero(frame.cells["id"] >= self._born)))
         self._born, self.time = frame.born, frame.time
 
     def until(self, frame: State) -> "Pedigree":
         """A copy, for a run that goes another way after this frame, which it has noted."""
         other = Pedigree()
         other.time, other._born = frame.time, frame.born
-        for time, lives in self._newborn:
+        for time, birth_records in self._newborn:
             if time <= frame.time:
-                other._add(time, lives)
+                other._add(time, birth_records)
         return other
 
-    def with_ancestors(self, lives: Records, is_known: np.ndarray) -> list[Records]:
-        """These lives, and those of their nearer ancestors that are not known. `is_known` is by id, and gains them."""
-        parts, noted = [lives], None
-        is_known[lives["id"]] = True
+    def with_ancestors(self, birth_records: Records, is_known: np.ndarray) -> list[Records]:
+        """These records, and those of nearer ancestors that are not known. `is_known` is by id, and gains them."""
+        parts, noted = [birth_records], None
+        is_known[birth_records["id"]] = True
         for _ in range(_GENERATIONS):
             parents = parts[-1]["parent"]
             if not len(wanted := parents[(parents >= 0) & ~is_known[parents]]):
-                break  # as it nearly always is while a colony plays, so the lives are joined only after this
+                break  # as it nearly always is while a colony plays, so the birth records are joined only after this
             if noted is None:
-                noted = joined(np.empty(0, LIFE), *(newborn for _, newborn in self._newborn))
+                noted = joined(np.empty(0, BIRTH_RECORD), *(newborn for _, newborn in self._newborn))
             parts.append(found := noted.take(np.flatnonzero(np.isin(noted["id"], wanted))))
             is_known[found["id"]] = True
         return parts
 
-    def _add(self, time: float, lives: Records) -> None:
-        self._newborn.append((time, lives))
-        self._bytes += _BYTES_AN_ARRAY + lives.nbytes
+    def _add(self, time: float, birth_records: Records) -> None:
+        self._newborn.append((time, birth_records))
+        self._bytes += _BYTES_AN_ARRAY + birth_records.nbytes

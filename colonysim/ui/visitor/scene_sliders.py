@@ -15,7 +15,7 @@ from colonysim.setup.scene import ALL_SCENES, GEOMETRY, Scene, checked_size, ori
 from colonysim.setup.variations import true_sizes, varied
 from colonysim.ui.limits import MAX_AGAR, playable
 from colonysim.ui.visitor.kept_events import keeping_events
-from colonysim.ui.visitor.showings import SHOWINGS
+from colonysim.ui.visitor.scene_defaults import SCENE_DEFAULTS
 
 _MOST = 3
 _LEVELS, _RATES = (0, *round_numbers(0.05, 10)), (0, *round_numbers(0.001, 1))
@@ -28,7 +28,7 @@ _RATE_LABELS = {
 }
 
 
-class Knob(NamedTuple):
+class SceneSlider(NamedTuple):
     """A slider of a scene's own."""
 
     label: str
@@ -40,29 +40,29 @@ class Knob(NamedTuple):
         return f"{self.label} {value:g} {self.unit}".strip()
 
 
-def knobs_of(scene: Scene) -> dict[str, Knob]:
+def scene_sliders_of(scene: Scene) -> dict[str, SceneSlider]:
     """A preset has those that were chosen for it. Any other living dish has its first levels and rates."""
     preset, sizes = origin(scene)[0], true_sizes(scene)
     chosen = {}
-    for name, stops in SHOWINGS[preset].sliders.items() if preset else ():
+    for name, stops in SCENE_DEFAULTS[preset].sliders.items() if preset else ():
         if name in sizes:  # or else an edit has overruled it
             size = ALL_SCENES[preset].sizes[name]
-            chosen[name] = Knob(size.label, size.unit, sizes[name], stops)
+            chosen[name] = SceneSlider(size.label, size.unit, sizes[name], stops)
     if not has_own_chemistry(scene) or (preset in LIVING_SCENES and len(chosen) > 1):
         return chosen
-    knobs = {
-        f"{name}.level": Knob(f"Level of {name}", "", chemical["level"], _LEVELS)
+    scene_sliders = {
+        f"{name}.level": SceneSlider(f"Level of {name}", "", chemical["level"], _LEVELS)
         for name, chemical in scene.chemicals.items()
         if not chemical["inside"]
     }
     for number, rule in enumerate(scene.rules):
         if label := _RATE_LABELS.get(rule["does"]):
             label, unit = f"{label.format(**rule)}, rule {number + 1}", "" if rule["does"] == "mutate" else "1/min"
-            knobs[f"rule{number}.rate"] = Knob(label, unit, rule["rate"], _RATES)
-    return dict(list(knobs.items())[:_MOST])
+            scene_sliders[f"rule{number}.rate"] = SceneSlider(label, unit, rule["rate"], _RATES)
+    return dict(list(scene_sliders.items())[:_MOST])
 
 
-def describe_knobs(scene: Scene, founder: Cell) -> dict[str, list[dict[str, Any]]]:
+def describe_scene_sliders(scene: Scene, founder: Cell) -> dict[str, list[dict[str, Any]]]:
     """The sliders, and a field for each of its preset's sizes. All keep to what leaves room for such founders."""
     preset, sizes = origin(scene)
     ranges, fields, sliders = ranges_that_fit(preset, tuple(sizes.items()), founder), [], []
@@ -70,11 +70,11 @@ def describe_knobs(scene: Scene, founder: Cell) -> dict[str, list[dict[str, Any]
         size, (low, high) = ALL_SCENES[preset].sizes[name], ranges[name]
         limits = {"min": low, "max": MAX_AGAR if name == "agar" else high, "step": 1 if size.is_count else "any"}
         fields.append({"name": name, "label": size.label, "unit": size.unit, "value": value, **limits})
-    for name, knob in knobs_of(scene).items():
+    for name, slider in scene_sliders_of(scene).items():
         low, high = ranges.get(name, (0, math.inf))
-        stops = sorted({knob.value, *(stop for stop in knob.stops if low <= stop <= high)})
-        sliders.append({"name": name, **knob._replace(stops=stops)._asdict()})
-    return {"knobs": sliders, "sizes": fields}
+        stops = sorted({slider.value, *(stop for stop in slider.stops if low <= stop <= high)})
+        sliders.append({"name": name, **slider._replace(stops=stops)._asdict()})
+    return {"scene_sliders": sliders, "sizes": fields}
 
 
 def spread(stops: Sequence[float], count: int) -> list[float]:
@@ -82,7 +82,7 @@ def spread(stops: Sequence[float], count: int) -> list[float]:
     return [stops[place] for place in np.linspace(0, len(stops) - 1, count).round().astype(int)]
 
 
-def turned(experiment: Experiment, name: str, value: Any, founder: Cell) -> Experiment:
+def with_slider(experiment: Experiment, name: str, value: Any, founder: Cell) -> Experiment:
     """With that number, or the nearest that leaves room; and with the events that can still happen."""
     scene, (preset, sizes) = experiment.scene, origin(experiment.scene)
     if name in sizes:

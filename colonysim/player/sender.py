@@ -1,0 +1,198 @@
+"""One browser's supply of keyframes: what it wants, what it has been told, and the next packet."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from time import monotonic
+from typing import Any, Protocol
+
+import numpy as np
+
+from colonysim.engine.state import Records, joined
+from colonysim.engine.trajectory import Cursor
+from colonysim.player.keyframes import Keyframe, birth_columns
+from colonysim.player.packets import Packet
+from colonysim.player.playback import Playback
+
+_PACKET_CELLS = 3000  # about 50 kB, so that on a slow line the first keyframes need not wait for the last
+_PREVIEW_SECONDS = 0.3
+
+
+class Source(Protocol):
+    """What a pane shows: a `Playback`, or measured cells."""
+
+    key: str
+
+    def describe(self) -> dict[str, Any]: ...
+
+    def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None: ...
+
+
+@dataclass
+class _Sent:
+    """How much of one source the browser knows."""
+
+    source: Source
+    since: float = -1.0  # until then, it took this source's frames from an earlier one
+    furthest: float = -1.0  # the latest keyframe sent
+    curve_points: int = 0
+    has_record: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # by the id of a cell
+    frames_cursor: Cursor = field(default_factory=Cursor)
+    curve_points_cursor: Cursor = field(default_factory=Cursor)
+
+
+class KeyframeSender:
+    """The browser asks for each keyframe, so a hidden tab costs nothing, and this end keeps no buffer."""
+
+    def __init__(self) -> None:
+        self._sent: dict[str, _Sent] = {}
+        self.keys: list[str] = []  # by pane; equal colonies share one
+        self._wanted: deque[tuple[float, _Sent]] = deque()
+        self._envelope = False
+        self._curve_points_due = False
+        self._preview_due = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._wanted) or self._curve_points_due
+
+    def show(self, sources: Sequence[Source]) -> Packet:
+        """Announce these panes, if they are news. A new colony names an old one that it agrees with until some time."""
+        if [source.key for source in sources] == self.keys:
+            return {}
+        before, playbacks = self._sent, []
+        self._sent, self.keys = {}, [source.key for source in sources]
+        for source in sources:
+            sent, info = before.get(source.key) or self._sent.get(source.key), source.describe()
+            if sent is None:
+                sent = _Sent(source)
+                if isinstance(source, Playback) and before:
+                    base = max(before.values(), key=lambda old: source.agrees_until(old.source))
+                    if (since := source.agrees_until(base.source)) >= 0:
+                        assert isinstance(base.source, Playback)
+                        born = base.source.summary_before(since).born
+                        sent.since, sent.furthest = since, min(since, base.furthest)
+                        sent.curve_points = sum(r.time <= since for r in base.source.curve_points[: base.curve_points])
+                        sent.has_record = base.has_record[:born].copy()
+                        info |= {"base": base.source.key, "since": since}
+            self._sent[source.key] = sent
+            playbacks.append(info)
+        self._wanted = deque(entry for entry in self._wanted if entry[1].source.key in self._sent)
+        self._curve_points_due = True
+        return {"playbacks": playbacks}
+
+    def since(self, key: str) -> float:
+        return self._sent[key].since
+
+    def want(self, times: Mapping[str, Iterable[float]], envelope: bool = False) -> None:
+        """These keyframes, by source and most urgent first, in place of any that were wanted before."""
+        lists = [[(time, self._sent[key]) for time in each] for key, each in times.items() if key in self._sent]
+        self._wanted = deque(entry for turn in itertools.zip_longest(*lists) for entry in turn if entry)
+        self._envelope, self._preview_due = envelope, monotonic() + _PREVIEW_SECONDS
+
+    def end_at(self, end: float) -> None:
+        """The end may have come closer since the browser asked."""
+        self._wanted = deque(entry for entry in self._wanted if entry[0] <= end)
+
+    def halt(self) -> None:
+        self._wanted.clear()
+        self._curve_points_due = False
+
+    def drop_cursors(self) -> None:
+        """Let go of the states that only save work. Any thread may call this."""
+        for sent in list(self._sent.values()):
+            sent.frames_cursor, sent.curve_points_cursor = Cursor(), Cursor()
+
+    def packet(self, deadline: float, may_compute: bool = True) -> Packet:
+        """Compute until the deadline, and return what is ready. Or else return only what others have computed."""
+        frames = self._frames(deadline, may_compute)
+        birth_records, frames = (
+            self._new_birth_records(frames),
+            [{k: v for k, v in frame.items() if k != "birth_records"} for frame in frames],
+        )
+        parts = {
+            "birth_records": birth_records,
+            "frames": frames,
+            "curve_points": self._new_curve_points(deadline, may_compute),
+        }
+        return {name: part for name, part in parts.items() if part}
+
+    def _frames(self, deadline: float, may_compute: bool) -> list[Keyframe]:
+        frames: list[Keyframe] = []
+        cells = 0
+        while self._wanted and cells < _PACKET_CELLS:
+            time, sent = self._wanted[0]
+            if may_compute:
+                frame = sent.source.keyframe(time, deadline, sent.frames_cursor, self._envelope)
+            else:
+                frame = sent.source.cached_keyframe(time, self._envelope) if isinstance(sent.source, Playback) else None
+            if frame is None:
+                self._give_way()
+                return self._previews() if may_compute and not frames else frames
+            self._wanted.popleft()
+            sent.furthest, self._curve_points_due = max(sent.furthest, frame["time"]), True
+            self._preview_due = monotonic() + _PREVIEW_SECONDS
+            frames.append({"playback": sent.source.key, **frame})
+            cells += len(frame["x"]) + 1
+            if monotonic() > deadline:
+                break
+        return frames
+
+    def _give_way(self) -> None:
+        """To the other panes that want the same time, so that they grow in step."""
+        entry = self._wanted.popleft()
+        self._wanted.insert(
+            sum(1 for _ in itertools.takewhile(lambda other: other[0] == entry[0], self._wanted)), entry
+        )
+
+    def _previews(self) -> list[Keyframe]:
+        """While a keyframe is far off, the browser is shown how far the colonies have got."""
+        if monotonic() < self._preview_due:
+            return []
+        self._preview_due, time, previews = monotonic() + _PREVIEW_SECONDS, self._wanted[0][0], []
+        for key, sent in self._sent.items():
+            if (
+                isinstance(playback := sent.source, Playback)
+                and (latest := playback.frame_before(time).time) > sent.furthest
+            ):
+                if (frame := playback.keyframe(latest, 0, Cursor())) is None:
+                    continue
+                sent.furthest, self._curve_points_due = latest, True
+                previews.append({"playback": key, "preview": True, **frame})
+        return previews
+
+    def _new_birth_records(self, frames: list[Keyframe]) -> list[dict[str, Any]]:
+        """Each keyframe brings those of its cells that the browser lacks, and of their nearer ancestors."""
+        by_playback: dict[str, list[Records]] = {}
+        for frame in frames:
+            sent = self._sent[frame["playback"]]
+            if not isinstance(playback := sent.source, Playback) or not len(ids := frame["id"]):
+                continue
+            # They are in rising order, and only between an older engine's states can a mother's be higher.
+            highest = (
+                max(ids[-1], frame["birth_records"]["parent"].max())
+                if frame["time"] < playback.older_until
+                else ids[-1]
+            )
+            if highest >= len(sent.has_record):
+                sent.has_record = np.concatenate([sent.has_record, np.zeros(int(highest) + 1000, bool)])
+            if not sent.has_record[ids].all():
+                by_playback.setdefault(playback.key, []).extend(playback.birth_records(frame, sent.has_record))
+        return [{"playback": key, **birth_columns(joined(*parts))} for key, parts in by_playback.items()]
+
+    def _new_curve_points(self, deadline: float, may_compute: bool) -> list[dict[str, Any]]:
+        news, complete = [], True
+        for key, sent in self._sent.items() if self._curve_points_due else ():
+            if isinstance(playback := sent.source, Playback):
+                until = sent.furthest
+                complete &= (
+                    playback.extend_curves(until, deadline, sent.curve_points_cursor)
+                    if may_compute
+                    else playback.has_curves_until(until)
+                )
+                fresh = [reading for reading in playback.curve_points[sent.curve_points :] if reading.time <= until]
+                sent.curve_points += len(fresh)
+                news += [{"playback": key, "curve_points": fresh}] if fresh else []
+        self._curve_points_due = not complete
+        return news

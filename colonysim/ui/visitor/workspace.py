@@ -1,0 +1,104 @@
+"""A visitor's tabs. Each has a tab state of its own, so that nothing done on one can change another."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+from colonysim.pictures.colours import fitted
+from colonysim.pictures.look import Look
+from colonysim.player.playback import Playback
+from colonysim.ui.visitor.auto_stiffness import without_stalling
+from colonysim.ui.visitor.tab_content import FIRST_STOP, ClockState, TabContent
+from colonysim.ui.visitor.tab_state import TabState
+
+TABS = ("live", "compare", "explore", "data", "learn")
+
+
+class Workspace:
+    """All that one visitor has: a tab state for Live and for each other tab that they have been to."""
+
+    def __init__(self, notify: Callable[[str], None]) -> None:
+        self.notify = notify  # shows a notice to the visitor
+        self.tab = "live"
+        self.tab_states: dict[str, TabState] = {}
+        self.older_run: Playback | None = None  # the last run opened, if undo could not compute it again
+        self.look = Look()  # as the browser last told
+        self.look_cue: dict[str, Any] = {}  # and what it is to change
+        self.looks_left: dict[str, Look] = {}  # by tab, as it was when the visitor went to another
+        self.amends_step = False  # what has just changed is nothing for undo to take back by itself
+        self.on_entering: dict[str, Callable[[], None]] = {}  # by tab: what prepares its tab state
+
+    @property
+    def tab_state(self) -> TabState:
+        return self.tab_states[self.tab]
+
+    @property
+    def live(self) -> TabState:
+        return self.tab_states["live"]
+
+    @property
+    def playbacks(self) -> list[Playback]:
+        """All that it holds, on show or not."""
+        older = [self.older_run] if self.older_run else []
+        return older + [playback for tab_state in self.tab_states.values() for playback in tab_state.playbacks]
+
+    @property
+    def is_behind_live(self) -> bool:
+        """Whether the tab on show began as a Live colony that has been changed since."""
+        return self.tab_state.content.copied_from not in (None, self.live.content.experiment.key)
+
+    def enter(self, tab: str) -> None:
+        """Show a tab as it was left. One that holds nothing of the visitor's making follows the Live colony."""
+        if tab == self.tab:
+            return
+        self.looks_left[self.tab], self.tab = self.look, tab
+        if tab not in self.tab_states or (self.is_behind_live and self.tab_state.content.is_untouched):
+            self.copy_live()
+            return
+        self._colour_as(self.looks_left.get(tab, self.look))
+        self.cue_clock()
+        self.prepare_tab()
+
+    def copy_live(self) -> None:
+        """Start the tab on show again from the Live colony. A map keeps its choices."""
+        live, earlier = self.live.content, self.tab_states.get(self.tab)
+        content = live.alone().replace(copied_from=live.experiment.key)
+        if earlier:
+            content = content.replace(map=earlier.content.map)
+        self.put(self.tab, content, self.live.moment)
+        self._colour_as(fitted(self.looks_left.get("live", self.look), self.tab_state.content.experiment.scene))
+        self.cue_clock()
+        self.prepare_tab()
+        self.tab_state.content = self.tab_state.content.as_untouched()
+
+    def prepare_tab(self) -> None:
+        if self.tab in self.on_entering:
+            self.on_entering[self.tab]()
+
+    def put(self, tab: str, content: TabContent, moment: ClockState, near: list[Playback] | None = None) -> None:
+        # Data is about the shape of one colony, and takes no scene.
+        if tab == "data" and not all(colony.experiment.is_plain for colony in content.colonies):
+            content = content.with_each(lambda experiment: without_stalling(experiment.as_lone_colony()))
+            content = content.replace(stop_cells=FIRST_STOP, stop_minutes=None)
+            moment = ClockState(playing=moment.playing)
+        self.tab_states[tab] = TabState(content, moment, [*(near or []), *self.playbacks])
+
+    def to_live(self, content: TabContent, moment: ClockState, near: list[Playback] | None = None) -> None:
+        """Make this the Live colony, with the earlier one as an earlier run, and go there in the colours on show."""
+        earlier_runs = self.live.with_earlier_run(self.live.content).earlier_runs
+        self.put("live", content.replace(earlier_runs=earlier_runs), moment, near)
+        self.looks_left["live"] = self.look
+        self.enter("live")
+        self.cue_clock()
+
+    def cue_clock(self) -> None:
+        moment = self.tab_state.moment
+        self.tab_state.move(time=moment.time, playing=moment.playing, speed=moment.speed)
+
+    def restyle(self, **look: Any) -> None:
+        self.look = dataclasses.replace(self.look, **look)
+        self.look_cue |= look
+
+    def _colour_as(self, look: Look) -> None:
+        """These parts of the look speak of one tab's colonies. The others, such as the theme, hold for all tabs."""
+        self.restyle(colour=look.colour, poles=look.poles, chemical=look.chemical)
