@@ -38,7 +38,7 @@ def test_imports_run_down_the_manuals_table():
         "engine.biology",
         "engine.medium",
         "engine.mechanics",
-        "engine.setting",
+        "engine.inputs",
         "engine.state",
     ]
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from colonysim.engine.biology.apply_events import after_event, after_events
 from colonysim.engine.biology.draws import NEW_POLE, OLD_POLE, mix
-from colonysim.engine.biology.hand import after_event, after_events
 from colonysim.engine.state import Records, State, copied
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.timeline import just_before

@@ -31,7 +31,7 @@ CELL = np.dtype(
     + _fields("<f8", "vx vy spin pressure")  # over the last step; the pressure is in kPa
     + _fields("<f8", "length activity")  # of the centre line now, and the share of its `rate` at which that grows
     + _fields("<f8", "since length_since division")  # when that activity began, and when it will lead to a division
-    + _fields("<f8", "birth birth_length final_length rate")  # settled at birth
+    + _fields("<f8", "birth birth_length final_length rate")  # fixed at birth
     + _fields("<u4", "generation pole_age founder")
     + _fields("<u2", "strain path")  # bit k of the path is set if its line took the new pole in generation k
     # What a living dish has decided for this beat. In any other the vigour is 1, and no death ever comes.
@@ -42,7 +42,7 @@ CELL = np.dtype(
 
 # What only the biology needs of a cell, so that other scenes need not carry it. Saved runs hold these bytes too.
 CHEMICALS = MAX_IN_MEDIUM + MAX_INSIDE
-TRAITS = np.dtype(
+PHYSIOLOGY = np.dtype(
     [
         ("levels", "<f8", CHEMICALS),  # at it or inside it
         *_fields("<f8", "factor gone"),  # the activity from `set_cells`, and when its body goes
@@ -102,7 +102,7 @@ class Life(NamedTuple):
 
     time: float
     cells: Records
-    traits: Records  # by a cell's `row`, as are those cells
+    physiology: Records  # by a cell's `row`, as are those cells
     fields: tuple[Floats, ...]  # of the chemicals in the medium
 
 
@@ -130,7 +130,7 @@ class State(NamedTuple):
         return self.cells if is_alive.all() else self.cells.take(np.flatnonzero(is_alive))
 
     def size_in_bytes(self) -> int:
-        arrays = () if self.life is None else (self.life.traits, *self.life.fields)
+        arrays = () if self.life is None else (self.life.physiology, *self.life.fields)
         return self.cells.nbytes + sum(array.nbytes for array in arrays)
 
 
@@ -138,7 +138,7 @@ def copied(records: Records) -> Records:
     return joined(records)
 
 
-def carefree(cells: Records) -> Records:
+def without_rules(cells: Records) -> Records:
     """Give these cells the vigour, death and heirs of a dish without rules."""
     cells["vigour"], cells["death"] = 1.0, np.inf
     cells["first_heir"] = cells["second_heir"] = cells["strain"]

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.engine.biology.beats import Biology, begun, biology_at, settled
-from colonysim.engine.biology.hand import after_event, after_events, first_state
+from colonysim.engine.biology.apply_events import after_event, after_events, first_state
+from colonysim.engine.biology.beats import Biology, begin_beat, biology_at, end_beat
+from colonysim.engine.inputs import dish_at, frame_spacing, physics_at
 from colonysim.engine.integrator import ARRIVED, CHECKPOINT, CRUSHED, DETOUR, FEWEST_FOR_MOMENTUM, STUCK, advance
 from colonysim.engine.mechanics.pressure import is_squeezed_by_cohesion, squeeze
 from colonysim.engine.older_states import Gap, after_new_events
-from colonysim.engine.setting import dish_at, frame_spacing, physics_at
 from colonysim.engine.state import (
     AT_REST,
     CELL,
@@ -37,11 +37,11 @@ RECENT_FRAMES, OLDER_FRAMES = 32, 256  # frames are thinned once they hold so ma
 _MOST_BYTES, _MOST_LIVING_BYTES = 900e6, 130e6  # or this much; a living dish grows for far longer to the same size
 _THINNING_INTERVAL = 8  # frames
 _CELL_EVALUATIONS_PER_CALL = 400_000  # about 15 ms between chances to interrupt
-_CACHED_SETTINGS = 64
+_CACHED_INPUTS = 64
 _WALLS_PER_EVALUATION = 16  # looking at so many costs a cell as much as its contacts do
 
 
-class Setting(NamedTuple):
+class KernelInputs(NamedTuple):
     """What holds from one change or event to the next."""
 
     dish: Dish
@@ -227,35 +227,35 @@ class Trajectory:
 
     def shows_mean_pressure(self, state: State) -> bool:
         """Momentum leaves the contacts ringing, so that the last step's mean is nearer the truth than any instant."""
-        return len(state.cells) >= FEWEST_FOR_MOMENTUM and self._setting_at(state.time).physics.method == MOMENTUM
+        return len(state.cells) >= FEWEST_FOR_MOMENTUM and self._inputs_at(state.time).physics.method == MOMENTUM
 
-    def felt(self, state: State) -> State:
+    def with_pressures(self, state: State) -> State:
         """Give the cells of a state that no step has led to their pressures."""
         state.cells["pressure"] = squeeze(*self.contact_arguments(state))[0]
         return state
 
     def contact_arguments(self, state: State) -> tuple[State, Dish, Physics]:
         """What a kernel needs to find this state's contacts, without smoothing."""
-        dish, physics, _ = self._setting_at(state.time)
+        dish, physics, _ = self._inputs_at(state.time)
         return state.bare(), dish, physics._replace(method=EULER)
 
     def is_squeezed_by_cohesion(self, state: State) -> bool:
-        dish, physics, _ = self._setting_at(state.time)
+        dish, physics, _ = self._inputs_at(state.time)
         return physics.cohesion > 0 and is_squeezed_by_cohesion(state.bare(), dish, physics)
 
     def _take(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self._settings: dict[float, Setting] = {}  # by the time from which they hold
+        self._inputs: dict[float, KernelInputs] = {}  # by the time from which they hold
 
-    def _setting_at(self, time: float) -> Setting:
+    def _inputs_at(self, time: float) -> KernelInputs:
         experiment, since = self.experiment, self.experiment.last_intervention(time)
-        if (setting := self._settings.get(since)) is None:
+        if (inputs := self._inputs.get(since)) is None:
             biology = biology_at(experiment, time) if experiment.is_living else None
-            setting = Setting(dish_at(experiment, time), physics_at(experiment, time), biology)
-            if len(self._settings) >= _CACHED_SETTINGS:
-                self._settings = {}
-            self._settings[since] = setting
-        return setting
+            inputs = KernelInputs(dish_at(experiment, time), physics_at(experiment, time), biology)
+            if len(self._inputs) >= _CACHED_INPUTS:
+                self._inputs = {}
+            self._inputs[since] = inputs
+        return inputs
 
     def _gap_around(self, time: float) -> Gap | None:
         return Gap.around(time, self.frames) if time < self.older_until else None
@@ -263,7 +263,7 @@ class Trajectory:
     def _next_stop(self, time: float) -> float:
         """Frames, beats, changes and events cut a step short for good."""
         interval = self.spacing
-        if time >= self.experiment.living_from and (biology := self._setting_at(time).biology):
+        if time >= self.experiment.living_from and (biology := self._inputs_at(time).biology):
             interval = biology.beat
         return min((time // interval + 1) * interval, self.experiment.next_intervention(time))
 
@@ -272,24 +272,26 @@ class Trajectory:
 
     def _stop_at(self, state: State, cursor: Cursor) -> State:
         """Go on from this state, whose events have happened."""
-        stop = self._begun(self.felt(state._replace(cells=copied(state.cells))) if state.time == 0 else state)
+        stop = self._begin_beat(
+            self.with_pressures(state._replace(cells=copied(state.cells))) if state.time == 0 else state
+        )
         cursor.start_at(stop, before_beat=state)
         return stop
 
-    def _begun(self, state: State) -> State:
+    def _begin_beat(self, state: State) -> State:
         """As things stood just before, so that a change leaves the state of its own time as it was."""
         if state.life is None:
             return state
-        dish, physics, biology = self._setting_at(just_before(state.time))
+        dish, physics, biology = self._inputs_at(just_before(state.time))
         assert biology is not None
-        return begun(state, biology, dish, physics)
+        return begin_beat(state, biology, dish, physics)
 
-    def _settled(self, state: State) -> State:
+    def _end_beat(self, state: State) -> State:
         if state.life is None or state.life.time == state.time:
             return state
-        _, physics, biology = self._setting_at(state.life.time)
+        _, physics, biology = self._inputs_at(state.life.time)
         assert biology is not None
-        return settled(state, biology, physics)
+        return end_beat(state, biology, physics)
 
     def _advance(self, cursor: Cursor, time: float) -> State:
         """One kernel call towards `time`."""
@@ -303,7 +305,7 @@ class Trajectory:
         if gap and outcome == CRUSHED:  # the stored run went on, so the cells wait where they are
             state, outcome = state._replace(time=until), ARRIVED
         if outcome == ARRIVED and until == stop:
-            state = gap.named(self._settled(state)) if gap else self._settled(state)  # for `set_cells` names cells
+            state = gap.named(self._end_beat(state)) if gap else self._end_beat(state)  # for `set_cells` names cells
             state = self._stop_at(after_events(state, self.experiment), cursor)
             if until % self.spacing == 0 and until > self.frames[-1].time:
                 self._keep(state)
@@ -313,7 +315,7 @@ class Trajectory:
             cursor.detour = state
             return cursor.checkpoint
         if outcome != CHECKPOINT:
-            state = self._begun(self._settled(state))
+            state = self._begin_beat(self._end_beat(state))
         if outcome not in (ARRIVED, CHECKPOINT):
             self.end = state = start if state.time == self.older_until else state
         return state
@@ -321,7 +323,7 @@ class Trajectory:
     def _call_kernel(self, start: State, until: float) -> tuple[State, State, int]:
         if start.step == AT_REST and start.time == self.experiment.last_intervention(start.time):
             start = start._replace(step=FIRST_STEP)  # a change may wake the cells
-        dish, physics, _ = self._setting_at(start.time)
+        dish, physics, _ = self._inputs_at(start.time)
         of_few = physics._replace(method=CHEBYSHEV) if physics.method == MOMENTUM else physics
         budget = _CELL_EVALUATIONS_PER_CALL // (1 + len(dish.walls) // _WALLS_PER_EVALUATION)
         checkpoint, state, outcome, evaluations, cell_evaluations = advance(

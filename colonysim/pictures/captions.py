@@ -127,7 +127,7 @@ def strain_differences(scene: Scene) -> str:
     )
 
 
-def setting(sliders: dict[str, float]) -> str:
+def sliders_in_words(sliders: dict[str, float]) -> str:
     """The paper's model goes without a word on what is ours, which is marked."""
     shown = in_use({name: value for name, value in sliders.items() if name in ON_SLIDERS})
     ours = [QUANTITIES[name].label.lower() for name in OURS if name in shown]
@@ -135,7 +135,7 @@ def setting(sliders: dict[str, float]) -> str:
 
 
 def run_caption(experiment: Experiment, time: float, between: str = " · ") -> str:
-    scene, values = experiment.scene, f"{setting(experiment.sliders(time))} · seed {experiment.seed}"
+    scene, values = experiment.scene, f"{sliders_in_words(experiment.sliders(time))} · seed {experiment.seed}"
     where = "" if scene == COLONY else f"{scene_label(scene)} (beyond the paper)"
     start = " · ".join(filter(None, [where, strain_differences(scene)]))
     later = " · ".join(filter(None, [steering(experiment, time), by_hand(experiment, time)]))

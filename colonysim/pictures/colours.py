@@ -16,7 +16,7 @@ from colonysim.setup.chemistry import in_medium
 from colonysim.setup.scene import Scene
 from colonysim.support.checks import unknown
 
-Table = Mapping[str, np.ndarray]
+CellColumns = Mapping[str, np.ndarray]
 Branch = tuple[int, int, int]  # the founder, path and generation of the cell that starts a line
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; grey replaces their black.
@@ -76,7 +76,7 @@ def palette(colouring: str, safe: bool = False) -> list[str]:
     return list((_SAFE_RAMP if safe else _RAMP)[32::4])
 
 
-def shades(colouring: str, cells: Table, branches: Sequence[Branch] | None = None) -> Floats:
+def shades(colouring: str, cells: CellColumns, branches: Sequence[Branch] | None = None) -> Floats:
     """Each cell's place in the palette. NaN where the table cannot tell, as for measured cells' pressure.
 
     Simulated cells come with their run's `first_branches`, and with their `path` as a column.

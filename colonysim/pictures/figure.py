@@ -21,7 +21,7 @@ from colonysim.pictures.still import Still
 from colonysim.quantifiers.rods import Rods
 from colonysim.support.files import replacing
 
-Bounds = tuple[float, float, float, float]
+Box = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
 INK = "#26313d"
 BACKGROUND = LinearSegmentedColormap.from_list(
@@ -54,7 +54,7 @@ def _draw_background(axes: Any, background: Background) -> None:
     )
 
 
-def draw_cells(axes: Any, still: Still, bounds: Bounds | None = None, scale_bar: bool = True) -> None:
+def draw_cells(axes: Any, still: Still, bounds: Box | None = None, scale_bar: bool = True) -> None:
     """Fill the axes with the cells, at equal scale in x and y, above a scale bar."""
     rods = still.rods
     left, bottom, right, top = bounds or still.box()
@@ -139,7 +139,7 @@ def draw_living_legend(figure: Any, stills: Sequence[Still]) -> None:
         ramp.spines[:].set_color(BACKGROUND(0.5))
 
 
-def render(still: Still, kind: str, dpi: int = 200, bounds: Bounds | None = None, lines: int = 0) -> bytes:
+def render(still: Still, kind: str, dpi: int = 200, bounds: Box | None = None, lines: int = 0) -> bytes:
     """The figure as `png`, `svg` or raw `rgba` bytes. It has room for a caption of so many `lines`, at least."""
     figure = Figure(figsize=_SIZE, dpi=dpi)
     caption = wrapped(still.caption, CAPTION_WIDTH)

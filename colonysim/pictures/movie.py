@@ -13,7 +13,7 @@ import numpy as np
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.chemicals import Scale
 from colonysim.pictures.family import Family
-from colonysim.pictures.figure import Bounds, caption_lines, checked_suffix, render
+from colonysim.pictures.figure import Box, caption_lines, checked_suffix, render
 from colonysim.pictures.look import Look
 from colonysim.pictures.still import Still, lit, on_one_scale, still_of, stills_in_movie
 from colonysim.runs.observer import Observer
@@ -28,7 +28,7 @@ _H264 = ("-c:v", "libx264", "-crf", "20", "-preset", "veryfast", "-movflags", "+
 _encoders = threading.Semaphore(2)  # each takes about 100 MB, and a whole class may want a movie at once
 
 
-def _frame(task: tuple[Still, int, Bounds, int]) -> bytes:
+def _frame(task: tuple[Still, int, Box, int]) -> bytes:
     still, dpi, bounds, lines = task
     return render(still, "png", dpi, bounds, lines)
 

@@ -49,7 +49,7 @@ def scene_values(observer: Observer, state: State) -> list[float]:
             field = state.life.fields[in_order(scene.chemicals).index(food)]
             chemical = 100 * float(field.mean()) / scene.chemicals[food]["level"]
         elif scene.chemicals and living:
-            chemical = float(state.life.traits["levels"][rows, 0].mean())
+            chemical = float(state.life.physiology["levels"][rows, 0].mean())
     return [living, chemical, *observer.census(state)]
 
 

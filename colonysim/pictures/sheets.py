@@ -11,7 +11,7 @@ from colonysim.pictures.colours import palette
 from colonysim.pictures.figure import (
     CAPTION_WIDTH,
     INK,
-    Bounds,
+    Box,
     caption_lines,
     draw_cells,
     draw_legend,
@@ -28,7 +28,7 @@ _GAP = 0.008  # of the stage's width, between one pane's background and the next
 _LINE, _LEGEND = 0.17, 1.05  # the heights of a caption's line and of the colours' legend, in inches
 
 
-def common_bounds(colonies: Sequence[Bounds]) -> list[tuple[float, float, float, float]]:
+def common_bounds(colonies: Sequence[Box]) -> list[tuple[float, float, float, float]]:
     """One size for all, each about its own middle."""
     boxes = np.array(colonies)
     centres, half = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(axis=0) / 2

@@ -15,7 +15,7 @@ _GENERATIONS = 10  # of a cell's ancestors that a browser is sent
 _LEAST_PACE = 0.25  # of free growth, in an estimate: a dish that is slower than this will soon be at rest
 
 
-class Summary(NamedTuple):
+class FrameSummary(NamedTuple):
     """A frame in a few numbers."""
 
     time: float
@@ -32,7 +32,7 @@ class FrameLog:
 
     def __init__(self, diameter: float) -> None:
         self._diameter = diameter
-        self.summaries: list[Summary] = []  # only ever appended to
+        self.summaries: list[FrameSummary] = []  # only ever appended to
         self._reached: Floats = np.empty(0)  # by number of cells; only ever replaced by a longer one
 
     def note(self, frame: State) -> None:
@@ -50,9 +50,9 @@ class FrameLog:
         living = tuple(strains.count(strain) for strain in range(MAX_STRAINS))
         is_at_rest = frame.step == AT_REST and frame.life is None
         most = len(self._reached) - 1
-        self.summaries.append(Summary(frame.time, count, frame.born, covered, living, is_at_rest, most))
+        self.summaries.append(FrameSummary(frame.time, count, frame.born, covered, living, is_at_rest, most))
 
-    def before(self, time: float) -> Summary:
+    def before(self, time: float) -> FrameSummary:
         """Of the last frame at or before this time that has been computed."""
         return self.summaries[self._count_until(time) - 1]
 
@@ -75,7 +75,7 @@ class FrameLog:
     def _count_until(self, time: float) -> int:
         return bisect.bisect_right(self.summaries, time, key=lambda summary: summary.time)
 
-    def _times_of(self, numbers: Integers, earlier: Summary, later: State) -> Floats:
+    def _times_of(self, numbers: Integers, earlier: FrameSummary, later: State) -> Floats:
         """When each number of cells was reached between the two, as `time_of_ids` finds it for one."""
         spare, is_new = len(later.cells) - numbers, later.cells["id"] >= earlier.born
         halfway = max((earlier.time + later.time) / 2, math.nextafter(earlier.time, math.inf))

@@ -41,25 +41,25 @@ class LivingDish:
         """With the cells in order of id. `held` is a place in the `reasons`, or `DEAD`."""
         assert state.life is not None
         cells = state.by_id()
-        traits = state.life.traits.take(cells["row"])
+        physiology = state.life.physiology.take(cells["row"])
         pressed = cells["activity"] / np.maximum(cells["vigour"], 1e-300) + (cells["vigour"] == 0)
-        factors = [pressed, traits["factor"], *(self._factor(rule, cells, traits) for rule in self._brakes)]
+        factors = [pressed, physiology["factor"], *(self._factor(rule, cells, physiology) for rule in self._brakes)]
         return {
             "strain": cells["strain"].astype("u1"),
             "held": np.where(cells["death"] > state.time, np.argmin(factors, axis=0), DEAD).astype("u1"),
-            "levels": [_bytes(traits["levels"][:, number], top) for number, top in enumerate(self._tops)],
+            "levels": [_bytes(physiology["levels"][:, number], top) for number, top in enumerate(self._tops)],
             "patches": self._patches(cells, state.life.fields),
         }
 
-    def _factor(self, rule: Entry, cells: Records, traits: Records) -> Floats:
+    def _factor(self, rule: Entry, cells: Records, physiology: Records) -> Floats:
         """By which this rule slows each cell."""
         subject = subject_of(rule)
         if isinstance(subject, str):
             with np.errstate(divide="ignore", over="ignore"):
-                ratio = rule["half"] / traits["levels"][:, self._names.index(subject)]
+                ratio = rule["half"] / physiology["levels"][:, self._names.index(subject)]
                 strength = 1 / (1 + ratio ** rule.get("power", 1))
         else:
-            strength = ((traits["touching"] >> subject) & 1).astype(float)
+            strength = ((physiology["touching"] >> subject) & 1).astype(float)
         factor = 1 - strength if "unless" in rule else strength
         return np.where(cells["strain"] == rule["strain"], factor, 1.0) if "strain" in rule else factor
 

@@ -19,7 +19,7 @@ from colonysim.engine.trajectory import Cursor, Trajectory
 from colonysim.pictures.colours import first_branches
 from colonysim.pictures.plotted import scene_plots
 from colonysim.player.cache import FrameCache, without_medium
-from colonysim.player.frame_log import FrameLog, Pedigree, Summary, growth_time
+from colonysim.player.frame_log import FrameLog, FrameSummary, Pedigree, growth_time
 from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, readable_values
 from colonysim.player.living import LivingDish
 from colonysim.player.roles import role_timeline
@@ -161,7 +161,7 @@ class Playback:
         count, self._foresight = foresight.count_at(time), foresight
         return count
 
-    def summary_before(self, time: float) -> Summary:
+    def summary_before(self, time: float) -> FrameSummary:
         """Of the last frame until then that has been computed, whether or not it is kept."""
         return self._frame_log.before(time)
 

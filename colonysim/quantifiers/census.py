@@ -37,7 +37,7 @@ def tally(state: State, scene: Scene, diameter: float) -> tuple[float, ...]:
     """The `tally_columns`. A total is the sum of level × area, over the squares or over the living cells."""
     living, totals = state.living(), {}
     if state.life is not None:
-        fields, levels = state.life.fields, state.life.traits["levels"][living["row"]]
+        fields, levels = state.life.fields, state.life.physiology["levels"][living["row"]]
         sizes = (living["length"] + diameter) * diameter
         for number, name in enumerate(in_order(scene.chemicals)):
             amounts = fields[number] * squares_of(scene).area if number < len(fields) else levels[:, number] * sizes

@@ -6,13 +6,13 @@ import numpy as np
 
 from colonysim.engine.state import Floats
 from colonysim.quantifiers.scanlines import Capsules
-from colonysim.support.jit import hot, kernel
+from colonysim.support.jit import kernel, non_allocating
 
 _MAX_CORNERS = 4096
 _SAG = 0.002  # the most that a side may cut off a cap, as a share of its radius
 
 
-@hot
+@non_allocating
 def _furthest(capsules: Capsules, nx: float, ny: float) -> tuple[float, float, float]:
     """The point furthest along a unit vector, and the radius of its cap."""
     x, y, dx, dy, radius = capsules

@@ -10,7 +10,7 @@ import numpy as np
 
 from colonysim.engine.mechanics.neighbours import bin_points
 from colonysim.engine.state import Floats, Integers
-from colonysim.support.jit import helper, hot, pasted
+from colonysim.support.jit import helper, inlined, non_allocating
 
 _FAR = 1e100
 
@@ -34,7 +34,7 @@ class Lines(NamedTuple):
     right: Floats
 
 
-@hot
+@non_allocating
 def _add(lines: Lines, line: int, left: float, right: float) -> None:
     """Merge an interval into a line; quick when intervals arrive roughly from left to right."""
     lefts, rights, first, last = lines.left, lines.right, lines.first[line], lines.last[line]
@@ -81,13 +81,13 @@ def _scan(capsules: Capsules, thickening: float, line_count: int) -> Lines:
     return lines
 
 
-@hot
+@non_allocating
 def _gap(lines: Lines, line: int, k: int) -> tuple[float, float]:
     """The gap to the left of interval k; k = last[line] is the gap after the final interval."""
     return (lines.right[k - 1] if k > lines.first[line] else -_FAR), (lines.left[k] if k < lines.last[line] else _FAR)
 
 
-@hot
+@non_allocating
 def _root(parents: Integers, node: int) -> int:
     while parents[node] != node:
         parents[node] = parents[parents[node]]
@@ -197,7 +197,7 @@ def _stack(capsules: Capsules, margin: float) -> int:
     return int(top) + 1
 
 
-@pasted
+@inlined
 def areas(cells: Capsules, spacing: float, closing: int) -> tuple[float, float]:
     """The area of the union, and that of the envelope for a closing radius of so many lines."""
     capsules = _upright(cells, spacing)

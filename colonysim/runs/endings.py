@@ -21,7 +21,7 @@ def lacking_food(scene: Scene, state: State) -> list[str]:
     if state.life is None:
         return []
     cells, lacking = state.living(), []
-    levels, is_fed = state.life.traits["levels"][cells["row"]], np.full(len(cells), True)
+    levels, is_fed = state.life.physiology["levels"][cells["row"]], np.full(len(cells), True)
     for rule in scene.rules:
         if rule["does"] == "eat":
             level = levels[:, in_medium(scene.chemicals).index(rule["what"])]

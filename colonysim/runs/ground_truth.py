@@ -20,7 +20,7 @@ _MARGIN = 3.0  # diameters
 _LARGEST_LABEL = 2**16 - 1  # in the Challenge's images, which have 16 bits
 
 
-class View(NamedTuple):
+class PixelGrid(NamedTuple):
     """Row r and column c are at x = left + c × pixel and y = top − r × pixel, so that y points up as in figures."""
 
     left: float
@@ -29,7 +29,7 @@ class View(NamedTuple):
     shape: tuple[int, int]
 
 
-def _view(observer: Observer, states: Iterable[State], pixel: float) -> View:
+def _pixel_grid(observer: Observer, states: Iterable[State], pixel: float) -> PixelGrid:
     boxes = [observer.rods(state).bounds() for state in states if len(state.cells)] or [(0, 0, 0, 0)]
     margin = _MARGIN * observer.trajectory.parameters.diameter
     (left, bottom), (right, top) = np.min(boxes, axis=0)[:2] - margin, np.max(boxes, axis=0)[2:] + margin
@@ -39,21 +39,21 @@ def _view(observer: Observer, states: Iterable[State], pixel: float) -> View:
             f"Masks of {shape[1]:,} × {shape[0]:,} pixels are over the limit of {MAX_FRAME_PIXELS:,}. "
             "The run is saved. Repeat the command with a larger --pixel-size."
         )
-    return View(left, top, pixel, shape)
+    return PixelGrid(left, top, pixel, shape)
 
 
-def paint_labels(rods: Rods, labels: np.ndarray, view: View) -> np.ndarray:
+def paint_labels(rods: Rods, labels: np.ndarray, grid: PixelGrid) -> np.ndarray:
     """Where cells overlap, a pixel goes to the nearest centre line."""
-    image, depths = np.zeros(view.shape, labels.dtype), np.zeros(view.shape, np.float32)
-    columns, rows = (rods.x - view.left) / view.pixel, (view.top - rods.y) / view.pixel
+    image, depths = np.zeros(grid.shape, labels.dtype), np.zeros(grid.shape, np.float32)
+    columns, rows = (rods.x - grid.left) / grid.pixel, (grid.top - rods.y) / grid.pixel
     for k, label in enumerate(labels):
-        reach, half = rods.length[k] / 2 / view.pixel + 1, (rods.length[k] - rods.width[k]) / 2
+        reach, half = rods.length[k] / 2 / grid.pixel + 1, (rods.length[k] - rods.width[k]) / 2
         box = tuple(
             slice(max(int(at - reach), 0), max(min(int(at + reach) + 1, size), 0))
-            for at, size in zip((rows[k], columns[k]), view.shape, strict=True)
+            for at, size in zip((rows[k], columns[k]), grid.shape, strict=True)
         )
         row, column = np.ogrid[box]
-        own = (column - columns[k] + 1j * (rows[k] - row)) * view.pixel * np.exp(-1j * rods.angle[k])
+        own = (column - columns[k] + 1j * (rows[k] - row)) * grid.pixel * np.exp(-1j * rods.angle[k])
         depth = rods.width[k] / 2 - np.hypot(np.maximum(np.abs(own.real) - half, 0), own.imag)
         is_nearest = depth > depths[box]
         image[box][is_nearest], depths[box][is_nearest] = label, depth[is_nearest]
@@ -129,11 +129,11 @@ def write_masks(
     }
     with new_folder(folder) as temporary:
         names = Labels(max(kept[-1].born, trajectory.at((count - 1) * trajectory.spacing).born))
-        view = _view(observer, every_frame() if looked_at else kept, pixel)
+        grid = _pixel_grid(observer, every_frame() if looked_at else kept, pixel)
         for number, frame in zip(range(count), trajectory.every_frame(state), strict=False):
             labels, mothers = names.next_frame(frame.by_id())
             labels = labels.astype(np.uint16 if names.largest <= _LARGEST_LABEL else np.uint32)
-            image = paint_labels(observer.rods(frame), labels, view)
+            image = paint_labels(observer.rods(frame), labels, grid)
             path = temporary / f"man_track{number:0{max(3, len(str(count - 1)))}}.tif"
             tifffile.imwrite(path, image, compression="zlib", ome=True, metadata=about)
             tracks.add(number, image, labels, mothers)

@@ -84,7 +84,7 @@ class Observer:
     def _levels(self, state: State, rows: np.ndarray) -> dict[str, Floats]:
         if state.life is None:
             return {}
-        chemicals, levels = self.trajectory.experiment.scene.chemicals, state.life.traits["levels"]
+        chemicals, levels = self.trajectory.experiment.scene.chemicals, state.life.physiology["levels"]
         return {name: levels[rows, in_order(chemicals).index(name)] for name in chemicals}
 
     def shape(self, state: State) -> Shape:

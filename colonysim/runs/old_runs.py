@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight, grown
-from colonysim.engine.state import CELL, Records, carefree
+from colonysim.engine.state import CELL, Records, without_rules
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import is_living
 
@@ -70,8 +70,8 @@ def from_version_2(poses: Records, lives: Records, time: float) -> Records:
     cells["activity"], cells["since"] = 1.0, lives["birth"]
     cells["birth_length"] = cells["length_since"] = lives["length"]
     cells["final_length"] = lives["length"] * np.exp(lives["rate"] * (lives["division"] - lives["birth"]))
-    return grown(carefree(cells), time)
+    return grown(without_rules(cells), time)
 
 
 def from_version_3(cells: Records) -> Records:
-    return carefree(_with_fields_of(np.zeros(len(cells), CELL), cells))
+    return without_rules(_with_fields_of(np.zeros(len(cells), CELL), cells))

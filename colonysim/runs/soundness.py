@@ -41,11 +41,11 @@ def _of_life(state: State) -> list[np.ndarray]:
     cells = state.cells
     if state.life is None:
         return [cells["vigour"] == 1, cells["death"] == np.inf]
-    traits = state.life.traits
-    amounts = (traits["levels"], traits["death_hazard"], traits["change_hazard"], *state.life.fields)
+    physiology = state.life.physiology
+    amounts = (physiology["levels"], physiology["death_hazard"], physiology["change_hazard"], *state.life.fields)
     return [
         cells["row"] == np.arange(len(cells)),
-        (cells["death"] >= cells["birth"]) & (traits["gone"] >= 0),
-        *((share >= 0) & (share <= 1) for share in (cells["vigour"], traits["factor"])),
+        (cells["death"] >= cells["birth"]) & (physiology["gone"] >= 0),
+        *((share >= 0) & (share <= 1) for share in (cells["vigour"], physiology["factor"])),
         *((amount >= 0) & (amount < np.inf) for amount in amounts),
     ]

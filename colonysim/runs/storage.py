@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight
-from colonysim.engine.state import AT_REST, CELL, MAX_CELLS, TRAITS, Life, Records, State
+from colonysim.engine.state import AT_REST, CELL, MAX_CELLS, PHYSIOLOGY, Life, Records, State
 from colonysim.engine.trajectory import Trajectory, thinned
 from colonysim.runs import old_runs
 from colonysim.runs.growing import MAX_TIME
@@ -73,7 +73,7 @@ def save(trajectory: Trajectory, now: State, path: Path) -> None:
         archive.writestr("run.json", text)
         _write(archive, "cells.bin", [state.cells for state in states])
         if lives := [state.life for state in states if state.life is not None]:
-            _write(archive, "traits.bin", [life.traits for life in lives])
+            _write(archive, "traits.bin", [life.physiology for life in lives])
             _write(archive, "fields.bin", [np.asarray(field, "<f8") for life in lives for field in life.fields])
 
 
@@ -168,7 +168,7 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
         raise ValueError(_MISMATCH)
     experiment, states = trajectory.experiment, []
     living = [count for time, count in zip(times, counts, strict=True) if time >= experiment.living_from]
-    lives = _traits_and_fields(archive, experiment, living, most_rows * CELL.itemsize)
+    lives = _physiology_and_fields(archive, experiment, living, most_rows * CELL.itemsize)
     for entry, time, cells in zip(entries, times, _cells(archive, version, times, counts, trajectory), strict=True):
         step = AT_REST if entry["step"] == AT_REST else checked_number("step", entry["step"], 1e-15, 1e4)
         born = checked_integer("born", entry["born"] if version > 1 else 2 * entry["cells"] - 1, 1, 2**53)
@@ -177,7 +177,7 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
         life = Life(time, cells, *next(lives)) if time >= experiment.living_from else None
         if not is_sound(experiment, state := State(time, step, cells, born, life)):
             raise ValueError(_MISMATCH)
-        states.append(state if version > 2 else trajectory.felt(state))
+        states.append(state if version > 2 else trajectory.with_pressures(state))
     *frames, now = states
     if not np.array_equal(frames[0].by_id()["key"], trajectory.frames[0].by_id()["key"]):
         raise ValueError(_MISMATCH)
@@ -210,7 +210,7 @@ def _cells(
     return (old_runs.from_version_1(each, time, foresight) for each, time in zip(poses, times, strict=True))
 
 
-def _traits_and_fields(
+def _physiology_and_fields(
     archive: zipfile.ZipFile, experiment: Experiment, counts: list[int], most_bytes: int
 ) -> Iterator[tuple[Records, tuple[np.ndarray, ...]]]:
     squares = squares_of(experiment.scene)
@@ -218,8 +218,8 @@ def _traits_and_fields(
     if archive.getinfo("fields.bin").file_size > most_bytes:
         raise ValueError("fields.bin is larger than any run makes it")
     fields = _records(archive, "fields.bin", np.dtype("<f8"), [math.prod(shape)] * len(counts))
-    for traits, levels in zip(_records(archive, "traits.bin", TRAITS, counts), fields, strict=True):
-        yield traits, tuple(levels.reshape(shape))
+    for physiology, levels in zip(_records(archive, "traits.bin", PHYSIOLOGY, counts), fields, strict=True):
+        yield physiology, tuple(levels.reshape(shape))
 
 
 def _are_on_time(trajectory: Trajectory, times: list[float], now: float) -> bool:

@@ -38,7 +38,7 @@ _HALF, _POWER, _RATE = Number(1e-9, MAX_LEVEL), Number(0.1, 100, default=1.0), N
 OF_A_CONDITION = {"half": _HALF, "power": _POWER}
 
 
-class Kind(NamedTuple):
+class RuleKind(NamedTuple):
     """A kind of rule."""
 
     what: str  # "chemical", "chemical in the medium", "strain", or nothing
@@ -47,13 +47,15 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "grow": Kind("", {}),
-    "eat": Kind("chemical in the medium", {"half": _HALF, "rate": Number(0, 1000, default=1.0)}, has_condition=False),
-    "make": Kind("chemical", {"rate": _RATE}),
-    "destroy": Kind("chemical", {"rate": _RATE}),
-    "die": Kind("", {"rate": _RATE, "corpse": Number(0, math.inf, "min", 30.0)}),
-    "become": Kind("strain", {"rate": _RATE}),
-    "mutate": Kind("strain", {"rate": Number(0, 1)}),
+    "grow": RuleKind("", {}),
+    "eat": RuleKind(
+        "chemical in the medium", {"half": _HALF, "rate": Number(0, 1000, default=1.0)}, has_condition=False
+    ),
+    "make": RuleKind("chemical", {"rate": _RATE}),
+    "destroy": RuleKind("chemical", {"rate": _RATE}),
+    "die": RuleKind("", {"rate": _RATE, "corpse": Number(0, math.inf, "min", 30.0)}),
+    "become": RuleKind("strain", {"rate": _RATE}),
+    "mutate": RuleKind("strain", {"rate": Number(0, 1)}),
 }
 CONDITIONS = ("when", "unless")
 

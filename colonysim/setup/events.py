@@ -1,4 +1,4 @@
-"""What a hand may do in the dish, and the checks that cells are put where there is room. `hand.py` carries it out."""
+"""Events, such as adding a cell or a wall, and their checks. `engine/biology/apply_events.py` carries them out."""
 
 import functools
 import math

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 Geometry = dict[str, Any]  # the arguments of a `Scene`
-Place = tuple[float, float, float, int]
+Position = tuple[float, float, float, int]
 
 _LINE, _WIDTH = 4.45, 1.5  # founders keep room for the largest cells of any species
 _OVERHANG = 4.0  # walls go this far beyond an outlet, so that a leaving cell is still guided
@@ -40,7 +40,7 @@ def scatter(number: int) -> float:
     return (number + 1) ** 2 * _GOLDEN % 1
 
 
-def _mirrored_grid(length: float, width: float, count: int) -> list[Place]:
+def _mirrored_grid(length: float, width: float, count: int) -> list[Position]:
     """Two strains in a box. Each founder's mirror image in x is of the other strain, so neither has an advantage."""
     pairs = (count + 1) // 2
     columns = max(1, min(round(math.sqrt(pairs * length / 2 / width)), pairs, int(length / 2 / (_LINE + _WIDTH))))

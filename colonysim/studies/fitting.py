@@ -267,7 +267,7 @@ def _growth_of(recording: Recording, table: pd.DataFrame, notes: list[str]) -> P
 def _nearest_preset(table: pd.DataFrame) -> str:
     """By area for each cell and, if there are times, by doubling time."""
 
-    def traits(grown: pd.DataFrame) -> Floats:
+    def physiology(grown: pd.DataFrame) -> Floats:
         doubling_time = counted_doubling_time(grown) if "time" in grown else np.nan
         return np.log([(grown["area"] / grown["cells"]).median(), doubling_time])
 
@@ -275,7 +275,7 @@ def _nearest_preset(table: pd.DataFrame) -> str:
         parameters, cells = Parameters.preset(preset, 4), int(min(table["cells"].max(), 100))
         runs = {seed: curves(Task(Experiment(parameters, seed), cells)) for seed in range(4)}
         simulated = Ensemble(runs).histories().rename(columns={"seed": "colony"})
-        return float(np.nansum((traits(simulated[simulated["cells"] >= 4]) - traits(table)) ** 2))
+        return float(np.nansum((physiology(simulated[simulated["cells"] >= 4]) - physiology(table)) ** 2))
 
     return min((name for name in PRESETS if not Parameters.preset(name).cohesion), key=mismatch)
 

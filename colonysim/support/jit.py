@@ -32,7 +32,7 @@ _INNER: dict[str, Any] = {
     "no_cpython_wrapper": True,
     "_nrt": True,
 }
-_HOT: dict[str, Any] = {**_INNER, "_nrt": False}
+_NON_ALLOCATING: dict[str, Any] = {**_INNER, "_nrt": False}
 
 
 def _cache_folder() -> Path | None:
@@ -120,11 +120,11 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER)(function))
 
 
-def pasted(function: Function) -> Function:
+def inlined(function: Function) -> Function:
     """A large helper with one caller. Compiled as part of that, it need not become machine code twice."""
     return cast(Function, numba.njit(inline="always", **_INNER)(function))
 
 
-def hot(function: Function) -> Function:
+def non_allocating(function: Function) -> Function:
     """A helper that makes no array, and so can skip reference counting, which costs more than a short body."""
-    return cast(Function, numba.njit(**_HOT)(function))
+    return cast(Function, numba.njit(**_NON_ALLOCATING)(function))

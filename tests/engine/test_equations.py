@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from numba import njit
 
 from colonysim import Parameters, Scene, Simulation
+from colonysim.engine.inputs import dish_at
 from colonysim.engine.mechanics import equations
 from colonysim.engine.mechanics.equations import Cells
 from colonysim.engine.mechanics.forces.cohesion import find_pulls
 from colonysim.engine.mechanics.forces.contact import new_block
-from colonysim.engine.setting import dish_at
 from colonysim.engine.state import CHEBYSHEV, ROD, Physics
 from colonysim.setup.experiment import Experiment
 from tests import plain_model

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from colonysim import Parameters, Scene, Simulation
-from colonysim.engine.setting import beat_at
+from colonysim.engine.inputs import beat_at
 from colonysim.setup.experiment import Experiment
 
 LINES = (Path(__file__).parents[1] / "reference" / "living.jsonl").read_text().splitlines()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from colonysim import Parameters, Scene, Simulation
-from colonysim.engine.setting import beat_at
+from colonysim.engine.inputs import beat_at
 from colonysim.setup.experiment import Experiment
 
 ECOLI = Parameters.preset("ecoli")

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from numba import njit
 
 from colonysim import Parameters, Scene, Simulation
-from colonysim.engine.mechanics.colony import arrange
 from colonysim.engine.mechanics.forces import contact
+from colonysim.engine.mechanics.rod_system import arrange
 from colonysim.engine.state import CHEBYSHEV, EULER, PAIR, ROD, Physics
 from tests import plain_model
 

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 from colonysim import Parameters, Scene, Simulation
 from colonysim.engine.biology import rules
-from colonysim.engine.state import TRAITS
+from colonysim.engine.state import PHYSIOLOGY
 from colonysim.setup.chemistry import KINDS
 from colonysim.support.jit import kernel
 from tests.engine.test_scenes import ECOLI, STILL
@@ -43,9 +43,9 @@ def test_each_kind_does_what_its_statement_says(does, chemical, word, condition,
     cell = {"size": size, "gain": gain, "activity": activity, "level": levels[chemical], "is_inside": chemical == "in"}
     stated = getattr(rules, does)(cell, scene.rules[0], H)
 
-    traits, effects = np.zeros(1, TRAITS), np.zeros(1, rules.EFFECTS)
-    traits["levels"][0, :2], traits["touching"] = (outside, inside), 0b10
-    compiled_effects(effects[0], rules.rule_records(scene), 0, traits[0])
+    physiology, effects = np.zeros(1, PHYSIOLOGY), np.zeros(1, rules.EFFECTS)
+    physiology["levels"][0, :2], physiology["touching"] = (outside, inside), 0b10
+    compiled_effects(effects[0], rules.rule_records(scene), 0, physiology[0])
     (eats, makes, destroys), effects = (effects[name][0] for name in ("eats", "makes", "destroys")), effects[0]
     found = {
         "factor": effects["factor"],

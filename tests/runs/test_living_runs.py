@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colonysim import Parameters, Scene, Simulation
-from colonysim.engine.state import CELL, TRAITS
+from colonysim.engine.state import CELL, PHYSIOLOGY
 from colonysim.runs import storage
 from tests.engine.test_scenes import ECOLI, box
 from tests.runs.test_storage import SAMPLES
@@ -186,7 +186,7 @@ def test_format_4_still_opens_whole_and_runs_on():
 @pytest.mark.parametrize(
     ("member", "layout", "field", "value"),
     [("cells.bin", CELL, name, 9) for name in ("row", "first_heir", "second_heir", "vigour")]
-    + [("traits.bin", TRAITS, name, np.nan) for name in TRAITS.names if TRAITS[name].base.kind == "f"]
+    + [("traits.bin", PHYSIOLOGY, name, np.nan) for name in PHYSIOLOGY.names if PHYSIOLOGY[name].base.kind == "f"]
     + [
         ("fields.bin", [("level", "<f8")], "level", -1),
         ("fields.bin", "u1", None, None),

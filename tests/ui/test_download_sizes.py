@@ -3,7 +3,7 @@
 import pytest
 
 from colonysim.engine.trajectory import Trajectory
-from colonysim.ui.tabs.download_sizes import Estimate, estimates
+from colonysim.ui.tabs.download_sizes import SizeEstimate, estimates
 from tests.ui.driver import Browser
 
 pytestmark = pytest.mark.slow
@@ -52,4 +52,4 @@ def test_an_empty_dish_has_sizes_too():
 def test_estimates_in_words():
     sizes = [(751e6, 751e6), (0, 16.4e6), (2.04e6, 31e6), (4e5, 3e6)]
     words = ["about 750 MB", "up to 16 MB", "2 to 31 MB", "400 kB to 3 MB"]
-    assert [Estimate(*size).in_words() for size in sizes] == words
+    assert [SizeEstimate(*size).in_words() for size in sizes] == words

@@ -1,7 +1,7 @@
 """The step of the biology. A living dish goes in *beats*, between which the mechanics runs as in any other scene.
 
-At the start of a beat cells sense, and decide how fast to grow (`begun`). At its end they settle with the medium for
-what they really did (`settled`). An event ends a beat early. So does a look, but on a copy that is thrown away.
+At the start of a beat cells sense, and decide how fast to grow (`begin_beat`). At its end they settle with the medium
+for what they really did (`end_beat`). An event ends a beat early. So does a look, but on a copy that is thrown away.
 """
 
 import math
@@ -12,11 +12,11 @@ import numpy as np
 from colonysim.engine.biology.responses import account, decide, set_out
 from colonysim.engine.biology.rules import NONE, rule_records
 from colonysim.engine.biology.touch import touched_strains
+from colonysim.engine.inputs import beat_at, inner_step_at
 from colonysim.engine.medium.diffusion import Medium, left_of, spread
 from colonysim.engine.medium.edges import edges_of
 from colonysim.engine.medium.footprints import Footprints, deposit, footprints_of, sense
 from colonysim.engine.medium.uptake import affordable, uptake, without_debts
-from colonysim.engine.setting import beat_at, inner_step_at
 from colonysim.engine.state import AT_REST, EULER, FIRST_STEP, Dish, Floats, Life, Physics, Records, State, copied
 from colonysim.setup.chemistry import in_order
 from colonysim.setup.experiment import Experiment
@@ -56,18 +56,18 @@ def biology_at(experiment: Experiment, time: float) -> Biology:
     )
 
 
-def begun(state: State, biology: Biology, dish: Dish, physics: Physics) -> State:
-    """With a new beat that starts now. The last one must be `settled`."""
+def begin_beat(state: State, biology: Biology, dish: Dish, physics: Physics) -> State:
+    """With a new beat that starts now. The last one must be `end_beat`."""
     assert state.life is not None
     cells, fields = copied(state.cells), state.life.fields
-    traits = state.life.traits.take(cells["row"])
+    physiology = state.life.physiology.take(cells["row"])
     if fields:
         footprints = footprints_of(cells, biology.squares)
     for number, field in enumerate(fields):
-        traits["levels"][:, number] = sense(*footprints, field)
+        physiology["levels"][:, number] = sense(*footprints, field)
     if len(cells) and biology.senses_touch:
-        traits["touching"] = touched_strains(state.bare(), dish, physics._replace(method=EULER))
-    appetites = decide(cells, traits, biology.rules, len(fields), state.time, biology.beat)
+        physiology["touching"] = touched_strains(state.bare(), dish, physics._replace(method=EULER))
+    appetites = decide(cells, physiology, biology.rules, len(fields), state.time, biology.beat)
     appetites *= physics.diameter / biology.squares.area
     shares: Floats | float = 1.0
     for appetite, field, medium, held in zip(appetites, fields, biology.media, biology.held, strict=True):
@@ -77,17 +77,17 @@ def begun(state: State, biology: Biology, dish: Dish, physics: Physics) -> State
     step = state.step
     if not set_out(cells, state.time, dish, physics, step == AT_REST) and step == AT_REST:
         step = FIRST_STEP
-    return State(state.time, step, cells, state.born, Life(state.time, cells, traits, fields))
+    return State(state.time, step, cells, state.born, Life(state.time, cells, physiology, fields))
 
 
-def settled(state: State, biology: Biology, physics: Physics) -> State:
+def end_beat(state: State, biology: Biology, physics: Physics) -> State:
     """At the end of its beat, or as if that were now: the medium has what cells gave it, and old bodies are gone."""
     life, cells = state.life, copied(state.cells)
     assert life is not None
-    traits, eaten, made, destroyed = account(
+    physiology, eaten, made, destroyed = account(
         cells,
         life.cells,
-        life.traits,
+        life.physiology,
         biology.rules,
         biology.decays,
         len(life.fields),
@@ -108,10 +108,10 @@ def settled(state: State, biology: Biology, physics: Physics) -> State:
         if now and destroyed[k].any():
             after = _after_destruction(medium, now, destroyed[k] / squares.area, field, after, duration)
         fields.append(after)
-    step, is_there = state.step, traits["gone"] > state.time
+    step, is_there = state.step, physiology["gone"] > state.time
     if not is_there.all():
         step, cells = FIRST_STEP if step == AT_REST else step, cells.take(np.flatnonzero(is_there))
-    return State(state.time, step, cells, state.born, Life(state.time, cells, traits, tuple(fields)))
+    return State(state.time, step, cells, state.born, Life(state.time, cells, physiology, tuple(fields)))
 
 
 def _after_destruction(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from colonysim.engine.state import Floats
-from colonysim.support.jit import hot, special_function
+from colonysim.support.jit import non_allocating, special_function
 
 INCREMENT, RATE, TURN, OLD_POLE, NEW_POLE = (np.uint64(stream) for stream in range(1, 6))
 DEATH, CAUSE, CHANGE, MUTATION = (np.uint64(stream) for stream in range(6, 10))
@@ -11,7 +11,7 @@ _SMALLEST_DRAW = 0.02  # of the mean: a cell must grow, and take some time to di
 _gammaincinv = special_function("gammaincinv")
 
 
-@hot
+@non_allocating
 def mix(key: np.uint64, stream: np.uint64) -> np.uint64:
     """Output number `stream` of SplitMix64 (Steele, Lea and Flood 2014) started at this key."""
     z = key + stream * np.uint64(0x9E3779B97F4A7C15)
@@ -20,12 +20,12 @@ def mix(key: np.uint64, stream: np.uint64) -> np.uint64:
     return z ^ (z >> np.uint64(31))
 
 
-@hot
+@non_allocating
 def uniform(key: np.uint64, stream: np.uint64) -> float:
     return (float(mix(key, stream) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
-@hot
+@non_allocating
 def draw(share: float, mean: float, cv: float, scores: Floats) -> float:
     """That quantile of a gamma law; or of a measured law, given by evenly spaced `scores`, at this mean and CV."""
     if cv < 1e-6:

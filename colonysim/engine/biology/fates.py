@@ -11,10 +11,10 @@ from colonysim.engine.biology.draws import CAUSE, CHANGE, DEATH, MUTATION, NEW_P
 from colonysim.engine.biology.rules import find_effects
 from colonysim.engine.state import Floats, Records
 from colonysim.setup.scene import MAX_STRAINS
-from colonysim.support.jit import hot
+from colonysim.support.jit import non_allocating
 
 
-@hot
+@non_allocating
 def _total(weights: Floats, count: int) -> float:
     total = 0.0
     for k in range(count):
@@ -22,7 +22,7 @@ def _total(weights: Floats, count: int) -> float:
     return total
 
 
-@hot
+@non_allocating
 def _pick(weights: Floats, count: int, place: float) -> int:
     """The one that covers this place when they are laid end to end; or -1, beyond them."""
     for k in range(count):
@@ -32,35 +32,35 @@ def _pick(weights: Floats, count: int, place: float) -> int:
     return -1
 
 
-@hot
+@non_allocating
 def _wait(hazard: float, summed: float, key: np.uint64, stream: np.uint64) -> float:
     return max(-math.log(uniform(key, stream)) - summed, 0.0) / hazard if hazard > 0.0 else math.inf
 
 
-@hot
-def _change_key(key: np.uint64, traits: np.record) -> np.uint64:
+@non_allocating
+def _change_key(key: np.uint64, physiology: np.record) -> np.uint64:
     """A new one after each change, as a cell may change back and forth."""
-    return mix(mix(key, CHANGE), np.uint64(traits.changes + 1))
+    return mix(mix(key, CHANGE), np.uint64(physiology.changes + 1))
 
 
-@hot
-def _waits(key: np.uint64, traits: np.record, effects: np.record, rules: Records) -> tuple[float, float]:
+@non_allocating
+def _waits(key: np.uint64, physiology: np.record, effects: np.record, rules: Records) -> tuple[float, float]:
     """Until its death and its next change of strain, at these hazards."""
     dying, changing = _total(effects.dies, len(rules)), _total(effects.becomes, MAX_STRAINS)
     return (
-        _wait(dying, traits.death_hazard, key, DEATH),
-        _wait(changing, traits.change_hazard, _change_key(key, traits), CHANGE),
+        _wait(dying, physiology.death_hazard, key, DEATH),
+        _wait(changing, physiology.change_hazard, _change_key(key, physiology), CHANGE),
     )
 
 
-@hot
-def wait_for_death(key: np.uint64, traits: np.record, effects: np.record, rules: Records) -> float:
+@non_allocating
+def wait_for_death(key: np.uint64, physiology: np.record, effects: np.record, rules: Records) -> float:
     """Infinite if it changes its strain first."""
-    to_death, to_change = _waits(key, traits, effects, rules)
+    to_death, to_change = _waits(key, physiology, effects, rules)
     return to_death if to_death <= to_change else math.inf
 
 
-@hot
+@non_allocating
 def heir(key: np.uint64, strain: np.int64, is_second: np.bool_, effects: np.record) -> np.int64:
     """The strain into which that daughter of this cell will be born."""
     if _total(effects.mutates, MAX_STRAINS) == 0.0:
@@ -71,28 +71,34 @@ def heir(key: np.uint64, strain: np.int64, is_second: np.bool_, effects: np.reco
     return strain if mutant < 0 else np.int64(mutant)
 
 
-@hot
+@non_allocating
 def run_risks(
-    key: np.uint64, strain: np.int64, traits: np.record, time: float, until: float, rules: Records, effects: np.record
+    key: np.uint64,
+    strain: np.int64,
+    physiology: np.record,
+    time: float,
+    until: float,
+    rules: Records,
+    effects: np.record,
 ) -> tuple[np.int64, float]:
-    """Live from `time` to `until` with the levels and neighbours in its traits, whose hazards and `gone` are updated.
+    """Live from `time` to `until` with the levels and neighbours in its physiology. That gets new hazards and `gone`.
 
     Returns its strain then, and the time of its death, which is infinite if it lives.
     """
     while True:
-        find_effects(effects, rules, strain, traits)
+        find_effects(effects, rules, strain, physiology)
         dying, changing = _total(effects.dies, len(rules)), _total(effects.becomes, MAX_STRAINS)
-        to_death, to_change = _waits(key, traits, effects, rules)
+        to_death, to_change = _waits(key, physiology, effects, rules)
         if time + min(to_death, to_change) > until:
-            traits.death_hazard += dying * (until - time)
-            traits.change_hazard += changing * (until - time)
+            physiology.death_hazard += dying * (until - time)
+            physiology.change_hazard += changing * (until - time)
             return strain, math.inf
         if to_death <= to_change:
             cause = _pick(effects.dies, len(rules), dying * uniform(key, CAUSE))
-            traits.gone = time + to_death + rules[max(cause, 0)].corpse
+            physiology.gone = time + to_death + rules[max(cause, 0)].corpse
             return strain, time + to_death
-        place = changing * uniform(_change_key(key, traits), CAUSE)
+        place = changing * uniform(_change_key(key, physiology), CAUSE)
         strain = np.int64(max(_pick(effects.becomes, MAX_STRAINS, place), 0))
         time += to_change
-        traits.death_hazard += dying * to_change
-        traits.change_hazard, traits.changes = 0.0, traits.changes + 1
+        physiology.death_hazard += dying * to_change
+        physiology.change_hazard, physiology.changes = 0.0, physiology.changes + 1

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
+from colonysim.engine.biology.apply_events import first_state
 from colonysim.engine.biology.growth import become_daughter
-from colonysim.engine.biology.hand import first_state
-from colonysim.engine.setting import dish_at
+from colonysim.engine.inputs import dish_at
 from colonysim.engine.state import MAX_CELLS, Dish, Floats, Records, State, joined, resized
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.timeline import just_before

@@ -10,19 +10,19 @@ import numpy as np
 
 from colonysim.engine.biology.draws import INCREMENT, NEW_POLE, OLD_POLE, RATE, draw, mix, uniform
 from colonysim.engine.state import Dish, Physics, Records
-from colonysim.support.jit import hot, kernel
+from colonysim.support.jit import kernel, non_allocating
 
 PATH_BITS = 8
 _RESTING = 0.02  # of free growth: the most activity, and the mean speed in diameters, that count as none
 _RESTING_FRICTION = 1e-3  # of the contact forces
 
 
-@hot
+@non_allocating
 def grow_to(cell: np.record, time: float) -> None:
     cell.length = cell.length_since * math.exp(cell.activity * cell.rate * (min(time, cell.death) - cell.since))
 
 
-@hot
+@non_allocating
 def go_on_from(cell: np.record, time: float, activity: float) -> None:
     """Its `length` must be that of this time."""
     cell.activity, cell.since, cell.length_since, cell.division = activity, time, cell.length, math.inf
@@ -33,7 +33,7 @@ def go_on_from(cell: np.record, time: float, activity: float) -> None:
         cell.division = math.inf
 
 
-@hot
+@non_allocating
 def _start_life(cell: np.record, time: float, length: float, dish: Dish) -> None:
     """Of a cell that has its key, strain and activity."""
     strain = dish.strains[cell.strain]
@@ -54,7 +54,7 @@ def start_founders(cells: Records, seed: int, time: float, dish: Dish) -> None:
         _start_life(cell, time, dish.strains[cell.strain].l_ini, dish)
 
 
-@hot
+@non_allocating
 def become_daughter(cell: np.record, is_second: bool, new_id: int, dish: Dish) -> None:
     """Turn a copy of a mother into a daughter, at the time of her division. The first keeps her mother's old pole."""
     time = cell.division
@@ -69,7 +69,7 @@ def become_daughter(cell: np.record, is_second: bool, new_id: int, dish: Dish) -
     _start_life(cell, time, 0.5 * (cell.length - dish.strains[cell.strain].diameter), dish)
 
 
-@hot
+@non_allocating
 def respond(cells: Records, count: int, time: float, dish: Dish) -> None:
     """Set each cell's activity from its vigour and the pressure on it."""
     for i in range(count):
@@ -80,7 +80,7 @@ def respond(cells: Records, count: int, time: float, dish: Dish) -> None:
             go_on_from(cell, time, activity)
 
 
-@hot
+@non_allocating
 def come_to_rest(cells: Records, time: float, physics: Physics) -> bool:
     """Stop all growth if it has all but ended, and say whether it has. Left alone, a full dish would creep for days."""
     speed = pressure = 0.0

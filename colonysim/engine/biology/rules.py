@@ -13,7 +13,7 @@ import numpy as np
 from colonysim.engine.state import CHEMICALS, Floats, Records
 from colonysim.setup.chemistry import CONDITIONS, KINDS, MAX_RULES, Entry, in_order
 from colonysim.setup.scene import MAX_STRAINS, Scene
-from colonysim.support.jit import hot
+from colonysim.support.jit import non_allocating
 
 GROW, EAT, MAKE, DESTROY, DIE, BECOME, MUTATE = range(len(KINDS))
 NONE = -1  # in place of a strain's or a chemical's number
@@ -34,7 +34,7 @@ EFFECTS = np.dtype(
 
 # Of a statement: each cell's `size`, its `gain` of size a minute, its `activity`, and the `level` of the rule's `what`;
 # and whether that `is_inside`.
-Cells = Mapping[str, Any]
+CellValues = Mapping[str, Any]
 Contribution = dict[str, Floats]
 
 
@@ -42,89 +42,89 @@ def strength(level: Floats, half: float, power: float) -> Floats:
     return level**power / (level**power + half**power)
 
 
-@hot
-def _strength(rule: np.record, traits: np.record) -> float:
+@non_allocating
+def _strength(rule: np.record, physiology: np.record) -> float:
     if rule.senses != NONE:
-        ratio = rule.half / traits.levels[rule.senses]  # this way round, no power can overflow into NaN
+        ratio = rule.half / physiology.levels[rule.senses]  # this way round, no power can overflow into NaN
         held = 1.0 / (1.0 + (ratio if rule.power == 1.0 else ratio**rule.power))
     elif rule.touches != NONE:
-        held = float((traits.touching >> rule.touches) & 1)
+        held = float((physiology.touching >> rule.touches) & 1)
     else:
         return 1.0
     return 1.0 - held if rule.is_unless else held
 
 
-def grow(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def grow(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     return {"factor": H}
 
 
-@hot
+@non_allocating
 def _grow(effects: np.record, rule: np.record, H: float) -> None:
     effects.factor *= H
 
 
-def eat(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def eat(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     return {"factor": cells["level"] / (cells["level"] + rule["half"]), "medium": -rule["rate"] * cells["gain"]}
 
 
-@hot
+@non_allocating
 def _eat(effects: np.record, rule: np.record, H: float) -> None:
     effects.factor *= H  # its food is its condition
     effects.eats[rule.what] += rule.rate
 
 
-def make(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def make(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     if cells["is_inside"]:
         return {"inside": cells["activity"] * rule["rate"] * H}
     return {"medium": rule["rate"] * H * cells["size"]}
 
 
-@hot
+@non_allocating
 def _make(effects: np.record, rule: np.record, H: float) -> None:
     effects.makes[rule.what] += rule.rate * H
 
 
-def destroy(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def destroy(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     if cells["is_inside"]:
         return {"inside": -rule["rate"] * H * cells["level"]}
     return {"medium": -rule["rate"] * H * cells["level"] * cells["size"]}
 
 
-@hot
+@non_allocating
 def _destroy(effects: np.record, rule: np.record, H: float) -> None:
     effects.destroys[rule.what] += rule.rate * H
 
 
-def die(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def die(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     return {"hazard": rule["rate"] * H}
 
 
-@hot
+@non_allocating
 def _die(effects: np.record, rule: np.record, H: float) -> None:
     effects.dies[rule.number] = rule.rate * H
 
 
-def become(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def become(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     return {"hazard": rule["rate"] * H}
 
 
-@hot
+@non_allocating
 def _become(effects: np.record, rule: np.record, H: float) -> None:
     effects.becomes[rule.what] += rule.rate * H
 
 
-def mutate(cells: Cells, rule: Entry, H: Floats) -> Contribution:
+def mutate(cells: CellValues, rule: Entry, H: Floats) -> Contribution:
     return {"chance": rule["rate"] * H}
 
 
-@hot
+@non_allocating
 def _mutate(effects: np.record, rule: np.record, H: float) -> None:
     effects.mutates[rule.what] += rule.rate * H
 
 
-@hot
-def find_effects(effects: np.record, rules: Records, strain: np.int64, traits: np.record) -> None:
-    """On a living cell of this strain, with the levels and neighbours in its traits."""
+@non_allocating
+def find_effects(effects: np.record, rules: Records, strain: np.int64, physiology: np.record) -> None:
+    """On a living cell of this strain, with the levels and neighbours in its physiology."""
     effects.factor = 1.0
     for k in range(CHEMICALS):
         effects.eats[k] = effects.makes[k] = effects.destroys[k] = 0.0
@@ -134,7 +134,7 @@ def find_effects(effects: np.record, rules: Records, strain: np.int64, traits: n
         effects.dies[rule.number] = 0.0
         if rule.strain != NONE and rule.strain != strain:
             continue
-        H = _strength(rule, traits)
+        H = _strength(rule, physiology)
         if rule.does == GROW:
             _grow(effects, rule, H)
         elif rule.does == EAT:

@@ -6,16 +6,16 @@ import numpy as np
 
 from colonysim.engine.biology.draws import TURN, uniform
 from colonysim.engine.biology.growth import become_daughter, grow_to
-from colonysim.engine.mechanics.colony import Colony
 from colonysim.engine.mechanics.forces.walls import depth_in_walls
 from colonysim.engine.mechanics.neighbours import NO_ROOM, inherit_pairs, renumber_pairs
+from colonysim.engine.mechanics.rod_system import RodSystem
 from colonysim.engine.state import Dish, Integers, Records, State, resized
-from colonysim.support.jit import helper, hot
+from colonysim.support.jit import helper, non_allocating
 
 _DEEPEST_TURN = 0.5  # in radii: how far its turn at birth may take a cell into a wall
 
 
-@hot
+@non_allocating
 def _next_mother(cells: Records, slots: Integers, time: float) -> int:
     """Of these slots, that of the first cell whose division is due, or -1. At equal times the lowest id goes first."""
     found, first = -1, time
@@ -26,7 +26,7 @@ def _next_mother(cells: Records, slots: Integers, time: float) -> int:
     return found
 
 
-@hot
+@non_allocating
 def _allowed_turn(cell: np.record, turn: float, walls: Records, diameter: float) -> float:
     """A turn happens at once, so no force could stop it at a wall: it is halved until it fits."""
     for _ in range(8 if len(walls) else 0):
@@ -40,7 +40,7 @@ def _allowed_turn(cell: np.record, turn: float, walls: Records, diameter: float)
     return 0.0 if len(walls) else turn
 
 
-@hot
+@non_allocating
 def _divide(cells: Records, slot: int, free: int, born: int, time: float, dish: Dish) -> None:
     """The daughters take their mother's slot and the `free` one, and the ids `born` and `born + 1`."""
     strain = dish.strains[cells[slot].strain]
@@ -76,31 +76,33 @@ def _divide_all(cells: Records, count: int, born: int, time: float, dish: Dish) 
     return mothers[:done]
 
 
-@hot
+@non_allocating
 def _is_outside(cell: np.record, dish: Dish) -> bool:
     left, bottom, right, top = dish.bounds
     return cell.x < left or cell.x > right or cell.y < bottom or cell.y > top
 
 
 @helper
-def _wash_out(colony: Colony, count: int, pair_count: int, dish: Dish) -> tuple[int, int]:
+def _wash_out(system: RodSystem, count: int, pair_count: int, dish: Dish) -> tuple[int, int]:
     """Close the gaps left by cells beyond the bounds. Returns the numbers of cells and pairs that remain."""
     slots, kept = np.empty(count, np.int64), 0
     for i in range(count):
-        slots[i] = -1 if _is_outside(colony.cells[i], dish) else kept
+        slots[i] = -1 if _is_outside(system.cells[i], dish) else kept
         if 0 <= slots[i] < i:
-            colony.cells[kept], colony.bodies[kept].travel = colony.cells[i], colony.bodies[i].travel
+            system.cells[kept], system.bodies[kept].travel = system.cells[i], system.bodies[i].travel
         kept += slots[i] >= 0
-    return kept, renumber_pairs(colony.pairs, pair_count, slots) if kept < count else pair_count
+    return kept, renumber_pairs(system.pairs, pair_count, slots) if kept < count else pair_count
 
 
 @helper
-def turn_over(colony: Colony, count: int, pair_count: int, born: int, time: float, dish: Dish) -> tuple[int, int, int]:
+def turn_over(
+    system: RodSystem, count: int, pair_count: int, born: int, time: float, dish: Dish
+) -> tuple[int, int, int]:
     """Divide and wash out cells in place. Returns the cells, the pairs and the ids given out.
 
-    If the pairs are `NO_ROOM`, it may not have finished, and `settled` must.
+    If the pairs are `NO_ROOM`, it may not have finished, and `after_turnover` must.
     """
-    cells, rods, bodies = colony.cells, colony.rods, colony.bodies
+    cells, rods, bodies = system.cells, system.rods, system.bodies
     mothers = _divide_all(cells, count, born, time, dish)
     if len(mothers):
         sisters = np.full(count, -1)
@@ -111,16 +113,16 @@ def turn_over(colony: Colony, count: int, pair_count: int, born: int, time: floa
             bodies[slot].travel += 0.5 * dish.strains[cells[slot].strain].theta * rods[slot].half
             sisters[slot], bodies[sister].travel = sister, bodies[slot].travel
         count, born = count + len(mothers), born + 2 * len(mothers)
-        pair_count = NO_ROOM if pair_count == NO_ROOM else inherit_pairs(colony.pairs, pair_count, sisters)
+        pair_count = NO_ROOM if pair_count == NO_ROOM else inherit_pairs(system.pairs, pair_count, sisters)
     if pair_count == NO_ROOM or count == len(cells):
         return count, NO_ROOM, born
     if math.isfinite(dish.bounds[0]):
-        count, pair_count = _wash_out(colony, count, pair_count, dish)
+        count, pair_count = _wash_out(system, count, pair_count, dish)
     return count, pair_count, born
 
 
 @helper
-def settled(time: float, step: float, cells: Records, count: int, born: int, dish: Dish) -> State:
+def after_turnover(time: float, step: float, cells: Records, count: int, born: int, dish: Dish) -> State:
     """After every division that is due, and without the cells beyond the bounds. It uses up the array."""
     while True:
         divisions = len(_divide_all(cells, count, born, time, dish))

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.engine.mechanics.colony import Colony
 from colonysim.engine.mechanics.forces.cohesion import add_pulls
 from colonysim.engine.mechanics.forces.contact import add_loads
 from colonysim.engine.mechanics.forces.walls import add_wall_loads
-from colonysim.engine.mechanics.pace import pace_of
+from colonysim.engine.mechanics.rod_system import RodSystem
+from colonysim.engine.mechanics.solver_limits import limits_of
 from colonysim.engine.state import EULER, MOMENTUM, Dish, Physics, Records
-from colonysim.support.jit import hot
+from colonysim.support.jit import non_allocating
 
 _DAMPING = 1.0  # of Chebyshev's polynomial: strong, so that the kick of a birth dies within a few steps
 _MAX_STAGES = 200
@@ -30,7 +30,7 @@ _WELL_PRESSED = 1e-3  # a pressure over Y
 _RESERVE = 0.1  # of the average stiffness, added to each cell's for the contacts that it gains during a step
 
 
-class Loads(NamedTuple):
+class ForceTerms(NamedTuple):
     """What each force needs to know throughout one step."""
 
     near_count: int
@@ -45,17 +45,17 @@ class Stiffness(NamedTuple):
     mean: float
 
 
-@hot
+@non_allocating
 def longest_stable_step(method: int, stiffness: Stiffness) -> float:
     if method == EULER:
         return 1.0 / (2.0 * stiffness.largest)
     return _MAX_STAGES**2 / (1.1 * stiffness.largest)
 
 
-@hot
+@non_allocating
 def _lag(cells: Records, count: int, physics: Physics) -> float:
     """The longer it is, the longer the kick of a birth rings on. That matters where stiff cells are lightly pressed."""
-    modulus, pressure, most = physics.hertz / math.sqrt(physics.diameter), 0.0, pace_of(physics).lag
+    modulus, pressure, most = physics.hertz / math.sqrt(physics.diameter), 0.0, limits_of(physics).lag
     is_stiff = modulus > 1.001 * _USUAL_MODULUS
     for i in range(count if is_stiff or most > 1.0 else 0):
         pressure += cells[i].pressure / (count * physics.to_kilopascals)
@@ -65,7 +65,7 @@ def _lag(cells: Records, count: int, physics: Physics) -> float:
     return factor * min(max(share * _LONGEST_LAG, _SHORTEST_LAG), _LONGEST_LAG)
 
 
-@hot
+@non_allocating
 def _chebyshev_stages(step: float, stiffness: Stiffness) -> int:
     needed = step * (1.1 * stiffness.largest)  # under the bound: the rare step that is unstable is rejected
     stages = int(math.sqrt(needed / 2.0)) + 1
@@ -76,7 +76,7 @@ def _chebyshev_stages(step: float, stiffness: Stiffness) -> int:
         stages += 1
 
 
-@hot
+@non_allocating
 def _chebyshev(stages: int) -> tuple[float, float]:
     """w0 and w1 of the stability polynomial T(w0 + w1 z) / T(w0), stable down to z = -2 w0 / w1."""
     w0 = 1.0 + _DAMPING / (stages * stages)
@@ -84,7 +84,7 @@ def _chebyshev(stages: int) -> tuple[float, float]:
     return w0, math.sinh(angle) / (stages * math.tanh(stages * angle))
 
 
-@hot
+@non_allocating
 def _give_momentum(
     cells: Records, bodies: Records, count: int, stage: float, stiffness: Stiffness, damping: float
 ) -> None:
@@ -96,7 +96,7 @@ def _give_momentum(
         body.dx, body.dy, body.turn = stage * cell.vx, stage * cell.vy, stage * cell.spin
 
 
-@hot
+@non_allocating
 def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed: float, damping: float) -> None:
     """By `push` times its velocity plus `momentum` times its last move. See `equations.velocities`.
 
@@ -122,36 +122,36 @@ def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed
     rod.along = rod.across = rod.torque = 0.0
 
 
-@hot
-def _add_all_loads(colony: Colony, loads: Loads, dish: Dish, physics: Physics) -> None:
-    add_loads(colony.block, colony.rods, colony.near, loads.near_count, physics)
-    add_wall_loads(colony.rods, dish.walls, loads.at_walls, physics)
-    add_pulls(colony.rods, loads.pulls)
+@non_allocating
+def _add_all_loads(system: RodSystem, terms: ForceTerms, dish: Dish, physics: Physics) -> None:
+    add_loads(system.block, system.rods, system.near, terms.near_count, physics)
+    add_wall_loads(system.rods, dish.walls, terms.at_walls, physics)
+    add_pulls(system.rods, terms.pulls)
 
 
-@hot
+@non_allocating
 def take_step(
-    colony: Colony, count: int, loads: Loads, step: float, stiffness: Stiffness, dish: Dish, physics: Physics
+    system: RodSystem, count: int, terms: ForceTerms, step: float, stiffness: Stiffness, dish: Dish, physics: Physics
 ) -> int:
     """Move the rods, and return how many stages that took. The cells stay, in case the step is rejected.
 
     A rod's `press` is then that of the last stage. Momentum leaves contacts ringing, so it gives the later half's mean.
     """
-    rods, bodies, pace = colony.rods, colony.bodies, pace_of(physics)
+    rods, bodies, limits = system.rods, system.bodies, limits_of(physics)
     if physics.method == MOMENTUM:  # a cell's lag is stage² × stiffness / 2
-        lag = _lag(colony.cells, count, physics)
+        lag = _lag(system.cells, count, physics)
         stages = int(math.sqrt(step * (1.0 + _RESERVE) * stiffness.mean / (2.0 * lag))) + 1
         stage, early = step / stages, stages // 2
-        _give_momentum(colony.cells, bodies, count, stage, stiffness, pace.damping)
+        _give_momentum(system.cells, bodies, count, stage, stiffness, limits.damping)
         for number in range(stages):
             for i in range(count if number == early else 0):
                 rods[i].press = 0.0
-            _add_all_loads(colony, loads, dish, physics)
+            _add_all_loads(system, terms, dish, physics)
             for i in range(count):
                 momentum = bodies[i].momentum
                 if number == 0:  # half a push, as a leapfrog starts: a whole one would set stiff contacts ringing
                     momentum = 2.0 * momentum / (1.0 + momentum)
-                _move(rods[i], bodies[i], stage * (1.0 - momentum), momentum, stage, pace.damping)
+                _move(rods[i], bodies[i], stage * (1.0 - momentum), momentum, stage, limits.damping)
         for i in range(count):
             rods[i].press /= stages - early
         return stages
@@ -161,7 +161,7 @@ def take_step(
     older, old, push, momentum, elapsed = 1.0, w0, step * w1 / w0, 0.0, 0.0
     for number in range(stages):
         elapsed, is_last = momentum * elapsed + push, number == stages - 1
-        _add_all_loads(colony, loads, dish, physics)
+        _add_all_loads(system, terms, dish, physics)
         for i in range(count):
             _move(rods[i], bodies[i], push, momentum, elapsed, 0.0)
             rods[i].press *= is_last

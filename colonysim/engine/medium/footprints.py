@@ -6,7 +6,7 @@ import numpy as np
 
 from colonysim.engine.state import Floats, Records
 from colonysim.setup.squares import Squares
-from colonysim.support.jit import hot, kernel
+from colonysim.support.jit import kernel, non_allocating
 
 UNDER = 12  # squares under one cell, of which some are the same
 
@@ -22,7 +22,7 @@ def footprints_of(cells: Records, squares: Squares) -> Footprints:
     return Footprints(*_footprints(cells, *squares))
 
 
-@hot
+@non_allocating
 def _between(place: float, count: int) -> tuple[int, int, float]:
     """The two squares whose centres are around this place, and the second's weight. Beyond the last, it is on them."""
     place = min(max(place - 0.5, 0.0), count - 1.0)

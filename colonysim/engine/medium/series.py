@@ -10,7 +10,7 @@ import numpy as np
 
 from colonysim.engine.medium.span import Span, share_left
 from colonysim.engine.state import Floats
-from colonysim.support.jit import hot, kernel
+from colonysim.support.jit import kernel, non_allocating
 
 _SAMPLES = 1024  # enough for a `mixing` of 2,000, which takes about 300 terms
 
@@ -61,7 +61,7 @@ def _summed(
     return result
 
 
-@hot
+@non_allocating
 def _copy(origin: Floats, target: Floats, count: int) -> bool:
     """Returns whether any is not zero."""
     is_any = False
@@ -71,7 +71,7 @@ def _copy(origin: Floats, target: Floats, count: int) -> bool:
     return is_any
 
 
-@hot
+@non_allocating
 def _pass(
     new: Floats, old: Floats, source: Floats, first: int, last: int, stride: int, across: float, up: float, term: float
 ) -> None:
@@ -81,7 +81,7 @@ def _pass(
         new[k] = neighbours - new[k] + term * source[k]
 
 
-@hot
+@non_allocating
 def _mirror(values: Floats, first: int, last: int, bottom_and_top: Floats, left_and_right: Floats) -> None:
     """Fill the frame. Beyond a closed edge lies the same value, and beyond an open one its opposite."""
     rows, columns = left_and_right.shape[1], bottom_and_top.shape[1]

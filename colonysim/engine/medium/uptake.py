@@ -9,7 +9,7 @@ import numpy as np
 from colonysim.engine.medium.diffusion import Medium, roughly_left_of
 from colonysim.engine.medium.footprints import UNDER, Footprints
 from colonysim.engine.state import Floats
-from colonysim.support.jit import hot, kernel
+from colonysim.support.jit import kernel, non_allocating
 
 # The most that cells may plan to eat, of the food on a square and of all of it. Their daughters may be faster.
 _RATION, _TOTAL_RATION = 0.8, 0.5
@@ -48,8 +48,8 @@ def affordable(
     wanted = uptake(*footprints, appetites, field)
     shares: Floats | float = 1.0
     if _is_any_short(wanted, field):
-        felt = roughly_left_of(medium, wanted, beat)  # far less than is wanted, if food comes quickly
-        shares = _shares(*footprints, appetites, field, felt)
+        drawn_down = roughly_left_of(medium, wanted, beat)  # far less than is wanted, if food comes quickly
+        shares = _shares(*footprints, appetites, field, drawn_down)
     if medium.edges.is_open and medium.diffusion and held:
         return shares
     planned, most = (shares * appetites).sum(), _TOTAL_RATION * field.sum()
@@ -98,7 +98,7 @@ def _repay_debts(field: Floats, rounding: float) -> None:
                 reach *= 2
 
 
-@hot
+@non_allocating
 def _share_out(field: Floats, bottom: int, top: int, left: int, right: int, is_whole: bool) -> None:
     """If this block holds enough to pay its debts, all of its squares pay the same share of what they hold."""
     held = owed = 0.0

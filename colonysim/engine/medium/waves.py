@@ -12,10 +12,10 @@ import numpy as np
 
 from colonysim.engine.medium.span import Span, share_left
 from colonysim.engine.state import Floats, Integers
-from colonysim.support.jit import hot, kernel
+from colonysim.support.jit import kernel, non_allocating
 
 
-class _Axis(NamedTuple):
+class _Waves(NamedTuple):
     """Makhoul's cosine transform: a real Fourier transform of the values in another order, and a turn of each."""
 
     order: Integers
@@ -48,11 +48,11 @@ def _in_a_closed_box(span: Span, source: Floats) -> Floats:
 
 
 @functools.lru_cache(maxsize=16)
-def _axis(count: int) -> _Axis:
+def _axis(count: int) -> _Waves:
     order = np.concatenate([np.arange(0, count, 2), np.arange(1, count, 2)[::-1]])
     numbers = np.arange(count // 2 + 1)
     turns = np.exp(-0.5j * np.pi * numbers / count)
-    return _Axis(order, np.argsort(order), turns, np.column_stack([numbers, count - numbers]).ravel())
+    return _Waves(order, np.argsort(order), turns, np.column_stack([numbers, count - numbers]).ravel())
 
 
 def _shares(span: Span) -> Floats:
@@ -133,7 +133,7 @@ def _solved(factor: Floats, values: Floats) -> Floats:
     return values
 
 
-@hot
+@non_allocating
 def _dot(long: Floats, short: Floats) -> float:
     """In four sums, so that no addition waits for the one before."""
     a = b = c = d = 0.0

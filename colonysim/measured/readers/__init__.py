@@ -49,7 +49,7 @@ _KNOWN = {name for layout in _LAYOUTS for names in layout.values() for name in n
 _KNOWN |= trackmate_csv.KEYS | cycles.KEYS | curves.KEYS | {"first_image_number", "second_image_number"}
 _IN_FOLDERS = (".tif", ".tiff", ".png", ".npy", ".txt", ".csv", ".tsv", ".xml", ".mat")
 
-Files = dict[str, list[Path]]  # by kind
+Sources = dict[str, list[Path]]  # by kind
 
 
 def read(
@@ -108,8 +108,8 @@ def _kind(path: Path) -> str:
     return "xml" if text.lstrip().startswith("<") else "tracks" if track_table.matches(text) else "table"
 
 
-def _by_kind(paths: list[Path]) -> Files:
-    files: Files = {kind: [] for kind in ("image", "tracks", "xml", "table", "matlab", "jpeg")}
+def _by_kind(paths: list[Path]) -> Sources:
+    files: Sources = {kind: [] for kind in ("image", "tracks", "xml", "table", "matlab", "jpeg")}
     for path in paths:
         files[_kind(path)].append(path)
     return files
@@ -147,13 +147,13 @@ def _read_paths(paths: list[Path], reading: Reading) -> Recording:
     return _read_without_images(files, reading)
 
 
-def _movie(label: str, files: Files) -> masks.Movie:
+def _movie(label: str, files: Sources) -> masks.MaskFolder:
     if not files["image"] or len(files["tracks"]) > 1:
         raise ValueError(f"{label or 'One movie'} must have masks, and at most one Cell Tracking Challenge table.")
-    return masks.Movie(label, files["image"], files["tracks"][0] if files["tracks"] else None)
+    return masks.MaskFolder(label, files["image"], files["tracks"][0] if files["tracks"] else None)
 
 
-def _read_without_images(files: Files, reading: Reading) -> Recording:
+def _read_without_images(files: Sources, reading: Reading) -> Recording:
     for kind, reader in (("xml", trackmate_xml), ("matlab", supersegger)):
         if len(files[kind]) > 1:
             raise ValueError(f"{files[kind][0].name} and {files[kind][1].name} are not parts of one movie. Give one.")

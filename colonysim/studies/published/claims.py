@@ -8,7 +8,7 @@ import numpy as np
 
 from colonysim.measured.cycles import counted_doubling_time, model_cycles, model_doubling_time
 from colonysim.reference import real_curves
-from colonysim.studies.published.printed import DATASETS, FRICTION, MASS, NOISE, Row, Setting, Study, case
+from colonysim.studies.published.printed import DATASETS, FRICTION, MASS, NOISE, PrintedRow, Setting, Study, case
 from colonysim.studies.published.results import Estimate, Results, read_at
 
 AREA, EARLY_AREA, REAL_AREA = (
@@ -28,7 +28,7 @@ class Claim(NamedTuple):
         return "reproduced" if all(self.checks) else "partly" if any(self.checks) else "not reproduced"
 
 
-def _rising(text: str, what: str, rows: list[Row], read: Callable[[Setting], Estimate]) -> Claim:
+def _rising(text: str, what: str, rows: list[PrintedRow], read: Callable[[Setting], Estimate]) -> Claim:
     values = [read(row.setting) for row in rows]
     evidence = "; ".join(f"{value} at {row.label}" for row, value in zip(rows, values, strict=True))
     return Claim(text, f"{what}: {evidence}", [later.exceeds(earlier) for earlier, later in pairwise(values)])

@@ -17,7 +17,7 @@ class Setting(NamedTuple):
         return Parameters.preset(self.preset, kappa=kappa, **{name: getattr(self, name) for name in SLIDERS})
 
 
-class Row(NamedTuple):
+class PrintedRow(NamedTuple):
     label: str
     setting: Setting
     bend: tuple[float, float, float]  # 1 - d2 over the paper's runs: of its mean, minimum and maximum d2
@@ -27,7 +27,7 @@ class Study(NamedTuple):
     title: str
     figure: int
     table: int
-    rows: list[Row]
+    rows: list[PrintedRow]
     paper_runs: int = 10
     real_d2: tuple[float, float, float] | None = None  # mean, minimum, maximum
 
@@ -36,8 +36,8 @@ def case(preset: str, number: int) -> Setting:
     return Setting(preset, *PRESETS[preset].cases[number - 1])
 
 
-def _cases(preset: str, *bends: tuple[float, float, float]) -> list[Row]:
-    return [Row(f"case {number}", case(preset, number), bend) for number, bend in enumerate(bends, 1)]
+def _cases(preset: str, *bends: tuple[float, float, float]) -> list[PrintedRow]:
+    return [PrintedRow(f"case {number}", case(preset, number), bend) for number, bend in enumerate(bends, 1)]
 
 
 FINAL_TIMES = {"dataset1": 280, "dataset2": 500, "dataset3": 400}
@@ -48,11 +48,11 @@ FRICTION = Study(
     9,
     2,
     [
-        Row("A = 1", Setting(), _SYMMETRIC),
-        Row("A = 0.8", Setting(A=0.8), (3.626e-9, 1.246e-8, 4.517e-12)),
-        Row("A = 0.6", Setting(A=0.6), (2.869e-10, 1.230e-9, 3.42e-13)),
-        Row("A = 0.4", Setting(A=0.4), (6.701e-11, 3.449e-10, 8.1e-14)),
-        Row("A = 0.2", Setting(A=0.2), (3.735e-11, 1.761e-10, 7.64e-13)),
+        PrintedRow("A = 1", Setting(), _SYMMETRIC),
+        PrintedRow("A = 0.8", Setting(A=0.8), (3.626e-9, 1.246e-8, 4.517e-12)),
+        PrintedRow("A = 0.6", Setting(A=0.6), (2.869e-10, 1.230e-9, 3.42e-13)),
+        PrintedRow("A = 0.4", Setting(A=0.4), (6.701e-11, 3.449e-10, 8.1e-14)),
+        PrintedRow("A = 0.2", Setting(A=0.2), (3.735e-11, 1.761e-10, 7.64e-13)),
     ],
 )
 MASS = Study(
@@ -60,11 +60,11 @@ MASS = Study(
     11,
     3,
     [
-        Row("α = 0.5", Setting(), _SYMMETRIC),
-        Row("α = 0.6", Setting(alpha=0.6), (1.484e-5, 8.350e-5, 2.459e-8)),
-        Row("α = 0.75", Setting(alpha=0.75), (1.068e-2, 6.669e-2, 9.302e-6)),
-        Row("α = 0.9", Setting(alpha=0.9), (4.239e-2, 1.713e-1, 8.593e-3)),
-        Row("α = 0.9, T_α = 12", Setting(alpha=0.9, t_alpha=12), (1.323e-2, 8.725e-2, 5.339e-6)),
+        PrintedRow("α = 0.5", Setting(), _SYMMETRIC),
+        PrintedRow("α = 0.6", Setting(alpha=0.6), (1.484e-5, 8.350e-5, 2.459e-8)),
+        PrintedRow("α = 0.75", Setting(alpha=0.75), (1.068e-2, 6.669e-2, 9.302e-6)),
+        PrintedRow("α = 0.9", Setting(alpha=0.9), (4.239e-2, 1.713e-1, 8.593e-3)),
+        PrintedRow("α = 0.9, T_α = 12", Setting(alpha=0.9, t_alpha=12), (1.323e-2, 8.725e-2, 5.339e-6)),
     ],
 )
 NOISE = Study(
@@ -72,9 +72,9 @@ NOISE = Study(
     12,
     4,
     [
-        Row("Θ = 1e-5", Setting(), _SYMMETRIC),
-        Row("Θ = 1e-3", Setting(theta=1e-3), (9.127e-4, 4.088e-3, 2.703e-7)),
-        Row("Θ = 0.1", Setting(theta=0.1), (4.637e-2, 1.353e-1, 9.370e-3)),
+        PrintedRow("Θ = 1e-5", Setting(), _SYMMETRIC),
+        PrintedRow("Θ = 1e-3", Setting(theta=1e-3), (9.127e-4, 4.088e-3, 2.703e-7)),
+        PrintedRow("Θ = 0.1", Setting(theta=0.1), (4.637e-2, 1.353e-1, 9.370e-3)),
     ],
 )
 DATASETS = {

@@ -18,7 +18,7 @@ from colonysim.runs.observer import Observer
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import PRESETS, QUANTITIES
 from colonysim.studies.published.claims import AREA, claims
-from colonysim.studies.published.printed import DATASETS, FINAL_TIMES, PICTURES, STUDIES, Row, Setting, Study
+from colonysim.studies.published.printed import DATASETS, FINAL_TIMES, PICTURES, STUDIES, PrintedRow, Setting, Study
 from colonysim.studies.published.results import BEND_RUNS_PER_SEED, UNIFORM_ROD, Results
 from colonysim.support.checks import checked_integer
 from colonysim.support.files import make_folder, replacing, room_for_report, write_text
@@ -26,7 +26,7 @@ from colonysim.support.pool import Pool, Progress
 from colonysim.support.version import __version__
 
 
-def _d2_row(results: Results, study: Study, row: Row) -> dict[str, Any]:
+def _d2_row(results: Results, study: Study, row: PrintedRow) -> dict[str, Any]:
     ours = results.bends[row.setting, 1.0]
     low, high = results.likely_means(row.setting, study.paper_runs)
     rod_low, rod_high = results.likely_means(row.setting, study.paper_runs, UNIFORM_ROD)
@@ -44,7 +44,7 @@ def _d2_row(results: Results, study: Study, row: Row) -> dict[str, Any]:
     }
 
 
-def _colonies(time: float, rows: list[Row]) -> Figure:
+def _colonies(time: float, rows: list[PrintedRow]) -> Figure:
     stills = []
     for row in rows:
         trajectory = Trajectory(Experiment(row.setting.parameters()))

@@ -12,7 +12,7 @@ from colonysim.studies.distance import cell_area
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.data_form import DataForm, in_page_words
 from colonysim.ui.tabs.data_loaded import NOTHING_LOADED, LoadedData, at_touching_sizes, read_files, real_example
-from colonysim.ui.tabs.data_results import Result, Results, calibration_of
+from colonysim.ui.tabs.data_results import DataResults, Result, calibration_of
 from colonysim.ui.tabs.measured import MeasuredColony, MeasuredPane, average_at_touching_sizes
 from colonysim.ui.tabs.uploads import Upload
 from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
@@ -38,7 +38,7 @@ class Data:
         self._loaded_form: DataForm | None = None  # the example has none
         self._form: DataForm | None = None  # of the files that are being read, or else of those that are loaded
         self._error = ""
-        self._results = Results()
+        self._results = DataResults()
         self._chosen: str | None = None  # the name of the measured colony on show
         self._colony: MeasuredColony | None = None
         self._lines: list[Line] = []
@@ -253,7 +253,7 @@ class Data:
             self._use_form(form)
             if self._loaded_form:
                 self._loaded_form.upload.discard()
-            self._loaded_form, self._results, self._chosen = form, Results(), None
+            self._loaded_form, self._results, self._chosen = form, DataResults(), None
         if form:
             form.accept(loaded.recording)
         self._error = ""

@@ -64,7 +64,7 @@ def calibration_of(recording: Recording, arguments: dict[str, Any], options: dic
     return Result.of(calibration.to_dict(), [headline, *calibration.notes], options, in_base64(calibration.plot))
 
 
-class Results:
+class DataResults:
     """All that was computed from one set of files. A new result replaces no earlier one."""
 
     def __init__(self) -> None:

@@ -28,7 +28,7 @@ _RUN_HEADER_BYTES, _RUN_MARGIN = 20_000, 1.1  # the margin is for the sampling o
 _GIF_STILL_BYTES, _MP4_STILL_BYTES = 80_000, 40_000  # nearly twice those of a trap full of moving cells
 
 
-class Estimate(NamedTuple):
+class SizeEstimate(NamedTuple):
     """In bytes. The two differ where the rest of the run is unknown, or where the file may compress."""
 
     least: float
@@ -44,23 +44,23 @@ class Estimate(NamedTuple):
         return f"{number if most.endswith(unit) else least} to {most}"
 
 
-def estimates(tab_state: TabState) -> dict[str, Estimate]:
+def estimates(tab_state: TabState) -> dict[str, SizeEstimate]:
     """By download, for those that can be large."""
     time, most_cells = tab_state.moment.time, tab_state.cell_limit
     stills = stills_in_movie(tab_state.playback.experiment, tab_state.playback.spacing, tab_state.end)
     return {
         "tracks.csv": _tracks(tab_state.playback, time, most_cells),
         "player.html": _player(tab_state.playbacks, tab_state.end, most_cells),
-        "movie.gif": Estimate(0, stills * _GIF_STILL_BYTES),
-        "movie.mp4": Estimate(0, stills * _MP4_STILL_BYTES),
+        "movie.gif": SizeEstimate(0, stills * _GIF_STILL_BYTES),
+        "movie.mp4": SizeEstimate(0, stills * _MP4_STILL_BYTES),
         "run.colony": _run(tab_state.playback, time, most_cells),
     }
 
 
-def _tracks(playback: Playback, time: float, most_cells: int) -> Estimate:
+def _tracks(playback: Playback, time: float, most_cells: int) -> SizeEstimate:
     fewest, most = _cells_in_frames(playback, time, playback.spacing, most_cells)
     row = _row_bytes(playback.frame_before(time), len(playback.experiment.scene.chemicals))
-    return Estimate(fewest * row, most * row)
+    return SizeEstimate(fewest * row, most * row)
 
 
 def _row_bytes(frame: State, chemicals: int) -> float:
@@ -68,11 +68,11 @@ def _row_bytes(frame: State, chemicals: int) -> float:
     cells = frame.cells[:: len(frame.cells) // _SAMPLES + 1]
     numbers = cells["activity"].tolist()
     if frame.life is not None:
-        numbers += frame.life.traits["levels"][cells["row"], :chemicals].ravel().tolist()
+        numbers += frame.life.physiology["levels"][cells["row"], :chemicals].ravel().tolist()
     return _ROW_BYTES + sum(len(repr(number)) + 1 for number in numbers) / max(len(cells), 1)
 
 
-def _player(playbacks: list[Playback], end: float, most_cells: int) -> Estimate:
+def _player(playbacks: list[Playback], end: float, most_cells: int) -> SizeEstimate:
     step, cells, keyframes = replay_step(playbacks), np.zeros(2), np.zeros(2)  # the least and the most of each
     for playback in {playback.key: playback for playback in playbacks}.values():  # equal colonies are stored once
         cell_bytes = _PLAYER_LIVING_CELL_BYTES if playback.experiment.is_living else _PLAYER_CELL_BYTES
@@ -86,10 +86,10 @@ def _player(playbacks: list[Playback], end: float, most_cells: int) -> Estimate:
         least, most = 3 * least, 3 * most
     elif is_fine_at_least:
         most = max(most, 3 * least + FINE_CELLS * _PLAYER_LIVING_CELL_BYTES)
-    return Estimate(_PLAYER_BYTES + least, _PLAYER_BYTES + most)
+    return SizeEstimate(_PLAYER_BYTES + least, _PLAYER_BYTES + most)
 
 
-def _run(playback: Playback, time: float, most_cells: int) -> Estimate:
+def _run(playback: Playback, time: float, most_cells: int) -> SizeEstimate:
     """Its states as they are in memory. The file may hold fewer of them, and may be compressed."""
     frame, cells = playback.frame_before(time), _cells_in_frames(playback, time, playback.spacing, most_cells)[1]
     last_cells, cell_bytes = _cells_at(playback, time, most_cells)[1], frame.cells.itemsize
@@ -98,12 +98,12 @@ def _run(playback: Playback, time: float, most_cells: int) -> Estimate:
     else:
         scene = playback.experiment.scene
         medium = 8 * len(in_medium(scene.chemicals)) * squares_of(scene).rows * squares_of(scene).columns
-        cell_bytes += frame.life.traits.itemsize
+        cell_bytes += frame.life.physiology.itemsize
         every_frame = cell_bytes * (cells + last_cells) + medium * (time / playback.spacing + 2)
         never_thinned = 3 * (cell_bytes * last_cells + medium)  # the first state and the last two
         shares = 2 if playback.older_until > 0 else 1  # an older engine's states are kept besides
         size = min(every_frame, shares * max(LIVING_BYTES, never_thinned))
-    return Estimate(0, _RUN_HEADER_BYTES + _RUN_MARGIN * size)
+    return SizeEstimate(0, _RUN_HEADER_BYTES + _RUN_MARGIN * size)
 
 
 def _cells_in_frames(playback: Playback, end: float, step: float, most_cells: int) -> tuple[float, float]:

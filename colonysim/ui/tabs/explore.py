@@ -5,7 +5,7 @@ import functools
 import itertools
 from typing import Any
 
-from colonysim.pictures.captions import scene_label, setting
+from colonysim.pictures.captions import scene_label, sliders_in_words
 from colonysim.pictures.look import Look
 from colonysim.setup.scene import is_lone
 from colonysim.support.checks import checked_integer, unknown
@@ -174,6 +174,6 @@ class Map:
             "across": list(across.values()),
             "up": list(up.values()),
             "labels": [f"{x} · {y}" for y, x in itertools.product(up.values(), across.values())],
-            "caption": f"Model: {where}{stop}, at one scale · {setting(fixed)} · seed {experiment.seed}",
+            "caption": f"Model: {where}{stop}, at one scale · {sliders_in_words(fixed)} · seed {experiment.seed}",
         }
         self._jobs.start("map", "Growing the map", work)

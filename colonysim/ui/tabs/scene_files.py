@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from colonysim.engine.biology.hand import first_state
+from colonysim.engine.biology.apply_events import first_state
 from colonysim.pictures.captions import counted_events
 from colonysim.setup.events import Event, check_founders
 from colonysim.setup.experiment import Experiment

@@ -32,7 +32,7 @@ log = logging.getLogger("colonysim")
 
 
 @dataclass(eq=False)
-class _Task:
+class _WorkerTask:
     owner: object
     call: tuple[Any, ...]  # the function and its arguments
     seconds: float  # its limit
@@ -52,8 +52,8 @@ class Workers:
     def __init__(self, count: int, initializer: Callable[[], Any] | None = None) -> None:
         self.count, self._initializer = count, initializer
         self._pool: Any = None  # started on demand, and ended when idle
-        self._waiting: list[_Task] = []
-        self._running: list[_Task] = []
+        self._waiting: list[_WorkerTask] = []
+        self._running: list[_WorkerTask] = []
         self._served: dict[object, float] = {}  # by owner, when one of their tasks last started
         self._last_used = 0.0
         self._lock = threading.RLock()
@@ -71,7 +71,7 @@ class Workers:
 
     def submit(self, owner: object, seconds: float, on_spent: Callable[[float], None], *call: Any) -> Future[Any]:
         """After `seconds` of running, the task is killed and fails with `TimeoutError`. Cancelling kills it too."""
-        task = _Task(owner, call, seconds, on_spent)
+        task = _WorkerTask(owner, call, seconds, on_spent)
         with self._lock:
             self._waiting.append(task)
             self._dispatch()

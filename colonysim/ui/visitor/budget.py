@@ -24,7 +24,7 @@ _IDLE_SECONDS = 10
 _SHARING_SECONDS = 0.25
 
 
-class Claim:
+class MemoryClaim:
     """What one visit holds and needs."""
 
     def __init__(self) -> None:
@@ -57,14 +57,14 @@ class Budget:
 
     def __init__(self, room: float = math.inf) -> None:
         self.room = room
-        self._claims: dict[Claim, None] = {}  # in order of arrival
+        self._claims: dict[MemoryClaim, None] = {}  # in order of arrival
         self._kept: WeakValueDictionary[tuple[int, int], object] = WeakValueDictionary()  # by id and size
         self._shared_at = -math.inf
         self._lock = threading.Lock()
 
     def renew(
         self,
-        claim: Claim,
+        claim: MemoryClaim,
         sender: KeyframeSender,
         on_show: Iterable[Playback],
         playbacks: Iterable[Playback],
@@ -87,7 +87,7 @@ class Budget:
                 self._share_out(now)
             claim.is_granted |= is_small
 
-    def leave(self, claim: Claim) -> None:
+    def leave(self, claim: MemoryClaim) -> None:
         with self._lock:
             self._claims.pop(claim, None)
             claim.sender, claim.on_show, claim.playbacks = KeyframeSender(), set(), set()

@@ -47,7 +47,7 @@ def read_step(stored: Any) -> Step | None:
     return Step(name, tabs)
 
 
-class _Tab(NamedTuple):
+class _NotedTab(NamedTuple):
     """One tab at one instant."""
 
     content: TabContent
@@ -66,7 +66,7 @@ class Steps:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._name, self._on_show = "", ""
-        self._tabs: dict[str, _Tab] = {}  # as last noted
+        self._tabs: dict[str, _NotedTab] = {}  # as last noted
         self._left: list[dict[str, Any]] = []  # since the last packet
         self._remembered: dict[str, dict[str, TabContent]] = {}  # by a step's name, and then by link
         self.size_in_bytes = 0  # of that, when the present step began
@@ -102,16 +102,16 @@ class Steps:
         self._keep(tabs)
         return has_changed
 
-    def _tabs_now(self) -> dict[str, _Tab]:
+    def _tabs_now(self) -> dict[str, _NotedTab]:
         workspace, tabs = self._workspace, {}
         for name, tab_state in workspace.tab_states.items():
             noted = self._tabs.get(name)
             link = noted.link if noted and noted.content is tab_state.content else make_link(tab_state.content, name)
             look = workspace.look if name == workspace.tab else workspace.looks_left.get(name, Look())
-            tabs[name] = _Tab(tab_state.content, link, tab_state.moment, look)
+            tabs[name] = _NotedTab(tab_state.content, link, tab_state.moment, look)
         return tabs
 
-    def _keep(self, tabs: dict[str, _Tab]) -> None:
+    def _keep(self, tabs: dict[str, _NotedTab]) -> None:
         self._tabs, self._on_show = tabs, self._workspace.tab
         is_new = self._remembered.pop(self._name, None) is None  # so that it is the last to be forgotten
         self._remembered[self._name] = {tab.link: tab.content for tab in tabs.values()}
@@ -135,7 +135,7 @@ def _weight(steps: list[tuple[str, TabContent]]) -> int:
     return sum(_BYTES_A_CONTENT + _BYTES_A_CHARACTER * len(link) for link, _ in steps) + _BYTES_A_NUMBER * numbers
 
 
-def _are_alike(ours: dict[str, _Tab], theirs: dict[str, _Tab]) -> bool:
+def _are_alike(ours: dict[str, _NotedTab], theirs: dict[str, _NotedTab]) -> bool:
     """Whether only clocks, looks, and which colony has the sliders, tell them apart."""
     if ours.keys() != theirs.keys():
         return False

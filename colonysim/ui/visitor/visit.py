@@ -25,7 +25,7 @@ from colonysim.ui.tabs.gallery import Gallery
 from colonysim.ui.tabs.learn import Learn
 from colonysim.ui.transport.jobs import Jobs, plain_words
 from colonysim.ui.visitor.actions import Actions, action
-from colonysim.ui.visitor.budget import VISIT_BYTES, Budget, Claim
+from colonysim.ui.visitor.budget import VISIT_BYTES, Budget, MemoryClaim
 from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.link import read_view
 from colonysim.ui.visitor.navigation import Navigation
@@ -60,7 +60,7 @@ class Visit:
         self._halted = False
         self._gesture: list[Any] = []  # the action and control of a drag or run of keys that has changed something
         self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the sender last rested; on these colonies
-        self._budget, self._claim = budget or Budget(), Claim()
+        self._budget, self._claim = budget or Budget(), MemoryClaim()
         self._waiting_since: float | None = None  # for memory, and with no keyframe from another's computing
         self._is_closed = False
 

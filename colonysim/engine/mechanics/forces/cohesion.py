@@ -24,12 +24,12 @@ from colonysim.engine.mechanics.forces.contact import (
 from colonysim.engine.mechanics.forces.walls import crosses, is_within
 from colonysim.engine.mechanics.neighbours import bin_points, boxes_within
 from colonysim.engine.state import PULL, ROD, WALL, Floats, Physics, Records
-from colonysim.support.jit import helper, hot
+from colonysim.support.jit import helper, non_allocating
 
 REACH = 5.0  # in diameters, beyond touching
 
 
-@hot
+@non_allocating
 def _points(block: Floats, k: int, point: int, is_of_i: np.bool_) -> tuple[float, float, float]:
     """An end (±1) or the centre of one rod, and the other's nearest point: along i, along j, and the owner's half."""
     if is_of_i:
@@ -40,7 +40,7 @@ def _points(block: Floats, k: int, point: int, is_of_i: np.bool_) -> tuple[float
     return clamp(block[U + k] + t * block[COS + k], block[HALF_I + k]), t, block[HALF_J + k]
 
 
-@hot
+@non_allocating
 def _add_term(block: Floats, k: int, points: tuple[float, float, float], diameter: float, scale: float) -> None:
     """Draw the two points together."""
     s, t, half = points
@@ -54,7 +54,7 @@ def _add_term(block: Floats, k: int, points: tuple[float, float, float], diamete
     block[TORQUE_I + k] += s * pull * wy
 
 
-@hot
+@non_allocating
 def _attract(block: Floats, count: int, diameter: float, scale: float) -> None:
     """Each pair's six terms, summed: the force on rod i in its own frame, and its torque about that rod's centre.
 
@@ -69,7 +69,7 @@ def _attract(block: Floats, count: int, diameter: float, scale: float) -> None:
             _add_term(block, k, _points(block, k, point, np.bool_(False)), diameter, scale)
 
 
-@hot
+@non_allocating
 def _is_any_between(i: np.record, s: float, j: np.record, t: float, walls: Records) -> bool:
     found = False
     for k in range(len(walls)):
@@ -77,7 +77,7 @@ def _is_any_between(i: np.record, s: float, j: np.record, t: float, walls: Recor
     return found
 
 
-@hot
+@non_allocating
 def _attract_among_walls(
     block: Floats, k: int, i: np.record, j: np.record, walls: Records, diameter: float, scale: float
 ) -> None:
@@ -89,14 +89,14 @@ def _attract_among_walls(
             _add_term(block, k, points, diameter, scale)
 
 
-@hot
+@non_allocating
 def _side_of(rod: np.record, wall: np.record) -> int:
     """1 or -1 if all of the rod is on that side of the wall's line, and otherwise 0."""
     middle = (rod.y - wall.y) * wall.px - (rod.x - wall.x) * wall.py
     return 0 if abs(middle) <= rod.half * abs(rod.py * wall.px - rod.px * wall.py) else 1 if middle > 0.0 else -1
 
 
-@hot
+@non_allocating
 def _sum_pairs(
     block: Floats, rods: Records, pairs: Records, pulls: Records, walls: Records, near: Records, physics: Physics
 ) -> None:
@@ -151,7 +151,7 @@ def find_pulls(block: Floats, rods: Records, count: int, walls: Records, physics
     return pulls
 
 
-@hot
+@non_allocating
 def add_pulls(rods: Records, pulls: Records) -> None:
     """They are held in the dish's frame, so they still sum to zero as the rods turn."""
     for i in range(len(pulls)):

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from colonysim.engine.state import EULER, Floats, Physics, Records
-from colonysim.support.jit import helper, hot
+from colonysim.support.jit import helper, non_allocating
 
 BLOCK = 128
 _ROW = BLOCK + 8  # padded, so that rows do not share cache sets
@@ -28,31 +28,31 @@ def new_block() -> Floats:
     return np.zeros(SPAN + _ROW)
 
 
-@hot
+@non_allocating
 def _larger(a: float, b: float) -> float:
     return a if a > b else b
 
 
-@hot
+@non_allocating
 def clamp(value: float, limit: float) -> float:
     value = value if value < limit else limit
     return value if value > -limit else -limit
 
 
-@hot
+@non_allocating
 def hertz_force(overlap: float, hertz: float) -> float:
     """`Y √d0 h^1.5 / ζ`, and nothing without an overlap."""
     depth = _larger(overlap, 0.0)
     return hertz * depth * math.sqrt(depth)
 
 
-@hot
+@non_allocating
 def hertz_stiffness(overlap: float, hertz: float) -> float:
     """The slope of `hertz_force`."""
     return 1.5 * hertz * math.sqrt(overlap)
 
 
-@hot
+@non_allocating
 def response(body: np.record, along: float, across: float, torque: float, rocking: float) -> float:
     """How fast a contact opens under a unit force on this body."""
     arm = torque - body.offset * across
@@ -63,7 +63,7 @@ def response(body: np.record, along: float, across: float, torque: float, rockin
     )
 
 
-@hot
+@non_allocating
 def smoothing(physics: Physics) -> float:
     """The tilt, as a share of their overlap, over which parallel rods move their contact to an end.
 
@@ -72,7 +72,7 @@ def smoothing(physics: Physics) -> float:
     return 0.0 if physics.method == EULER else min(0.5, 5.0 * math.sqrt(physics.tolerance))
 
 
-@hot
+@non_allocating
 def gather(block: Floats, rods: Records, pairs: Records, start: int, count: int) -> None:
     """Fill the block's first rows: each rod j as its rod i sees it."""
     for k in range(count):
@@ -87,7 +87,7 @@ def gather(block: Floats, rods: Records, pairs: Records, start: int, count: int)
         block[HALF_J + k] = half_j
 
 
-@hot
+@non_allocating
 def _aim(block: Floats, count: int, diameter: float, softness: float) -> None:
     """A first point on rod i: from the middle of j's shadow on it, towards where their lines meet."""
     for k in range(count):
@@ -101,7 +101,7 @@ def _aim(block: Floats, count: int, diameter: float, softness: float) -> None:
         block[SPAN + k] = span if abs(tilt) < 2.0 * blur else 0.0
 
 
-@hot
+@non_allocating
 def _project(block: Floats, count: int) -> None:
     """The closest points: project that point on rod j, and back."""
     for k in range(count):
@@ -113,7 +113,7 @@ def _project(block: Floats, count: int) -> None:
         block[_DISTANCE + k] = math.sqrt(wx * wx + wy * wy)
 
 
-@hot
+@non_allocating
 def _push(block: Floats, count: int, diameter: float, hertz: float, unit: np.bool_) -> None:
     for k in range(count):
         s, t, cos, sin, distance = block[_S + k], block[_T + k], block[COS + k], block[SIN + k], block[_DISTANCE + k]
@@ -127,7 +127,7 @@ def _push(block: Floats, count: int, diameter: float, hertz: float, unit: np.boo
         block[ALONG_J + k], block[ACROSS_J + k], block[TORQUE_J + k] = -fx * cos - fy * sin, across_j, t * across_j
 
 
-@hot
+@non_allocating
 def resolve(
     block: Floats, rods: Records, pairs: Records, start: int, count: int, physics: Physics, unit: np.bool_
 ) -> None:
@@ -143,7 +143,7 @@ def resolve(
     _push(block, lanes, physics.diameter, physics.hertz, unit)
 
 
-@hot
+@non_allocating
 def add_loads(block: Floats, rods: Records, pairs: Records, pair_count: int, physics: Physics) -> None:
     """Add `Y √d0 h^1.5 / ζ` and its torque about the geometric centre to both rods of each pair."""
     for start in range(0, pair_count, BLOCK):

@@ -11,7 +11,7 @@ import pandas as pd
 from colonysim.measured.readers.assembly import Image, assemble
 from colonysim.measured.readers.formats import track_table
 from colonysim.measured.readers.images.cells import Found, find_cells, typical
-from colonysim.measured.readers.images.movies import Shot, find_shots
+from colonysim.measured.readers.images.movies import MaskFrame, find_shots
 from colonysim.measured.readers.images.regions import NotAMask, labels_in
 from colonysim.measured.readers.images.stacks import Stack, opened, reading_of
 from colonysim.measured.readers.options import Reading
@@ -26,7 +26,7 @@ _BACKDROP_PIXELS = 900
 _LENGTHS = ("x", "y", "length", "width", "spread", "right", "bottom")
 
 
-class Movie(NamedTuple):
+class MaskFolder(NamedTuple):
     """The files that were given together, or those of one folder."""
 
     folder: str
@@ -34,14 +34,17 @@ class Movie(NamedTuple):
     tracks: Path | None
 
 
-def read(movies: list[Movie], reading: Reading) -> Recording:
-    shots: dict[tuple[str, float], Shot] = {}  # by field and frame
+def read(movies: list[MaskFolder], reading: Reading) -> Recording:
+    mask_frames: dict[tuple[str, float], MaskFrame] = {}  # by field and frame
     parts, sources, tally, count = [], [], Counter[str](), 0
     for folder, images, tracks in movies:
-        own = [shot._replace(field=f"{folder} {shot.field}".strip()) for shot in find_shots(images, reading)]
-        if len(fields := list(dict.fromkeys(shot.field for shot in own))) > 1 and len(movies) == 1:
+        own = [
+            mask_frame._replace(field=f"{folder} {mask_frame.field}".strip())
+            for mask_frame in find_shots(images, reading)
+        ]
+        if len(fields := list(dict.fromkeys(mask_frame.field for mask_frame in own))) > 1 and len(movies) == 1:
             chosen = reading.selected("position", fields)
-            own = [shot for shot in own if shot.field == chosen] or own
+            own = [mask_frame for mask_frame in own if mask_frame.field == chosen] or own
         spots = _read_shots(own, tally, reading)
         if tracks is not None and spots["field"].nunique() > 1:
             raise ValueError(
@@ -50,7 +53,10 @@ def read(movies: list[Movie], reading: Reading) -> Recording:
         previous = np.full(len(spots), -1) if tracks is None else track_table.predecessors(tracks, spots)
         parts.append(spots.assign(previous=np.where(previous >= 0, previous + count, -1), tracker_id=spots["label"]))
         sources.append(own[0].path.name)
-        shots, count = shots | {(shot.field, shot.frame): shot for shot in own}, count + len(spots)
+        mask_frames, count = (
+            mask_frames | {(mask_frame.field, mask_frame.frame): mask_frame for mask_frame in own},
+            count + len(spots),
+        )
     # Units come last, so that nobody is asked for the pixel size of images that are then refused.
     parts = [_in_units(part, source, reading) for part, source in zip(parts, sources, strict=True)]
     spots = pd.concat(parts, ignore_index=True)
@@ -62,29 +68,33 @@ def read(movies: list[Movie], reading: Reading) -> Recording:
     for field, frame in pictured_frames(recording.cells):
         name = field or spots["field"].iloc[0]
         recording.backdrops[field, frame] = _backdrop(
-            shots[name, frame], spots[(spots["field"] == name) & (spots["frame"] == frame)]
+            mask_frames[name, frame], spots[(spots["field"] == name) & (spots["frame"] == frame)]
         )
     return recording
 
 
-def _read_shots(shots: list[Shot], tally: Counter[str], reading: Reading) -> pd.DataFrame:
+def _read_shots(mask_frames: list[MaskFrame], tally: Counter[str], reading: Reading) -> pd.DataFrame:
     """The cells in pixels. `pixel` and `time` are what the files say, or NaN."""
-    frames, source, count = [], shots[0].path.name, 0
-    for path, own in itertools.groupby(shots, lambda shot: shot.path):
+    frames, source, count = [], mask_frames[0].path.name, 0
+    for path, own in itertools.groupby(mask_frames, lambda mask_frame: mask_frame.path):
         with opened(path) as stack:
             pixel = _own_pixel_size(stack, source, reading)
-            for shot in own:
-                found = _cells_in(stack, shot)
+            for mask_frame in own:
+                found = _cells_in(stack, mask_frame)
                 tally.update(split=found.split, specks=found.specks, empty=found.cells.empty)
                 if found.background:
                     reading.note(f"The value {found.background} surrounds the others, so it is the background.")
                 cells = found.cells.assign(
-                    holes=found.holes, field=shot.field, frame=shot.frame, number=shot.number, pixel=pixel
+                    holes=found.holes,
+                    field=mask_frame.field,
+                    frame=mask_frame.frame,
+                    number=mask_frame.number,
+                    pixel=pixel,
                 )
-                stamp = stack.planes[shot.plane].minutes
+                stamp = stack.planes[mask_frame.plane].minutes
                 cells["time"] = stamp if stamp is not None else np.nan
                 if stack.interval is not None and stamp is None:
-                    cells["time"] = shot.frame * stack.interval[0] * (time_unit(stack.interval[1]) or np.nan)
+                    cells["time"] = mask_frame.frame * stack.interval[0] * (time_unit(stack.interval[1]) or np.nan)
                 frames.append(cells.assign(right=stack.shape[1] - 1, bottom=stack.shape[0] - 1))
                 if (count := count + len(cells)) > MAX_ROWS:
                     raise ValueError(f"The masks hold over {MAX_ROWS:,} cells, which is the limit.")
@@ -102,14 +112,14 @@ def _in_units(spots: pd.DataFrame, source: str, reading: Reading) -> pd.DataFram
     return spots.assign(time=reading.minutes(spots["frame"].to_numpy(), source, times, "min"))
 
 
-def _cells_in(stack: Stack, shot: Shot) -> Found:
-    with reading_of(shot.path):
-        image = stack.planes[shot.plane].read()
+def _cells_in(stack: Stack, mask_frame: MaskFrame) -> Found:
+    with reading_of(mask_frame.path):
+        image = stack.planes[mask_frame.plane].read()
     try:
         return find_cells(image)
     except NotAMask as error:
-        where = f"Frame {shot.frame} of " * (len(stack.planes) > 1)
-        raise NotAMask(f"{where}{shot.path.name} is not a label mask: {error}.") from None
+        where = f"Frame {mask_frame.frame} of " * (len(stack.planes) > 1)
+        raise NotAMask(f"{where}{mask_frame.path.name} is not a label mask: {error}.") from None
 
 
 def _own_pixel_size(stack: Stack, source: str, reading: Reading) -> float:
@@ -157,10 +167,10 @@ def _report(spots: pd.DataFrame, tally: Counter[str], reading: Reading) -> None:
         )
 
 
-def _backdrop(shot: Shot, cells: pd.DataFrame) -> Backdrop:
+def _backdrop(mask_frame: MaskFrame, cells: pd.DataFrame) -> Backdrop:
     """The part of a mask around its cells, thinned to a picture's size."""
-    with opened(shot.path) as stack, reading_of(shot.path):
-        image = stack.planes[shot.plane].read()
+    with opened(mask_frame.path) as stack, reading_of(mask_frame.path):
+        image = stack.planes[mask_frame.plane].read()
     scale, reach = cells["pixel"].iloc[0], 0.7 * cells["length"]
     (left, right), (top, bottom) = (
         (max(int((cells[axis] - reach).min() / scale), 0), int((cells[axis] + reach).max() / scale) + 2)

@@ -27,7 +27,7 @@ _EXTRA = {"time": "POSITION_T", "area": "AREA"}
 EDGE = {"source": "SPOT_SOURCE_ID", "target": "SPOT_TARGET_ID"}
 
 
-class _Session(NamedTuple):
+class _Contents(NamedTuple):
     spots: pd.DataFrame
     edges: pd.DataFrame  # with their `track`
     kept_tracks: list[str] | None  # those that passed the user's filters, if the file says
@@ -83,7 +83,7 @@ def _check_root(tag: str, source: str) -> None:
         raise ValueError(f"{source} is XML, but not a TrackMate session: its root is {brief(tag)}.")
 
 
-def _parse(path: Path) -> _Session:
+def _parse(path: Path) -> _Contents:
     spots: list[tuple[float, ...]] = []
     edges: list[tuple[Any, ...]] = []
     kept: list[str] = []
@@ -124,7 +124,7 @@ def _parse(path: Path) -> _Session:
     table = pd.DataFrame(spots, columns=[*_SPOT, *_ELLIPSE, *_EXTRA, "length"])
     if table["id"].duplicated().any():
         raise ValueError(f"{path.name}: two spots have the ID {table['id'][table['id'].duplicated()].iloc[0]:.0f}.")
-    return _Session(
+    return _Contents(
         table, pd.DataFrame(edges, columns=[*EDGE, "track"]), kept if "FilteredTracks" in found else None, found
     )
 

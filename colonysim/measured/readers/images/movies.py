@@ -14,7 +14,7 @@ from colonysim.measured.recording import MAX_PIXELS, in_a_row
 _OF_MASKS = re.compile(r"mask|label|track|seg")
 
 
-class Shot(NamedTuple):
+class MaskFrame(NamedTuple):
     """Where one frame of masks is."""
 
     path: Path
@@ -25,7 +25,7 @@ class Shot(NamedTuple):
     number: int  # the frame, as the file's name has it
 
 
-def find_shots(paths: list[Path], reading: Reading) -> list[Shot]:
+def find_shots(paths: list[Path], reading: Reading) -> list[MaskFrame]:
     """In order of file and plane."""
     paths = _masks_among(
         sorted(paths, key=lambda path: (path.suffix.lower() == ".png", in_natural_order(path.name))), reading
@@ -37,15 +37,15 @@ def find_shots(paths: list[Path], reading: Reading) -> list[Shot]:
         if (pixels := pixels + len(stack.planes) * stack.shape[0] * stack.shape[1]) > MAX_PIXELS:
             raise ValueError(f"These masks are over the limit of {MAX_PIXELS:,} pixels in all.")
     places = places_in_movies({path.name: 1 + max(plane.frame for plane in planes[path]) for path in paths}, reading)
-    shots = []
+    mask_frames = []
     for path in paths:
         field, channel, start, number = places[path.name]
         for index, plane in enumerate(planes[path]):
             names = f"{field} {plane.field}".strip(), f"{channel} {plane.channel}".strip()
-            shots.append(
-                Shot(path, index, *names, start + plane.frame, start + plane.frame if number is None else number)
+            mask_frames.append(
+                MaskFrame(path, index, *names, start + plane.frame, start + plane.frame if number is None else number)
             )
-    return _of_one_channel(shots, reading)
+    return _of_one_channel(mask_frames, reading)
 
 
 def _why_no_mask(path: Path, plane: int) -> NotAMask | None:
@@ -73,14 +73,16 @@ def _masks_among(paths: list[Path], reading: Reading) -> list[Path]:
     return [path for pattern in kept for path in series[pattern].values()]
 
 
-def _of_one_channel(shots: list[Shot], reading: Reading) -> list[Shot]:
-    last = {shot.channel: shot for shot in shots}
+def _of_one_channel(mask_frames: list[MaskFrame], reading: Reading) -> list[MaskFrame]:
+    last = {mask_frame.channel: mask_frame for mask_frame in mask_frames}
     if len(last) == 1:
-        return shots
+        return mask_frames
     chosen = reading.selected("channel", list(last))
     if chosen not in last:
-        masks = [channel for channel, shot in last.items() if not _why_no_mask(shot.path, shot.plane)]
-        chosen = reading.one_of("channel", masks, shots[0].path.name) if len(masks) > 1 else (masks or list(last))[0]
+        masks = [channel for channel, mask_frame in last.items() if not _why_no_mask(mask_frame.path, mask_frame.plane)]
+        chosen = (
+            reading.one_of("channel", masks, mask_frames[0].path.name) if len(masks) > 1 else (masks or list(last))[0]
+        )
         if len(masks) == 1:
             reading.note(f"Of {len(last)} channels only {chosen} holds labels, so that was read.")
-    return [shot for shot in shots if shot.channel == chosen]
+    return [mask_frame for mask_frame in mask_frames if mask_frame.channel == chosen]

@@ -7,7 +7,7 @@ import numpy as np
 from colonysim.engine.mechanics.forces import contact
 from colonysim.engine.mechanics.forces.contact import BLOCK, OVERLAP, SPAN, new_block, resolve, response, smoothing
 from colonysim.engine.mechanics.neighbours import bin_points, find_pairs, length
-from colonysim.engine.mechanics.pace import SETTLING, has_long_steps, pace_of
+from colonysim.engine.mechanics.solver_limits import SETTLING, has_long_steps, limits_of
 from colonysim.engine.state import (
     BODY,
     CELL,
@@ -22,10 +22,10 @@ from colonysim.engine.state import (
     Records,
     State,
 )
-from colonysim.support.jit import helper, hot
+from colonysim.support.jit import helper, non_allocating
 
 
-class Colony(NamedTuple):
+class RodSystem(NamedTuple):
     """Arrays indexed by slot, with spare slots for newborns."""
 
     cells: Records
@@ -38,7 +38,7 @@ class Colony(NamedTuple):
     lanes: Integers  # room for indices into a block
 
 
-@hot
+@non_allocating
 def place_rods(cells: Records, rods: Records, bodies: Records, count: int, time: float, dish: Dish) -> None:
     """Set each rod's pose, length and mobilities for a step that starts at `time`."""
     for i in range(count):
@@ -60,7 +60,7 @@ def place_rods(cells: Records, rods: Records, bodies: Records, count: int, time:
 
 
 @helper
-def arrange(state: State, dish: Dish, physics: Physics) -> tuple[Colony, int]:
+def arrange(state: State, dish: Dish, physics: Physics) -> tuple[RodSystem, int]:
     """Order the cells, at least one, in space and list their neighbours. Also returns the number of pairs."""
     count = len(state.cells)
     x, y = np.empty(count), np.empty(count)
@@ -73,21 +73,21 @@ def arrange(state: State, dish: Dish, physics: Physics) -> tuple[Colony, int]:
         cells[i], bodies[i].travel = state.cells[grid.order[i]], 0.0
     place_rods(cells, rods, bodies, count, state.time, dish)
     block = new_block()
-    pairs, pair_count = find_pairs(block, rods, count, grid, physics, pace_of(physics).skin * physics.diameter)
+    pairs, pair_count = find_pairs(block, rods, count, grid, physics, limits_of(physics).skin * physics.diameter)
     near, lanes = np.empty(len(pairs), PAIR), np.empty(BLOCK, np.int64)
-    return Colony(cells, rods, bodies, grid.order, pairs, near, block, lanes), pair_count
+    return RodSystem(cells, rods, bodies, grid.order, pairs, near, block, lanes), pair_count
 
 
-@hot
-def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tuple[int, float]:
+@non_allocating
+def survey(system: RodSystem, pair_count: int, step: float, physics: Physics) -> tuple[int, float]:
     """List the pairs that may touch within `step`, and sum each body's stiffness (per minute).
 
     Returns their number and the worst overlap, in diameters, of cells that are not newborn.
     """
-    _, rods, bodies, _, pairs, near, block, lanes = colony
-    margin, kept, worst = pace_of(physics).margin * physics.diameter, 0, 0.0
+    _, rods, bodies, _, pairs, near, block, lanes = system
+    margin, kept, worst = limits_of(physics).margin * physics.diameter, 0, 0.0
     # A cell is turned at the end of the step in which it was born, and a long step may last a whole frame.
-    settled = (LONGEST_FRAME if has_long_steps(physics) else SETTLING) / physics.growth_rate
+    youngest = (LONGEST_FRAME if has_long_steps(physics) else SETTLING) / physics.growth_rate
     rocking = 0.0 if physics.method == EULER else 1.0 / (1.5 * smoothing(physics))
     for start in range(0, pair_count, BLOCK):
         size = min(BLOCK, pair_count - start)
@@ -110,7 +110,7 @@ def survey(colony: Colony, pair_count: int, step: float, physics: Physics) -> tu
             j.stiffness += spring * response(
                 j, block[contact.ALONG_J + k], block[contact.ACROSS_J + k], block[contact.TORQUE_J + k], rock
             )
-            if overlap > worst and min(i.age, j.age) > settled:
+            if overlap > worst and min(i.age, j.age) > youngest:
                 worst = overlap
         kept += close
     return kept, worst / physics.diameter

@@ -79,10 +79,10 @@ def _tick(values: Values, growth_rate: float, tolerance: float) -> float:
 def beat_at(experiment: Experiment, time: float) -> float:
     """The step of the biology. Like a tick, it is a frame's spacing over a power of two."""
     scene = experiment.scene
-    pace = max(_fastest_change(scene), _fastest_making(scene) if _acts_on_inside(scene) else 0.0)
+    rate = max(_fastest_change(scene), _fastest_making(scene) if _acts_on_inside(scene) else 0.0)
     eating = _fastest_eating(scene, experiment.fastest_growth(time))
     # Too long a beat would ration the food more tightly than diffusion does, so eating may ask for shorter ones.
-    return min(_step_for(pace, experiment, time), _step_for(eating, experiment, time, _SHORTEST_BEAT / 4))
+    return min(_step_for(rate, experiment, time), _step_for(eating, experiment, time, _SHORTEST_BEAT / 4))
 
 
 def inner_step_at(experiment: Experiment, time: float) -> float:
@@ -90,11 +90,11 @@ def inner_step_at(experiment: Experiment, time: float) -> float:
     return _step_for(_fastest_making(experiment.scene), experiment, time)
 
 
-def _step_for(pace: float, experiment: Experiment, time: float, shortest: float = _SHORTEST_BEAT) -> float:
+def _step_for(rate: float, experiment: Experiment, time: float, shortest: float = _SHORTEST_BEAT) -> float:
     step = min(frame_spacing(experiment.fastest_growth(time)), LONGEST_BEAT)
     if not experiment.scene.rules:  # as in every release, so that cells which no rule holds back keep their steps
         step /= 2
-    while step * pace > _CHANGE_IN_A_BEAT and step > shortest:
+    while step * rate > _CHANGE_IN_A_BEAT and step > shortest:
         step /= 2
     return step / 2.0 ** max(math.ceil(math.log2(DEFAULT_TOLERANCE / experiment.tolerance) / 2), 0)
 
@@ -111,24 +111,24 @@ def _halves(scene: Scene) -> dict[str, float]:
 
 def _fastest_change(scene: Scene) -> float:
     """A minute, and roughly: how fast anything can change that a rule depends on, apart from the two kinds below."""
-    paces = [scene.chemicals[name]["decay"] for name in _halves(scene)]
+    rates = [scene.chemicals[name]["decay"] for name in _halves(scene)]
     for rule in scene.rules:
         does, rate = rule["does"], rule.get("rate", 0.0)
         if does in ("destroy", "become") or (does == "die" and ("when" in rule or "unless" in rule)):
-            paces.append(rate)
-    return max(paces, default=0.0)
+            rates.append(rate)
+    return max(rates, default=0.0)
 
 
 def _fastest_eating(scene: Scene, growth_rate: float) -> float:
     """The same for food. A steady supply makes up for most of what is eaten."""
-    paces = []
+    rates = []
     for rule in scene.rules:
         if rule["does"] == "eat":
             food = scene.chemicals[rule["what"]]
-            paces.append(rule["rate"] * growth_rate / max(rule["half"], food["level"] / 10) / 8)
+            rates.append(rule["rate"] * growth_rate / max(rule["half"], food["level"] / 10) / 8)
             if food["diffusion"] > _QUICK_FOOD:  # this runs out under all cells at once, and all would notice late
-                paces.append(3 * growth_rate)
-    return max(paces, default=0.0)
+                rates.append(3 * growth_rate)
+    return max(rates, default=0.0)
 
 
 def _fastest_making(scene: Scene) -> float:

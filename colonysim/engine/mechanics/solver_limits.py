@@ -7,12 +7,12 @@ cells, which the kick of a birth has set ringing, would set the step for all.
 from typing import NamedTuple
 
 from colonysim.engine.state import MOMENTUM, Physics
-from colonysim.support.jit import hot
+from colonysim.support.jit import non_allocating
 
 SETTLING = 0.01  # in units of 1/g: so young a cell still overlaps from its turn at birth
 
 
-class Pace(NamedTuple):
+class SolverLimits(NamedTuple):
     """Distances are in diameters. The skin must exceed the margin by twice the longest move."""
 
     skin: float  # pairs this close are listed until the cells have moved too far
@@ -25,17 +25,19 @@ class Pace(NamedTuple):
     damping: float  # the share of each change of velocity that `momentum` moves ahead by, which stills ringing contacts
 
 
-@hot
+@non_allocating
 def has_long_steps(physics: Physics) -> bool:
     return physics.method == MOMENTUM and physics.is_held_back
 
 
-@hot
-def pace_of(physics: Physics) -> Pace:
+@non_allocating
+def limits_of(physics: Physics) -> SolverLimits:
     """With momentum each cell is near its own limit of stability, so it must know of its contacts to come."""
     if has_long_steps(physics):
-        return Pace(
+        return SolverLimits(
             skin=2.2, margin=0.3, longest_move=0.75, error=2.0, outlier=48.0, most_root_cells=80.0, lag=2.5, damping=0.5
         )
     skin, margin = (1.5, 0.15) if physics.method == MOMENTUM else (1.0, 0.04)
-    return Pace(skin, margin, longest_move=0.25, error=1.0, outlier=12.0, most_root_cells=20.0, lag=1.0, damping=0.0)
+    return SolverLimits(
+        skin, margin, longest_move=0.25, error=1.0, outlier=12.0, most_root_cells=20.0, lag=1.0, damping=0.0
+    )

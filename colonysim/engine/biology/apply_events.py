@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from colonysim.engine.biology.growth import start_founders
-from colonysim.engine.setting import dish_at
-from colonysim.engine.state import CELL, FIRST_STEP, TRAITS, Life, Records, State, carefree, copied, joined
+from colonysim.engine.inputs import dish_at
+from colonysim.engine.state import CELL, FIRST_STEP, PHYSIOLOGY, Life, Records, State, copied, joined, without_rules
 from colonysim.setup.chemistry import KINDS, in_medium, in_order
 from colonysim.setup.events import Event, segments, wall_segments
 from colonysim.setup.experiment import Experiment
@@ -59,12 +59,12 @@ def after_event(state: State, experiment: Experiment, event: Event, founders: in
     return _with_founders(state, experiment, [cell], founders)
 
 
-def _new_traits(count: int, scene: Scene) -> Records:
-    traits = np.zeros(count, TRAITS)
-    traits["factor"], traits["gone"] = 1.0, math.inf
+def _new_physiology(count: int, scene: Scene) -> Records:
+    physiology = np.zeros(count, PHYSIOLOGY)
+    physiology["factor"], physiology["gone"] = 1.0, math.inf
     for number, name in enumerate(in_order(scene.chemicals)):
-        traits["levels"][:, number] = scene.chemicals[name]["level"]
-    return traits
+        physiology["levels"][:, number] = scene.chemicals[name]["level"]
+    return physiology
 
 
 def _with_life(state: State, scene: Scene) -> State:
@@ -72,7 +72,7 @@ def _with_life(state: State, scene: Scene) -> State:
     cells, squares = copied(state.cells), squares_of(scene)
     cells["row"] = np.arange(len(cells))
     fields = tuple(np.zeros((squares.rows, squares.columns)) for _ in in_medium(scene.chemicals))
-    return state._replace(cells=cells, life=Life(state.time, cells, _new_traits(len(cells), scene), fields))
+    return state._replace(cells=cells, life=Life(state.time, cells, _new_physiology(len(cells), scene), fields))
 
 
 def _poured(state: State, scene: Scene, name: str, level: float, *disc: float) -> State:
@@ -86,23 +86,23 @@ def _poured(state: State, scene: Scene, name: str, level: float, *disc: float) -
 def _with_settings(state: State, ids: Sequence[int], activity: Any, strain: Any, alive: Any) -> State:
     """Ids that are not there, as under another seed, are passed over."""
     assert state.life is not None
-    cells, traits = copied(state.cells), copied(state.life.traits)
+    cells, physiology = copied(state.cells), copied(state.life.physiology)
     _, slots, given = np.intersect1d(cells["id"], np.array(ids, np.int64), assume_unique=True, return_indices=True)
 
     def each(values: Any) -> np.ndarray:
         return np.broadcast_to(values, len(ids))[given]
 
     if activity is not None:
-        traits["factor"][cells["row"][slots]] = each(activity)
+        physiology["factor"][cells["row"][slots]] = each(activity)
     if strain is not None:
         cells["strain"][slots] = each(strain)
     if alive is not None:
         wanted, was = each(alive).astype(bool), state.is_alive()[slots]
         killed, revived = slots[was & ~wanted], slots[wanted & ~was]
         cells["death"][killed], cells["death"][revived] = state.time, math.inf
-        traits["gone"][cells["row"][killed]] = state.time + _USUAL_CORPSE
-        traits["gone"][cells["row"][revived]], traits["death_hazard"][cells["row"][revived]] = math.inf, 0.0
-    return state._replace(cells=cells, life=state.life._replace(traits=traits))
+        physiology["gone"][cells["row"][killed]] = state.time + _USUAL_CORPSE
+        physiology["gone"][cells["row"][revived]], physiology["death_hazard"][cells["row"][revived]] = math.inf, 0.0
+    return state._replace(cells=cells, life=state.life._replace(physiology=physiology))
 
 
 def _with_founders(state: State, experiment: Experiment, founders: Sequence[Founder], first: int) -> State:
@@ -111,10 +111,10 @@ def _with_founders(state: State, experiment: Experiment, founders: Sequence[Foun
     cells["x"], cells["y"], angle, cells["strain"] = np.transpose(founders)
     cells["id"], cells["founder"] = state.born + numbers, first + numbers
     cells["px"], cells["py"] = np.cos(angle), np.sin(angle)
-    start_founders(carefree(cells), experiment.seed, state.time, dish_at(experiment, just_before(state.time)))
+    start_founders(without_rules(cells), experiment.seed, state.time, dish_at(experiment, just_before(state.time)))
     if (life := state.life) is not None:
-        cells["row"] = len(life.traits) + numbers
-        life = life._replace(traits=joined(life.traits, _new_traits(len(cells), experiment.scene)))
+        cells["row"] = len(life.physiology) + numbers
+        life = life._replace(physiology=joined(life.physiology, _new_physiology(len(cells), experiment.scene)))
     return State(state.time, FIRST_STEP, joined(state.cells, cells), state.born + len(cells), life)
 
 
