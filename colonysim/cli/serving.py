@@ -50,14 +50,14 @@ def serve(arguments: argparse.Namespace) -> None:
         path = f"/{arguments.prefix.strip('/')}".rstrip("/") + "/app"
         print(f"On this computer, open {scheme}://{own}:{port}{path}")
         for host, name in shared.items():
-            print(f"Students open {scheme}://{host}:{port}{path}" + f"  (on {name})" * (len(shared) > 1))
+            print(f"Students open {scheme}://{host}:{port}{path}" + (f"  (on {name})" if len(shared) > 1 else ""))
         print("Ctrl-C stops the server.", flush=True)
         if not has_origins and ":" not in own:
             options += [f"--allow-websocket-origin={host}:{port}" for host in (own, "localhost", "127.0.0.1", *shared)]
     options += [f"--{name}={value}" for name in ("address", "prefix") if (value := getattr(arguments, name))]
     package = Path(__file__).parents[1]
     app = package / "app" if (package / "app").is_dir() else package.parent / "app"  # installed, or a checkout
-    sys.argv = ["panel", "serve", str(app), *options, f"--port={port}", *["--show"] * arguments.show]
+    sys.argv = ["panel", "serve", str(app), *options, f"--port={port}", *(["--show"] if arguments.show else [])]
     start_compiling()
     from panel.command import main as panel  # only now, so that it loads while the engine compiles
 

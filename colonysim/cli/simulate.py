@@ -176,7 +176,7 @@ def _slow_diffusion(scene: Scene) -> list[str]:
         f"This preset's diffusion is {slowest:g} µm² a minute, and a real sugar's is about {_REAL_DIFFUSION:,}. "
         "So a small colony shows what a large one would."
     )
-    return [note] * (slowest < _REAL_DIFFUSION / 10 and origin(scene)[0] in LIVING_SCENES)
+    return [note] if slowest < _REAL_DIFFUSION / 10 and origin(scene)[0] in LIVING_SCENES else []
 
 
 def _look(simulation: Simulation, colour: str | None = None, safe: bool = False, chemical: str | None = None) -> Look:

@@ -77,7 +77,7 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     found = whole_cycles(table, width) if tracked is None else tracked[tracked["complete"]]
     cycles, timed, dropped = sift(found, width)
     reasons = "; ".join(f"{count:,} {reason}" for reason, count in dropped.items())
-    notes.append(f"Kept {len(cycles):,} of {len(found):,} cycles." + f" Dropped {reasons}." * bool(dropped))
+    notes.append(f"Kept {len(cycles):,} of {len(found):,} cycles." + (f" Dropped {reasons}." if dropped else ""))
     if len(cycles) < _FEWEST_CYCLES:
         cause = _why_no_cycles(cells) if cells is not None and found.empty else notes[-1]
         raise ValueError(f"Calibration needs at least {_FEWEST_CYCLES} cells tracked from birth to division. {cause}")

@@ -44,7 +44,7 @@ def of_tracks(cells: pd.DataFrame, mean_cycle: float, is_counted: bool) -> Doubl
     lost = losses(cells)
     is_open = loss > 0 and (not lost.are_broken if lost.are_at_edge is None else lost.are_at_edge)  # as a channel is
     if is_counted and lost.share > _MANY_LOST and not is_open:
-        where = " inside the picture" * (lost.are_at_edge is False)
+        where = " inside the picture" if lost.are_at_edge is False else ""
         weaknesses.append(f"{lost.share:.0%} of its tracks end{where} without a division")
     minutes = mean_cycle
     if is_counted and np.isfinite(by_count):

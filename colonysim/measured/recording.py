@@ -61,7 +61,8 @@ def checked_width_scale(scale: Any) -> float | str:
 
 def in_a_row(values: Sequence[str], most: int = 8) -> str:
     """A user's labels, for a message."""
-    return ", ".join(value[:60] for value in values[:most]) + f" and {len(values) - most:,} more" * (len(values) > most)
+    shown = ", ".join(value[:60] for value in values[:most])
+    return f"{shown} and {len(values) - most:,} more" if len(values) > most else shown
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -63,7 +63,7 @@ def _span(values: np.ndarray, form: str) -> str:
 def _on_widths(touched: Touched) -> str:
     if not touched.sides:
         return "No two cells lie side by side, so there is no touching width: the widths stay as they were."
-    rough = f" Only {touched.sides} such neighbours were found, so this is rough." * (touched.sides < ENOUGH)
+    rough = f" Only {touched.sides} such neighbours were found, so this is rough." if touched.sides < ENOUGH else ""
     return f"Widths were scaled until side-by-side neighbours touch, by {_span(touched.scales, '.2f')}.{rough}"
 
 
@@ -71,7 +71,7 @@ def _on_lengths(touched: Touched) -> str:
     if not touched.has_offsets:
         return f"Too few tips face another to find an offset ({touched.ends} of {ENOUGH}): the lengths stay as drawn."
     span, usual = _span(touched.offsets, "+.2f"), np.median(touched.movie.for_each_cell(touched.offsets))
-    offset = f"{usual:+.2f} µm" + f" ({span}, by colony)" * (" to " in span)
+    offset = f"{usual:+.2f} µm ({span}, by colony)" if " to " in span else f"{usual:+.2f} µm"
     return f"Lengths were corrected until end-to-end neighbours touch, by an offset of {offset}."
 
 

@@ -8,6 +8,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import ON_SLIDERS, OURS, PRESETS, QUANTITIES, describe, in_use, plain_number, preset_of
 from colonysim.setup.scene import ALL_SCENES, CHEMISTRY, COLONY, Scene, is_living, origin, parts, split_name
+from colonysim.support.checks import counted
 
 EVENT_WORDS = {
     "add_cell": "cell",
@@ -39,16 +40,14 @@ def steering(experiment: Experiment, time: float) -> str:
 
 
 def by_hand(experiment: Experiment, time: float) -> str:
-    counted = counted_events([event for event in experiment.events if event.time <= time])
-    return f"by hand: {counted}" if counted else ""
+    done = counted_events([event for event in experiment.events if event.time <= time])
+    return f"by hand: {done}" if done else ""
 
 
 def counted_events(events: Sequence[Event]) -> str:
     """As in "2 cuts, 1 wall"."""
     kinds = [event.kind for event in events]
-    return ", ".join(
-        f"{count} {word}{'s' * (count > 1)}" for kind, word in EVENT_WORDS.items() if (count := kinds.count(kind))
-    )
+    return ", ".join(counted(count, word) for kind, word in EVENT_WORDS.items() if (count := kinds.count(kind)))
 
 
 def marks_of(experiment: Experiment, until: float) -> list[tuple[float, str]]:
@@ -76,7 +75,7 @@ def scene_label(scene: Scene) -> str:
         return "Your own scene"
     usual = ALL_SCENES[preset].sizes
     own = (words for name, words in _sizes_in_words(scene).items() if sizes[name] != usual[name].default)
-    return ", ".join([ALL_SCENES[preset].label, *own, *["edited"] * has_own_chemistry(scene)])
+    return ", ".join([ALL_SCENES[preset].label, *own, *(["edited"] if has_own_chemistry(scene) else [])])
 
 
 def has_own_chemistry(scene: Scene) -> bool:
@@ -95,7 +94,7 @@ def dish_labels(scenes: Sequence[Scene]) -> list[str]:
     numbers = [_sizes_in_words(scene) if are_presets else _numbers_in_words(scene) for scene in scenes]
     differing = [name for name in numbers[0] if any(own.get(name) != numbers[0][name] for own in numbers)]
     if differing and all(own.keys() == numbers[0].keys() for own in numbers):
-        return [", ".join(own[name] for name in differing[:3]) + "…" * (len(differing) > 3) for own in numbers]
+        return [", ".join(own[name] for name in differing[:3]) + ("…" if len(differing) > 3 else "") for own in numbers]
     return [f"own rules ({len(scene.rules)})" if has_own_chemistry(scene) else "as made" for scene in scenes]
 
 
@@ -131,7 +130,7 @@ def sliders_in_words(sliders: dict[str, float]) -> str:
     """The paper's model goes without a word on what is ours, which is marked."""
     shown = in_use({name: value for name, value in sliders.items() if name in ON_SLIDERS})
     ours = [QUANTITIES[name].label.lower() for name in OURS if name in shown]
-    return describe(shown) + f" ({' and '.join(ours)}, beyond the paper)" * bool(ours)
+    return f"{describe(shown)} ({' and '.join(ours)}, beyond the paper)" if ours else describe(shown)
 
 
 def run_caption(experiment: Experiment, time: float, between: str = " · ") -> str:

@@ -16,6 +16,7 @@ from colonysim.pictures.look import Look
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
 from colonysim.setup.experiment import Experiment
+from colonysim.support.checks import counted
 
 _STALLED = 0.15  # the activity under which a cell counts as such
 _UNLIT_FADE = 0.85  # of the cells outside a family that is lit up
@@ -86,7 +87,7 @@ def still_of(
         reporter = scales.get(look.colour)
     elif look.colour in scene.chemicals:
         reporter = Scale.of_levels(look.colour, cells[look.colour], scene)
-    count = f"{len(is_dead):,} cell{'s' * (len(is_dead) != 1)}" + f", {is_dead.sum():,} dead" * bool(is_dead.any())
+    count = counted(len(is_dead), "cell") + (f", {is_dead.sum():,} dead" if is_dead.any() else "")
     caption = f"{name} · {state.time:.0f} min · {count}\n" + run_caption(experiment, state.time, "\n")
     if reporter is None:
         branches = first_branches(Foresight(experiment, trajectory.frames[0]))
@@ -120,5 +121,5 @@ def lit(still: Still, state: State, family: Family, members: Set[int]) -> Still:
     is_lit = is_member(state, members)
     if not (count := int(is_lit.sum())):
         return still
-    words = f"cell {family.cell}'s family: {count:,} cell{'s' * (count > 1)}, all from cell {family.ancestor}"
+    words = f"cell {family.cell}'s family: {counted(count, 'cell')}, all from cell {family.ancestor}"
     return still._replace(is_lit=is_lit, caption=f"{still.caption}\n{words}")

@@ -42,7 +42,7 @@ class LivingDish:
         assert state.life is not None
         cells = state.by_id()
         physiology = state.life.physiology.take(cells["row"])
-        pressed = cells["activity"] / np.maximum(cells["vigour"], 1e-300) + (cells["vigour"] == 0)
+        pressed = np.where(cells["vigour"] == 0, 1.0, cells["activity"] / np.maximum(cells["vigour"], 1e-300))
         factors = [pressed, physiology["factor"], *(self._factor(rule, cells, physiology) for rule in self._brakes)]
         return {
             "strain": cells["strain"].astype("u1"),

@@ -12,7 +12,8 @@ ECOLI_D2 = 0.725  # the mean of the six colonies that start with one or two cell
 
 @functools.cache
 def _all_curves(touching: bool) -> pd.DataFrame:
-    return pd.read_csv(Path(__file__).with_name(f"experiment_curves{'_touching' * touching}.csv"))
+    name = "experiment_curves_touching.csv" if touching else "experiment_curves.csv"
+    return pd.read_csv(Path(__file__).with_name(name))
 
 
 def real_curves(dataset: int | None, touching: bool = False) -> pd.DataFrame:

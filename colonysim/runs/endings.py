@@ -29,7 +29,8 @@ def lacking_food(scene: Scene, state: State) -> list[str]:
                 cells["strain"] == rule.get("strain", cells["strain"])
             )
             is_fed &= ~starves
-            lacking += [rule["what"]] * bool(starves.any())
+            if starves.any():
+                lacking.append(rule["what"])
     return [] if is_fed.any() else list(dict.fromkeys(lacking))
 
 
@@ -45,7 +46,7 @@ def surprises(trajectory: Trajectory, state: State, since: float = 0.0) -> list[
     if state.life is None:
         return []
     scene, frames = trajectory.experiment.scene, trajectory.frames_until(state.time)
-    said = ["The colony has died out: no living cell is left."] * has_died_out(state)
+    said = ["The colony has died out: no living cell is left."] if has_died_out(state) else []
     recent = itertools.takewhile(lambda frame: frame.time >= since, reversed(frames))
     if any(has_outgrown(scene, each) for each in (state, *recent)):
         said.append(
@@ -58,7 +59,7 @@ def surprises(trajectory: Trajectory, state: State, since: float = 0.0) -> list[
 def starvation(scene: Scene, state: State) -> list[str]:
     """No surprise, as a growth curve is meant to end so."""
     lacking = " or ".join(map(repr, lacking_food(scene, state)))
-    return [f"The colony has starved: no cell has enough of {lacking} to grow."] * bool(lacking)
+    return [f"The colony has starved: no cell has enough of {lacking} to grow."] if lacking else []
 
 
 def remarks(trajectory: Trajectory, state: State) -> list[str]:

@@ -59,7 +59,9 @@ class Simulation:
         self._warned: set[str] = set()
 
     def __repr__(self) -> str:
-        end = ", died out" if has_died_out(self._state) else ", starved" * bool(lacking_food(self.scene, self._state))
+        end = (
+            ", died out" if has_died_out(self._state) else ", starved" if lacking_food(self.scene, self._state) else ""
+        )
         return f"<Simulation seed={self.seed}: {len(self._state.cells)} cells at {self.time:.1f} min{end}>"
 
     @property

@@ -140,8 +140,8 @@ def _checked_rule(values: Any, chemicals: Chemicals, strains: int) -> Entry:
     if not isinstance(values["does"], str) or values["does"] not in KINDS:
         raise unknown("value of `does`,", values["does"], KINDS)
     kind = KINDS[values["does"]]
-    of_condition = (*CONDITIONS, "half", "power") * kind.has_condition
-    _check_fields(values, ("does", "strain", *["what"] * bool(kind.what), *kind.numbers, *of_condition), "field")
+    of_condition = (*CONDITIONS, "half", "power") if kind.has_condition else ()
+    _check_fields(values, ("does", "strain", *(["what"] if kind.what else []), *kind.numbers, *of_condition), "field")
     rule: dict[str, Any] = {}
     if "strain" in values:
         rule["strain"] = _checked_strain("strain", values["strain"], strains)

@@ -100,7 +100,7 @@ def _rings(food: float, expression: float, agar: float) -> Parts:
     """The repressilator of Elowitz and Leibler (2000), whose proteins are only diluted by growth."""
     parts, genes = _food(food, 3, 0.2), ("gene_a", "gene_b", "gene_c")
     for k, gene in enumerate(genes):
-        parts["chemicals"][gene] = {"inside": True, "level": 5 * (k == 0)}
+        parts["chemicals"][gene] = {"inside": True, "level": 5 if k == 0 else 0}
         repressed = {"unless": genes[k - 1], "half": 1, "power": 3}
         parts["rules"].append({"does": "make", "what": gene, "rate": expression, **repressed})
     return {"agar": agar, **parts}

@@ -91,7 +91,7 @@ def _channel(width: float, length: float, founders: int) -> Geometry:
 
 def _trap(width: float, length: float, founders: int, walls: int) -> Geometry:
     x, y = length / 2, width / 2
-    left, right = -x - _OVERHANG * (walls < 2), x + _OVERHANG * (walls < 3)
+    left, right = -x - (_OVERHANG if walls < 2 else 0), x + (_OVERHANG if walls < 3 else 0)
     sides = [(left, -y, right, -y), (-x, -y, -x, y + _OVERHANG), (x, -y, x, y + _OVERHANG)]
     return {"founders": _mirrored_grid(length, width, founders), "walls": sides[:walls], "bounds": (-x, -y, x, y)}
 

@@ -56,9 +56,9 @@ class Target:
             for name in self.names
         ]
         bends = log_bend(np.array(list(d2)))
-        self.groups = np.repeat(
-            self.names + ["d2"] * bool(len(bends)), [_AREAS] * len(self.names) + [1] * bool(len(bends))
-        )
+        self.groups = np.repeat(self.names, _AREAS)
+        if len(bends):
+            self.groups = np.append(self.groups, "d2")
         readings = [*np.concatenate(samples), bends][: len(self.groups)]
         self.sample_size = max(self.colonies, len(bends))  # d2 may be known of colonies that have no curve
         self._sources = [np.flatnonzero(np.isfinite(values)) for values in readings]  # the colonies, by feature
@@ -92,7 +92,7 @@ class Target:
     def by_quantifier(self, features: Floats) -> dict[str, Any]:
         """The distance in each, of mean features along their last axis."""
         terms = ((features - self.mean) / self.scatter) ** 2
-        weights = {name: self.weights * (self.groups == name) for name in dict.fromkeys(self.groups.tolist())}
+        weights = {name: np.where(self.groups == name, self.weights, 0) for name in dict.fromkeys(self.groups.tolist())}
         return {name: np.sqrt(terms @ own / own.sum()) for name, own in weights.items()}
 
     def misfit(self, distances: dict[str, Any]) -> Any:

@@ -256,11 +256,8 @@ def _growth_of(recording: Recording, table: pd.DataFrame, notes: list[str]) -> P
         except ValueError as error:
             notes.append(str(error))
     name = _nearest_preset(table[table["cells"] >= 4]) if "cells" in table and table["cells"].max() >= 8 else None
-    notes.append(
-        f"Growth and division are those of the preset {name or 'ecoli'}"
-        + ", whose cells are most like these" * bool(name)
-        + "."
-    )
+    chosen = f"{name}, whose cells are most like these" if name else "ecoli"
+    notes.append(f"Growth and division are those of the preset {chosen}.")
     return Parameters.preset(name or "ecoli")
 
 

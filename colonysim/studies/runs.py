@@ -49,7 +49,7 @@ def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
 def summary_columns(experiment: Experiment) -> tuple[str, ...]:
     if is_lone(experiment.scene):
         return SUMMARY_COLUMNS
-    return (*history_names(experiment), "overlap", *["remark"] * experiment.is_living)
+    return (*history_names(experiment), "overlap", *(["remark"] if experiment.is_living else []))
 
 
 def grow(task: Task) -> tuple[Observer, State]:
@@ -89,7 +89,7 @@ def summary_of(observer: Observer, state: State) -> dict[str, Any]:
     if is_lone(experiment.scene):
         cells = observer.table(state)
         values += _d2(observer, state), edge_alignment(cells), oldest_pole_radius(cells)
-    remark = [" ".join(remarks(observer.trajectory, state))] * experiment.is_living
+    remark = [" ".join(remarks(observer.trajectory, state))] if experiment.is_living else []
     last = observer.trajectory.squeeze(state)[1], *remark
     return dict(zip(summary_columns(experiment), (*values, *last), strict=True))
 

@@ -57,3 +57,8 @@ def listed(what: str, values: Any, fewest: int, most: int, form: str) -> list[An
     if not is_list or not fewest <= len(entries := list(values)) <= most:
         raise ValueError(f"{what} = {brief(values)} is not allowed: give {form}.")
     return entries
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 cell" or "1,200 cells"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -53,7 +53,7 @@ def _towards_lines(cells: Cells, places: tuple[float, ...]) -> tuple[Points, Poi
 
 def _loads(cells: Cells, points: Points, nearest: Points, attraction: Floats) -> Loads:
     """Each term draws a point of i and its nearest of j together, with equal and opposite forces."""
-    force = attraction * np.exp(1j * np.angle(nearest - points)) * (nearest != points)
+    force = np.where(nearest != points, attraction * np.exp(1j * np.angle(nearest - points)), 0)
     on_i, on_j = _cross(points - cells.centre[:, None], force), _cross(nearest - cells.centre, -force)
     return Loads(force.sum(axis=(0, 2)) - force.sum(axis=(0, 1)), on_i.sum(axis=(0, 2)) + on_j.sum(axis=(0, 1)))
 

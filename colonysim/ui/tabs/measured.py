@@ -18,6 +18,7 @@ from colonysim.setup.parameters import Parameters
 from colonysim.studies.distance import LARGEST_CELLS
 from colonysim.studies.ensembles import Ensemble
 from colonysim.studies.runs import Curves, Task, grow, touching_history
+from colonysim.support.checks import counted
 from colonysim.ui.limits import LIMITS
 
 MEASURED_COLOUR = "#D55E00"
@@ -51,7 +52,7 @@ class MeasuredColony:
         """The first frame whose cells cover this much, its label, and its values on the plots."""
         index = min(int(np.searchsorted(self.covered, covered)), len(self.frames) - 1)
         frame = self.frames[index]
-        count = f"{len(frame):,} cell{'s' * (len(frame) > 1)}"
+        count = counted(len(frame), "cell")
         label = f"Measured · your colony · {frame['time'].iloc[0]:.0f} min · {count}"
         return as_rods(frame), label, with_gaps(self._values[index])
 

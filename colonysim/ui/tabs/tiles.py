@@ -56,7 +56,7 @@ def axes_of(experiment: Experiment) -> dict[str, Axis]:
     scale = most_cohesion(experiment.parameters.diameter) / QUANTITIES["cohesion"].bounds[1]
     for name, usual in MECHANICS.items():
         stops = [round(scale * value, 1) for value in usual] if name == "cohesion" else usual
-        quantity, mark = QUANTITIES[name], " (beyond the paper)" * (name == "cohesion")
+        quantity, mark = QUANTITIES[name], " (beyond the paper)" if name == "cohesion" else ""
         headings = {
             value: describe({name: value}) for value in spread(stops, len(stops) if is_lone(scene) else _SCENE_SIDE)
         }
@@ -68,7 +68,7 @@ def outcomes_of(scene: Scene) -> dict[str, str]:
     """By name, their labels."""
     if is_lone(scene):
         return _OF_A_COLONY
-    labels = {name: plot.label + ", %" * (plot.note == "%") for name, plot in scene_plots(scene).items()}
+    labels = {name: plot.label + (", %" if plot.note == "%" else "") for name, plot in scene_plots(scene).items()}
     return labels | ({"share": "Pink strain's share"} if "share" in labels else {})
 
 

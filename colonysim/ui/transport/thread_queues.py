@@ -48,7 +48,7 @@ class ThreadQueue:
     def _next(self) -> _Request:
         with self._changed:
             self._changed.wait_for(lambda: self._waiting)
-            request = min(self._waiting, key=lambda waiting: waiting.since - _HEAD_START * waiting.is_urgent())
+            request = min(self._waiting, key=lambda each: each.since - (_HEAD_START if each.is_urgent() else 0))
             self._waiting.remove(request)
             return request
 

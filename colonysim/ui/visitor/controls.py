@@ -206,7 +206,9 @@ def _earlier_run_label(run: EarlierRun, now: Experiment) -> str:
     steered = {change.name: change.value for change in run.experiment.changes if change.time <= run.until}
     steered = {name: value for name, value in steered.items() if name in STEERABLE}
     changed = [name for name in QUANTITIES if then[name] != present[name] and name not in steered]
-    parts = [describe({name: then[name] for name in changed[:3]}) + "…" * (len(changed) > 3)] if changed else []
+    parts = (
+        [describe({name: then[name] for name in changed[:3]}) + ("…" if len(changed) > 3 else "")] if changed else []
+    )
     if (species := preset_of(run.experiment.parameters)) not in (None, preset_of(now.parameters)):
         parts = [f"model of {PRESETS[species].label}"]  # or it would pass for real colonies
     parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]

@@ -307,7 +307,7 @@ def make_link(content: TabContent, tab: str) -> str:
     }
     keys |= {name: value for name, (value, default) in settings.items() if value != default}
     query = urlencode({name: link_text(value) for name, value in keys.items()}, safe=":,")
-    place = f"&tab={tab}" * (tab != "live") + f"&lesson={content.lesson}" * (content.lesson > 0)
+    place = ("" if tab == "live" else f"&tab={tab}") + (f"&lesson={content.lesson}" if content.lesson else "")
     return (query if len(query) <= MAX_LINK else _pack(query)) + place
 
 

@@ -254,8 +254,8 @@ class Visit:
         if not moment.playing:
             return [moment.time]
         ahead = np.arange(moment.time // step + 1, (moment.time + self._ahead * moment.speed) // step + 2) * step
-        times = [moment.time] * (not steered) + np.minimum(ahead[:_MAX_WANTED], tab_state.end).tolist()
-        return list(dict.fromkeys(times))
+        times = np.minimum(ahead[:_MAX_WANTED], tab_state.end).tolist()
+        return list(dict.fromkeys(times if steered else [moment.time, *times]))
 
     def _spacing(self) -> float:
         return min(playback.widest_gap for playback in self.workspace.tab_state.playbacks)

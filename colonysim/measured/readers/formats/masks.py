@@ -118,7 +118,7 @@ def _cells_in(stack: Stack, mask_frame: MaskFrame) -> Found:
     try:
         return find_cells(image)
     except NotAMask as error:
-        where = f"Frame {mask_frame.frame} of " * (len(stack.planes) > 1)
+        where = f"Frame {mask_frame.frame} of " if len(stack.planes) > 1 else ""
         raise NotAMask(f"{where}{mask_frame.path.name} is not a label mask: {error}.") from None
 
 

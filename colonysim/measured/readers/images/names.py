@@ -48,7 +48,7 @@ def places_in_movies(counts: Mapping[str, int], reading: Reading) -> dict[str, P
         return _in_order([name for (name,) in series.values()], counts, reading)
     places = {}
     for pattern, names in series.items():
-        prefix = PurePath(pattern).name * (len(series) > 1)
+        prefix = PurePath(pattern).name if len(series) > 1 else ""
         for name, place in _places_in_series(names, counts, reading).items():
             places[name] = place._replace(field=f"{prefix} {place.field}".strip())
     return places

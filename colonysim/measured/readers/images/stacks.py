@@ -181,7 +181,7 @@ def _series_planes(tiff: Any, series: Any, ome: Any) -> list[Plane]:
             raise Refusal("is truncated: some of its frames are missing")
         others = [(axes[k], at) for k, at in enumerate(place) if k != clock]
         field = " ".join(f"position {at + 1}" for axis, at in others if axis in "PRM")
-        channel = " ".join(f"{'z' * (axis == 'Z')}{at + 1}" for axis, at in others if axis not in "PRM")
+        channel = " ".join(f"z{at + 1}" if axis == "Z" else str(at + 1) for axis, at in others if axis not in "PRM")
         frame = 0 if clock is None else place[clock]
         planes.append(Plane(functools.partial(read, index), frame, channel, field, stamps.get(frame)))
     return planes

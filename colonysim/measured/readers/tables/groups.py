@@ -59,7 +59,8 @@ def sort_out(rows: pd.DataFrame, groups: dict[str, Group], reading: Reading) -> 
         if name not in reading.select and is_measurement:
             reading.choices.pop(name, None)
         elif len(values) > 1:
-            apart += [column] * (kind != STRAIN)
+            if kind != STRAIN:
+                apart.append(column)
             if kind != FIELD and name not in reading.select:
                 reading.mixed.append(name)
                 reading.note(

@@ -101,7 +101,7 @@ def _best_sizes(places: Places, mapped: Places) -> Places:
     """The pair that has most of the user's own choice; of an ellipse, all that can help to convert it."""
     by_size = {name.removeprefix("semi_"): name for name in (*reversed(_SIZES), *mapped) if name in places}
     pairs = [[by_size[size] for size in pair] for pair in rod_shapes.PAIRS if set(pair) <= by_size.keys()]
-    names = max(pairs, key=lambda pair: len(mapped.keys() & pair), default=["length"] * ("length" in places))
+    names = max(pairs, key=lambda pair: len(mapped.keys() & pair), default=["length"] if "length" in places else [])
     if not {"length", "width"} & set(names) and names:
         names = [by_size[size] for size in ("major", "minor", "area") if size in by_size]
     return {name: places[name] for name in names}

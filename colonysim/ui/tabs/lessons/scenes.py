@@ -3,6 +3,7 @@
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
+from colonysim.support.checks import counted
 from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, percent
 from colonysim.ui.tabs.lessons.outcomes import SceneOutcome
 from colonysim.ui.visitor.traits import growth_with
@@ -28,7 +29,7 @@ def _race(**traits: float) -> Experiment:
 
 
 def _families(end: SceneOutcome) -> str:
-    return f"The cells now come from {end.families} founder{'s' * (end.families != 1)}."
+    return f"The cells now come from {counted(end.families, 'founder')}."
 
 
 SCENE_LESSONS = (
