@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import re
+from collections import Counter
 
 from tests.serving import ROOT
 
@@ -53,3 +54,10 @@ def test_imports_run_down_the_manuals_table():
 
 def test_there_is_no_circle():
     assert len(list(graphlib.TopologicalSorter(IMPORTS).static_order())) >= len(IMPORTS)  # or it names the circle
+
+
+def test_each_class_has_a_sentence_and_a_name_of_its_own():
+    trees = [ast.parse(path.read_text("utf-8")) for path in MODULES.values()]
+    classes = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+    assert [node.name for node in classes if not ast.get_docstring(node)] == []
+    assert [name for name, count in Counter(node.name for node in classes).items() if count > 1] == []

@@ -25,6 +25,8 @@ _BIRTH_LENGTH_IN_WIDTHS = 3.9  # 4.40 µm over 1.12 µm, in the E. coli colonies
 
 @dataclass
 class Calibration:
+    """The parameters of growth and division that `calibrate` found in a recording, and what they rest on."""
+
     parameters: Parameters
     doubling_time: float  # of the data, in minutes
     cycles: pd.DataFrame  # those that were kept

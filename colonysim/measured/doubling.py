@@ -22,6 +22,8 @@ _STILL = 1.3  # what changes less in a whole cycle is dead, or no cell
 
 
 class Doubling(NamedTuple):
+    """A recording's doubling time, and the reasons to doubt it."""
+
     minutes: float  # the figure for the model to match
     of_area: float  # minutes; NaN if it does not grow
     notes: list[str]

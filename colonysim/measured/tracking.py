@@ -18,6 +18,8 @@ _SLIM = 2.0  # cell lengths: a picture narrower than that is one channel, and it
 
 
 class Losses(NamedTuple):
+    """How many of a recording's tracks end without a division, and where."""
+
     share: float  # of the tracks that end before the movie does, those that end without a daughter
     are_at_edge: bool | None  # of the picture; None without places
     are_broken: bool  # whether new tracks begin about as often, so that the cells are still there

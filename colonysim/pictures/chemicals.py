@@ -70,6 +70,8 @@ def shared_scales(experiments: Sequence[Experiment]) -> dict[str, Scale]:
 
 
 class Background(NamedTuple):
+    """One chemical's concentration in the medium, as a picture under the cells."""
+
     scale: Scale
     levels: np.ndarray
     box: Box

@@ -38,6 +38,8 @@ _GLASBEY = colorcet.palette["glasbey_light"][:_FOUNDER_COLOURS]
 
 
 class Colouring(NamedTuple):
+    """What the cells' colours can show, with its legend."""
+
     label: str
     legend: str  # "wheel", "ramp" or "keys"
     ticks: tuple[str, ...]

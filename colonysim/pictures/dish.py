@@ -17,6 +17,8 @@ Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
 class DishLines(NamedTuple):
+    """A scene's walls and open edges as line segments, and the box around them."""
+
     walls: tuple[Segment, ...] = ()
     outlets: tuple[Segment, ...] = ()
 

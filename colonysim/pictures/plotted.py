@@ -14,6 +14,8 @@ COLUMNS = ("living", *CENSUS, "chemical")  # a figure each, of which a scene sho
 
 
 class Plot(NamedTuple):
+    """A plot's title, and the small print beside it."""
+
     label: str
     note: str = ""
 

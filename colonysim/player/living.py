@@ -23,6 +23,8 @@ _LEAST_REACH = 50.0  # µm from their middle; around a larger colony, that patch
 
 
 class LivingDish:
+    """Makes the parts of a keyframe that only a dish with chemicals or rules has."""
+
     def __init__(self, experiment: Experiment) -> None:
         self._scene = scene = experiment.scene
         self._names = in_order(scene.chemicals)

@@ -17,6 +17,8 @@ CURVES = {"aspect_ratio": "Aspect ratio", "order": "Order λ", "density": "Densi
 
 
 class Shape(NamedTuple):
+    """The paper's four quantifiers of one colony."""
+
     area: float  # of the envelope, µm²
     aspect_ratio: float  # 1 is round, near 0 is a line
     order: float  # 1 where neighbours are parallel, about 0.65 at random angles

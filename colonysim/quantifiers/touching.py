@@ -45,6 +45,8 @@ class Movie(NamedTuple):
 
 
 class Touched(NamedTuple):
+    """A movie whose cells were resized until neighbours touch, and by how much."""
+
     movie: Movie  # at touching sizes
     scales: Floats  # on the widths, for each frame
     offsets: Floats  # µm added to the lengths, for each frame; the same throughout a colony

@@ -36,6 +36,8 @@ def history_columns(history: ArrayLike, names: tuple[str, ...] = HISTORY_COLUMNS
 
 
 class Observer:
+    """Measures the states of one trajectory: its table of cells, its history, and the first sisters."""
+
     def __init__(self, trajectory: Trajectory) -> None:
         self.trajectory = trajectory
         self._shapes: dict[float, Shape] = {}  # by the time of a frame

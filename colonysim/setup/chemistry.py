@@ -21,6 +21,8 @@ Chemicals = Mapping[str, Entry]
 
 
 class Number(NamedTuple):
+    """The range, unit and default of a number in a rule or a chemical."""
+
     low: float
     high: float
     unit: str = ""

@@ -282,6 +282,8 @@ def plain_number(value: float) -> str:
 
 
 class Preset(NamedTuple):
+    """A species: its parameters, the paper's four cases for it, and its real colonies."""
+
     label: str
     values: dict[str, Any]
     cases: tuple[tuple[float, float, float, float], ...]  # (A, α, T_α, Θ)

@@ -29,6 +29,8 @@ ALL_SCENES = SCENES | LIVING_SCENES
 
 
 class Founder(NamedTuple):
+    """A cell that is put into the dish, at a place in µm and an angle in radians."""
+
     x: float
     y: float
     angle: float
@@ -36,6 +38,8 @@ class Founder(NamedTuple):
 
 
 class Wall(NamedTuple):
+    """A straight wall between two points, in µm."""
+
     x0: float
     y0: float
     x1: float
@@ -43,6 +47,8 @@ class Wall(NamedTuple):
 
 
 class Bounds(NamedTuple):
+    """The rectangle, in µm, beyond which cells are washed away."""
+
     left: float
     bottom: float
     right: float

@@ -16,6 +16,8 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Size(NamedTuple):
+    """A number that a preset scene takes, with its range."""
+
     default: float
     low: float
     high: float
@@ -28,6 +30,8 @@ class Size(NamedTuple):
 
 
 class ScenePreset(NamedTuple):
+    """A ready-made scene, which `build` makes from its `sizes`."""
+
     label: str
     summary: str
     build: Callable[..., Geometry]

@@ -142,6 +142,8 @@ def _meaning(chance: Chance | None, determines_most: bool) -> str:
 
 
 class Problem(NamedTuple):
+    """What a fit starts from: the curves to match, and the parameters that it leaves alone."""
+
     target: Target
     base: Parameters  # with the values that are held
     fixed: tuple[str, ...]

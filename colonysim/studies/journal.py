@@ -20,6 +20,8 @@ def _migrated(found: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]
 
 
 class Journal:
+    """The finished runs of a sweep, kept in its folder so that it can go on after a stop."""
+
     experiment: Experiment  # the one that was given, with the folder's settings
 
     def __init__(self, folder: Path, description: dict[str, Any], experiment: Experiment) -> None:

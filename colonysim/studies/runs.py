@@ -24,12 +24,16 @@ SUMMARY_COLUMNS = (*HISTORY_COLUMNS, "d2", "edge_alignment", "oldest_pole_radius
 
 
 class Task(NamedTuple):
+    """One experiment, and the number of cells or the time at which it stops."""
+
     experiment: Experiment
     cells: int | None
     time: float | None = None
 
 
 class Curves(NamedTuple):
+    """What an ensemble keeps of one run."""
+
     history: Floats  # rows of `history_names`
     d2: float
     division_angles: Floats

@@ -25,6 +25,8 @@ def ignore_progress(done: int, total: int) -> None:
 
 
 class Pool(NamedTuple):
+    """Somewhere to run tasks: this thread, worker processes or a Dask cluster."""
+
     submit: Callable[..., Future[Any]]  # as an Executor's
     width: int  # tasks in flight: few, so that cancelling is prompt and others get their turn
 

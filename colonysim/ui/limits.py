@@ -22,6 +22,8 @@ LEAST_MEMORY_MB = 700  # the program itself, and a hundred small colonies
 
 
 class Limits(NamedTuple):
+    """The most that one visitor, or the whole server, may use."""
+
     cells: int  # in all of a visitor's colonies together
     upload_mb: int
     download_mb: int  # on the disk, of the files that are being made or sent

@@ -57,7 +57,7 @@ def test_a_figure_shows_a_chemical_under_the_cells_and_in_them(folder, capsys):
 @pytest.mark.slow
 def test_a_movie_keeps_one_scale_and_the_player_says_what_it_lacks(folder):
     stills = movie_stills(Simulation.load(folder / "run.colony")._trajectory, 240, Look(NAME))
-    assert {(still.wash.scale.top, still.reporter.top) for still in stills} == {(0.5, 0.5)}
+    assert {(still.background.scale.top, still.reporter.top) for still in stills} == {(0.5, 0.5)}
     assert stills[-1].shades.max() < stills[-1].reporter.top and stills[-1].is_dead.any()
     with open_pool(1) as pool:
         write_movie(stills[::25], folder / "colony.gif", pool)
@@ -76,7 +76,7 @@ def test_a_chemical_that_no_rule_senses_is_drawn_up_to_its_highest_level(rate, t
     highest = simulation.chemical("acid").level.max()
     assert run("figure", tmp_path / "run.colony", "--out", tmp_path / "figure.svg") == 0
     assert f"{highest:.3g}" in words_of((tmp_path / "figure.svg").read_bytes())
-    (scale,) = {still.wash.scale for still in movie_stills(simulation._trajectory, 60, Look())}
+    (scale,) = {still.background.scale for still in movie_stills(simulation._trajectory, 60, Look())}
     assert scale.top == pytest.approx(highest, rel=1e-4)
 
 

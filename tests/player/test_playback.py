@@ -57,9 +57,9 @@ def test_a_keyframe_holds_what_the_simulation_reports(colony):
 @given(changes, changes)
 def test_a_branch_is_the_colony_grown_from_scratch(first, second):
     base = playback_of(Experiment(CASE4, 2, changes=first))
-    base.read(100, math.inf, Cursor())
+    base.extend_curves(100, math.inf, Cursor())
     branch = playback_of(Experiment(CASE4, 2, changes=second), [base])
-    branch.read(100, math.inf, Cursor())
+    branch.extend_curves(100, math.inf, Cursor())
     alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
     np.testing.assert_allclose(

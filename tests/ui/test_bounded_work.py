@@ -22,7 +22,7 @@ from tests.ui.work import Meter
 # In one slice. Each is about a second of work. Cells that all divide at once can take a dish to twice its limit.
 MOST = {
     "calls": 2_500_000,
-    "birth_records": 500_000,
+    "lives": 500_000,
     "evaluations": 1_000_000,
     "cells_shown": 8 * LIMITS.cells,
     "cell_evaluations": 10_000_000,
@@ -86,7 +86,7 @@ def test_no_link_is_long_to_open(seed, meter):
         query = sayings.link()
         with meter.slice():
             Visit(query).close()
-    assert meter.largest["birth_records"] > 0
+    assert meter.largest["lives"] > 0
 
 
 @seeds(quick=2)
@@ -160,7 +160,7 @@ def test_cells_that_speed_up_so_many_times_are_drawn_at_their_stop(query, meter)
     browser = MeteredBrowser(f"{query}&paused=1", meter, turns=500)
     browser.time = browser.state["end"]
     assert len(browser.on_show()[0]["id"]) == 300
-    assert meter.largest["birth_records"] < 10 * 300
+    assert meter.largest["lives"] < 10 * 300
 
 
 @pytest.mark.parametrize("also", ["", "&colonies=2&events=&events.2=1:add_cell:99:0:0:0"], ids=["alone", "compared"])
@@ -169,7 +169,7 @@ def test_a_dish_that_speeds_up_within_a_frame_stops_near_the_servers_limit(also,
     query = f"{SLOW_THEN_FAST}&Y=40&events=1:add_cell:99:0:0:0&minutes=2880&t=2880&paused=1{also}"
     browser = MeteredBrowser(query, meter, turns=500)
     assert 50 <= max(len(frame["id"]) for frame in browser.on_show()) <= 2 * 100 + 16
-    assert "as many cells" in browser.state["limit"] and meter.largest["birth_records"] < 50_000
+    assert "as many cells" in browser.state["limit"] and meter.largest["lives"] < 50_000
 
 
 @pytest.mark.slow

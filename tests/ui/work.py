@@ -12,7 +12,7 @@ from colonysim.player import keyframes, playback, sender
 from colonysim.ui.visitor import visit
 
 # Roughly what one of each costs, in seconds. A call is one of any function, in Python or C.
-SECONDS = {"calls": 3e-7, "birth_records": 2e-6, "evaluations": 1e-6, "cell_evaluations": 1e-7, "cells_shown": 3e-6}
+SECONDS = {"calls": 3e-7, "lives": 2e-6, "evaluations": 1e-6, "cell_evaluations": 1e-7, "cells_shown": 3e-6}
 SECONDS |= {"squares": 2e-8, "edge_pairs": 2e-7, "rule_checks": 3e-8}
 
 

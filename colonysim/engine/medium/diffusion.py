@@ -23,6 +23,8 @@ _ERROR, _ROUGH_ERROR = 3e-6, 1e-2  # of the series
 
 
 class Medium(NamedTuple):
+    """One chemical's law of spreading: its squares, their open edges, and its rates of diffusion and decay."""
+
     squares: Squares
     edges: Edges
     diffusion: float

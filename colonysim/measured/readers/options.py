@@ -29,6 +29,8 @@ _HINTS = {"track": "If it names each cell, map it to id", "parent": "Parents nee
 
 @dataclass
 class Reading:
+    """One call of `read`: the user's options, and the notes and warnings that it gathers on the way."""
+
     pixel_size: float | None = None
     frame_interval: float | None = None
     width_scale: float = 1.0  # `read` applies `TOUCH` afterwards

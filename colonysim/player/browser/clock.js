@@ -17,6 +17,7 @@ export function keyframeStep(widest, speed) {
   return step <= longest ? step : Math.min(step / 3, 2 ** Math.floor(Math.log2(longest)));
 }
 
+/** The time on screen, which runs only as far as there are keyframes. */
 export class Clock {
   time = 0;
   /** @type {number | null} a time to jump to, as soon as its keyframes are here */

@@ -13,6 +13,7 @@
  * @property {number} path bit k is set if its line took the new pole in generation k
  */
 
+/** The birth records of one playback's cells, and who descends from whom. */
 export class Family {
   /** @type {BirthRecord[]} by id: those that a keyframe has shown, and their nearer ancestors */
   records = [];

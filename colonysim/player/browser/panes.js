@@ -8,6 +8,7 @@ const GLIDE_MS = 400;
 
 /** @typedef {{ started: number, offsets: Map<number, number[]> }} Glide */
 
+/** The colonies on screen. An old one stands in until its successor's keyframes arrive. */
 export class Panes {
   /** @type {Playback[]} */
   playbacks = [];

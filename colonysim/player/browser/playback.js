@@ -7,6 +7,7 @@ import { exactPicture, Tween } from "./tween.js";
 /** JSON has null in place of NaN. @param {number[]} values */
 const withGaps = (values) => values.map((value) => value ?? NaN);
 
+/** What has arrived of one colony: its keyframes, its curves and its family tree. */
 export class Playback {
   family = new Family();
   /** @type {Keyframe[]} in order of time */

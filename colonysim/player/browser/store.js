@@ -1,6 +1,9 @@
 // Values, and who wants to know when they change.
 
-/** @template {Record<string, any>} Values */
+/**
+ * Named values, and the functions to call when some of them change.
+ * @template {Record<string, any>} Values
+ */
 export class Store {
   /** @type {{ keys: (keyof Values)[], react: (changes: Partial<Values>) => void }[]} */
   #watchers = [];

@@ -60,6 +60,7 @@ export function exactPicture(frame, family, diameter) {
   return { time, ...cells, values, envelope, family, from: frame };
 }
 
+/** The cells' way from one keyframe to the next. */
 export class Tween {
   /** @type {Map<number, Track>} by id */
   #tracks = new Map();

@@ -19,6 +19,8 @@ AREA, EARLY_AREA, REAL_AREA = (
 
 
 class Claim(NamedTuple):
+    """A statement of the paper, and the checks by which we judge it."""
+
     text: str
     evidence: str
     checks: list[bool]

@@ -20,6 +20,8 @@ ECOLI = Parameters(
 
 
 class Verdict(NamedTuple):
+    """Whether a published finding is reproduced, and the evidence."""
+
     source: str
     finding: str
     is_reproduced: bool

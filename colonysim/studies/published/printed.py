@@ -7,6 +7,8 @@ from colonysim.setup.parameters import PRESETS, SLIDERS, Parameters
 
 
 class Setting(NamedTuple):
+    """The values of the four sliders in one row of the paper's tables."""
+
     preset: str = "dataset1"
     A: float = 1.0
     alpha: float = 0.5
@@ -18,12 +20,16 @@ class Setting(NamedTuple):
 
 
 class PrintedRow(NamedTuple):
+    """One row of a table in the paper."""
+
     label: str
     setting: Setting
     bend: tuple[float, float, float]  # 1 - d2 over the paper's runs: of its mean, minimum and maximum d2
 
 
 class Study(NamedTuple):
+    """One of the paper's comparisons, with the figure and the table that report it."""
+
     title: str
     figure: int
     table: int

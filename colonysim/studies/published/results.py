@@ -18,6 +18,8 @@ BEND_RUNS_PER_SEED = 10  # two cells are cheap, and 1 - d2 is heavy-tailed
 
 
 class Estimate(NamedTuple):
+    """A mean over seeds, with its standard error."""
+
     mean: float
     error: float  # standard error
 
@@ -57,6 +59,8 @@ def _usual_count(setting: Setting, time: float) -> int:
 
 
 class Results:
+    """Our runs of every setting that the paper reports."""
+
     def __init__(self, seeds: int, pool: Pool, progress: Progress) -> None:
         self.seeds = seeds
         settings = list(dict.fromkeys(row.setting for study in STUDIES for row in study.rows))

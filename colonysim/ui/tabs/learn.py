@@ -54,6 +54,8 @@ def _subject(content: TabContent) -> tuple[Any, ...]:
 
 
 class Learn:
+    """The Learn tab: a lesson's prediction, run, explanation and challenge."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         workspace.on_entering["learn"] = self._enter

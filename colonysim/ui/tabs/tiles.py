@@ -38,6 +38,8 @@ _OF_A_COLONY = {
 
 
 class Axis(NamedTuple):
+    """A slider that the map can vary, and the values that it takes there."""
+
     label: str
     values: dict[float, str]  # with their headings
 
@@ -78,6 +80,8 @@ def views_of(scene: Scene) -> dict[str, str]:
 
 
 class Tile(NamedTuple):
+    """One colony of the map: the experiment in its middle, with two values changed."""
+
     around: Experiment  # unsteered
     point: dict[str, float]
     founder: Cell

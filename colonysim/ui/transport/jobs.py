@@ -30,6 +30,8 @@ def plain_words(error: Exception) -> str:
 
 
 class Job:
+    """One piece of a visitor's background work, such as a map or an export, with its progress and its time limit."""
+
     def __init__(self, label: str, owner: object, enqueue: Enqueue, keep: Keep) -> None:
         self.keep = keep  # for a large result that stays with the visitor
         self.label, self.share, self.cancelled = label, 0.0, False
@@ -105,6 +107,8 @@ class Job:
 
 
 class Jobs:
+    """One visitor's running jobs, by name."""
+
     def __init__(self, enqueue: Enqueue, notify: Callable[[str], None], keep: Keep = lambda thing, size: None) -> None:
         self._enqueue, self._notify, self._keep = enqueue, notify, keep
         self._owner = object()  # stands for the visitor, without keeping their state alive

@@ -31,6 +31,8 @@ _owners: dict[str, "Session"] = {}  # by the token of their visit
 
 
 class Session:
+    """Joins one browser's socket to its `Visit`, and asks that for a packet whenever there is news."""
+
     def __init__(self, document: Document) -> None:
         self.visit: Visit | None = None
         self._socket: Socket | None = None

@@ -22,6 +22,8 @@ _PING_SECONDS = 30  # between pings; a socket is closed if nothing is heard for 
 
 
 class Listener(Protocol):
+    """Whoever takes a socket's messages."""
+
     def receive(self, text: str, socket: "Socket") -> None: ...
 
     def disconnect(self, has_left: bool) -> None: ...
@@ -38,6 +40,8 @@ def has_room_for(request: HTTPServerRequest) -> bool:
 
 
 class Socket(WSHandler):
+    """Bokeh's websocket, which also carries our actions and packets."""
+
     _listener: Listener | None = None
     _has_closed = False
     _closing: asyncio.TimerHandle | None = None  # which any word from the browser puts off

@@ -14,6 +14,8 @@ _HEAD_START = 3.0  # seconds, for a visitor who has just touched a control: the 
 
 
 class _Request(NamedTuple):
+    """Work that waits for a thread."""
+
     since: float
     is_urgent: Callable[[], bool]
     work: Callable[[], Any]

@@ -24,6 +24,8 @@ from colonysim.ui.visitor.visit import Visit
 
 
 class Warming(NamedTuple):
+    """Whether the kernels are ready, and what to tell a visitor until they are."""
+
     ready: threading.Event
     waiting_for: str
 

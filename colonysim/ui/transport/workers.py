@@ -33,6 +33,8 @@ log = logging.getLogger("colonysim")
 
 @dataclass(eq=False)
 class _WorkerTask:
+    """One call that waits for a worker process, or runs in one."""
+
     owner: object
     call: tuple[Any, ...]  # the function and its arguments
     seconds: float  # its limit
@@ -49,6 +51,8 @@ def _timed(function: Callable[..., Any], *arguments: Any) -> list[Any]:
 
 
 class Workers:
+    """Runs tasks in worker processes, with a time limit for each and fair turns among their owners."""
+
     def __init__(self, count: int, initializer: Callable[[], Any] | None = None) -> None:
         self.count, self._initializer = count, initializer
         self._pool: Any = None  # started on demand, and ended when idle

@@ -31,6 +31,8 @@ def _fits(value: Any, annotation: Any) -> bool:
 
 
 class Actions:
+    """Calls the method that the browser names, if it is marked `@action` and the arguments fit."""
+
     def __init__(self, *parts: Any) -> None:
         self._methods = {name: getattr(part, name) for part in parts for name in action_names(type(part))}
 

@@ -44,6 +44,8 @@ _OF_ONE_STRAIN = (*(name for name in ON_SLIDERS if name in OF_A_STRAIN), *TRAITS
 
 
 class Controls:
+    """The actions of the sliders, pickers and buttons that all tabs share, and the state that those show."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.dragging = False  # the last action left a slider in the visitor's hand

@@ -46,6 +46,8 @@ _OF_THE_VIEW = ("t", "paused", "speed", *_LOOK)
 
 
 class Link(NamedTuple):
+    """All that a link says, and notices about any part of it that was ignored."""
+
     tab: str
     content: TabContent
     moment: ClockState

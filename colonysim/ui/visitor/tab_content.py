@@ -20,6 +20,8 @@ DEFAULT_PRESET, DEFAULT_CASE = "dataset1", 4
 
 
 class Colony(NamedTuple):
+    """The experiment in one pane, and the species that it is based on."""
+
     experiment: Experiment
     preset: str  # its link lists what differs from this, and its cases and real colonies are this one's
 

@@ -18,6 +18,8 @@ _MAX_EARLIER_RUNS = 4
 
 
 class TabState:
+    """One tab: what it shows, the playbacks that compute that, and where its clock stands."""
+
     def __init__(self, content: TabContent, moment: ClockState, near: Iterable[Playback] = ()) -> None:
         self.content, self.moment = content, moment
         self.cue: dict[str, Any] = {}  # how the browser is to set its clock

@@ -28,6 +28,8 @@ EDGE = {"source": "SPOT_SOURCE_ID", "target": "SPOT_TARGET_ID"}
 
 
 class _Contents(NamedTuple):
+    """What a TrackMate file holds, gathered while it is parsed."""
+
     spots: pd.DataFrame
     edges: pd.DataFrame  # with their `track`
     kept_tracks: list[str] | None  # those that passed the user's filters, if the file says

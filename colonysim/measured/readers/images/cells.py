@@ -12,6 +12,8 @@ _GRAIN, _GRAINY = 5, 0.1  # a photograph has over this share of its area in regi
 
 
 class Found(NamedTuple):
+    """The cells in one image of masks, and counts of what had to be mended in it."""
+
     cells: pd.DataFrame
     background: int
     split: int  # how many labels were several cells

@@ -20,6 +20,8 @@ _ROLES = {
 
 
 class Place(NamedTuple):
+    """Where a file belongs in a movie, as its name says."""
+
     field: str
     channel: str
     frame: int  # of its first plane, from 0

@@ -47,6 +47,8 @@ class Refusal(ValueError):
 
 
 class Plane(NamedTuple):
+    """One image in a file, which is read only when it is needed."""
+
     read: Callable[[], np.ndarray]  # (y, x), or (y, x, colours)
     frame: int = 0
     channel: str = ""
@@ -55,6 +57,8 @@ class Plane(NamedTuple):
 
 
 class Stack(NamedTuple):
+    """The images of one file, and the scales that the file states."""
+
     planes: list[Plane]
     shape: tuple[int, ...]  # of a plane
     pixel: tuple[float, float] | None = None  # its width and height in µm, if the file is calibrated

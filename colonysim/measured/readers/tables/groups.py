@@ -26,6 +26,8 @@ _MOST_CONDITIONS = 50  # a column with more values is a measurement
 
 
 class Group(NamedTuple):
+    """A column that sorts a table's rows into sets, such as positions or strains."""
+
     name: str  # as the user selects it
     place: int
     kind: str

@@ -9,6 +9,8 @@ from colonysim.ui.visitor.tab_content import FIRST_STOP
 
 
 class Slider(NamedTuple):
+    """The one control of a lesson's challenge."""
+
     label: str
     unit: str
     stops: tuple[float, ...]

@@ -16,6 +16,8 @@ from colonysim.setup.scene import is_lone
 
 
 class ColonyOutcome(NamedTuple):
+    """What a lesson can say about a lone colony once it is grown."""
+
     rods: Rods
     shape: Shape
     camera_d2: float  # between the cells' middles, as for real ones
@@ -35,6 +37,8 @@ class ColonyOutcome(NamedTuple):
 
 
 class SceneOutcome(NamedTuple):
+    """What a lesson can say about a scene once it is grown."""
+
     founders: Integers  # of each living cell
     strains: Integers  # likewise
     curves: dict[str, Floats]  # `time`, and the plots' columns until the end
