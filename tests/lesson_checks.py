@@ -1,9 +1,9 @@
 """What every lesson must live up to, for one seed. Colonies are chaotic, so each may fail for 5 seeds in 100."""
 
 import functools
-import math
 
 from colonysim.player.playback import playback_of
+from colonysim.support.deadlines import never
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.outcomes import outcome_of
@@ -29,7 +29,7 @@ REASONED = {
 def outcomes(lesson, experiments, seed):
     playbacks = [playback_of(experiment.replace(seed=seed)) for experiment in experiments]
     end = lesson.minutes or min(playback.time_of(lesson.cells) for playback in playbacks)
-    grown = [outcome_of(playback, end, math.inf) for playback in playbacks]
+    grown = [outcome_of(playback, end, never) for playback in playbacks]
     assert all(playback.last_time > end for playback in playbacks), "it is crushed"
     assert all(playback.reached_at(LIMITS.cells // len(playbacks)) > end for playback in playbacks), (
         "the page would stop it"

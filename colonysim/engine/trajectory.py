@@ -5,7 +5,6 @@ import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +31,7 @@ from colonysim.engine.state import (
 from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.timeline import just_before
+from colonysim.support.deadlines import Deadline, at_once, never
 
 RECENT_FRAMES, OLDER_FRAMES = 32, 256  # frames are thinned once they hold so many times the present cells
 _MOST_BYTES, _MOST_LIVING_BYTES = 900e6, 130e6  # or this much; a living dish grows for far longer to the same size
@@ -162,8 +162,8 @@ class Trajectory:
             yield self.at(number * self.spacing, cursor=cursor)
         yield until
 
-    def at(self, time: float, deadline: float = math.inf, cursor: Cursor | None = None) -> State:
-        """The state at `time`, or an earlier one if the cells are crushed or the clock passes `deadline`.
+    def at(self, time: float, is_late: Deadline = never, cursor: Cursor | None = None) -> State:
+        """The state at `time`, or an earlier one if the cells are crushed or it `is_late`.
 
         Readers who take turns each bring a `cursor`, so that none undoes another's progress.
         """
@@ -183,7 +183,7 @@ class Trajectory:
         assert state is not None
         while state.time < time:
             state = self._advance(cursor, time)
-            if state is self.end or monotonic() > deadline:
+            if state is self.end or is_late():
                 break
         if state.life is not None and state.life.time < state.time:  # in mid-beat, and not worth settling
             state = cursor.stop or state
@@ -206,7 +206,7 @@ class Trajectory:
             if missing <= len(state.cells):  # a guess, since a daughter may divide sooner, or a cell may speed up
                 guess = np.partition(state.cells["division"], int(missing) - 1)[int(missing) - 1]
                 goal = guess if state.time < guess < goal else goal
-            later = self.at(goal, 0, cursor)
+            later = self.at(goal, at_once, cursor)
             # An older engine's state may tell of a birth that is past already.
             if later.born >= ids and state.time < (birth := time_of_ids(ids, state, later)) < later.time:
                 limit = birth

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import attrgetter
-from time import monotonic
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -29,6 +28,7 @@ from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import ON_SLIDERS, json_number
 from colonysim.setup.scene import is_living, is_lone
+from colonysim.support.deadlines import Deadline
 
 _FEWEST_STATES = 6  # that its cache has room for while it is computed
 _BYTES_A_READING, _BYTES_A_SUMMARY = 500, 300
@@ -53,7 +53,7 @@ class StoredFrames:
 
 
 class Playback:
-    """Any thread may call any method. Those with a `deadline` return soon after it, and can be called again.
+    """Any thread may call any method. Those with a `is_late` return soon after it, and can be called again.
 
     Which frames it keeps depends on the server's other visitors, so they may only save work. Whatever is asked of the
     past is either computed again, or answered from the `FrameLog` and the `Pedigree`, which are shown every frame.
@@ -207,15 +207,15 @@ class Playback:
         """
         return self._cache.pedigree.with_ancestors(frame["birth_records"][~is_known[frame["id"]]], is_known)
 
-    def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
+    def keyframe(self, time: float, is_late: Deadline, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         """None if the deadline came first. Beyond `last_time`, that of `last_time`."""
         if (frame := self._cache.keyframes.get(time)) is None:
             with self._lock:
                 # A living dish keeps few frames, so its curves are read on the way, and not computed again later.
                 is_new = self.experiment.is_living and time > self._furthest.time
-                if is_new and not self._extend_curves(time, deadline, cursor):
+                if is_new and not self._extend_curves(time, is_late, cursor):
                     return None
-                if (state := self._reach(time, deadline, cursor)) is None:
+                if (state := self._reach(time, is_late, cursor)) is None:
                     return None
                 frame = self._keyframe_of(state)
         return self._with_envelope(frame) if envelope else frame
@@ -239,12 +239,12 @@ class Playback:
     def has_curves_until(self, until: float) -> bool:
         return self._ticks_done * self._tick > until
 
-    def extend_curves(self, until: float, deadline: float, cursor: Cursor) -> bool:
+    def extend_curves(self, until: float, is_late: Deadline, cursor: Cursor) -> bool:
         """Extend `curve_points`, and return whether they reach `until`."""
         if self.has_curves_until(until):
             return True
         with self._lock:
-            return self._extend_curves(until, deadline, cursor)
+            return self._extend_curves(until, is_late, cursor)
 
     def trajectory(self, until: float) -> Trajectory:
         """A copy with the frames that happen to be kept, for work that must not hold up this playback's watchers."""
@@ -269,11 +269,11 @@ class Playback:
         ]
         return playback
 
-    def _extend_curves(self, until: float, deadline: float, cursor: Cursor) -> bool:
+    def _extend_curves(self, until: float, is_late: Deadline, cursor: Cursor) -> bool:
         while (time := self._ticks_done * self._tick) <= min(until, self.last_time):
             measured, filmed = time % (2 * self.spacing) == 0, self._may_show_sisters(time)
             if measured or filmed:
-                if (state := self._reach(time, deadline, cursor)) is None:
+                if (state := self._reach(time, is_late, cursor)) is None:
                     return False
                 angles = [round(angle, 4) for angle in new_angles(state).tolist()] if filmed else []
                 self.curve_points.append(
@@ -281,7 +281,7 @@ class Playback:
                 )
                 self._quiet_until = self._observer.no_birth_before(state)
             self._ticks_done += 1
-            if monotonic() > deadline and self._ticks_done * self._tick <= until:
+            if is_late() and self._ticks_done * self._tick <= until:
                 return False
         return True
 
@@ -299,22 +299,22 @@ class Playback:
         trajectory.inherit(self._trajectory, since)
         return trajectory
 
-    def _reach(self, time: float, deadline: float, cursor: Cursor) -> State | None:
+    def _reach(self, time: float, is_late: Deadline, cursor: Cursor) -> State | None:
         self._cache.restart()
         while True:  # a frame at a time, so that each is noted before it can be thinned out
             due = (self._cache.pedigree.time // self.spacing + 1) * self.spacing
-            state = self._trajectory.at(min(time, due), deadline, cursor)
+            state = self._trajectory.at(min(time, due), is_late, cursor)
             if state.time == due:
                 self._frame_log.note(state)
                 self._cache.pedigree.note(state)
             self._cache.trim()
-            if state.time != due or due == time or monotonic() > deadline:
+            if state.time != due or due == time or is_late():
                 break
         if state.time > self._furthest.time:
             self._furthest = without_medium(state)
             self.state_bytes = max(self.state_bytes, state.size_in_bytes())
         is_there = state.time == time or state is self._trajectory.end
-        return state if is_there and self._observer.find_first_sisters(state, deadline) else None
+        return state if is_there and self._observer.find_first_sisters(state, is_late) else None
 
     def _keyframe_of(self, state: State) -> Keyframe:
         if (frame := self._cache.keyframes.get(state.time)) is None:

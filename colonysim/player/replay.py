@@ -3,7 +3,6 @@
 import base64
 import dataclasses
 import html
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,7 @@ from colonysim.player.playback import Playback
 from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import PRESETS, nearest_preset
+from colonysim.support.deadlines import never
 from colonysim.support.files import write_text
 from colonysim.support.pool import Progress, ignore_progress
 
@@ -82,7 +82,7 @@ def replay(
     packet: Packet = {**sender.show(playbacks), "birth_records": [], "frames": [], "curve_points": []}
     sender.want({playback.key: times for playback in playbacks})
     while sender.busy:
-        for name, part in sender.packet(math.inf).items():
+        for name, part in sender.packet(never).items():
             packet[name] += part
         progress(len(packet["frames"]), len(times) * len(playbacks))
     # Only what the file can show: the envelope is computed by a server.

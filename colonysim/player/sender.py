@@ -14,6 +14,7 @@ from colonysim.engine.trajectory import Cursor
 from colonysim.player.keyframes import Keyframe, birth_columns
 from colonysim.player.packets import Packet
 from colonysim.player.playback import Playback
+from colonysim.support.deadlines import Deadline, at_once
 
 _PACKET_CELLS = 3000  # about 50 kB, so that on a slow line the first keyframes need not wait for the last
 _PREVIEW_SECONDS = 0.3
@@ -26,7 +27,7 @@ class Source(Protocol):
 
     def describe(self) -> dict[str, Any]: ...
 
-    def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None: ...
+    def keyframe(self, time: float, is_late: Deadline, cursor: Cursor, envelope: bool = False) -> Keyframe | None: ...
 
 
 @dataclass
@@ -104,9 +105,9 @@ class KeyframeSender:
         for sent in list(self._sent.values()):
             sent.frames_cursor, sent.curve_points_cursor = Cursor(), Cursor()
 
-    def packet(self, deadline: float, may_compute: bool = True) -> Packet:
+    def packet(self, is_late: Deadline, may_compute: bool = True) -> Packet:
         """Compute until the deadline, and return what is ready. Or else return only what others have computed."""
-        frames = self._frames(deadline, may_compute)
+        frames = self._frames(is_late, may_compute)
         birth_records, frames = (
             self._new_birth_records(frames),
             [{k: v for k, v in frame.items() if k != "birth_records"} for frame in frames],
@@ -114,17 +115,17 @@ class KeyframeSender:
         parts = {
             "birth_records": birth_records,
             "frames": frames,
-            "curve_points": self._new_curve_points(deadline, may_compute),
+            "curve_points": self._new_curve_points(is_late, may_compute),
         }
         return {name: part for name, part in parts.items() if part}
 
-    def _frames(self, deadline: float, may_compute: bool) -> list[Keyframe]:
+    def _frames(self, is_late: Deadline, may_compute: bool) -> list[Keyframe]:
         frames: list[Keyframe] = []
         cells = 0
         while self._wanted and cells < _PACKET_CELLS:
             time, sent = self._wanted[0]
             if may_compute:
-                frame = sent.source.keyframe(time, deadline, sent.frames_cursor, self._envelope)
+                frame = sent.source.keyframe(time, is_late, sent.frames_cursor, self._envelope)
             else:
                 frame = sent.source.cached_keyframe(time, self._envelope) if isinstance(sent.source, Playback) else None
             if frame is None:
@@ -135,7 +136,7 @@ class KeyframeSender:
             self._preview_due = monotonic() + _PREVIEW_SECONDS
             frames.append({"playback": sent.source.key, **frame})
             cells += len(frame["x"]) + 1
-            if monotonic() > deadline:
+            if is_late():
                 break
         return frames
 
@@ -156,7 +157,7 @@ class KeyframeSender:
                 isinstance(playback := sent.source, Playback)
                 and (latest := playback.frame_before(time).time) > sent.furthest
             ):
-                if (frame := playback.keyframe(latest, 0, Cursor())) is None:
+                if (frame := playback.keyframe(latest, at_once, Cursor())) is None:
                     continue
                 sent.furthest, self._curve_points_due = latest, True
                 previews.append({"playback": key, "preview": True, **frame})
@@ -181,13 +182,13 @@ class KeyframeSender:
                 by_playback.setdefault(playback.key, []).extend(playback.birth_records(frame, sent.has_record))
         return [{"playback": key, **birth_columns(joined(*parts))} for key, parts in by_playback.items()]
 
-    def _new_curve_points(self, deadline: float, may_compute: bool) -> list[dict[str, Any]]:
+    def _new_curve_points(self, is_late: Deadline, may_compute: bool) -> list[dict[str, Any]]:
         news, complete = [], True
         for key, sent in self._sent.items() if self._curve_points_due else ():
             if isinstance(playback := sent.source, Playback):
                 until = sent.furthest
                 complete &= (
-                    playback.extend_curves(until, deadline, sent.curve_points_cursor)
+                    playback.extend_curves(until, is_late, sent.curve_points_cursor)
                     if may_compute
                     else playback.has_curves_until(until)
                 )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from time import monotonic
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +15,7 @@ from colonysim.quantifiers.sisters import alignment, angle_between, new_sisters
 from colonysim.setup.chemistry import in_order
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import is_lone
+from colonysim.support.deadlines import Deadline, at_once, never
 
 HISTORY_COLUMNS = ("time", "cells", *Shape._fields)
 CAMERA_INTERVAL = 3.0  # minutes
@@ -153,12 +153,12 @@ class Observer:
         sisters = self._last_of_two(now)
         return math.nan if sisters is None else alignment(*self.rods(sisters)[:3])
 
-    def find_first_sisters(self, now: State, deadline: float = math.inf) -> bool:
+    def find_first_sisters(self, now: State, is_late: Deadline = never) -> bool:
         """Do the computing that `d2` needs, and say whether it is done. For stiff cells it can be long."""
         if now.born < _IDS_OF_THREE or not is_lone(self.trajectory.experiment.scene):
             return True
         way, self._way_to_sisters = self._way_to_sisters or self._search_for_sisters(), None  # in case of Ctrl-C
-        is_done = all(monotonic() <= deadline for _ in way)
+        is_done = not any(is_late() for _ in way)
         self._way_to_sisters = iter(()) if is_done else way  # a generator, even a spent one, cannot be copied
         return is_done
 
@@ -176,7 +176,7 @@ class Observer:
             yield
         if three.time < touched and len(three.cells) >= 3:
             time = math.nextafter(three.time, 0.0)
-            while (two := trajectory.at(time, 0, cursor)).time < time:
+            while (two := trajectory.at(time, at_once, cursor)).time < time:
                 yield
             self._first_sisters = two
 

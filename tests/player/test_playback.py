@@ -1,5 +1,4 @@
 import gc
-import math
 import pickle
 import weakref
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +16,7 @@ from colonysim.player.keyframes import d2_text
 from colonysim.player.playback import Playback, playback_of
 from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
+from colonysim.support.deadlines import never
 
 CASE4 = Parameters.preset("dataset1", 4)
 changes = st.lists(
@@ -28,7 +28,7 @@ changes = st.lists(
 
 
 def whole(playback, time):
-    return playback.keyframe(time, math.inf, Cursor())
+    return playback.keyframe(time, never, Cursor())
 
 
 def test_an_experiment_is_a_value():
@@ -57,9 +57,9 @@ def test_a_keyframe_holds_what_the_simulation_reports(colony):
 @given(changes, changes)
 def test_a_branch_is_the_colony_grown_from_scratch(first, second):
     base = playback_of(Experiment(CASE4, 2, changes=first))
-    base.extend_curves(100, math.inf, Cursor())
+    base.extend_curves(100, never, Cursor())
     branch = playback_of(Experiment(CASE4, 2, changes=second), [base])
-    branch.extend_curves(100, math.inf, Cursor())
+    branch.extend_curves(100, never, Cursor())
     alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
     np.testing.assert_allclose(
@@ -90,7 +90,7 @@ def test_the_servers_buffers_are_bounded(monkeypatch):
     sender.want({playback.key: np.arange(200, 260, 0.5).tolist()})
     sizes = []
     while sender.busy:
-        sizes.append(sum(len(frame["id"]) for frame in sender.packet(math.inf).get("frames", [])))
+        sizes.append(sum(len(frame["id"]) for frame in sender.packet(never).get("frames", [])))
     assert sum(sizes) > 12_000 and max(sizes) < 3500
     assert sum(len(frame["id"]) for frame in playback._cache.keyframes.values()) < 1500
     unwatched = weakref.ref(playback)
@@ -109,7 +109,7 @@ def test_a_files_frames_stay_however_long_the_run_goes_on():
         Simulation(scene=Scene.preset("channel", width=4, length=14, founders=2)).run(until_time=90)._trajectory
     )
     stored, playback = list(trajectory.frames), Playback(trajectory)
-    playback.keyframe(3000.0, math.inf, Cursor())
+    playback.keyframe(3000.0, never, Cursor())
     for kept in (trajectory, exported := playback.trajectory(3000)):
         exported.at(4500)
         assert len(kept.frames) < 1000 and all(a is b for a, b in zip(stored[1:], kept.frames[1:], strict=False))

@@ -25,6 +25,7 @@ from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import as_rods
 from colonysim.setup.events import wall_segments
 from colonysim.setup.experiment import Experiment
+from colonysim.support.deadlines import never
 from tests.serving import ROOT
 
 MODULES = {
@@ -48,7 +49,7 @@ def batch(sender, playback, times, envelope=False):
     packets = [sender.show([playback])]
     sender.want({playback.key: [float(time) for time in times]}, envelope)
     while sender.busy:
-        packets.append(sender.packet(math.inf))
+        packets.append(sender.packet(never))
     return packets
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from colonysim.engine.trajectory import Cursor
 from colonysim.support.checks import checked_integer
+from colonysim.support.deadlines import deadline_in
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.course import is_on_course, lesson_content
 from colonysim.ui.tabs.lessons.lesson import Lesson
@@ -101,13 +102,13 @@ class Learn:
     @action
     def judge(self) -> None:
         """The browser shows the end. It asks again if this takes more computing than one slice."""
-        tab_state, deadline = self._workspace.tab_state, monotonic() + _JUDGING_SECONDS
+        tab_state, is_late = self._workspace.tab_state, deadline_in(_JUDGING_SECONDS, monotonic)
         content, progress = tab_state.content, tab_state.content.progress
         if progress is None or progress.stage == "predict":
             return
         self._cursors = {playback.key: self._cursors.get(playback.key, Cursor()) for playback in tab_state.playbacks}
         found = (
-            outcome_of(playback, tab_state.end, deadline, self._cursors[playback.key])
+            outcome_of(playback, tab_state.end, is_late, self._cursors[playback.key])
             for playback in tab_state.playbacks
         )
         if len(outcomes := [outcome for outcome in found if outcome]) < len(tab_state.playbacks):

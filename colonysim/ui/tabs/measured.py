@@ -19,6 +19,7 @@ from colonysim.studies.distance import LARGEST_CELLS
 from colonysim.studies.ensembles import Ensemble
 from colonysim.studies.runs import Curves, Task, grow, touching_history
 from colonysim.support.checks import counted
+from colonysim.support.deadlines import Deadline
 from colonysim.ui.limits import LIMITS
 
 MEASURED_COLOUR = "#D55E00"
@@ -71,8 +72,8 @@ class MeasuredPane:
         """Beside the model's last frame until then."""
         return self._colony.like(self._model.summary_before(time).covered)
 
-    def keyframe(self, time: float, deadline: float, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
-        if self._model.keyframe(time, deadline, cursor) is None:
+    def keyframe(self, time: float, is_late: Deadline, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
+        if self._model.keyframe(time, is_late, cursor) is None:
             return None
         rods, label, values = self.at(time)
         columns = {name: column.astype("<f4") for name, column in rods._asdict().items()}

@@ -19,6 +19,7 @@ from colonysim.player.playback import Playback
 from colonysim.player.roles import role_timeline, with_roles
 from colonysim.runs.observer import Observer
 from colonysim.setup.scene import is_lone
+from colonysim.support.deadlines import never
 from colonysim.ui.tabs.screen import Screen
 
 _FEWEST_TO_TIME = 8  # cells, for a doubling time
@@ -50,7 +51,7 @@ def screen_plots(screen: Screen) -> Plots:
     scene, is_alone = playbacks[screen.selected].experiment.scene, len(playbacks) == 1
     labels, lines, now, marks = plot_labels(scene, is_alone), _lines_behind(screen), [], []
     for playback, name, colour in zip(playbacks, screen.names, SERIES, strict=False):
-        playback.extend_curves(screen.front, math.inf, Cursor())
+        playback.extend_curves(screen.front, never, Cursor())
         curves = _curves(playback, screen.front)
         if scene_plots(playback.experiment.scene).get("chemical") != scene_plots(scene).get("chemical"):
             curves["chemical"] = np.full(len(curves["time"]), np.nan)  # the plot is of another chemical
@@ -89,7 +90,7 @@ def _lines_behind(screen: Screen) -> list[Line]:
 
 
 def _keyframe(playback: Playback, time: float) -> Keyframe:
-    frame = playback.keyframe(time, math.inf, Cursor())
+    frame = playback.keyframe(time, never, Cursor())
     assert frame is not None  # it has no deadline
     return frame
 

@@ -15,6 +15,7 @@ from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import Packet
 from colonysim.player.sender import KeyframeSender, Source
 from colonysim.support.checks import checked_number
+from colonysim.support.deadlines import Deadline, deadline_in
 from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.compare import Compare
 from colonysim.ui.tabs.data import Data
@@ -116,7 +117,7 @@ class Visit:
             if self._is_closed:  # while this turn was queued
                 return {}
             started, acted = thread_time(), self._handled
-            self._handle_waiting(monotonic() + _SLICE)
+            self._handle_waiting(deadline_in(_SLICE, monotonic))
             if not self._controls.dragging:
                 self._guarded(self._map.follow)
             self._note_jobs()
@@ -176,15 +177,15 @@ class Visit:
         """Keyframes and curves, as far as time and memory allow."""
         self._renew_claim(is_busy=has_acted or self._sender.busy)
         may_compute, since, self._waiting_since = self._claim.is_granted, self._waiting_since, None
-        packet = self._sender.packet(monotonic() + _SLICE, may_compute)
+        packet = self._sender.packet(deadline_in(_SLICE, monotonic), may_compute)
         if self._sender.busy and not may_compute and "frames" not in packet:
             self._waiting_since = monotonic() if since is None else since
         return packet
 
-    def _handle_waiting(self, deadline: float) -> None:
+    def _handle_waiting(self, is_late: Deadline) -> None:
         while self._inbox:
             self._guarded(self._inbox.popleft())
-            if monotonic() > deadline:
+            if is_late():
                 return
 
     def _act(self, number: int, name: str, clock: dict[str, Any], arguments: list[Any]) -> None:

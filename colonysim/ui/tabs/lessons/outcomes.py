@@ -13,6 +13,7 @@ from colonysim.quantifiers.order import local_order
 from colonysim.quantifiers.rods import Rods
 from colonysim.quantifiers.shape import Shape
 from colonysim.setup.scene import is_lone
+from colonysim.support.deadlines import Deadline
 
 
 class ColonyOutcome(NamedTuple):
@@ -60,16 +61,16 @@ class SceneOutcome(NamedTuple):
 Outcome = ColonyOutcome | SceneOutcome
 
 
-def outcome_of(playback: Playback, time: float, deadline: float, cursor: Cursor | None = None) -> Outcome | None:
+def outcome_of(playback: Playback, time: float, is_late: Deadline, cursor: Cursor | None = None) -> Outcome | None:
     """None if the deadline came first. With the same `cursor`, another call goes on from there."""
     cursor = cursor or Cursor()
-    if (frame := playback.keyframe(time, deadline, cursor)) is None:
+    if (frame := playback.keyframe(time, is_late, cursor)) is None:
         return None
     if is_lone(playback.experiment.scene):
         return ColonyOutcome(
             playback.rods(frame), Shape(*frame["values"]), playback.camera_d2(frame), frame["pressure"]
         )
-    if not playback.extend_curves(time, deadline, cursor):
+    if not playback.extend_curves(time, is_late, cursor):
         return None
     rows = [(each.time, *each.values) for each in playback.curve_points if each.values and each.time < time]
     times, *columns = np.array([*rows, (time, *frame["values"])], float).T
