@@ -2,7 +2,7 @@
 
 import functools
 
-from colonysim.player.playback import playback_of
+from colonysim.player.registry import PlaybackRegistry
 from colonysim.support.deadlines import never
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.lessons import LESSONS
@@ -27,11 +27,11 @@ REASONED = {
 
 
 def outcomes(lesson, experiments, seed):
-    playbacks = [playback_of(experiment.replace(seed=seed)) for experiment in experiments]
-    end = lesson.minutes or min(playback.time_of(lesson.cells) for playback in playbacks)
+    playbacks = [PlaybackRegistry().playback_of(experiment.replace(seed=seed)) for experiment in experiments]
+    end = lesson.minutes or min(playback.counts.time_of(lesson.cells) for playback in playbacks)
     grown = [outcome_of(playback, end, never) for playback in playbacks]
     assert all(playback.last_time > end for playback in playbacks), "it is crushed"
-    assert all(playback.reached_at(LIMITS.cells // len(playbacks)) > end for playback in playbacks), (
+    assert all(playback.counts.reached_at(LIMITS.cells // len(playbacks)) > end for playback in playbacks), (
         "the page would stop it"
     )
     return grown

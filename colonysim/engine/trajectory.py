@@ -82,6 +82,11 @@ class Trajectory:
         self.has_filled_a_gap = False  # between two of those
         self.evaluations = self.cell_evaluations = 0
 
+    @property
+    def last_time(self) -> float:
+        """When the cells are crushed, as far as is known."""
+        return math.inf if self.end is None else self.end.time
+
     def change(self, experiment: Experiment, since: float) -> None:
         """Go on as this experiment, which agrees with the present one until `since`. All later states are forgotten.
 

@@ -6,19 +6,23 @@ from colonysim.engine.state import State
 from colonysim.engine.trajectory import Trajectory
 from colonysim.player.frame_log import Pedigree
 from colonysim.player.keyframes import Keyframe
+from colonysim.support.locks import Lock
 
 _MOST_KEYFRAME_BYTES = 16e6  # a whole living preset
 _MOST_LIVING_BYTES = 30e6  # in a living dish's kept frames
 _BYTES_A_CELL, _BYTES_A_KEYFRAME = 64, 5000  # in a keyframe's arrays, and around them
+_FEWEST_STATES = 6  # that it has room for while it is computed
 _KEYFRAMES_SHARE = 0.25  # of an allowance that is too small for everything
 
 
 class FrameCache:
-    """A trajectory's frames, and what is made of them. Only the holder of the playback's lock may change it."""
+    """A trajectory's frames, and what is made of them. Only `allow` may be called without the playback's lock."""
 
-    def __init__(self, trajectory: Trajectory, pedigree: Pedigree) -> None:
+    def __init__(self, trajectory: Trajectory, pedigree: Pedigree, lock: Lock, may_empty: bool) -> None:
         """It neither counts nor thins the frames until the trajectory's `stored_until`."""
         self._trajectory, trajectory.most_living_bytes = trajectory, _MOST_LIVING_BYTES
+        self._lock, self._may_empty = lock, may_empty
+        self.state_bytes = max(frame.size_in_bytes() for frame in trajectory.frames)  # of the largest state so far
         self.pedigree = pedigree  # is never thinned, so that it holds the ancestors in any keyframe
         self.keyframes: dict[float, Keyframe] = {}  # by time
         self.allowance = math.inf  # in bytes
@@ -30,6 +34,23 @@ class FrameCache:
 
     def size_in_bytes(self) -> int:
         return self._frame_bytes + self._keyframe_bytes + self.pedigree.size_in_bytes()
+
+    @property
+    def least_bytes(self) -> int:
+        """What it needs while the playback is computed."""
+        return _FEWEST_STATES * self.state_bytes + self.pedigree.size_in_bytes()
+
+    def allow(self, size: float, is_needed: bool) -> None:
+        """Keep to so many bytes. One that no one needs may start again, unless it came from a file."""
+        self.allowance = max(size, self.least_bytes)
+        if self.size_in_bytes() > size and self._lock.acquire(blocking=False):  # or else its holder will trim it
+            try:
+                if size < self.least_bytes and self._may_empty and not is_needed:
+                    self._empty()
+                else:
+                    self.trim()
+            finally:
+                self._lock.release()
 
     def add(self, frame: Keyframe) -> None:
         self._drop_keyframes(_MOST_KEYFRAME_BYTES)
@@ -45,7 +66,7 @@ class FrameCache:
             self._trajectory.thin(1, allowance - self._keyframe_bytes)
             self._count_frames()
 
-    def empty(self) -> None:
+    def _empty(self) -> None:
         """Keep only the founders, without their medium. Nothing may be computed from those before `restart`."""
         self._drop_keyframes(0)
         self._start_from(without_medium(self._trajectory.frames[0]))

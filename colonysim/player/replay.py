@@ -71,7 +71,7 @@ def replay(
     experiments = [playback.experiment for playback in playbacks]
     step = replay_step(playbacks)
     sampled = _times(until, max(step, until / 1000))
-    cells = sum(playback.count_at(time) for playback in playbacks for time in sampled) * max(1, until / step / 1000)
+    cells = sum(playback.counts.at(time) for playback in playbacks for time in sampled) * max(1, until / step / 1000)
     if cells > MOST_CELLS:
         raise ValueError(
             f"This run is too long for one file: its frames hold {cells:,.0f} cells, and the limit is {MOST_CELLS:,}. "

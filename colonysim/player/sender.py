@@ -4,7 +4,6 @@ import itertools
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from time import monotonic
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,7 +13,7 @@ from colonysim.engine.trajectory import Cursor
 from colonysim.player.keyframes import Keyframe, birth_columns
 from colonysim.player.packets import Packet
 from colonysim.player.playback import Playback
-from colonysim.support.deadlines import Deadline, at_once
+from colonysim.support.deadlines import Clock, Deadline, at_once
 
 _PACKET_CELLS = 3000  # about 50 kB, so that on a slow line the first keyframes need not wait for the last
 _PREVIEW_SECONDS = 0.3
@@ -46,7 +45,9 @@ class _Sent:
 class KeyframeSender:
     """The browser asks for each keyframe, so a hidden tab costs nothing, and this end keeps no buffer."""
 
-    def __init__(self) -> None:
+    def __init__(self, now: Clock = lambda: 0.0) -> None:
+        """Without a clock, it sends no previews."""
+        self._now = now
         self._sent: dict[str, _Sent] = {}
         self.keys: list[str] = []  # by pane; equal colonies share one
         self._wanted: deque[tuple[float, _Sent]] = deque()
@@ -72,9 +73,9 @@ class KeyframeSender:
                     base = max(before.values(), key=lambda old: source.agrees_until(old.source))
                     if (since := source.agrees_until(base.source)) >= 0:
                         assert isinstance(base.source, Playback)
-                        born = base.source.summary_before(since).born
+                        born = base.source.frame_log.before(since).born
                         sent.since, sent.furthest = since, min(since, base.furthest)
-                        sent.curve_points = sum(r.time <= since for r in base.source.curve_points[: base.curve_points])
+                        sent.curve_points = sum(r.time <= since for r in base.source.curves.points[: base.curve_points])
                         sent.has_record = base.has_record[:born].copy()
                         info |= {"base": base.source.key, "since": since}
             self._sent[source.key] = sent
@@ -90,7 +91,7 @@ class KeyframeSender:
         """These keyframes, by source and most urgent first, in place of any that were wanted before."""
         lists = [[(time, self._sent[key]) for time in each] for key, each in times.items() if key in self._sent]
         self._wanted = deque(entry for turn in itertools.zip_longest(*lists) for entry in turn if entry)
-        self._envelope, self._preview_due = envelope, monotonic() + _PREVIEW_SECONDS
+        self._envelope, self._preview_due = envelope, self._now() + _PREVIEW_SECONDS
 
     def end_at(self, end: float) -> None:
         """The end may have come closer since the browser asked."""
@@ -133,7 +134,7 @@ class KeyframeSender:
                 return self._previews() if may_compute and not frames else frames
             self._wanted.popleft()
             sent.furthest, self._curve_points_due = max(sent.furthest, frame["time"]), True
-            self._preview_due = monotonic() + _PREVIEW_SECONDS
+            self._preview_due = self._now() + _PREVIEW_SECONDS
             frames.append({"playback": sent.source.key, **frame})
             cells += len(frame["x"]) + 1
             if is_late():
@@ -149,9 +150,9 @@ class KeyframeSender:
 
     def _previews(self) -> list[Keyframe]:
         """While a keyframe is far off, the browser is shown how far the colonies have got."""
-        if monotonic() < self._preview_due:
+        if self._now() < self._preview_due:
             return []
-        self._preview_due, time, previews = monotonic() + _PREVIEW_SECONDS, self._wanted[0][0], []
+        self._preview_due, time, previews = self._now() + _PREVIEW_SECONDS, self._wanted[0][0], []
         for key, sent in self._sent.items():
             if (
                 isinstance(playback := sent.source, Playback)
@@ -179,7 +180,9 @@ class KeyframeSender:
             if highest >= len(sent.has_record):
                 sent.has_record = np.concatenate([sent.has_record, np.zeros(int(highest) + 1000, bool)])
             if not sent.has_record[ids].all():
-                by_playback.setdefault(playback.key, []).extend(playback.birth_records(frame, sent.has_record))
+                unknown = frame["birth_records"][~sent.has_record[ids]]
+                records = playback.cache.pedigree.with_ancestors(unknown, sent.has_record)
+                by_playback.setdefault(playback.key, []).extend(records)
         return [{"playback": key, **birth_columns(joined(*parts))} for key, parts in by_playback.items()]
 
     def _new_curve_points(self, is_late: Deadline, may_compute: bool) -> list[dict[str, Any]]:
@@ -190,9 +193,9 @@ class KeyframeSender:
                 complete &= (
                     playback.extend_curves(until, is_late, sent.curve_points_cursor)
                     if may_compute
-                    else playback.has_curves_until(until)
+                    else playback.curves.reach(until)
                 )
-                fresh = [reading for reading in playback.curve_points[sent.curve_points :] if reading.time <= until]
+                fresh = [reading for reading in playback.curves.points[sent.curve_points :] if reading.time <= until]
                 sent.curve_points += len(fresh)
                 news += [{"playback": key, "curve_points": fresh}] if fresh else []
         self._curve_points_due = not complete

@@ -1,5 +1,6 @@
 import gc
 import pickle
+import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,7 +14,8 @@ from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.colours import shades
 from colonysim.player import cache
 from colonysim.player.keyframes import d2_text
-from colonysim.player.playback import Playback, playback_of
+from colonysim.player.playback import Playback
+from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
 from colonysim.support.deadlines import never
@@ -25,6 +27,8 @@ changes = st.lists(
     ),
     max_size=3,
 )
+
+playback_of = PlaybackRegistry(threading.Lock).playback_of
 
 
 def whole(playback, time):
@@ -63,7 +67,7 @@ def test_a_branch_is_the_colony_grown_from_scratch(first, second):
     alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
     np.testing.assert_allclose(
-        [r.values for r in branch.curve_points if r.values], alone.history().iloc[:-1, 2:], atol=1e-4
+        [r.values for r in branch.curves.points if r.values], alone.history().iloc[:-1, 2:], atol=1e-4
     )
 
 
@@ -92,7 +96,7 @@ def test_the_servers_buffers_are_bounded(monkeypatch):
     while sender.busy:
         sizes.append(sum(len(frame["id"]) for frame in sender.packet(never).get("frames", [])))
     assert sum(sizes) > 12_000 and max(sizes) < 3500
-    assert sum(len(frame["id"]) for frame in playback._cache.keyframes.values()) < 1500
+    assert sum(len(frame["id"]) for frame in playback.cache.keyframes.values()) < 1500
     unwatched = weakref.ref(playback)
     del playback, sender
     gc.collect()

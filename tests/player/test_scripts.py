@@ -19,7 +19,7 @@ from colonysim.pictures.still import still_of
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.markup import import_map, source
 from colonysim.player.packets import pack
-from colonysim.player.playback import playback_of
+from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import as_rods
@@ -28,6 +28,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.support.deadlines import never
 from tests.serving import ROOT
 
+playback_of = PlaybackRegistry().playback_of
 MODULES = {
     "packets": "unpack",
     "panes": "Panes",

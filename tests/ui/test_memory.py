@@ -137,13 +137,13 @@ def test_the_past_is_thinned_before_anyone_waits(clock):
 
 
 def thin(playback):
-    playback.allow(0, is_needed=True)
-    playback._cache.allowance = 0  # as for a colony so large that its last states take all its room
-    playback._cache.trim()
+    playback.cache.allow(0, is_needed=True)
+    playback.cache.allowance = 0  # as for a colony so large that its last states take all its room
+    playback.cache.trim()
 
 
 def empty(playback):
-    playback.allow(0, is_needed=False)
+    playback.cache.allow(0, is_needed=False)
 
 
 def to_the_end(browser):
@@ -178,7 +178,7 @@ def test_what_is_on_screen_does_not_depend_on_which_frames_are_kept(link):
     def look():
         browser.do("restyled")
         end, playback = browser.state["end"], browser.visit.workspace.tab_state.playback
-        return end, playback.count_at(0.7 * end), sent_anew(browser, end), sent_anew(browser, round(0.7 * end))
+        return end, playback.counts.at(0.7 * end), sent_anew(browser, end), sent_anew(browser, round(0.7 * end))
 
     browser = Browser(f"{link}&paused=1")
     to_the_end(browser)
@@ -200,7 +200,7 @@ def test_a_colony_that_is_steered_after_its_frames_are_gone_has_its_whole_past(f
         browser.time = 250
         step(browser.visit.workspace.tab_state.playback)
         browser.do("set", "A", "0.3")
-        seen.append((sent_anew(browser, 280), browser.visit.workspace.tab_state.playback.count_at(200)))
+        seen.append((sent_anew(browser, 280), browser.visit.workspace.tab_state.playback.counts.at(200)))
         browser.visit.close()
     assert seen[0] == seen[1] and None not in seen[0][0][1]
 
@@ -211,7 +211,7 @@ def test_a_number_of_cells_is_reached_when_a_run_would_stop_at_it():
     empty(playback := browser.visit.workspace.tab_state.playback)
     simulation = Simulation(playback.experiment.parameters, 3, events=playback.experiment.events)
     for cells in range(2, 13):
-        assert playback.reached_at(cells) == simulation.run(until_cells=cells).time
+        assert playback.counts.reached_at(cells) == simulation.run(until_cells=cells).time
 
 
 @pytest.mark.slow
@@ -283,8 +283,8 @@ def test_a_lesson_is_judged_though_its_frames_are_gone(monkeypatch):
     browser.time = browser.state["end"]
     browser.on_show()
     for playback in browser.visit.workspace.tab_state.playbacks:
-        playback._cache.allowance = 0
-        playback._cache.trim()
+        playback.cache.allowance = 0
+        playback.cache.trim()
     browser.finish_lesson_run()
     assert browser.state["finding"]["seen"]
 
@@ -367,12 +367,12 @@ def test_the_default_is_half_of_a_small_machine():
 WATCHED = """
 import gc, os, pathlib, threading, time
 import panel.command
-from colonysim.player import playback
+from colonysim.ui.visitor import visit
 from colonysim.ui.transport import session, socket
 
 def watch():
     while True:
-        seeds = [each.experiment.seed for each in list(playback._watched.values())]
+        seeds = [each.experiment.seed for each in list(visit.REGISTRY._watched.values())]
         pathlib.Path(os.environ["SEEDS"]).write_text(f"{sorted(seed for seed in seeds if seed >= 600)}")
         time.sleep(0.05)
 

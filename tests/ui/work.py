@@ -8,7 +8,7 @@ from colonysim.engine import trajectory
 from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
 from colonysim.engine.medium import series, waves
-from colonysim.player import keyframes, sender
+from colonysim.player import keyframes
 from colonysim.ui.visitor import visit
 
 # Roughly what one of each costs, in seconds. A call is one of any function, in Python or C.
@@ -24,7 +24,7 @@ class Meter:
     def __init__(self, monkeypatch, most=None):
         self.most, self.largest = most or {}, Counter()  # in one slice: allowed, and seen
         self._done, self._calls, self._earlier = Counter(), 0, 0.0
-        for module in (sender, visit):
+        for module in (visit,):
             monkeypatch.setattr(module, "monotonic", self.now)
         monkeypatch.setattr(visit, "thread_time", self.now)
         descendants, advance, snapshot = foresight._descendants, trajectory.advance, keyframes._snapshot

@@ -119,14 +119,14 @@ def _cells_in_frames(playback: Playback, end: float, step: float, most_cells: in
 
 def _cells_at(playback: Playback, time: float, most_cells: int) -> tuple[float, float]:
     """The least and the most. Beyond what is computed, a colony is taken to stay as it is, or to grow freely."""
-    if playback.is_foreseen:
-        return (count := playback.count_at(time)), count
-    known, count = (frame := playback.summary_before(time)).time, frame.cells
+    if playback.counts.is_foreseen:
+        return (count := playback.counts.at(time)), count
+    known, count = (frame := playback.frame_log.before(time)).time, frame.cells
     # An uploaded run may have few frames, but the curve points of its curves have the counts in between.
-    earlier = bisect.bisect_right(playback.curve_points, time, key=lambda reading: reading.time)
-    if earlier and (reading := playback.curve_points[earlier - 1]).time > known:
+    earlier = bisect.bisect_right(playback.curves.points, time, key=lambda reading: reading.time)
+    if earlier and (reading := playback.curves.points[earlier - 1]).time > known:
         known, count = reading.time, reading.cells
-    if time <= playback.summary_before(math.inf).time + playback.widest_gap:
+    if time <= playback.frame_log.before(math.inf).time + playback.widest_gap:
         return count, count
     doublings = min(playback.experiment.fastest_growth() * (time - known) / math.log(2), 20)
     return count, max(count, min(count * 2**doublings, most_cells))

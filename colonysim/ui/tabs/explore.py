@@ -62,7 +62,7 @@ class Map:
         if index in self._grown:
             time = self._grown[index]["time"]
         else:
-            time = workspace.tab_state.playback.time_of(MAP_CELLS) if is_lone(content.experiment.scene) else 0.0
+            time = workspace.tab_state.playback.counts.time_of(MAP_CELLS) if is_lone(content.experiment.scene) else 0.0
         workspace.to_live(content, dataclasses.replace(workspace.live.moment, time=time, playing=False))
 
     def follow(self) -> None:

@@ -152,10 +152,9 @@ class Files:
                 trajectory, state = job.call(storage.load, upload.paths[0], LIMITS.cells)
             finally:
                 upload.discard()
-            playback = Playback(trajectory)
-            job.keep(
-                playback.stored_frames, sum(frame.size_in_bytes() for frame in trajectory.frames)
-            )  # they are never thinned
+            playback = Playback(trajectory, self._workspace.registry.new_lock())
+            size = sum(frame.size_in_bytes() for frame in trajectory.frames)
+            job.keep(playback.stored_frames, size)  # they are never thinned
             job.then(lambda: show(playback, state))
 
         self._jobs.start("run", "Opening the run", work)

@@ -70,7 +70,7 @@ class MeasuredPane:
 
     def at(self, time: float) -> tuple[Rods, str, list[float | None]]:
         """Beside the model's last frame until then."""
-        return self._colony.like(self._model.summary_before(time).covered)
+        return self._colony.like(self._model.frame_log.before(time).covered)
 
     def keyframe(self, time: float, is_late: Deadline, cursor: Cursor, envelope: bool = False) -> Keyframe | None:
         if self._model.keyframe(time, is_late, cursor) is None:

@@ -98,7 +98,7 @@ def _keyframe(playback: Playback, time: float) -> Keyframe:
 def _curves(playback: Playback, until: float) -> dict[str, Any]:
     """By column, with the `time`; in a scene also the `shares` of all strains."""
     last = _keyframe(playback, until)
-    rows = [(time, values) for time, values, _, _ in playback.curve_points if time < last["time"]]
+    rows = [(time, values) for time, values, _, _ in playback.curves.points if time < last["time"]]
     measured = [(time, values) for time, values in (*rows, (last["time"], last["values"])) if values]
     if not measured:  # the dish was emptied at once
         return {"time": [0.0], **{name: [math.nan] for name in PLOTTED}}
@@ -156,7 +156,7 @@ def _first_reaching(line: Line, area: float) -> np.ndarray:
 
 
 def _sisters(playback: Playback, screen: Screen) -> Sisters:
-    angles = [angle for reading in playback.curve_points if reading.time <= screen.time for angle in reading.angles]
+    angles = [angle for reading in playback.curves.points if reading.time <= screen.time for angle in reading.angles]
     band = screen.view["band"] or {"angles": None, "d2": ""}
     d2 = f"First sisters, d2 {_keyframe(playback, screen.time)['d2'] or '–'}\n{band['d2']}".strip()
     return Sisters(ANGLE_EDGES.tolist(), angle_shares(np.array(angles)), band["angles"], SERIES[screen.selected], d2)
@@ -165,7 +165,7 @@ def _sisters(playback: Playback, screen: Screen) -> Sisters:
 def _growth(playbacks: list[Playback], screen: Screen) -> Growth:
     lines: list[Line] = []
     for playback, colour in zip(playbacks, SERIES, strict=False):
-        counts = [(reading.time, reading.cells) for reading in playback.curve_points if reading.time < screen.time]
+        counts = [(reading.time, reading.cells) for reading in playback.curves.points if reading.time < screen.time]
         times, cells = np.transpose([*counts, (screen.time, len(_keyframe(playback, screen.time)["id"]))])
         lines.append(
             {"time": times, "cells": np.where(cells, cells, np.nan), "colour": colour, "width": 2.5, "alpha": 1}

@@ -37,8 +37,8 @@ class MemoryClaim:
 
     def need(self, paid_for: Iterable[Playback] = ()) -> float:
         """In bytes. Some playbacks may be paid for by others who watch them."""
-        cursors = sum(_CURSOR_STATES * playback.state_bytes for playback in self.on_show)
-        return cursors + sum(playback.least_bytes for playback in self.on_show if playback not in paid_for)
+        cursors = sum(_CURSOR_STATES * playback.cache.state_bytes for playback in self.on_show)
+        return cursors + sum(playback.cache.least_bytes for playback in self.on_show if playback not in paid_for)
 
     def is_idle(self, now: float) -> bool:
         return now > self.last_busy + _IDLE_SECONDS
@@ -128,14 +128,14 @@ class Budget:
             is_first &= need <= SMALL_BYTES
             if claim.is_granted:
                 free -= need
-                granted |= {playback: playback.least_bytes for playback in claim.on_show}
+                granted |= {playback: playback.cache.least_bytes for playback in claim.on_show}
             else:
                 claim.sender.drop_cursors()
         more = fair_share(
-            [max(playback.cached_bytes - granted.get(playback, 0), 0) for playback in playbacks], max(free, 0)
+            [max(playback.cache.size_in_bytes() - granted.get(playback, 0), 0) for playback in playbacks], max(free, 0)
         )
         for playback in playbacks:
-            playback.allow(granted.get(playback, 0) + more, is_needed=playback in granted)
+            playback.cache.allow(granted.get(playback, 0) + more, is_needed=playback in granted)
 
 
 def fair_share(wishes: Sequence[float], room: float) -> float:

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from colonysim.player.curves import line_through
-from colonysim.player.playback import Playback, playback_of
+from colonysim.player.playback import Playback
+from colonysim.player.registry import PlaybackRegistry
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import is_lone
 from colonysim.ui.limits import LIMITS
@@ -20,8 +21,10 @@ _MAX_EARLIER_RUNS = 4
 class TabState:
     """One tab: what it shows, the playbacks that compute that, and where its clock stands."""
 
-    def __init__(self, content: TabContent, moment: ClockState, near: Iterable[Playback] = ()) -> None:
-        self.content, self.moment = content, moment
+    def __init__(
+        self, registry: PlaybackRegistry, content: TabContent, moment: ClockState, near: Iterable[Playback] = ()
+    ) -> None:
+        self._registry, self.content, self.moment = registry, content, moment
         self.cue: dict[str, Any] = {}  # how the browser is to set its clock
         self.is_mid_gesture = False  # the present action goes on with a drag, or with a run of arrow keys
         self.playbacks: list[Playback] = []
@@ -50,7 +53,9 @@ class TabState:
         """At the stop, unless a colony is crushed, has too many cells, or all are at rest before."""
         too_full = min(map(self._overfull_at, self.playbacks))
         rest = (
-            math.inf if self.stop_minutes else max(self._shown_at, *(playback.rests_at for playback in self.playbacks))
+            math.inf
+            if self.stop_minutes
+            else max(self._shown_at, *(playback.counts.rests_at for playback in self.playbacks))
         )
         return min(
             self.stop_time, math.nextafter(too_full, 0), rest, *(playback.last_time for playback in self.playbacks)
@@ -65,7 +70,7 @@ class TabState:
     def limit(self) -> str:
         """What ends this run for good, if anything does. The physics has its own warning, which goes first."""
         end, stop = self.end, self.stop_time
-        if not self.stop_minutes and all(playback.rests_at <= end for playback in self.playbacks):
+        if not self.stop_minutes and all(playback.counts.rests_at <= end for playback in self.playbacks):
             return "All growth has stalled. Cut cells away, or raise the stall pressure."
         if end >= (TIME_STOPS[-1] if self.stop_minutes else min(map(_longest, self.playbacks))):
             return f"This server runs a scene for {end / 60:.0f} hours at most."
@@ -74,7 +79,8 @@ class TabState:
 
     def show(self, content: TabContent, near: Iterable[Playback] = ()) -> None:
         """Put these colonies up, and leave the clock alone unless their stop is before it."""
-        self.playbacks = [playback_of(colony.experiment, [*near, *self.playbacks]) for colony in content.colonies]
+        near = [*near, *self.playbacks]
+        self.playbacks = [self._registry.playback_of(colony.experiment, near) for colony in content.colonies]
         self._shown_at = self.moment.time if content.stop_cells >= self.content.stop_cells else 0.0
         self.content = content
         if self.moment.time > self.end:
@@ -99,7 +105,7 @@ class TabState:
             self.show(self.content.replace(stop_minutes=min(stop for stop in TIME_STOPS if stop > minutes)))
         else:
             passed = max(
-                self.content.stop_cells, *(playback.summary_before(self.end).cells for playback in self.playbacks)
+                self.content.stop_cells, *(playback.frame_log.before(self.end).cells for playback in self.playbacks)
             )
             later = min((stop for stop in STOPS if stop >= FIRST_STOP and stop > passed), default=self.cell_limit)
             self.show(self.content.replace(stop_cells=min(later, self.cell_limit)))
@@ -119,18 +125,25 @@ class TabState:
         """Other parameters from the first cell on: to the same size, or to the same time if they share a clock."""
         time, before = self.moment.time, self.playback
         self.show(self.with_earlier_run(content))
-        if len(self.playbacks) == 1 and before.is_foreseen and self.playback.is_foreseen and not self.stop_minutes:
-            count = before.count_at(time)
-            if self.playback.time_of(count + 1) != before.time_of(count + 1):  # the cells grow in another way
-                self.start(self.content, self.playback.time_of(count))
+        if (
+            len(self.playbacks) == 1
+            and before.counts.is_foreseen
+            and self.playback.counts.is_foreseen
+            and not self.stop_minutes
+        ):
+            count = before.counts.at(time)
+            if self.playback.counts.time_of(count + 1) != before.counts.time_of(
+                count + 1
+            ):  # the cells grow in another way
+                self.start(self.content, self.playback.counts.time_of(count))
 
     def with_earlier_run(self, content: TabContent, label: str = "") -> TabContent:
         """That content, with the curves now on show as an earlier run. A whole gesture leaves one, of how it began."""
         if self.is_mid_gesture:
             return content
         until, earlier_runs = max(self.moment.front, self.moment.time), self.content.earlier_runs
-        rows = [(time, values) for time, values, _, _ in self.playback.curve_points if values and time <= until]
-        if len(rows) < 2 or self.playback.count_at(min(until, self.end)) <= 2:
+        rows = [(time, values) for time, values, _, _ in self.playback.curves.points if values and time <= until]
+        if len(rows) < 2 or self.playback.counts.at(min(until, self.end)) <= 2:
             return content
         times, values = zip(*rows, strict=True)
         curves = line_through(times, values, is_lone(self.content.experiment.scene))
@@ -145,17 +158,17 @@ class TabState:
 
     def _overfull_at(self, playback: Playback) -> float:
         """A stop in cells comes before this, so it is foreseen only for a stop in time."""
-        return (playback.time_of if playback.is_foreseen and self.stop_minutes else playback.reached_at)(
-            self.cell_limit + 1
-        )
+        return (
+            playback.counts.time_of if playback.counts.is_foreseen and self.stop_minutes else playback.counts.reached_at
+        )(self.cell_limit + 1)
 
     def _stop_of(self, playback: Playback) -> float:
         """What was only found by running never takes away the moment at which the colonies were put up."""
-        time = playback.time_of(min(self.content.stop_cells, self.cell_limit))
-        if not playback.is_foreseen:
+        time = playback.counts.time_of(min(self.content.stop_cells, self.cell_limit))
+        if not playback.counts.is_foreseen:
             return min(max(time, self._shown_at), _longest(playback))
         # Without noise all cells divide at once, which may overshoot the limit.
-        return time if time == 0 or playback.count_at(time) <= self.cell_limit else math.nextafter(time, 0)
+        return time if time == 0 or playback.counts.at(time) <= self.cell_limit else math.nextafter(time, 0)
 
 
 def _restarted(experiment: Experiment) -> Experiment:
@@ -167,4 +180,4 @@ def _restarted(experiment: Experiment) -> Experiment:
 
 def _longest(playback: Playback) -> float:
     """How long to wait for a number of cells that may never come. Slow species get longer."""
-    return math.inf if playback.is_foreseen else TIME_STOPS[-1] * max(1.0, playback.spacing / 6)
+    return math.inf if playback.counts.is_foreseen else TIME_STOPS[-1] * max(1.0, playback.spacing / 6)

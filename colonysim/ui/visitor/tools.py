@@ -52,7 +52,7 @@ class Tools:
 
 def _why_nothing_responds(playback: Playback, time: float, chemical: str) -> str:
     """Empty unless a pour of this chemical would seem to have failed."""
-    experiment, frame = playback.experiment, playback.summary_before(time)
+    experiment, frame = playback.experiment, playback.frame_log.before(time)
     rules = [rule for rule in experiment.scene.rules if subject_of(rule) == chemical]
     if not rules:
         return f"No rule depends on {chemical}, so cells do not respond to it. Add one under Rules."

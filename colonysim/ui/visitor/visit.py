@@ -13,6 +13,7 @@ import numpy as np
 
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import Packet
+from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender, Source
 from colonysim.support.checks import checked_number
 from colonysim.support.deadlines import Deadline, deadline_in
@@ -41,6 +42,7 @@ _LIGHT_SECONDS = 0.25  # a request that has cost more than this is heavy work
 _LIGHT_CELLS = 1500
 _UNSAID_SECONDS = 1.0  # of waiting for memory, before the visitor is told
 _UNASKED = ("want", "judge")  # actions that the page sends by itself, also in the middle of a gesture
+REGISTRY = PlaybackRegistry(threading.Lock)
 
 
 class Visit:
@@ -53,7 +55,7 @@ class Visit:
         self._inbox: deque[Callable[[], Any]] = deque()
         self._notices: list[str] = []
         self._lock = threading.Lock()
-        self._sender = KeyframeSender()
+        self._sender = KeyframeSender(monotonic)
         self._sent: dict[str, Any] = {}  # the state as the browser has it
         self._handled = 0  # the number of the last action
         self._cue = ""  # the name of the last one sent
@@ -65,7 +67,7 @@ class Visit:
         self._waiting_since: float | None = None  # for memory, and with no keyframe from another's computing
         self._is_closed = False
 
-        self.workspace = workspace = Workspace(self._notices.append)
+        self.workspace = workspace = Workspace(self._notices.append, REGISTRY)
         self._steps = Steps(workspace)
         self.jobs = Jobs(self._enqueue, self._notices.append, self._budget.keep)
         self._controls, self.data = Controls(workspace), Data(workspace, self.jobs)
@@ -108,7 +110,7 @@ class Visit:
             self.data.close()
             self._files.close()
             self._budget.leave(self._claim)
-            self._sender, self._actions = KeyframeSender(), Actions()
+            self._sender, self._actions = KeyframeSender(monotonic), Actions()
             self.workspace.tab_states, self.workspace.on_entering, self.workspace.older_run = {}, {}, None
 
     def next_packet(self) -> Packet:
@@ -143,7 +145,7 @@ class Visit:
     @action
     def hello(self, cue: str) -> None:
         """A new connection: whatever was under way on the last one may be lost."""
-        self._sender, self._sent = KeyframeSender(), {}
+        self._sender, self._sent = KeyframeSender(monotonic), {}
         self._files.outbox.rewind()
         if cue != self._cue:
             self.workspace.cue_clock()
@@ -245,7 +247,7 @@ class Visit:
                     for key in news
                 }
             )
-            if sum(playback.count_at(tab_state.moment.time) for playback in tab_state.playbacks) > _LIGHT_CELLS:
+            if sum(playback.counts.at(tab_state.moment.time) for playback in tab_state.playbacks) > _LIGHT_CELLS:
                 self._spent += _LIGHT_SECONDS
         return packet
 

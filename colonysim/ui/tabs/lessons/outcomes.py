@@ -72,7 +72,7 @@ def outcome_of(playback: Playback, time: float, is_late: Deadline, cursor: Curso
         )
     if not playback.extend_curves(time, is_late, cursor):
         return None
-    rows = [(each.time, *each.values) for each in playback.curve_points if each.values and each.time < time]
+    rows = [(each.time, *each.values) for each in playback.curves.points if each.values and each.time < time]
     times, *columns = np.array([*rows, (time, *frame["values"])], float).T
     living = frame["birth_records"][frame["held"] != DEAD] if "held" in frame else frame["birth_records"]
     return SceneOutcome(living["founder"], living["strain"], {"time": times, **by_column(columns)})

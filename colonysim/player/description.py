@@ -1,0 +1,40 @@
+"""What the browser is told once about an experiment, before its first keyframe."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from colonysim.engine.biology.foresight import Foresight
+from colonysim.pictures.colours import first_branches
+from colonysim.pictures.plotted import scene_plots
+from colonysim.player.living import LivingDish
+from colonysim.player.roles import role_timeline
+from colonysim.setup.experiment import Experiment
+from colonysim.setup.parameters import ON_SLIDERS, json_number
+from colonysim.setup.scene import is_lone
+
+
+def describe_experiment(experiment: Experiment, foresight: Foresight) -> dict[str, Any]:
+    """As `PlaybackInfo` in `browser/types.d.ts`, without its key."""
+    scene = experiment.scene
+    # What a scene pours at its very start is simply there, and gets no mark.
+    events = [event for event in experiment.all_events if event.time > 0 or event in experiment.events]
+    info = {
+        "diameter": experiment.parameters.diameter,
+        "sliders": _on_sliders(experiment.sliders(-1)),
+        "strains": [_on_sliders(own) for own in scene.strains],
+        "roles": role_timeline(experiment),
+        "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
+        "events": [event for event in events if event.kind != "set_cells"],
+        "branches": first_branches(copy.copy(foresight)),
+    }
+    if not is_lone(scene):
+        dish = {"walls": scene.walls, "bounds": scene.bounds}
+        info["scene"] = dish | {"founders": len(scene.founders), "plots": scene_plots(scene)}
+    if experiment.is_living:
+        info["living"] = LivingDish(experiment).describe()
+    return info
+
+
+def _on_sliders(values: Mapping[str, float]) -> dict[str, Any]:
+    return {name: json_number(values[name]) for name in ON_SLIDERS if name in values}
