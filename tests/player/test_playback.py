@@ -18,7 +18,7 @@ from colonysim.player.playback import Playback
 from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
-from colonysim.support.deadlines import never
+from colonysim.support.deadlines import at_once, never
 
 CASE4 = Parameters.preset("dataset1", 4)
 changes = st.lists(
@@ -78,7 +78,7 @@ def test_watchers_who_take_turns_in_one_interval_all_arrive():
     def watch(time):
         cursor = Cursor()
         for _ in range(2000):
-            if frame := playback.keyframe(time, 0, cursor):  # the shortest slices
+            if frame := playback.keyframe(time, at_once, cursor):  # the shortest slices
                 return frame["x"]
 
     alone = Simulation(stiff).run(until_time=233)

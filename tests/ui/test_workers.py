@@ -8,9 +8,9 @@ from collections import deque
 import psutil
 import pytest
 
+from colonysim.support.workers import Workers
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.transport import jobs
-from colonysim.ui.transport.workers import Workers
 from tests.interrupting import HOG
 from tests.ui.driver import Browser
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from colonysim.studies.runs import load_kernels
 from colonysim.support.pool import Pool
+from colonysim.support.workers import Workers
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.transport.workers import Workers
 
 WORKERS = Workers(LIMITS.workers, load_kernels)
 Enqueue = Callable[[Callable[[], Any]], None]  # has the visit do something in its next turn
