@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from colonysim.measured.recording import OUR_EXPORT, Backdrop, Recording, counted, fields_of, pictured_frames
-from colonysim.pictures.colours import SERIES
+from colonysim.pictures.colours import PANE_COLOURS
 from colonysim.pictures.figure import INK, outlines
 from colonysim.quantifiers.rods import as_rods
 
-_COLOURS = np.array([SERIES[k] for k in (1, 0, 2, 3, 4, 5)])
+_COLOURS = np.array([PANE_COLOURS[k] for k in (1, 0, 2, 3, 4, 5)])
 _MOST_CURVES, _MOST_CELLS = 60, 30_000
 _WARNING_INK = "#a33a00"
 

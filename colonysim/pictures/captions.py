@@ -71,7 +71,7 @@ def marks_of(experiment: Experiment, until: float) -> list[tuple[float, str]]:
 def scene_label(scene: Scene) -> str:
     """Its name, and any sizes that are not the usual ones."""
     preset, sizes = origin(scene)
-    if not preset or (preset == "colony" and is_living(scene)):
+    if not preset or (preset == "colony" and has_own_chemistry(scene)):
         return "Your own scene"
     usual = ALL_SCENES[preset].sizes
     own = (words for name, words in _sizes_in_words(scene).items() if sizes[name] != usual[name].default)

@@ -9,11 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from colonysim.engine.state import Floats
-from colonysim.pictures.colours import SERIES, STRAINS
+from colonysim.pictures.colours import PANE_COLOURS, STRAINS
 from colonysim.pictures.figure import draw_cells
 from colonysim.pictures.sheets import common_bounds
 from colonysim.pictures.still import Still
-from colonysim.quantifiers.census import CENSUS
 from colonysim.quantifiers.shape import CURVES
 from colonysim.quantifiers.sisters import log_bend
 
@@ -51,7 +50,7 @@ def ensemble_chart(ensembles: Mapping[str, ManyRuns], real: pd.DataFrame | None 
             axes.plot(colony["area"], colony[name], color=_GREY, lw=0.9)
     if real is not None and len(real):
         key.plot([], [], color=_GREY, label="real colonies (Duvernoy et al. 2018)")
-    for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), SERIES, strict=False)):
+    for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), PANE_COLOURS, strict=False)):
         bands = ensemble.bands()
         for axes, name in zip(curves, CURVES, strict=True):
             mean, sd = bands[name], bands[f"{name}_sd"]
@@ -83,26 +82,26 @@ def census_chart(bands: pd.DataFrame, aligned_with: str, title: str, chemicals: 
     rows = 2 + (len(chemicals) + 1) // 2
     figure, (shares, alignment, founders, cells, *totals) = _panels(rows, 2, (9, 3 * rows))
     curves = [(shares, f"share_{k}", colour, f"strain {k}") for k, colour in enumerate(STRAINS.values())]
-    curves += [(alignment, "alignment", SERIES[0], ""), (founders, "surviving_founders", SERIES[0], "")]
-    is_living = "living" in bands
-    curves += [(cells, "living" if is_living else "cells", SERIES[0], "living"), (cells, "dead", _GREY, "dead")]
-    curves += [(axes, f"total_{name}", SERIES[0], "") for axes, name in zip(totals, chemicals, strict=False)]
+    curves += [(alignment, "alignment", PANE_COLOURS[0], ""), (founders, "surviving_founders", PANE_COLOURS[0], "")]
+    counted = "living" if "living" in bands else "cells"
+    curves += [(cells, counted, PANE_COLOURS[0], "living"), (cells, "dead", _GREY, "dead")]
+    curves += [(axes, f"total_{name}", PANE_COLOURS[0], "") for axes, name in zip(totals, chemicals, strict=False)]
     for axes, name, colour, label in curves:
         if name in bands:
             mean, sd = bands[name], bands[f"{name}_sd"]
             axes.fill_between(bands["time"], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
             axes.plot(bands["time"], mean, color=colour, lw=2, label=label)
             axes.set_xlabel("Time (min)")
-    shares.set(ylabel=CENSUS["share"], ylim=(-0.03, 1.03))
+    shares.set(ylabel="Share of the cells", ylim=(-0.03, 1.03))
     alignment.set(ylabel=f"Alignment with {aligned_with}", ylim=(-1.05, 1.05))
-    founders.set(ylabel=CENSUS["surviving_founders"], ylim=(0, None))
+    founders.set(ylabel="Surviving founders", ylim=(0, None))
     cells.set(ylabel="Cells", ylim=(0, None))
     for axes, name in zip(totals, chemicals, strict=False):
         axes.set_ylabel(f"Total {name}", parse_math=False)
         axes.set_ylim(0, None)
     for spare in totals[len(chemicals) :]:
         spare.set_axis_off()
-    for axes in (shares, cells) if is_living else (shares,):
+    for axes in (shares, cells) if "dead" in bands else (shares,):
         axes.legend(frameon=False)
     figure.suptitle(title)
     return figure
@@ -116,7 +115,7 @@ def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapp
         count = int(np.clip(np.sqrt(min(len(sample[name]) for sample in samples.values())) * 1.5, 8, 30))
         edges = np.linspace(low * 0.98, high * 1.02, count)
         for order, (title, sample) in enumerate(samples.items()):
-            style = {"color": SERIES[order - 1], "histtype": "step", "lw": 2} if order else {"color": _GREY}
+            style = {"color": PANE_COLOURS[order - 1], "histtype": "step", "lw": 2} if order else {"color": _GREY}
             axes.hist(sample[name], edges, density=True, label=title, **style)
         axes.set(xlabel=label, yticks=[])
         axes.locator_params(axis="x", nbins=5)

@@ -20,7 +20,7 @@ CellColumns = Mapping[str, np.ndarray]
 Branch = tuple[int, int, int]  # the founder, path and generation of the cell that starts a line
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; grey replaces their black.
-SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#8A8A8A")
+PANE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#8A8A8A")
 STRAINS = {"Green": "#009E73", "Pink": "#CC79A7", "Amber": "#E69F00", "Sky": "#56B4E9"}  # from the same set
 DEAD = ("#e4e6e9", "#9aa1a9")  # face and edge
 UNKNOWN = "#9aa4b1"  # for a cell that lacks what the colour shows
@@ -70,9 +70,9 @@ def palette(colouring: str, safe: bool = False) -> list[str]:
     if colouring == "strain":
         return list(STRAINS.values())
     if colouring == "founder":
-        return [SERIES[k % len(SERIES)] for k in range(_FOUNDER_COLOURS)] if safe else list(_GLASBEY)
+        return [PANE_COLOURS[k % len(PANE_COLOURS)] for k in range(_FOUNDER_COLOURS)] if safe else list(_GLASBEY)
     if legend == "keys":
-        return list(SERIES[: len(ticks)])
+        return list(PANE_COLOURS[: len(ticks)])
     if legend == "wheel":
         return list((_SAFE_WHEEL if safe else _WHEEL)[::4])
     return list((_SAFE_RAMP if safe else _RAMP)[32::4])

@@ -11,23 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from matplotlib.transforms import Bbox
 
-from colonysim.pictures.colours import SERIES
+from colonysim.pictures.colours import PANE_COLOURS
 from colonysim.pictures.figure import INK, wrapped
-from colonysim.pictures.plotted import scene_plots
-from colonysim.quantifiers.shape import CURVES
-from colonysim.setup.scene import Scene, is_lone
+from colonysim.runs.series import AXIS_LABELS, Series
 
 Line = dict[str, Any]  # as the page's: columns, `colour`, `width`, `alpha`, and a `label` if the key lists it
 Point = dict[str, Any]  # a number for each column, a `colour`, and a `label` if it has words
 _KEY_WIDTH, _KEY_LINE = 58, 0.17  # characters, and inches
 _TITLE: dict[str, Any] = {"color": INK, "size": 9.5}
-# As on the page, where a small difference looks small.
-_RANGES = {
-    "aspect_ratio": (0, 1.05),
-    "share": (-0.06, 1.06),
-    "alignment": (-1.08, 1.08),
-}
-_FROM_ZERO = ("surviving_founders", "chemical")
 
 
 class Sisters(NamedTuple):
@@ -50,7 +41,8 @@ class Growth(NamedTuple):
 class Plots(NamedTuple):
     """All that the plots beside the colonies show."""
 
-    labels: Mapping[str, str]  # by column, with that of the x axis first
+    across: str  # the column on the x axis
+    series: Sequence[Series]
     lines: Sequence[Line]
     now: Sequence[Point]  # where each colony stands on its curves
     marks: Sequence[Point]  # and where it was steered or touched
@@ -66,16 +58,6 @@ class Plots(NamedTuple):
         return sum(plot is not None for plot in (self.sisters, self.growth))
 
 
-def plot_labels(scene: Scene, is_alone: bool) -> dict[str, str]:
-    """A scene that `is_alone` has a line for each strain."""
-    if is_lone(scene):
-        return {"area": "Colony area (µm²)", **CURVES}
-    labels = {name: ", ".join(filter(None, plot)) for name, plot in scene_plots(scene).items()}
-    if "share" in labels:
-        labels["share"] = "Share of each strain" if is_alone else "Pink strain's share"
-    return {"time": "Time (min)", **labels}
-
-
 def key_height(plots: Plots) -> float:
     """In inches."""
     labels = [line["label"] for line in plots.lines if "label" in line]
@@ -86,24 +68,22 @@ def key_height(plots: Plots) -> float:
 
 def draw_curves(figure: SubFigure, plots: Plots) -> None:
     """One above the other, over their key."""
-    (x, x_label), *curves = plots.labels.items()
-    height = figure.bbox.height / figure.dpi
+    x, height = plots.across, figure.bbox.height / figure.dpi
     room = {"left": 0.16, "right": 0.95, "top": 1 - 0.5 / height, "bottom": (0.55 + key_height(plots)) / height}
-    panels = figure.subplots(len(curves), 1, sharex=True, gridspec_kw=room | {"hspace": 0.36}, squeeze=False)[:, 0]
+    panels = figure.subplots(len(plots.series), sharex=True, gridspec_kw=room | {"hspace": 0.36}, squeeze=False)[:, 0]
     key: dict[str, Any] = {}
-    for axes, (name, label) in zip(panels, curves, strict=True):
-        _draw_column(axes, plots, x, name)
-        axes.set_title(textwrap.shorten(label, 40, placeholder="…"), loc="left", parse_math=False, **_TITLE)
-        axes.set_title(plots.readouts.get(name, ""), loc="right", weight="bold", **_TITLE)
-        if name in _RANGES:
-            axes.set_ylim(_RANGES[name])
-        elif name in _FROM_ZERO:
-            highest = axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1.0
-            axes.set_ylim(-0.05 * highest, 1.08 * highest)
-        _tidy(axes, is_log_x=x == "area", is_log_y=name == "living")
+    for axes, series in zip(panels, plots.series, strict=True):
+        _draw_column(axes, plots, x, series.name)
+        note = series.note if x == "time" else ""  # the paper's three need none
+        title = ", ".join(filter(None, (series.label, series.unit or note)))
+        axes.set_title(textwrap.shorten(title, 40, placeholder="…"), loc="left", parse_math=False, **_TITLE)
+        axes.set_title(plots.readouts.get(series.name, ""), loc="right", weight="bold", **_TITLE)
+        if not series.is_log:
+            axes.set_ylim(series.axis_range(axes.dataLim.intervaly))
+        _tidy(axes, is_log_x=x == "area", is_log_y=series.is_log)
         key |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    _name_marks(panels[0], plots.marks, x, curves[0][0])
-    panels[-1].set_xlabel(x_label)
+    _name_marks(panels[0], plots.marks, x, plots.series[0].name)
+    panels[-1].set_xlabel(AXIS_LABELS[x])
     if plots.whose and plots.readouts:
         figure.text(room["right"], 1 - 0.22 / height, f"In bold: {plots.whose}", ha="right", weight="bold", **_TITLE)
     if plots.note:
@@ -127,8 +107,8 @@ def _draw_column(axes: Any, plots: Plots, x: str, name: str) -> None:
     if plots.band and name in plots.band:
         mean, sd = np.array(plots.band[name], float), np.array(plots.band[f"{name}_sd"], float)
         label = f"{plots.whose or 'Model'}, other seeds: mean ± sd"
-        axes.fill_between(plots.band[x], mean - sd, mean + sd, color=SERIES[0], alpha=0.2, lw=0, label=label)
-        axes.plot(plots.band[x], mean, ":", color=SERIES[0], alpha=0.7, lw=1.1)
+        axes.fill_between(plots.band[x], mean - sd, mean + sd, color=PANE_COLOURS[0], alpha=0.2, lw=0, label=label)
+        axes.plot(plots.band[x], mean, ":", color=PANE_COLOURS[0], alpha=0.7, lw=1.1)
     for line in plots.lines:
         if name in line:
             _draw_line(axes, line, x, name)
@@ -144,8 +124,8 @@ def _draw_line(axes: Any, line: Line, x: str, name: str) -> None:
     values = np.array(line[name], float)
     style = {"color": line["colour"], "lw": 0.75 * line["width"], "alpha": line["alpha"]}
     known = np.pad(np.isfinite(values), 1)
-    if (is_lone_point := known[1:-1] & ~known[:-2] & ~known[2:]).any():  # which makes no line
-        style |= {"marker": "o", "markevery": is_lone_point.tolist(), "ms": 3 + line["width"], "mew": 0}
+    if (is_isolated := known[1:-1] & ~known[:-2] & ~known[2:]).any():  # which makes no line
+        style |= {"marker": "o", "markevery": is_isolated.tolist(), "ms": 3 + line["width"], "mew": 0}
     axes.plot(np.array(line[x], float), values, label=wrapped(line.get("label", ""), _KEY_WIDTH), **style)
 
 
@@ -186,7 +166,7 @@ def _draw_sisters(axes: Any, sisters: Sisters, whose: str) -> None:
     edges = np.array(sisters.edges)
     centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
     if sisters.band:
-        axes.bar(centres, sisters.band, width, color=SERIES[0], alpha=0.2, lw=0)
+        axes.bar(centres, sisters.band, width, color=PANE_COLOURS[0], alpha=0.2, lw=0)
     axes.bar(centres, sisters.shares, 0.64 * width, color=sisters.colour, lw=0)
     axes.set(xlabel="Angle at division (rad)", ylabel="Share of divisions", xlim=(edges[0], edges[-1]), ylim=(0, None))
     axes.set_title(f"{whose}\n{sisters.d2}".strip(), loc="left", **_TITLE)

@@ -22,7 +22,6 @@ from colonysim.pictures.plots import Plots, draw_curves, draw_further
 from colonysim.pictures.still import Still
 
 _DPI = 200
-_DECIMALS = {"d2": 3, "living": 0, "surviving_founders": 0}
 _STAGE, _CURVES, _FURTHER = 8.0, 4.0, 3.2  # the widths of a sheet's columns, in inches
 _GAP = 0.008  # of the stage's width, between one pane's background and the next
 _LINE, _LEGEND = 0.17, 1.05  # the heights of a caption's line and of the colours' legend, in inches
@@ -79,7 +78,7 @@ def map_sheet(layout: dict[str, Any], tiles: Sequence[Any], quantifier: tuple[st
     axes = figure.add_axes((0.13, 0.07, 0.85, 0.88 - 0.025 * len(caption.splitlines())))
     across, up = ([wrapped(label, 14) for label in layout[side]] for side in ("across", "up"))
     if quantifier:
-        _draw_heat(figure, axes, tiles, len(across), quantifier)
+        _draw_heat(figure, axes, tiles, layout, quantifier)
     else:
         _draw_tiles(axes, tiles, len(across))
     axes.set_xticks(range(len(across)), across, parse_math=False)
@@ -98,8 +97,8 @@ def _map_notes(tiles: Sequence[Any]) -> list[str]:
     return notes
 
 
-def _draw_heat(figure: Figure, axes: Any, tiles: Sequence[Any], columns: int, quantifier: tuple[str, str]) -> None:
-    name, label = quantifier
+def _draw_heat(figure: Figure, axes: Any, tiles: Sequence[Any], layout: dict[str, Any], shown: tuple[str, str]) -> None:
+    (name, label), columns = shown, len(layout["across"])
     values = np.array([tile and tile["values"].get(name) for tile in tiles], float).reshape(-1, columns)
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
@@ -117,7 +116,7 @@ def _draw_heat(figure: Figure, axes: Any, tiles: Sequence[Any], columns: int, qu
             continue
         is_dark = np.isfinite(value) and image.norm(value) < 0.42
         style = {"ha": "center", "color": "white" if is_dark else "black"}
-        text = f"{value:.{_DECIMALS.get(name, 2)}f}" if np.isfinite(value) else "–"
+        text = f"{value:.{layout['decimals'][name]}f}" if np.isfinite(value) else "–"
         axes.text(column, row, f"{text}*" if tile["remark"] else text, va="center", **style)
         if tile["remark"]:
             axes.text(column, row + 0.13, wrapped(tile["remark"], 20), va="top", size=7.5, **style)

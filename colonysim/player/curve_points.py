@@ -5,18 +5,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from colonysim.engine.state import State
+from colonysim.player.curves import Values
 from colonysim.runs.observer import CAMERA_INTERVAL, Observer, new_angles
-from colonysim.setup.scene import is_lone
 from colonysim.support.deadlines import Deadline
-
-Values = list[float | None] | None
 
 
 class CurvePoint(NamedTuple):
     """What the plots gain at one time."""
 
     time: float
-    values: Values  # those of the keyframe, at every other frame
+    values: Values | None  # those of the keyframe, at every other frame
     angles: list[float]  # between sisters that a camera first sees now
     cells: int
 
@@ -44,7 +42,7 @@ class CurveRecorder:
         self,
         until: float,
         state_at: Callable[[float], State | None],
-        measure: Callable[[State], Values],
+        measure: Callable[[State], Values | None],
         is_late: Deadline,
     ) -> bool:
         """Return whether it got as far as the colony does. `state_at` gives None if it ran out of time."""
@@ -62,6 +60,5 @@ class CurveRecorder:
         return True
 
     def _may_show_sisters(self, time: float) -> bool:
-        experiment = self._trajectory.experiment
-        is_picture = time % CAMERA_INTERVAL == 0 and is_lone(experiment.scene)
-        return is_picture and (time >= self._quiet_until or bool(experiment.events))
+        is_picture = time % CAMERA_INTERVAL == 0 and self._observer.kind.follows_sisters
+        return is_picture and (time >= self._quiet_until or bool(self._trajectory.experiment.events))

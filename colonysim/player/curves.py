@@ -1,19 +1,19 @@
 """Lines for the plots that do not follow the clock: real colonies, earlier runs and users' own."""
 
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from colonysim.pictures.plotted import COLUMNS, by_column
-from colonysim.quantifiers.shape import CURVES
+from colonysim.engine.state import Floats
 from colonysim.reference import real_curves
+from colonysim.runs.series import series_against
 
 Line = dict[str, Any]
-PLOTTED = ("area", *CURVES)  # also the order of a lone colony's `values`
-PLOTTED_IN_SCENES = ("time", *COLUMNS)
+Values = dict[str, float | None]  # of the series, by name, as JSON can hold them
 ANGLE_EDGES = np.linspace(-0.625, 0.625, 26)
 
 
@@ -23,17 +23,21 @@ def with_gaps(column: Any) -> list[float | None]:
     return np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
 
 
+def rounded(values: Mapping[str, float]) -> Values:
+    return {name: None if math.isnan(value) else round(float(value), 4) for name, value in values.items()}
+
+
 def line(table: Any, **style: Any) -> Line:
-    """A quantifier that the table lacks is one long gap."""
-    names = PLOTTED if "area" in table else PLOTTED_IN_SCENES
-    missing = np.full(len(table[names[0]]), np.nan)
+    """Against the area. A series that the table lacks is one long gap."""
+    names = ["area", *(series.name for series in series_against("area"))]
+    missing = np.full(len(table["area"]), np.nan)
     return {name: with_gaps(table.get(name, missing)) for name in names} | style
 
 
-def line_through(times: Sequence[float], values: Sequence[Any], is_lone: bool, **style: Any) -> Line:
-    """From keyframes' `values`."""
-    columns = np.array(values, float).T
-    return line(dict(zip(PLOTTED, columns, strict=True)) if is_lone else by_column(columns) | {"time": times}, **style)
+def columns_of(rows: Sequence[tuple[float, Values]]) -> dict[str, Floats]:
+    """From times, each with its values. A gap is NaN."""
+    columns = {name: np.array([values[name] for _, values in rows], float) for name in (rows[0][1] if rows else ())}
+    return {"time": np.array([time for time, _ in rows]), **columns}
 
 
 def angle_shares(angles: np.ndarray) -> list[float]:

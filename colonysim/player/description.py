@@ -6,12 +6,13 @@ from typing import Any
 
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.pictures.colours import first_branches
-from colonysim.pictures.plotted import scene_plots
 from colonysim.player.living import LivingDish
 from colonysim.player.roles import role_timeline
+from colonysim.runs.kinds import RunKind, kind_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import ON_SLIDERS, json_number
-from colonysim.setup.scene import is_lone
+
+_FOR_THE_BROWSER = ("label", "unit", "note", "decimals", "limits", "margins", "is_log", "strains_label", "subject")
 
 
 def describe_experiment(experiment: Experiment, foresight: Foresight) -> dict[str, Any]:
@@ -19,7 +20,7 @@ def describe_experiment(experiment: Experiment, foresight: Foresight) -> dict[st
     scene = experiment.scene
     # What a scene pours at its very start is simply there, and gets no mark.
     events = [event for event in experiment.all_events if event.time > 0 or event in experiment.events]
-    info = {
+    info: dict[str, Any] = {
         "diameter": experiment.parameters.diameter,
         "sliders": _on_sliders(experiment.sliders(-1)),
         "strains": [_on_sliders(own) for own in scene.strains],
@@ -27,13 +28,18 @@ def describe_experiment(experiment: Experiment, foresight: Foresight) -> dict[st
         "changes": [[time, name, json_number(value)] for time, name, value in experiment.changes],
         "events": [event for event in events if event.kind != "set_cells"],
         "branches": first_branches(copy.copy(foresight)),
+        "scene": {"walls": scene.walls, "bounds": scene.bounds},
+        "plots": describe_plots(kind_of(scene)),
     }
-    if not is_lone(scene):
-        dish = {"walls": scene.walls, "bounds": scene.bounds}
-        info["scene"] = dish | {"founders": len(scene.founders), "plots": scene_plots(scene)}
     if experiment.is_living:
         info["living"] = LivingDish(experiment).describe()
     return info
+
+
+def describe_plots(kind: RunKind) -> dict[str, Any]:
+    """As `Plots` in `browser/types.d.ts`."""
+    shown = {series.name: {field: getattr(series, field) for field in _FOR_THE_BROWSER} for series in kind.plots}
+    return {"across": kind.across, "shown": shown}
 
 
 def _on_sliders(values: Mapping[str, float]) -> dict[str, Any]:

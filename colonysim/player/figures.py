@@ -11,11 +11,12 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from colonysim.player.curves import ANGLE_EDGES, PLOTTED, PLOTTED_IN_SCENES
+from colonysim.player.curves import ANGLE_EDGES
 from colonysim.quantifiers.rods import Rods
+from colonysim.runs.series import series_against
 
 _FONT = "system-ui, sans-serif"
-_WITH_WORDS = ("aspect_ratio", "living", "alignment")  # for the marks; any colony or scene shows one of these plots
+PREFIXES = {"area": "", "time": "scene_"}  # of the names of the plots against each, and of their sources
 _BORDERS = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
 
 
@@ -61,41 +62,41 @@ def _counting(name: str, **options: Any) -> Any:
     return plot
 
 
-def _curves(columns: tuple[str, ...], prefix: str = "") -> list[Any]:
-    """A plot of each column against the first, which is the area or the time."""
-    x, *names = columns
+def _curves(x: str) -> list[Any]:
+    """A plot of each series against the area, or against the time."""
+    prefix, all_series = PREFIXES[x], series_against(x)
+    names = [series.name for series in all_series]
+    columns = x, *names
     lines = _source(f"{prefix}lines", *columns, "colour", "width", "alpha")
     parts = ("label", "right", "down", "ink", "leader")
-    places = [f"{name}_{part}" for name in names if name in _WITH_WORDS for part in parts]
+    places = [f"{series.name}_{part}" for series in all_series if series.names_marks for part in parts]
     marks = _source(f"{prefix}marks", *columns, "colour", "label", *places)
     markers = _source(f"{prefix}markers", *columns, "colour", "size", "alpha")
     band = _source(f"{prefix}band", *columns, *(f"{name}_{edge}" for name in names for edge in ("low", "high")))
     axes = {"x_axis_type": "log" if x == "area" else "linear", "x_range": Range1d(start=5, end=3000, name=x)}
     plots: list[Any] = []
-    for name in names:
-        plot = (
-            _counting(name, **axes)
-            if name == "living"
-            else _figure(name, y_range=Range1d(start=0, end=1), **axes, **_BORDERS)
-        )
+    for name, series in zip(names, all_series, strict=True):
+        if series.is_log:
+            plot = _counting(prefix + name, **axes)
+        else:
+            plot = _figure(prefix + name, y_range=Range1d(start=0, end=1), **axes, **_BORDERS)
+            plot.yaxis.ticker.desired_num_ticks = 3
         plot.xaxis.formatter = BasicTickFormatter(use_scientific=False)
         if x == "area":
             plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[10**power for power in range(7)])
         else:
             plot.xaxis.ticker.desired_num_ticks = 4
-        if name != "living":
-            plot.yaxis.ticker.desired_num_ticks = 3
         plot.varea(x, f"{name}_low", f"{name}_high", source=band, color="#0072B2", alpha=0.2)
         plot.line(x, name, source=band, color="#0072B2", alpha=0.7, line_dash="dotted", line_width=1.5)
         plot.multi_line(
             x, name, source=lines, line_color="colour", line_width="width", line_alpha="alpha", line_join="round"
         )
-        if name in _WITH_WORDS:
+        if series.names_marks:
             plot.segment(x, name, x, f"{name}_leader", source=marks, line_color=f"{name}_ink", line_alpha=0.6)
         plot.scatter(
             x, name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
         )
-        if name in _WITH_WORDS:  # `browser/marks.js` places them
+        if series.names_marks:  # `browser/marks.js` places them
             words = {
                 "text_font": value(_FONT),
                 "text_font_size": "11px",
@@ -134,7 +135,7 @@ def _growth() -> Any:
 
 
 def build_figures() -> dict[str, Any]:
-    plots = (_canvas(), *_curves(PLOTTED), *_curves(PLOTTED_IN_SCENES, "scene_"), _angles(), _growth())
+    plots = (_canvas(), *_curves("area"), *_curves("time"), _angles(), _growth())
     for renderer in (renderer for plot in plots for renderer in plot.renderers):
         renderer.update(nonselection_glyph=None, muted_glyph=None)  # never shown, and a third of the figures' bytes
     return {plot.name: plot for plot in plots}

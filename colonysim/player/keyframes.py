@@ -4,7 +4,6 @@ A keyframe is a computed state. What never changes in a cell's life travels once
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,15 @@ import shapely
 from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.mechanics.pressure import squeeze
 from colonysim.engine.state import Dish, Integers, Physics, Records, State, rows_by_id
-from colonysim.pictures.plotted import scene_values
+from colonysim.player.curves import rounded
 from colonysim.player.living import LivingDish
 from colonysim.quantifiers.order import local_order
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import Rods
-from colonysim.quantifiers.shape import shape_and_order
+from colonysim.quantifiers.shape import Shape, shape_and_order
 from colonysim.runs.endings import has_died_out, has_outgrown
 from colonysim.runs.growing import WARNING_OVERLAP, overlap_message
 from colonysim.runs.observer import CAMERA_INTERVAL, Observer
-from colonysim.setup.scene import is_lone
 from colonysim.support.jit import kernel
 
 Keyframe = dict[str, Any]
@@ -93,12 +91,14 @@ def _snapshot(state: State, dish: Dish, physics: Physics, has_mean_pressure: boo
 
 
 def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
-    """Its `values` are a lone colony's `Shape`, or else its `readable_values`. `birth_records` are not sent."""
-    trajectory, lone = observer.trajectory, is_lone(observer.trajectory.experiment.scene)
+    """Its `birth_records` are not sent with it."""
+    trajectory, has_shape = observer.trajectory, observer.kind.across == "area"
     ids, drawn, (order, activity), shape, overlap, birth_records = _snapshot(
-        *trajectory.contact_arguments(state), trajectory.shows_mean_pressure(state), lone
+        *trajectory.contact_arguments(state), trajectory.shows_mean_pressure(state), has_shape
     )
-    if state.life is not None:
+    living = {} if state.life is None else dish.columns(state, state.life)
+    is_on_the_plots = len(ids) or not has_shape  # an empty dish has no area
+    if living:
         drawn = np.round(drawn * _LIVING_STEPS) / _LIVING_STEPS
     frame = {
         "time": state.time,
@@ -106,10 +106,10 @@ def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
         **dict(zip(_DRAWN, drawn, strict=True)),
         "order": order,
         "activity": activity,
-        "values": (_rounded(shape) if len(ids) else None) if lone else readable_values(observer, state),
+        "values": rounded(observer.values(state, Shape(*shape) if has_shape else None)) if is_on_the_plots else None,
         "d2": d2_text(observer.d2(state)),
         "birth_records": birth_records,
-        **({} if state.life is None else dish.columns(state)),
+        **living,
     }
     overlap = CRUSHING_OVERLAP if state is trajectory.end else overlap
     if overlap > WARNING_OVERLAP:
@@ -118,18 +118,9 @@ def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
         frame["warning"] = "No living cell is left."
     elif not len(ids):
         frame["warning"] = "The dish is empty: every cell was washed or cut away."
-    elif state.life is not None and has_outgrown(trajectory.experiment.scene, state):
+    elif has_outgrown(trajectory.experiment.scene, state):
         frame["warning"] = "The colony has outgrown its agar: cells beyond it share the chemicals of its edge."
     return frame
-
-
-def readable_values(observer: Observer, state: State) -> list[float | None]:
-    """The `scene_values`, as JSON can hold them."""
-    return _rounded(scene_values(observer, state))
-
-
-def _rounded(values: Iterable[float]) -> list[float | None]:
-    return [None if math.isnan(value) else round(value, 4) for value in values]
 
 
 def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:

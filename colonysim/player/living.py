@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from colonysim.engine.state import Floats, Records, State
+from colonysim.engine.state import Floats, Life, Records, State
 from colonysim.pictures.captions import strain_name
 from colonysim.pictures.chemicals import STRONGEST_POUR, Scale
 from colonysim.setup.chemistry import Entry, in_order, subject_of
@@ -39,18 +39,17 @@ class LivingDish:
         ]
         return {"chemicals": chemicals, "reasons": [_PRESSURE, _SETTING, *map(_reason, self._brakes)]}
 
-    def columns(self, state: State) -> dict[str, Any]:
+    def columns(self, state: State, life: Life) -> dict[str, Any]:
         """With the cells in order of id. `held` is a place in the `reasons`, or `DEAD`."""
-        assert state.life is not None
         cells = state.by_id()
-        physiology = state.life.physiology.take(cells["row"])
+        physiology = life.physiology.take(cells["row"])
         pressed = np.where(cells["vigour"] == 0, 1.0, cells["activity"] / np.maximum(cells["vigour"], 1e-300))
         factors = [pressed, physiology["factor"], *(self._factor(rule, cells, physiology) for rule in self._brakes)]
         return {
             "strain": cells["strain"].astype("u1"),
             "held": np.where(cells["death"] > state.time, np.argmin(factors, axis=0), DEAD).astype("u1"),
             "levels": [_bytes(physiology["levels"][:, number], top) for number, top in enumerate(self._tops)],
-            "patches": self._patches(cells, state.life.fields),
+            "patches": self._patches(cells, life.fields),
         }
 
     def _factor(self, rule: Entry, cells: Records, physiology: Records) -> Floats:

@@ -15,14 +15,16 @@ from bokeh.embed import components
 from markupsafe import Markup
 
 from colonysim.pictures.captions import EVENT_WORDS
-from colonysim.pictures.colours import COLOURINGS, REPORTER, SERIES, STRAINS, palette
+from colonysim.pictures.colours import COLOURINGS, PANE_COLOURS, REPORTER, STRAINS, palette
 from colonysim.pictures.look import DEFAULT_SPEED, SPEEDS, Look
-from colonysim.pictures.plotted import COLUMNS
 from colonysim.player.curves import ANGLE_EDGES
-from colonysim.player.figures import build_figures
-from colonysim.quantifiers.shape import CURVES
+from colonysim.player.description import describe_plots
+from colonysim.player.figures import PREFIXES, build_figures
 from colonysim.reference import CREDIT
+from colonysim.runs.kinds import kind_of
+from colonysim.runs.series import AXIS_LABELS, SERIES, series_against
 from colonysim.setup.parameters import GROWTH_LAWS, ON_SLIDERS, OURS, QUANTITIES, json_number
+from colonysim.setup.scene import COLONY
 
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r'^((?:import|import .* from|\} from) )"(\.[^"]+)";$', re.MULTILINE)
@@ -70,6 +72,10 @@ def _subscripts(text: str) -> Markup:
     return Markup(html.escape(text).replace("T_α", "T<sub>α</sub>"))
 
 
+def _names_against(across: str) -> list[str]:
+    return [series.name for series in series_against(across)]
+
+
 def player_constants() -> dict[str, Any]:
     """As `Constants` in `browser/types.d.ts`."""
     return {
@@ -77,15 +83,15 @@ def player_constants() -> dict[str, Any]:
             name: {**colouring._asdict(), "palette": palette(name), "safePalette": palette(name, safe=True)}
             for name, colouring in COLOURINGS.items()
         },
-        "series": SERIES,
+        "paneColours": PANE_COLOURS,
         "strainNames": list(STRAINS),
         "symbols": {name: QUANTITIES[name].symbol for name in (*ON_SLIDERS, *GROWTH_LAWS)},
-        "census": COLUMNS,
         "eventWords": EVENT_WORDS,
         "reporter": REPORTER,
         "labels": {name: QUANTITIES[name].label for name in ON_SLIDERS},
         "off": {name: json_number(QUANTITIES[name].default) for name in OURS},
-        "curves": list(CURVES),
+        "axes": {x: {"prefix": prefix, "names": _names_against(x)} for x, prefix in PREFIXES.items()},
+        "plots": describe_plots(kind_of(COLONY)),
         "angleEdges": ANGLE_EDGES.tolist(),
         "speeds": SPEEDS,
         "speed": DEFAULT_SPEED,
@@ -111,8 +117,10 @@ def templates() -> jinja2.Environment:
         figures_script=script_address(f'Bokeh.set_log_level("warn");{script}'),
         plots={name: Markup(div.replace("<div ", "<div inert ")) for name, div in plots.items()},
         colourings=COLOURINGS,
-        curves=CURVES,
-        census=dict.fromkeys(COLUMNS, ""),
+        all_series=SERIES,
+        first_plots=kind_of(COLONY).plots,
+        prefixes=PREFIXES,
+        axis_labels=AXIS_LABELS,
         credit=CREDIT,
     )
     return environment

@@ -8,25 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colonysim.engine.state import State
+from colonysim.engine.state import Floats, State
 from colonysim.engine.trajectory import Cursor, Trajectory
 from colonysim.player.cache import FrameCache
 from colonysim.player.cell_counts import CellCounts
-from colonysim.player.curve_points import CurveRecorder, Values
+from colonysim.player.curve_points import CurveRecorder
+from colonysim.player.curves import Values, columns_of, rounded
 from colonysim.player.description import describe_experiment
 from colonysim.player.frame_log import FrameLog, Pedigree
-from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe, readable_values
+from colonysim.player.keyframes import Keyframe, envelope_rings, keyframe
 from colonysim.player.living import LivingDish
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import is_living, is_lone
 from colonysim.support.deadlines import Deadline
 from colonysim.support.locks import Lock, NoLock
 
-_BYTES_A_POINT, _BYTES_A_SUMMARY = 500, 300
-# Frames between keyframes, at most. A scene is crowded throughout, and a living one also plays fast.
-_SCENE_GAP, _LIVING_GAP = 2, 4
+_BYTES_A_POINT, _BYTES_A_SUMMARY = 800, 300
 
 
 @dataclass(eq=False)
@@ -69,8 +67,8 @@ class Playback:
         self.is_shared, self.older_until = is_shared, trajectory.older_until
         self.key = self.experiment.key if is_shared else secrets.token_hex(9)
         self._trajectory, self._observer, self._lock = trajectory, Observer(trajectory), lock or NoLock()
-        self._dish, scene = LivingDish(self.experiment), self.experiment.scene
-        self.widest_gap = self.spacing * (1 if is_lone(scene) else _LIVING_GAP if is_living(scene) else _SCENE_GAP)
+        self._dish, self.kind = LivingDish(self.experiment), self._observer.kind
+        self.widest_gap = self.spacing * self.kind.keyframe_gap  # minutes between keyframes
         self.cache = FrameCache(trajectory, pedigree, self._lock, may_empty=is_shared)
         self.counts, self.curves = CellCounts(trajectory, self.frame_log), CurveRecorder(self._observer)
 
@@ -128,6 +126,11 @@ class Playback:
         with self._lock:
             return self._extend_curves(until, is_late, cursor)
 
+    def columns_until(self, frame: Keyframe) -> dict[str, Floats]:
+        """Its curves by name, as far as they are extended, and ending at this keyframe."""
+        rows = [(point.time, point.values) for point in self.curves.points if point.time < frame["time"]]
+        return columns_of([(time, values) for time, values in (*rows, (frame["time"], frame["values"])) if values])
+
     def agrees_until(self, other: Any) -> float:
         """The last time at which the two have the same keyframes; negative if they never do."""
         if not isinstance(other, Playback) or other.stored_frames is not self.stored_frames:
@@ -183,10 +186,11 @@ class Playback:
             self.cache.add(frame := keyframe(self._observer, state, self._dish))
         return frame
 
-    def _values(self, state: State) -> Values:
-        if is_lone(self.experiment.scene) or state.time in self.cache.keyframes:
+    def _values(self, state: State) -> Values | None:
+        """Where each frame is played, its keyframe will be wanted anyway, and holds them."""
+        if self.kind.keyframe_gap == 1 or state.time in self.cache.keyframes:
             return self._keyframe_of(state)["values"]
-        return readable_values(self._observer, state)
+        return rounded(self._observer.values(state))
 
     def _with_envelope(self, frame: Keyframe) -> Keyframe:
         return frame | {"envelope": envelope_rings(self.rods(frame))}

@@ -1,4 +1,4 @@
-"""What is counted in a scene, where the colony's shape means nothing: alignment, founders, shares and chemicals."""
+"""What is measured in a scene, where the colony's shape means nothing: alignment, deaths and chemicals."""
 
 from collections.abc import Sequence
 
@@ -8,32 +8,23 @@ from colonysim.engine.state import Floats, Records, State
 from colonysim.setup.chemistry import in_order
 from colonysim.setup.scene import Scene, Wall, squares_of
 
-CENSUS = {"share": "Share of the cells", "alignment": "Alignment", "surviving_founders": "Surviving founders"}
-
-
-def census_columns(scene: Scene) -> tuple[str, ...]:
-    return ("alignment", "surviving_founders", *(f"share_{strain}" for strain in range(len(scene.strains))))
-
 
 def aligned_with(scene: Scene) -> str:
     """What `alignment` refers to in this scene."""
     return "the walls" if scene.walls else "the long side" if scene.bounds else "the radius"
 
 
-def census(cells: Records, scene: Scene, walls: Sequence[Wall]) -> tuple[float, ...]:
-    """The `census_columns`. Alignment is the mean cos 2θ: 1 along the reference, -1 across it, 0 at random."""
-    if not len(cells):
-        return (np.nan, 0, *[np.nan] * len(scene.strains))
+def mean_alignment(cells: Records, scene: Scene, walls: Sequence[Wall]) -> float:
+    """The mean cos 2θ: 1 along the reference, -1 across it, 0 at random."""
     cosines = ((cells["px"] + 1j * cells["py"]) / _reference(cells["x"] + 1j * cells["y"], scene, walls)).real
-    shares = np.bincount(cells["strain"], minlength=len(scene.strains)) / len(cells)
-    return (float(np.mean(2 * cosines**2 - 1)), len(set(cells["founder"].tolist())), *shares.tolist())
+    return float(np.mean(2 * cosines**2 - 1))
 
 
 def tally_columns(scene: Scene) -> tuple[str, ...]:
     return ("living", "dead", *(f"total_{name}" for name in scene.chemicals))
 
 
-def tally(state: State, scene: Scene, diameter: float) -> tuple[float, ...]:
+def tally(state: State, scene: Scene, diameter: float) -> dict[str, float]:
     """The `tally_columns`. A total is the sum of level × area, over the squares or over the living cells."""
     living, totals = state.living(), {}
     if state.life is not None:
@@ -41,8 +32,8 @@ def tally(state: State, scene: Scene, diameter: float) -> tuple[float, ...]:
         sizes = (living["length"] + diameter) * diameter
         for number, name in enumerate(in_order(scene.chemicals)):
             amounts = fields[number] * squares_of(scene).area if number < len(fields) else levels[:, number] * sizes
-            totals[name] = float(amounts.sum())
-    return (len(living), len(state.cells) - len(living), *(totals[name] for name in scene.chemicals))
+            totals[f"total_{name}"] = float(amounts.sum())
+    return {"living": len(living), "dead": len(state.cells) - len(living), **totals}
 
 
 def _reference(places: np.ndarray, scene: Scene, walls: Sequence[Wall]) -> np.ndarray | complex:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colonysim.engine.state import Floats
+from colonysim.engine.state import Floats, Records
 from colonysim.quantifiers.scanlines import Capsules
 
 _LIMIT = 1e9
@@ -72,3 +72,9 @@ def as_rods(cells: Any) -> Rods:
     if not len(columns[0]):
         raise ValueError("There are no cells to measure.")
     return Rods(*columns)
+
+
+def rods_of(cells: Records, diameter: float) -> Rods:
+    """From the engine's records, in their order."""
+    angle, width = np.arctan2(cells["py"], cells["px"]), np.full(len(cells), diameter)
+    return Rods(cells["x"].copy(), cells["y"].copy(), angle, cells["length"] + width, width)

@@ -9,18 +9,18 @@ from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.state import MAX_CELLS, State
 from colonysim.engine.trajectory import Trajectory
 from colonysim.runs.endings import has_died_out, remarks
+from colonysim.runs.kinds import kind_of
 from colonysim.runs.observer import Observer
-from colonysim.setup.scene import ALL_SCENES, Scene, is_living, origin
+from colonysim.setup.scene import Scene
 from colonysim.support.checks import checked_integer, checked_number
 
 WARNING_OVERLAP = 0.5
-USUAL_TIME, MAX_TIME = 600.0, 1e7  # minutes
+MAX_TIME = 1e7  # minutes
 _AREA_SUBDIVISIONS = 64  # of a frame, where a limit in area may stop
 _LOOK_AHEAD = 8  # frames between checks that a limit can still be reached
 # In units of 1/g: a dish that has set no new record for so long is taken to be full.
 _PATIENCE_WITH_OUTFLOW, _PATIENCE_WITH_RULES, _PATIENCE = 8.0, 50.0, 200.0
 _LEAST_GAIN = 1.001  # for a record in a living dish, whose area creeps on for ever
-_USUAL_LIVING_CELLS = 3000
 
 
 class OverlapWarning(UserWarning):
@@ -56,17 +56,11 @@ class Until(NamedTuple):
 
 
 def usual_limit(scene: Scene, given: Until, cells: int) -> Until:
-    """If no limit is given: so many `cells`, or more for many founders; or ten hours if cells are washed away.
-
-    A living preset has its own time. Any other living dish may or may not stop growing, so it gets both limits.
-    """
+    """If no limit is given, that of the scene's kind: a time, or else so many `cells`, or more for many founders."""
     if any(limit is not None for limit in given):
         return given.checked()
-    if (preset := origin(scene)[0]) and ALL_SCENES[preset].minutes:
-        return Until(time=ALL_SCENES[preset].minutes)
-    if is_living(scene) and not scene.bounds:
-        return Until(max(_USUAL_LIVING_CELLS, 8 * len(scene.founders)), USUAL_TIME)
-    return Until(time=USUAL_TIME) if scene.bounds else Until(max(cells, 8 * len(scene.founders)))
+    kind = kind_of(scene)
+    return Until(kind.most_cells, kind.minutes) if kind.minutes else Until(max(cells, kind.fewest_cells))
 
 
 def overlap_message(overlap: float, trajectory: Trajectory, state: State) -> str:
@@ -129,10 +123,10 @@ def _states_until(observer: Observer, state: State, until: Until) -> Iterator[St
         return max(of_area, len(state.cells) / cells)
 
     while state.time < end and (reached := progress()) < 1:
-        event = trajectory.experiment.next_event(state.time)
-        if reached > record * (1 if state.life is None else _LEAST_GAIN) or event < math.inf:
+        event, has_beats = trajectory.experiment.next_event(state.time), state.life is not None
+        if reached > record * (_LEAST_GAIN if has_beats else 1) or event < math.inf:
             record, record_time = reached, state.time
-        if event == math.inf and not len(state.cells) and state.life is None:
+        if event == math.inf and not len(state.cells) and not has_beats:
             raise OutOfReach(f"The dish is empty at {state.time:.0f} min: every cell was washed or cut away.")
         if event == end == math.inf:
             _check_hope(trajectory, state, until, record, record_time)

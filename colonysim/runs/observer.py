@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from colonysim.engine.state import Floats, State
 from colonysim.engine.trajectory import Cursor, Trajectory
-from colonysim.quantifiers.census import census, census_columns, tally, tally_columns
-from colonysim.quantifiers.rods import Rods
+from colonysim.quantifiers.census import tally, tally_columns
+from colonysim.quantifiers.rods import Rods, rods_of
 from colonysim.quantifiers.shape import Shape, measure
 from colonysim.quantifiers.sisters import alignment, angle_between, new_sisters
+from colonysim.runs.kinds import RunKind, kind_of
+from colonysim.runs.series import ColonyNow
 from colonysim.setup.chemistry import in_order
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import is_lone
 from colonysim.support.deadlines import Deadline, at_once, never
 
 HISTORY_COLUMNS = ("time", "cells", *Shape._fields)
@@ -25,9 +26,11 @@ _NO_SHAPE = Shape(0.0, math.nan, math.nan, math.nan)
 
 
 def history_names(experiment: Experiment) -> tuple[str, ...]:
+    """The paper's columns, those of the series, and a living dish's totals. Each strain's shares follow the others."""
     scene = experiment.scene
-    counted = () if is_lone(scene) else census_columns(scene)
-    return (*HISTORY_COLUMNS, *counted, *(tally_columns(scene) if experiment.is_living else ()))
+    own = sorted(kind_of(scene).measured, key=lambda series: bool(series.strains_label))
+    columns = [column for series in own if series.is_column for column in series.columns(scene)]
+    return tuple(dict.fromkeys([*HISTORY_COLUMNS, *columns, *(tally_columns(scene) if experiment.is_living else ())]))
 
 
 def history_columns(history: ArrayLike, names: tuple[str, ...] = HISTORY_COLUMNS) -> dict[str, Floats]:
@@ -49,6 +52,10 @@ class Observer:
         self._way_to_sisters: Iterator[None] | None = None
         self._d2: float | None = None
 
+    @property
+    def kind(self) -> RunKind:
+        return kind_of(self.trajectory.experiment.scene)
+
     def forget_after(self, time: float) -> None:
         self._shapes = {when: shape for when, shape in self._shapes.items() if when <= time}
         self.living_rows = {when: row for when, row in self.living_rows.items() if when <= time}
@@ -58,9 +65,7 @@ class Observer:
 
     def rods(self, state: State) -> Rods:
         """The cells in order of id."""
-        cells, width = state.by_id(), np.full(len(state.cells), self.trajectory.parameters.diameter)
-        angle = np.arctan2(cells["py"], cells["px"])
-        return Rods(cells["x"].copy(), cells["y"].copy(), angle, cells["length"] + width, width)
+        return rods_of(state.by_id(), self.trajectory.parameters.diameter)
 
     def table(self, state: State) -> dict[str, np.ndarray]:
         order = np.argsort(state.cells["id"])
@@ -100,22 +105,26 @@ class Observer:
     def area(self, state: State) -> float:
         return self.shape(state).area
 
-    def census(self, state: State) -> tuple[float, ...]:
-        """Of the living."""
-        experiment, cells = self.trajectory.experiment, state.cells if state.life is None else state.living()
-        return census(cells, experiment.scene, experiment.walls_at(state.time))
+    def values(self, state: State, shape: Shape | None = None) -> dict[str, float]:
+        """Of all its series, by name, and the area if they are plotted against that. The `shape` may be known."""
+        colony = ColonyNow(self.trajectory.experiment, state, self.shape if shape is None else lambda _: shape)
+        kind = self.kind
+        values = {"area": colony.shape.area} if kind.across == "area" else {}
+        for series in kind.measured:
+            values |= series.values(colony)
+        return values
 
     def row(self, state: State) -> tuple[float, ...]:
         """The `history_names` of one state."""
-        experiment = self.trajectory.experiment
-        counted = () if is_lone(experiment.scene) else self.census(state)
-        totals = tally(state, experiment.scene, experiment.parameters.diameter) if experiment.is_living else ()
-        return (state.time, len(state.cells), *self.shape(state), *counted, *totals)
+        experiment, shape = self.trajectory.experiment, self.shape(state)
+        values = {"time": state.time, "cells": len(state.cells), **shape._asdict(), **self.values(state, shape)}
+        values |= tally(state, experiment.scene, experiment.parameters.diameter)
+        return tuple(values[name] for name in history_names(experiment))
 
     def history(self, until: State, fewest_cells: float = 0) -> list[tuple[float, ...]]:
         """A row for each earlier kept frame of even number, about 12 % of growth apart, and for this state."""
-        if self.trajectory.experiment.is_living:
-            return [*self.living_history(until.time), self.row(until)]
+        if rows := list(self.living_history(until.time)):
+            return [*rows, self.row(until)]
         frames = [frame for frame in self.trajectory.frames if frame.time % (2 * self.trajectory.spacing) == 0]
         states = [frame for frame in frames if frame.time < until.time and len(frame.cells) >= fewest_cells]
         return [self.row(state) for state in (*states, until)]
@@ -155,7 +164,7 @@ class Observer:
 
     def find_first_sisters(self, now: State, is_late: Deadline = never) -> bool:
         """Do the computing that `d2` needs, and say whether it is done. For stiff cells it can be long."""
-        if now.born < _IDS_OF_THREE or not is_lone(self.trajectory.experiment.scene):
+        if now.born < _IDS_OF_THREE or not self.kind.follows_sisters:
             return True
         way, self._way_to_sisters = self._way_to_sisters or self._search_for_sisters(), None  # in case of Ctrl-C
         is_done = not any(is_late() for _ in way)

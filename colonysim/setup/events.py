@@ -20,7 +20,6 @@ from colonysim.setup.scene import (
     checked_founder,
     checked_place,
     checked_wall,
-    is_lone,
     squares_of,
 )
 from colonysim.setup.walls import Walls, walls_after
@@ -198,7 +197,7 @@ def wall_segments(walls: Sequence[Any]) -> Any:
 @functools.lru_cache(maxsize=64)
 def check_founders(scene: Scene, line: float, diameter: float) -> None:
     """`line` is the length of a founder's centre line."""
-    if is_lone(scene):
+    if len(scene.founders) == 1 and not scene.walls:  # so it can overlap nothing
         return
     x, y, angle, _ = np.transpose(scene.founders)
     lines = segments(x, y, angle, line)

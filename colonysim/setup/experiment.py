@@ -280,8 +280,6 @@ class Experiment:
 
     def as_lone_colony(self) -> "Experiment":
         """The same cells and sliders, from one founder on an open plane."""
-        if self.is_plain:
-            return self
         return self.replace(scene=COLONY, events=(), changes=[c for c in self.changes if c.name in STEERABLE])
 
     def agrees_until(self, other: "Experiment") -> float:

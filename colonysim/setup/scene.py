@@ -252,11 +252,6 @@ def is_living(scene: Scene) -> bool:
     return bool(scene.chemicals or scene.rules)
 
 
-def is_lone(scene: Scene) -> bool:
-    """One founder on an open plane and no more, which makes a colony whose shape is the paper's subject."""
-    return len(scene.founders) == 1 and not scene.walls and scene.bounds is None and not is_living(scene)
-
-
 def squares_of(scene: Scene) -> Squares:
     half = min(scene.agar / 2, 100 * REACH)  # finite, so that it can be refused by its size
     return Squares.over(*scene.bounds or (-half, -half, half, half))

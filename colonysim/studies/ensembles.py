@@ -12,10 +12,11 @@ from colonysim.engine.state import Floats
 from colonysim.quantifiers.census import aligned_with
 from colonysim.quantifiers.shape import CURVES
 from colonysim.runs.growing import Until, usual_limit
+from colonysim.runs.kinds import kind_of
 from colonysim.runs.observer import HISTORY_COLUMNS, history_columns, history_names
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
-from colonysim.setup.scene import COLONY, Scene, is_lone
+from colonysim.setup.scene import COLONY, Scene
 from colonysim.studies.runs import Curves, Task, checked_seeds, curves
 from colonysim.support.pool import open_pool
 
@@ -30,9 +31,10 @@ class Ensemble:
     """The runs of `ensemble`, by seed."""
 
     def __init__(self, runs: dict[int, Curves], experiment: Experiment | None = None) -> None:
-        """Without an `experiment`, they are lone colonies."""
-        self._runs, self._scene = runs, experiment.scene if experiment else COLONY
+        """Without an `experiment`, they are lone colonies, of which only the paper's columns are read."""
+        self._scene = experiment.scene if experiment else COLONY
         self._names = history_names(experiment) if experiment else HISTORY_COLUMNS
+        self._runs = {seed: run._replace(history=run.history[:, : len(self._names)]) for seed, run in runs.items()}
 
     @property
     def d2(self) -> Floats:
@@ -56,13 +58,15 @@ class Ensemble:
         For a scene: its cell count, its census and any totals, at times that every run reached.
         """
         histories = [history_columns(run.history, self._names) for run in self._runs.values()]
-        if is_lone(self._scene):
+        further = self._names[len(HISTORY_COLUMNS) :]
+        if kind_of(self._scene).across == "area":
             low, high = max(h["area"].min() for h in histories), min(h["area"].max() for h in histories)
             columns = {"area": np.geomspace(low, high, 48)}
-            read = {name: [at_areas(columns["area"], h["area"], h[name], None) for h in histories] for name in CURVES}
+            names = (*CURVES, *further)
+            read = {name: [at_areas(columns["area"], h["area"], h[name], None) for h in histories] for name in names}
         else:
             columns = {"time": np.linspace(0, min(h["time"][-1] for h in histories), 101)}
-            names = ("cells", *self._names[len(HISTORY_COLUMNS) :])
+            names = ("cells", *further)
             read = {name: [np.interp(columns["time"], h["time"], h[name]) for h in histories] for name in names}
         for name, values in read.items():
             columns[name], columns[f"{name}_sd"] = np.mean(values, 0), np.std(values, 0, ddof=min(1, len(values) - 1))
@@ -75,7 +79,7 @@ class Ensemble:
         from colonysim.pictures.figure import write_figure
 
         label, scene = f"mean ± sd of {len(self._runs)} seeds", self._scene
-        if is_lone(scene):
+        if kind_of(scene).across == "area":
             write_figure(ensemble_chart({label: self}), Path(path))
         else:
             title = f"{scene_label(scene)}: {label}"

@@ -1,6 +1,6 @@
 """One run of a study: what is asked, and what comes back from whichever worker did it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +13,35 @@ from colonysim.quantifiers.shape import measure
 from colonysim.quantifiers.touching import Movie, touch
 from colonysim.runs.endings import remarks, surprises
 from colonysim.runs.growing import Until, states_until
-from colonysim.runs.observer import HISTORY_COLUMNS, Observer, history_names
+from colonysim.runs.kinds import kind_of
+from colonysim.runs.observer import Observer, history_names
 from colonysim.setup.experiment import MAX_SEED, Experiment
 from colonysim.setup.parameters import Parameters
-from colonysim.setup.scene import is_lone
 from colonysim.support.checks import checked_integer
 
 MAX_RUNS = 1_000_000
-SUMMARY_COLUMNS = (*HISTORY_COLUMNS, "d2", "edge_alignment", "oldest_pole_radius", "overlap")
+
+
+class Outcome(NamedTuple):
+    """What is measured only at the end of a run, for a sweep or a map. A `RunKind` names those that it has."""
+
+    label: str
+    measure: Callable[[Observer, State], float]
+    decimals: int = 2
+
+
+def _d2(observer: Observer, state: State) -> float:
+    d2 = observer.d2(state)
+    return np.nan if d2 is None else d2
+
+
+OUTCOMES = {
+    "d2": Outcome("d2", _d2, decimals=3),
+    "edge_alignment": Outcome("Alignment with the edge", lambda observer, state: edge_alignment(observer.rods(state))),
+    "oldest_pole_radius": Outcome(
+        "Radius of the oldest poles", lambda observer, state: oldest_pole_radius(observer.table(state))
+    ),
+}
 
 
 class Task(NamedTuple):
@@ -51,9 +72,8 @@ def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
 
 
 def summary_columns(experiment: Experiment) -> tuple[str, ...]:
-    if is_lone(experiment.scene):
-        return SUMMARY_COLUMNS
-    return (*history_names(experiment), "overlap", *(["remark"] if experiment.is_living else []))
+    remark = ["remark"] if experiment.is_living else []
+    return (*history_names(experiment), *kind_of(experiment.scene).outcomes, "overlap", *remark)
 
 
 def grow(task: Task) -> tuple[Observer, State]:
@@ -85,24 +105,19 @@ def touching_history(observer: Observer, state: State, fewest_cells: float = 0) 
 def summary(task: Task) -> tuple[dict[str, Any], Rods]:
     """The final colony's `summary_columns`, and its cells."""
     observer, state = grow(task)
-    return summary_of(observer, state), observer.rods(state)
+    values: dict[str, Any] = dict(zip(history_names(task.experiment), observer.row(state), strict=True))
+    values |= outcomes_of(observer, state)
+    values |= {
+        "overlap": observer.trajectory.squeeze(state)[1],
+        "remark": " ".join(remarks(observer.trajectory, state)),
+    }
+    return {name: values[name] for name in summary_columns(task.experiment)}, observer.rods(state)
 
 
-def summary_of(observer: Observer, state: State) -> dict[str, Any]:
-    experiment, values = observer.trajectory.experiment, observer.row(state)
-    if is_lone(experiment.scene):
-        cells = observer.table(state)
-        values += _d2(observer, state), edge_alignment(cells), oldest_pole_radius(cells)
-    remark = [" ".join(remarks(observer.trajectory, state))] if experiment.is_living else []
-    last = observer.trajectory.squeeze(state)[1], *remark
-    return dict(zip(summary_columns(experiment), (*values, *last), strict=True))
+def outcomes_of(observer: Observer, state: State) -> dict[str, float]:
+    return {name: OUTCOMES[name].measure(observer, state) for name in observer.kind.outcomes}
 
 
 def load_kernels() -> None:
     """For a new worker, so that its first task is as quick as the others."""
     summary(Task(Experiment(Parameters()), 3))
-
-
-def _d2(observer: Observer, state: State) -> float:
-    d2 = observer.d2(state)
-    return np.nan if d2 is None else d2

@@ -17,6 +17,7 @@ from colonysim.player.keyframes import d2_text
 from colonysim.player.playback import Playback
 from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender
+from colonysim.quantifiers.shape import Shape
 from colonysim.setup.experiment import Experiment
 from colonysim.support.deadlines import at_once, never
 
@@ -55,7 +56,7 @@ def test_a_keyframe_holds_what_the_simulation_reports(colony):
     for name in ("id", "x", "y", "angle", "pressure"):
         np.testing.assert_allclose(frame[name], cells[name], rtol=1e-6)
     np.testing.assert_allclose(frame["order"] / 255, shades("order", colony._observer.table(colony._state)), atol=0.002)
-    assert frame["values"] == pytest.approx(measure(cells), abs=1e-4)
+    assert frame["values"] == pytest.approx(measure(cells)._asdict(), abs=1e-4)
 
 
 @given(changes, changes)
@@ -67,7 +68,9 @@ def test_a_branch_is_the_colony_grown_from_scratch(first, second):
     alone = Simulation(CASE4, 2, changes=second).run(until_time=100)
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
     np.testing.assert_allclose(
-        [r.values for r in branch.curves.points if r.values], alone.history().iloc[:-1, 2:], atol=1e-4
+        [[point.values[name] for name in Shape._fields] for point in branch.curves.points if point.values],
+        alone.history().iloc[:-1, 2:],
+        atol=1e-4,
     )
 
 

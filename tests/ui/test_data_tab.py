@@ -54,7 +54,7 @@ def test_each_measured_frame_brings_its_own_numbers(browser):
         _, frame = browser.on_show()
         row = table[table.time == float(frame["label"].split(" · ")[2].removesuffix(" min"))].iloc[0]
         assert len(frame["x"]) == row.cells
-        np.testing.assert_allclose(frame["values"], row[PLOTTED].to_numpy(float), atol=1e-4)
+        np.testing.assert_allclose([frame["values"][name] for name in PLOTTED], row[PLOTTED].to_numpy(float), atol=1e-4)
     assert f"density {table.density.iloc[-1]:.2f}" in browser.state["data_numbers"]
 
 

@@ -260,7 +260,7 @@ def test_without_a_measured_picture_the_figure_has_the_mean_of_the_curves_at_the
     browser.upload("curves.csv", b"colony,area,aspect_ratio\n1,10,0.2\n1,1000,0.4\n2,10,0.4\n2,1000,0.8\n")
     browser.time, browser.playing = 100, False
     browser.download("cells.csv")
-    share = np.log10(browser.on_show()[0]["values"][0] / 10) / 2
+    share = np.log10(browser.on_show()[0]["values"]["area"] / 10) / 2
     assert screen_figure.screen_plots(screens[-1]).readouts["aspect_ratio"].startswith(f"yours {0.3 + 0.3 * share:.2f}")
 
 
@@ -273,7 +273,7 @@ def test_a_movie_ends_where_the_server_would_stop_the_colony(screens):
 @pytest.mark.slow
 @pytest.mark.parametrize("query", ["scene=antibiotic&minutes=300", "scene=collision&minutes=300"])
 def test_the_maps_figure_stars_the_tiles_that_stopped_early(query, monkeypatch):
-    monkeypatch.setattr(explore, "MOST_LIVING_CELLS", 20)
+    monkeypatch.setattr(explore, "_MOST_CELLS", 20)
     browser = Browser(f"{query}&tab=explore&paused=1")
     tiles = [browser.state[f"tile{index}"] for index in range(16)]
     words = words_of(browser.download("figure.svg", False, "living"))
@@ -340,6 +340,6 @@ def test_a_scene_files_stall_pressures_replace_one_that_was_chosen():
 
 @pytest.mark.parametrize(("values", "scales"), [([7, 7, 7, 7], 0), ([7, 7, 7, 8], 1)])
 def test_a_heat_map_of_equal_values_makes_up_no_scale(values, scales):
-    layout = {"caption": "Model", "across": ["a", "b"], "up": ["c", "d"]}
+    layout = {"caption": "Model", "across": ["a", "b"], "up": ["c", "d"], "decimals": {"living": 0}}
     figure = map_sheet(layout, [{"values": {"living": value}, "remark": ""} for value in values], ("living", "Living"))
     assert (len(figure.axes), figure.axes[0].images[0].norm(7)) == (1 + scales, 0)

@@ -48,7 +48,7 @@ def test_a_scene_is_the_presets_and_brings_its_stop_speed_sliders_and_plots(name
     assert browser.shows(Simulation(CASE4, scene=Scene.preset(name)).run(until_time=30))
     assert browser.state["link"] == f"preset=dataset1&case=4&seed=1&scene={name}" and browser.notices == []
     assert browser.state["end"] == LIVING_SCENES[name].minutes and 24 < browser.state["end"] / browser.speed < 37
-    assert {len(browser.state["scene_sliders"]), len(playback(browser)["scene"]["plots"])} <= {2, 3}
+    assert {len(browser.state["scene_sliders"]), len(playback(browser)["plots"]["shown"])} <= {2, 3}
     opened = Browser(f"scene={name}&paused=1")
     assert (opened.speed, opened.look["colour"]) == (browser.speed, browser.look["colour"])
 
@@ -76,7 +76,9 @@ def test_a_keyframe_has_the_dead_the_strains_the_levels_and_what_holds_each_cell
     assert {living["reasons"][held] for held in frame["held"][drugged]} == {"too much drug"}
     assert {living["reasons"][held] for held in frame["held"][resistant]} == {"the pressure"}
     alive = cells[cells.alive]
-    assert frame["values"][:2] == pytest.approx([len(alive), alive.drug.mean()], abs=1e-4)
+    assert [frame["values"]["living"], frame["values"]["chemical"]] == pytest.approx(
+        [len(alive), alive.drug.mean()], abs=1e-4
+    )
 
 
 @pytest.mark.filterwarnings("ignore:The colony has outgrown")
@@ -85,7 +87,7 @@ def test_food_left_and_hunger_are_shown():
     simulation = Simulation(CASE4, scene=Scene.preset("growth_curve", agar=40)).run(until_time=300)
     (frame,), history = browser.on_show(), simulation.history()
     assert {playback(browser)["living"]["reasons"][held] for held in frame["held"]} == {"too little food"}
-    left = [values[1] for _, values, _, _ in browser.curve_points[browser.keys[0]] if values]
+    left = [values["chemical"] for _, values, _, _ in browser.curve_points[browser.keys[0]] if values]
     np.testing.assert_allclose(left, 100 * history.total_food / (40 * 40 * 0.25), atol=1e-3)
 
 
@@ -232,7 +234,9 @@ def test_explore_maps_the_scene_on_screen_and_figures_show_it():
 
 def test_no_dose_leaves_what_a_hand_has_poured():
     browser = Browser("scene=antibiotic&sizes=dose:0,poured_at:30&events=10:pour:drug:0.1&t=40&paused=1")
-    assert browser.on_show()[0]["values"][1] == 0.1 and [time for time, _, _ in playback(browser)["events"]] == [10]
+    assert browser.on_show()[0]["values"]["chemical"] == 0.1 and [
+        time for time, _, _ in playback(browser)["events"]
+    ] == [10]
 
 
 def test_dishes_that_differ_in_their_rules_say_how_and_share_a_link():

@@ -115,8 +115,10 @@ def test_an_emptied_dish_says_so_and_takes_a_new_cell():
 def test_the_plots_count_what_the_cells_show_and_other_tabs_leave_the_scene_alone():
     browser = Browser("scene=channel&sizes=width:5,length:20,founders:2&minutes=120&t=120&paused=1")
     cells = Simulation(CASE4, scene=Scene.preset("channel", width=5, length=20, founders=2)).run(until_time=120).cells()
-    counted = [np.cos(2 * cells.angle).mean(), cells.founder.nunique(), 1 - cells.strain.mean(), cells.strain.mean()]
-    assert browser.on_show()[0]["values"] == pytest.approx([len(cells), None, *counted], abs=1e-4)
+    counted = {"living": len(cells), "surviving_founders": cells.founder.nunique(), "chemical": None}
+    counted |= {"share": cells.strain.mean(), "share_0": 1 - cells.strain.mean(), "share_1": cells.strain.mean()}
+    counted["alignment"] = np.cos(2 * cells.angle).mean()
+    assert browser.on_show()[0]["values"] == pytest.approx(counted, abs=1e-4)
     browser.do("band")
     assert browser.state["band"]["curves"]["share"][0] == 0.5
     assert b"Surviving founders" in browser.download("figure.svg", True)

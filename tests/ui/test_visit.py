@@ -36,7 +36,7 @@ def test_steering_starts_at_the_browsers_time_and_sends_only_what_follows(case4)
     steered = Simulation(case4, changes=[(157.31, "A", 0.2)]).run(until_time=171)
     assert browser.shows(steered)
     (curve_points,) = browser.curve_points.values()
-    shapes = [shape for time, shape, *_ in curve_points if shape and time <= 171]
+    shapes = [list(shape.values()) for time, shape, *_ in curve_points if shape and time <= 171]
     np.testing.assert_allclose(shapes, steered.history().iloc[:-1, 2:], atol=1e-4)
     angles = [angle for time, _, seen, _ in curve_points if time <= 171 for angle in seen]
     np.testing.assert_allclose(angles, steered.division_angles(), atol=1e-4)
@@ -55,7 +55,7 @@ def test_any_past_time_is_exact(case4):
     browser.time = 100.3
     past = Simulation(case4).run(until_time=100.3)
     assert browser.shows(past)
-    assert browser.on_show()[0]["values"] == pytest.approx(measure(past.cells()), abs=1e-4)
+    assert browser.on_show()[0]["values"] == pytest.approx(measure(past.cells())._asdict(), abs=1e-4)
 
 
 def test_nothing_is_computed_unasked():

@@ -4,7 +4,7 @@ import { $, CONSTANTS, element, write } from "./dom.js";
 
 /** @import { Row } from "./curves.js" */
 
-const readouts = CONSTANTS.curves.map((name) => {
+const readouts = CONSTANTS.axes.area.names.map((name) => {
   const readout = element("span", { id: `measured-${name}`, className: "measured", hidden: true });
   $(`#now-${name}`).before(readout);
   return { name, readout };
@@ -36,7 +36,7 @@ export function meanNear(lines, modelArea) {
   const area = nearest.reduce((a, b) => (Math.abs(a - modelArea) <= Math.abs(b - modelArea) ? a : b));
   /** @type {Row} */
   const row = { area };
-  for (const name of CONSTANTS.curves) {
+  for (const name of CONSTANTS.axes.area.names) {
     const values = lines.map((line) => valueAt(line, name, area)).filter(Number.isFinite);
     row[name] = values.reduce((a, b) => a + b, 0) / values.length;
   }

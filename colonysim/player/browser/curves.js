@@ -1,72 +1,18 @@
-// The curves: a colony's shape against its area, or a scene's census against time.
+// The curves: each series that is on show, against the colony's area or against the time.
 
 import { meanNear, showMeasured } from "./beside.js";
 import { $, CONSTANTS, write } from "./dom.js";
 import { bokeh } from "./figures.js";
 import { colourOf } from "./labels.js";
-import { changeMarks, LABELLED, labelColumns } from "./marks.js";
+import { changeMarks, labelColumns } from "./marks.js";
 import { clock, view } from "./player.js";
-import { format } from "./words.js";
+import { axisRange, inDigits, least, modelOf, most } from "./series.js";
 
-/** @import { Playback } from "./playback.js" */
 /** @import { Shot } from "./player.js" */
-/** @typedef {{ time: number, values: number[] }} Moment */
+/** @typedef {{ time: number, values: Values }} Moment */
 /** @typedef {Record<string, any>} Row */
 
-/**
- * @typedef {object} Board three plots with their sources
- * @property {string} prefix of the sources' names
- * @property {string[]} columns x first
- * @property {(moment: Moment) => Row} row
- * @property {(lines: Record<string, number[][]>, playback: Playback) => void} fit their ranges
- */
-
-/** @type {Record<string, number>} */
-const USUAL_LOWEST = { aspect_ratio: 0, order: 0.7, density: 0.8 };
-const FIRST_SHARE = 4; // its place in a scene's values
 const MARKER = { size: 9, alpha: 1 }; // of the moment on screen
-
-/** @type {Board} */
-const SHAPE = {
-  prefix: "",
-  columns: ["area", ...CONSTANTS.curves],
-  row: ({ values }) => Object.fromEntries(SHAPE.columns.map((name, k) => [name, values[k]])),
-  fit(lines) {
-    const all = (/** @type {string} */ name) => lines[name].flat().filter(Number.isFinite);
-    const least = (/** @type {string} */ name) => all(name).reduce((a, b) => Math.min(a, b), Infinity);
-    const largest = all("area").reduce((a, b) => Math.max(a, b), 1);
-    const triplings = Math.max(0, Math.ceil(Math.log(largest / 2800) / Math.log(3)));
-    bokeh("area").setv({ start: Math.min(5, 0.85 * least("area")), end: 3000 * 3 ** triplings });
-    for (const name of CONSTANTS.curves) {
-      const start = Math.min(USUAL_LOWEST[name], Math.floor(least(name) * 10) / 10);
-      bokeh(name).y_range.setv({ start, end: 1 + 0.05 * (1 - start) });
-    }
-  },
-};
-
-/** @type {Board} where a colony has one line in the plot of shares, that is its second strain's */
-const CENSUS = {
-  prefix: "scene_",
-  columns: ["time", ...CONSTANTS.census],
-  row({ time, values: [cells, chemical, alignment, surviving_founders, , share] }) {
-    return { time, living: cells || NaN, chemical, share, alignment, surviving_founders };
-  },
-  fit(lines, playback) {
-    const all = (/** @type {string} */ name) => lines[name].flat().filter(Number.isFinite);
-    /** @type {(name: string, least: number) => number} */
-    const highest = (name, least) => all(name).reduce((a, b) => Math.max(a, b), least);
-    const most = highest("surviving_founders", playback.info.scene?.founders ?? 1);
-    const fewest = Math.log10(all("living").reduce((a, b) => Math.min(a, b), playback.info.scene?.founders ?? 1));
-    const cells = { start: 0.8 * 10 ** Math.floor(fewest), end: Math.max(3 * highest("living", 1), 1500) };
-    const level = highest("chemical", 0) || 1;
-    bokeh("living").y_range.setv(cells);
-    bokeh("chemical").y_range.setv({ start: -0.04 * level, end: 1.08 * level });
-    bokeh("time").setv({ start: 0, end: 1.02 * Math.max(clock.end, 1) });
-    bokeh("share").y_range.setv({ start: -0.04, end: 1.04 });
-    bokeh("alignment").y_range.setv({ start: -1.08, end: 1.08 });
-    bokeh("surviving_founders").y_range.setv({ start: 0, end: Math.max(1.08 * most, 2.2) });
-  },
-};
 
 /** @type {(rows: Row[], names: string[]) => Record<string, any[]>} */
 export const columnsOf = (rows, names) =>
@@ -87,19 +33,46 @@ function history({ playback: { curve_points, front }, picture }) {
 }
 
 /**
- * How a colony's moments become rows, for each of its lines. A scene that is alone has a line for each strain.
- * @param {Board} board
+ * A moment as a row of the plots on show. It has gaps for another chemical than theirs, and for 0 on a log scale.
+ * @type {(shot: Shot, moment: Moment) => Row}
+ */
+function rowOf({ playback }, { time, values }) {
+  /** @type {Row} */
+  const row = { time, ...values };
+  for (const [name, { subject, is_log }] of Object.entries(view.now.plots.shown))
+    if (subject !== (playback.info.plots?.shown[name]?.subject ?? "") || (is_log && !row[name])) row[name] = NaN;
+  return row;
+}
+
+/**
+ * A colony's lines, and what each takes of a row. One that is alone has a line for each strain in a plot of shares.
  * @param {string} colour
  * @param {boolean} isAlone
- * @returns {{ colour: string, row: Board["row"] }[]}
+ * @returns {{ colour: string, pick: (row: Row) => Row }[]}
  */
-function tracesOf(board, colour, isAlone) {
-  if (board === SHAPE || !isAlone) return [{ colour, row: board.row }];
-  const strains = CONSTANTS.colourings.strain.palette.slice(0, view.now.strains).map((own, strain) => ({
+function tracesOf(colour, isAlone) {
+  const { across, shown } = view.now.plots;
+  const shares = Object.keys(shown).filter((name) => isAlone && shown[name].strains_label);
+  const colours = shares.length ? CONSTANTS.colourings.strain.palette.slice(0, view.now.strains) : [];
+  const strains = colours.map((own, strain) => ({
     colour: own,
-    row: (/** @type {Moment} */ { time, values }) => ({ time, share: values[FIRST_SHARE + strain] }),
+    pick: (/** @type {Row} */ row) =>
+      Object.fromEntries([[across, row[across]], ...shares.map((name) => [name, row[`${name}_${strain}`]])]),
   }));
-  return [...strains, { colour, row: (moment) => ({ ...board.row(moment), share: NaN }) }];
+  return [
+    ...strains,
+    { colour, pick: (row) => ({ ...row, ...Object.fromEntries(shares.map((name) => [name, NaN])) }) },
+  ];
+}
+
+/** @param {Record<string, number[][]>} lines by column */
+function fitRanges(lines) {
+  const { across, shown } = view.now.plots;
+  const all = (/** @type {string} */ name) => lines[name].flat().filter(Number.isFinite);
+  for (const [name, series] of Object.entries(shown)) modelOf(across, name).y_range.setv(axisRange(series, all(name)));
+  if (across === "time") return bokeh("time").setv({ start: 0, end: 1.02 * Math.max(clock.end, 1) });
+  const triplings = Math.max(0, Math.ceil(Math.log(most(all("area"), 1) / 2800) / Math.log(3)));
+  bokeh("area").setv({ start: Math.min(5, 0.85 * least(all("area"), Infinity)), end: 3000 * 3 ** triplings });
 }
 
 /**
@@ -127,9 +100,8 @@ function lonePoints(line, [across, ...names]) {
  */
 function measuredRow(model, frame) {
   const own = view.now.measured.filter((line) => line.whose);
-  if (!own.length || !model.values) return null;
-  const row = frame?.values ? SHAPE.row({ time: frame.time, values: frame.values }) : meanNear(own, model.values[0]);
-  return { ...row, whose: own[0].whose, colour: own[0].colour };
+  if (!own.length || !model.values?.area) return null;
+  return { ...(frame?.values ?? meanNear(own, model.values.area)), whose: own[0].whose, colour: own[0].colour };
 }
 
 /**
@@ -138,78 +110,73 @@ function measuredRow(model, frame) {
  * @param {Shot | undefined} measuredShot a visitor's own colony
  */
 export function drawCurves(shots, chosen, measuredShot) {
-  const board = chosen.playback.info.scene ? CENSUS : SHAPE;
-  const { prefix, columns } = board;
-  const { real, earlier_runs, measured } = view.now;
+  const { real, earlier_runs, measured, plots } = view.now;
+  const [{ across }, { names }] = [plots, CONSTANTS.axes[plots.across]];
+  const [columns, isAlone] = [[across, ...names], shots.length === 1];
   /** @type {Row[]} */
-  const lines = [...real.lines, ...earlier_runs, ...measured].filter((line) => columns[0] in line);
+  const lines = [...real.lines, ...earlier_runs, ...measured].filter((line) => across in line);
   const markers = lines.flatMap((line) => lonePoints(line, columns));
   /** @type {Row[]} */
   const marks = [];
-  const beside = board === SHAPE ? measuredRow(chosen.picture, measuredShot?.picture) : null;
   for (const [pane, shot] of shots.entries()) {
     const [moments, { time, values }] = [history(shot), shot.picture];
-    const isOfAnother = String(shot.playback.info.scene?.plots.chemical) !== String(view.now.plots?.chemical);
-    const blank = isOfAnother ? { chemical: NaN } : {};
-    for (const { colour, row } of tracesOf(board, colourOf(shot, pane), shots.length === 1)) {
-      lines.push({
-        ...columnsOf(
-          moments.map((moment) => ({ ...row(moment), ...blank })),
-          columns,
-        ),
-        colour,
-        width: 2.5,
-        alpha: 1,
-      });
-      if (values) markers.push({ ...row({ time, values }), ...blank, colour, ...MARKER });
+    const rows = moments.map((moment) => rowOf(shot, moment));
+    for (const { colour, pick } of tracesOf(colourOf(shot, pane), isAlone)) {
+      lines.push({ ...columnsOf(rows.map(pick), columns), colour, width: 2.5, alpha: 1 });
+      if (values) markers.push({ ...pick(rowOf(shot, { time, values })), colour, ...MARKER });
     }
     for (const { moment, label } of changeMarks(shot.playback, moments))
-      marks.push({ ...board.row(moment), ...blank, time: moment.time, colour: colourOf(shot, pane), label });
+      marks.push({ ...rowOf(shot, moment), colour: colourOf(shot, pane), label });
   }
+  const beside = measuredRow(chosen.picture, measuredShot?.picture);
   if (beside) markers.push({ ...beside, ...MARKER });
-  const data = columnsOf(lines, [...columns, "colour", "width", "alpha"]);
-  for (const name of columns)
-    data[name] = data[name].map((line) => line.map((/** @type {number?} */ value) => value ?? NaN));
-  board.fit(data, chosen.playback);
-  bokeh(`${prefix}lines`).data = data;
-  bokeh(`${prefix}markers`).data = columnsOf(markers, [...columns, "colour", "size", "alpha"]);
-  if (marks.length || bokeh(`${prefix}marks`).data.label.length) {
-    const places = LABELLED.filter((name) => columns.includes(name)).map((name) =>
-      labelColumns(marks, columns[0], name),
-    );
-    bokeh(`${prefix}marks`).data = Object.assign(columnsOf(marks, [...columns, "colour", "label"]), ...places);
+  const data = columnsOf(lines, ["colour", "width", "alpha"]);
+  for (const name of columns) data[name] = lines.map((line) => withNaN(line[name], line[across]));
+  fitRanges(data);
+  modelOf(across, "lines").data = data;
+  modelOf(across, "markers").data = columnsOf(markers, [...columns, "colour", "size", "alpha"]);
+  const source = modelOf(across, "marks");
+  if (marks.length || source.data.label.length) {
+    const places = labelled(across).map((name) => labelColumns(marks, across, name));
+    source.data = Object.assign(columnsOf(marks, [...columns, "colour", "label"]), ...places);
   }
   showMeasured(beside);
-  showReadouts(board, chosen.picture, shots.length === 1);
+  showReadouts(chosen.picture.values ?? {}, isAlone);
 }
 
-/** @type {(board: Board, picture: Picture, isAlone: boolean) => void} */
-function showReadouts(board, { time, values }, isAlone) {
-  const row = values ? board.row({ time, values }) : {};
-  const percent = (/** @type {number} */ share) => (100 * share).toFixed(0);
-  const texts = Object.fromEntries(
-    board.columns.slice(1).map((name) => [name, Number.isFinite(row[name]) ? row[name].toFixed(2) : ""]),
-  );
-  if (board === CENSUS && values) {
-    const shares = isAlone ? values.slice(FIRST_SHARE) : [row.share];
-    texts.surviving_founders = row.surviving_founders.toFixed(0);
-    texts.living = Math.round(values[0]).toLocaleString("en");
-    texts.chemical = Number.isFinite(row.chemical) ? format(row.chemical) : "";
-    texts.share = shares.every(Number.isFinite) ? `${shares.map(percent).join(" : ")} %` : "";
-    write($("#plot-share b"), isAlone ? "Share of each strain" : `${CONSTANTS.strainNames[1]} strain's share`);
+/**
+ * A column with NaN in its gaps. One that is missing is a gap as long as the other.
+ * @type {(column: (number | null)[] | undefined, other: unknown[]) => number[]}
+ */
+const withNaN = (column, other) => other.map((_, k) => column?.[k] ?? NaN);
+
+/** The plots whose marks have labels. @param {string} across */
+export const labelled = (across) =>
+  CONSTANTS.axes[across].names.filter((name) => `${name}_label` in modelOf(across, "marks").data);
+
+/** @type {(values: Values, isAlone: boolean) => void} */
+function showReadouts(values, isAlone) {
+  for (const [name, series] of Object.entries(view.now.plots.shown)) {
+    let text = inDigits(series, values[name]);
+    if (series.strains_label) {
+      const columns = isAlone ? Array.from({ length: view.now.strains }, (_, strain) => `${name}_${strain}`) : [name];
+      text &&= `${columns.map((column) => (100 * values[column]).toFixed(0)).join(" : ")} %`;
+      write($(`#plot-${name} b`), isAlone ? series.strains_label : series.label);
+    }
+    write($(`#now-${name}`), text);
   }
-  for (const [name, text] of Object.entries(texts)) write($(`#now-${name}`), text);
 }
 
 /** @param {Record<string, number[]>} curves each with its `_sd` */
 export function drawBand(curves) {
-  for (const { prefix, columns } of [SHAPE, CENSUS]) {
-    const blank = (curves[columns[0]] ?? []).map(() => NaN);
-    const data = Object.fromEntries(columns.map((name) => [name, blank.map((_, k) => curves[name]?.[k] ?? NaN)]));
-    for (const name of columns.slice(1)) {
+  for (const [across, { names }] of Object.entries(CONSTANTS.axes)) {
+    const data = Object.fromEntries(
+      [across, ...names].map((name) => [name, withNaN(curves[name], curves[across] ?? [])]),
+    );
+    for (const name of names) {
       data[`${name}_low`] = data[name].map((mean, k) => mean - curves[`${name}_sd`]?.[k]);
       data[`${name}_high`] = data[name].map((mean, k) => mean + curves[`${name}_sd`]?.[k]);
     }
-    bokeh(`${prefix}band`).data = data;
+    modelOf(across, "band").data = data;
   }
 }

@@ -127,7 +127,9 @@ function inWords({ pane, row }) {
   const trouble = activity ? `Slowed to ${activity} % by ${reason}` : `Stalled by ${reason}`;
   return [
     `Cell ${picture.id[row]}, generation ${generation}`,
-    ...(playback.info.scene || founder ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`] : []),
+    ...(playback.info.plots?.across === "time" || founder
+      ? [`${CONSTANTS.strainNames[strain]} strain, from founder ${founder}`]
+      : []),
     size,
     `${(picture.time - birth).toFixed(0)} min old, pole age ${poleAge}`,
     `Contact pressure ${picture.pressure[row].toFixed(1)} kPa`,

@@ -29,7 +29,7 @@ const labelSizes = new ResizeObserver(() => {
 
 /** @type {(shot: Shot, pane: number) => string} */
 export const colourOf = ({ playback }, pane) =>
-  playback.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.series[pane]);
+  playback.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.paneColours[pane]);
 
 /**
  * @param {Shot[]} shots

@@ -1,15 +1,14 @@
 // The marks on a curve where its colony was steered or touched, and where their labels fit.
 
-import { bokeh } from "./figures.js";
+import { modelOf } from "./series.js";
+import { valuesBetween } from "./values.js";
 import { describe, eventInWords } from "./words.js";
 
 /** @import { Playback } from "./playback.js" */
 /** @import { Moment, Row } from "./curves.js" */
 /** @typedef {{ x: number, y: number, width: number, height: number }} Patch of a plot, in pixels about its middle */
 
-/** As in `figures.py`: the plots whose marks have labels, and their font. */
-export const LABELLED = ["aspect_ratio", "living", "alignment"];
-const FONT = "11px system-ui, sans-serif";
+const FONT = "11px system-ui, sans-serif"; // as in `figures.py`
 
 const DRAG_MINUTES = 12; // changes of one slider that are this close count as one drag
 const [MARK, LINE, MARGIN] = [12, 13, 3]; // pixels: a mark's height, a label's, and the room at each end of a label
@@ -42,8 +41,7 @@ export function changeMarks({ info }, moments) {
     const next = moments.findIndex((moment) => moment.time >= time);
     const [before, after] = [moments[Math.max(next - 1, 0)], moments[next]];
     const share = (time - before.time) / (after.time - before.time || 1);
-    const values = before.values.map((value, k) => value + share * (after.values[k] - value));
-    return { moment: { time, values }, label: labels.join(", ") };
+    return { moment: { time, values: valuesBetween(before.values, after.values, share) }, label: labels.join(", ") };
   });
 }
 
@@ -62,7 +60,7 @@ const areAlike = (a, b) => a.time === b.time && a.label === b.label;
  * @param {string} name the plot, and the column on its y axis
  */
 export function labelColumns(marks, across, name) {
-  const { x_scale, y_scale, bbox } = Bokeh.index.find_one(bokeh(name)).frame;
+  const { x_scale, y_scale, bbox } = Bokeh.index.find_one(modelOf(across, name)).frame;
   const points = marks.map((mark) => ({ x: x_scale.compute(mark[across]), y: y_scale.compute(mark[name]) }));
   const taken = points.map((point) => ({ ...point, width: MARK, height: MARK }));
   const [texts, right, down] = [marks.map(() => ""), marks.map(() => 0), marks.map(() => 0)];

@@ -31,7 +31,7 @@ export class Panes {
     if (playbacks) this.#replacePlaybacks(playbacks);
     for (const columns of birth_records) this.#playback(columns.playback)?.family.add(columns);
     for (const frame of frames) this.#playback(frame.playback)?.add(frame);
-    for (const news of curve_points) this.#playback(news.playback)?.read(news.curve_points);
+    for (const news of curve_points) this.#playback(news.playback)?.addPoints(news.curve_points);
     if (frames.length) this.#trim(time);
   }
 

@@ -3,9 +3,7 @@
 import { Family } from "./family.js";
 import { outside } from "./geometry.js";
 import { exactPicture, Tween } from "./tween.js";
-
-/** JSON has null in place of NaN. @param {number[]} values */
-const withGaps = (values) => values.map((value) => value ?? NaN);
+import { withGaps } from "./values.js";
 
 /** What has arrived of one colony: its keyframes, its curves and its family tree. */
 export class Playback {
@@ -16,7 +14,7 @@ export class Playback {
   curve_points = [];
   /** @type {Keyframe | null} */
   preview = null;
-  /** @type {{ time: number, values: number[] } | null} the furthest moment shown, where the curves end */
+  /** @type {{ time: number, values: Values } | null} the furthest moment shown, where the curves end */
   front = null;
   /** @type {Tween | null} */
   #tween = null;
@@ -56,11 +54,11 @@ export class Playback {
     if (frame.preview) this.preview = frame;
   }
 
-  /** @param {CurvePoint[]} curve_points */
-  read(curve_points) {
+  /** @param {CurvePoint[]} points */
+  addPoints(points) {
     const known = this.curve_points.at(-1)?.[0] ?? -1;
-    for (const reading of curve_points) reading[1] &&= withGaps(reading[1]);
-    this.curve_points.push(...curve_points.filter(([time]) => time > known));
+    for (const point of points) point[1] &&= withGaps(point[1]);
+    this.curve_points.push(...points.filter(([time]) => time > known));
   }
 
   /** @param {number} time */

@@ -32,7 +32,7 @@ export const view = new Store(
     sliders: {},
     strain: null,
     strains: 1,
-    plots: null,
+    plots: CONSTANTS.plots,
     chemicals: [],
     events: [],
     status: "",
@@ -115,8 +115,8 @@ function draw(now, seconds) {
   if (pictures) shots = pictures.map((picture, pane) => ({ picture, playback: panes.playbacks[pane] }));
   if (!shots.length) {
     // The first picture may be long in coming, and the empty plots should be the scene's own meanwhile.
-    const plots = (panes.playbacks[view.now.selected] ?? panes.playbacks[0])?.info.scene?.plots ?? null;
-    if (plots !== view.now.plots) view.update({ plots });
+    const plots = (panes.playbacks[view.now.selected] ?? panes.playbacks[0])?.info.plots;
+    if (plots && plots !== view.now.plots) view.update({ plots });
     return;
   }
   for (const { playback, picture } of shots) {
@@ -147,7 +147,7 @@ function describe({ info }) {
     return { ...chemical, top, isExceeded };
   };
   const chemicals = [...new Map(all.map((each) => [each.name, onOneScale(each)])).values()];
-  const news = { chemicals, plots: info.scene?.plots ?? null, events: info.events ?? [] };
+  const news = { chemicals, plots: info.plots ?? view.now.plots, events: info.events ?? [] };
   const isNew = (/** @type {[string, unknown]} */ [key, value]) =>
     JSON.stringify(value) !== JSON.stringify(Reflect.get(view.now, key));
   view.update({ strains: info.strains?.length ?? 1, ...Object.fromEntries(Object.entries(news).filter(isNew)) });

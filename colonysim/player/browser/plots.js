@@ -1,11 +1,11 @@
 // The column of plots: which of them show, and when they are drawn again.
 
-import { columnsOf, drawBand, drawCurves } from "./curves.js";
+import { columnsOf, drawBand, drawCurves, labelled } from "./curves.js";
 import { $, $$, CONSTANTS, element, withSubscripts, write } from "./dom.js";
 import { bokeh, figuresReady } from "./figures.js";
 import { colourOf } from "./labels.js";
-import { LABELLED } from "./marks.js";
 import { clock, onPicture, refresh, view } from "./player.js";
+import { modelOf } from "./series.js";
 
 /** @import { Shot } from "./player.js" */
 
@@ -35,8 +35,9 @@ onPicture((shots) => {
     chosen,
     shots.find(({ playback }) => playback.isMeasured),
   );
-  $("#earlier-share").hidden = !(earlier_runs.length && plots?.share && simulated.length === 1);
-  if (plots) return false;
+  const hasShares = Object.values(plots.shown).some((series) => series.strains_label);
+  $("#earlier-share").hidden = !(earlier_runs.length && hasShares && simulated.length === 1);
+  if (plots.across === "time") return false;
   if (growth) drawGrowth(simulated, chosen);
   if (sisters) drawSisters(chosen);
   return false;
@@ -63,7 +64,7 @@ function countsOf({ playback, picture }) {
   const past = playback.curve_points.filter(([time]) => time < picture.time);
   return {
     time: [...past.map(([time]) => time), picture.time],
-    cells: [...past.map((reading) => reading[3] || NaN), picture.x.length || NaN],
+    cells: [...past.map((point) => point[3] || NaN), picture.x.length || NaN],
   };
 }
 
@@ -102,21 +103,24 @@ view.follow(["real", "earlier_runs", "measured"], () => {
 });
 view.follow(["growth", "sisters", "plots"], () => {
   const { growth, sisters, plots } = view.now;
-  const inScene = plots !== null;
-  for (const node of $$("[data-plots]")) node.hidden = inScene !== (node.dataset.plots === "scene");
-  for (const name of CONSTANTS.census) {
-    const [label = "", note = ""] = plots?.[name] ?? [];
-    $(`#plot-${name}`).hidden = !label;
-    $(`#plot-${name} .plot`).ariaLabel = `${label} against time`;
-    write($(`#plot-${name} b`), label);
-    write($(`#plot-${name} small`), note);
+  const inScene = plots.across === "time";
+  for (const node of $$("[data-across]")) node.hidden = node.dataset.across !== plots.across;
+  for (const figure of $$("[data-series]")) {
+    const series = plots.shown[String(figure.dataset.series)];
+    figure.hidden = !series;
+    if (!series) continue;
+    $(`#${figure.id} .plot:not([hidden])`).ariaLabel = `${series.label} against ${plots.across}`;
+    write($(`#${figure.id} b`), series.label);
+    write($(`#${figure.id} small`), series.note || series.unit);
   }
   [$("#growth").hidden, $("#sisters").hidden] = [inScene || !growth, inScene || !sisters];
   document.body.classList.toggle("in-scene", inScene);
 });
 
 figuresReady.then(() => {
-  for (const { properties } of LABELLED.map(bokeh)) // the marks' labels are placed in pixels
+  const axes = Object.keys(CONSTANTS.axes);
+  const withLabels = axes.flatMap((across) => labelled(across).map((name) => modelOf(across, name)));
+  for (const { properties } of withLabels) // the marks' labels are placed in pixels
     for (const size of [properties.inner_width, properties.inner_height]) size.change.connect(redraw);
   view.follow(["band"], () => {
     drawBand(view.now.band?.curves ?? {});
@@ -124,10 +128,8 @@ figuresReady.then(() => {
   });
   view.follow(["shade"], () => {
     const style = getComputedStyle(document.body);
-    for (const name of [...CONSTANTS.curves, ...CONSTANTS.census, "angles", "growth"]) {
-      const axes = [...bokeh(name).below, ...bokeh(name).left];
-      for (const axis of axes) axis.major_label_text_color = style.getPropertyValue("--soft");
-    }
+    for (const { below, left } of Bokeh.documents[0].roots())
+      for (const axis of [...below, ...left]) axis.major_label_text_color = style.getPropertyValue("--soft");
     bokeh("bars").glyph.fill_color = style.getPropertyValue("--model").trim();
   });
 });

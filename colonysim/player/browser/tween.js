@@ -1,6 +1,7 @@
 // The cells between two keyframes. Each moves straight, grows at a steady rate, and splits at its true time.
 
 import { DEAD, livingBetween, livingIn, turningPoint } from "./living.js";
+import { valuesBetween } from "./values.js";
 
 /** @import { Family } from "./family.js" */
 /** @typedef {{ x: number, y: number, angle: number, order: number, pressure: number, activity: number }} Pose */
@@ -127,8 +128,7 @@ export class Tween {
     }
     width.fill(this.diameter);
     const share = time < (this.pouredAt ?? 0) ? 0 : (time - first.time) / (last.time - first.time);
-    const values =
-      first.values?.map((value, k) => value + (share * ((last.values?.[k] ?? value) - value) || 0)) ?? null;
+    const values = first.values ? valuesBetween(first.values, last.values, share) : null;
     const id = Uint32Array.from(alive, (track) => track.id);
     return {
       time,

@@ -30,8 +30,8 @@ interface Keyframe {
   held?: Uint8Array;
   levels?: Uint8Array[];
   patches?: Patch[];
-  /** Area, aspect ratio, order and density, or null in an empty dish. A scene has those of `plotted.py`. */
-  values?: number[] | null;
+  /** Null for a lone colony's empty dish. */
+  values?: Values | null;
   d2?: string;
   warning?: string;
   envelope?: { x: Float32Array; y: Float32Array; row: Uint32Array }[];
@@ -71,7 +71,26 @@ interface LivingPicture {
   media: { patches: Patch[]; weight: number }[];
 }
 
-type Plots = Record<string, [label: string, note: string]>;
+/** By the name of a series. A strain's share is under that name and its number, as in `share_0`. */
+type Values = Record<string, number>;
+
+/** `runs/series.py` explains the fields. */
+interface Series {
+  label: string;
+  unit: string;
+  note: string;
+  decimals: number | null;
+  limits: number[];
+  margins: number[];
+  is_log: boolean;
+  strains_label: string;
+  subject: string;
+}
+
+interface Plots {
+  across: "area" | "time";
+  shown: Record<string, Series>;
+}
 
 interface BirthColumns {
   playback: string;
@@ -100,8 +119,8 @@ interface PlaybackInfo {
   events?: DishEvent[];
   /** The cells that start the first eight lines. */
   branches?: [founder: number, path: number, generation: number][];
-  /** Absent for one founder on an open plane. */
-  scene?: { walls: number[][]; bounds: number[] | null; founders: number; plots: Plots };
+  scene?: { walls: number[][]; bounds: number[] | null };
+  plots?: Plots;
   living?: Living;
   colour?: string;
   /** An earlier playback that is the same as this one until `since`. */
@@ -109,7 +128,7 @@ interface PlaybackInfo {
   since?: number;
 }
 
-type CurvePoint = [time: number, values: number[] | null, angles: number[], cells: number];
+type CurvePoint = [time: number, values: Values | null, angles: number[], cells: number];
 
 interface Packet {
   playbacks?: PlaybackInfo[];
@@ -133,7 +152,7 @@ interface Picture {
   pressure: Float32Array | null;
   activity: Float32Array | Uint8Array | null;
   living: LivingPicture | null;
-  values: number[] | null;
+  values: Values | null;
   envelope: Point[][];
   /** This keyframe, or the one before. */
   from: Keyframe;
@@ -182,8 +201,7 @@ interface View extends Look {
   /** The strain that the sliders act on, or null for all; and how many there are. */
   strain: number | null;
   strains: number;
-  /** A scene's; null for a lone colony. */
-  plots: Plots | null;
+  plots: Plots;
   /** Of all panes. */
   chemicals: Chemical[];
   events: DishEvent[];
@@ -197,13 +215,15 @@ interface View extends Look {
 
 interface Constants {
   colourings: Record<string, { legend: string; ticks: string[]; palette: string[]; safePalette: string[] }>;
-  series: string[];
+  paneColours: string[];
   symbols: Record<string, string>;
   labels: Record<string, string>;
   /** The value at which each parameter that goes beyond the paper is off. */
   off: Sliders;
-  curves: string[];
-  census: string[];
+  /** By what they are plotted against: all series, and the start of the names of their Bokeh models. */
+  axes: Record<string, { names: string[]; prefix: string }>;
+  /** A lone colony's. */
+  plots: Plots;
   eventWords: Record<string, string>;
   reporter: string[];
   strainNames: string[];

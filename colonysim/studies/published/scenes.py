@@ -22,7 +22,7 @@ _RING_RADIUS = 36
 def _wide_channel(seed: int) -> Run:
     observer = observed(ECOLI, seed, Scene.preset("channel", width=30, length=100, founders=60))
     first, last = observer.trajectory.at(0), observer.trajectory.at(600)
-    values = {"start": observer.census(first)[0], "end": observer.census(last)[0]}
+    values = {"start": observer.values(first)["alignment"], "end": observer.values(last)["alignment"]}
     return values, picture(observer, last, "Wide channel", "orientation")
 
 
@@ -70,10 +70,14 @@ def _trap(seed: int) -> Run:
     scene = Scene.preset("trap", width=20, length=100, founders=32, walls=0)
     shorter = [(_INDUCTION, f"strain1.{name}", value) for name, value in _doubling_in_20_minutes(0.6 * 4.2).items()]
     equal, induced = observed(parameters, seed, scene), observed(parameters, seed, scene, shorter)
-    before, after = (equal.census(equal.trajectory.at(time)) for time in (_INDUCTION, 2 * _INDUCTION))
+    before, after = (equal.values(equal.trajectory.at(time)) for time in (_INDUCTION, 2 * _INDUCTION))
     last = induced.trajectory.at(_TRAP_END)
-    values = {"alignment": after[0], "drift": abs(after[-1] - before[-1]), "before": before[-1]}
-    return values | {"share": induced.census(last)[-1]}, picture(induced, last, "Trap, pink shorter", "strain")
+    values = {
+        "alignment": after["alignment"],
+        "drift": abs(after["share"] - before["share"]),
+        "before": before["share"],
+    }
+    return values | {"share": induced.values(last)["share"]}, picture(induced, last, "Trap, pink shorter", "strain")
 
 
 def _judge_trap(runs: pd.DataFrame) -> list[Verdict]:

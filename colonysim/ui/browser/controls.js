@@ -154,13 +154,13 @@ for (const button of $$inputs("nav button")) {
 function showMode() {
   const { playing, seeking, selected, finished, warning } = view.now;
   const comparing = Number(server.now.values?.colonies) > 1;
-  const which = comparing ? `model ${selected + 1}` : view.now.plots ? "the scene" : "the colony";
+  const which = comparing ? `model ${selected + 1}` : view.now.plots.across === "time" ? "the scene" : "the colony";
   const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
   write(
     $("#mode-text"),
     seeking && !(playing && panes.playbacks.some((playback) => playback.frames.length > 1)) ? "Growing…" : mode,
   );
-  $("#mode-dot").style.background = comparing ? CONSTANTS.series[selected] : playing ? "var(--steer)" : "";
+  $("#mode-dot").style.background = comparing ? CONSTANTS.paneColours[selected] : playing ? "var(--steer)" : "";
   const limit = finished ? (server.now.limit ?? "") : "";
   write($("#warning"), warning || limit);
   $("#warning").hidden = !(warning || limit);

@@ -5,8 +5,6 @@ import { send } from "./connection.js";
 import { server } from "./state.js";
 
 const TILES = Array.from({ length: 36 }, (_, k) => `tile${k}`);
-/** @type {Record<string, number>} as in `sheets.py` */
-const DECIMALS = { d2: 3, living: 0, surviving_founders: 0 };
 const shows = /** @type {HTMLSelectElement} */ ($("#map-show"));
 /** @type {WeakMap<Element, Tile>} what each picture was made from */
 const pictured = new WeakMap();
@@ -20,7 +18,7 @@ function offer(select, options, chosen) {
 }
 
 /** @type {(name: string, value: number) => string} */
-const inDigits = (name, value) => value.toFixed(DECIMALS[name] ?? 2);
+const inDigits = (name, value) => value.toFixed(server.now.map?.decimals[name]);
 
 server.watch(["map"], () => {
   if (!server.now.map) return;

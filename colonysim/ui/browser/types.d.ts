@@ -119,6 +119,7 @@ interface ServerState extends Partial<View> {
     caption: string;
     axes: [string, string][];
     shows: [string, string][];
+    decimals: Record<string, number>;
   } | null;
   /** `tile0` and so on, and the Data tab's keys, which its markup names. */
   [key: string]: any;

@@ -5,24 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from colonysim.pictures.plotted import band_columns
 from colonysim.player.curves import angle_shares, with_gaps
 from colonysim.player.keyframes import d2_text
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import Scene, is_lone
+from colonysim.setup.scene import Scene
 from colonysim.studies import runs
 from colonysim.studies.ensembles import Ensemble
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.workspace import Workspace
 
-BAND_SEEDS, _MOST_CELLS = 20, 1000
-MOST_LIVING_CELLS = 3200  # in a job's dish: more than any preset reaches
+BAND_SEEDS = 20
 
 
 def _band_of(ensemble: Ensemble, scene: Scene) -> dict[str, Any]:
     d2, bands = ensemble.d2, {str(name): column for name, column in ensemble.bands().items()}
-    columns = bands if is_lone(scene) else band_columns(bands, scene)
+    kind = kind_of(scene)
+    columns = {kind.across: bands[kind.across]}
+    for series in kind.plots:
+        source, factor = series.band or (series.name, 1)
+        if source in bands:
+            columns |= {series.name: factor * bands[source], f"{series.name}_sd": factor * bands[f"{source}_sd"]}
     return {
         "curves": {name: with_gaps(column) for name, column in columns.items()},
         "angles": angle_shares(ensemble.division_angles),
@@ -46,10 +50,8 @@ class Band:
             self._subject = None
             return
         tab_state, content = self._workspace.tab_state, self._workspace.tab_state.content
-        most = MOST_LIVING_CELLS if content.experiment.is_living else _MOST_CELLS
-        limits = (
-            (most, tab_state.end) if tab_state.stop_minutes else (max(3, min(content.stop_cells, _MOST_CELLS)), None)
-        )
+        most = content.kind.band_cells
+        limits = (most, tab_state.end) if tab_state.stop.minutes else (max(3, min(content.stop_cells, most)), None)
         tasks = [runs.Task(content.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
 
         def work(job: Job) -> None:

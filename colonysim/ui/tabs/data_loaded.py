@@ -14,7 +14,8 @@ import colonysim
 from colonysim.measured.measuring import measure_recording, remarks
 from colonysim.measured.recording import TOUCH, ReadingWarning, Recording, counted
 from colonysim.measured.sizes import at_sizes
-from colonysim.player.curves import PLOTTED, Line, colony_lines
+from colonysim.player.curves import Line, colony_lines
+from colonysim.quantifiers.shape import Shape
 from colonysim.reference import CREDIT, real_curves
 from colonysim.ui.tabs.data_form import in_page_words
 from colonysim.ui.tabs.measured import MEASURED_COLOUR, MeasuredColony
@@ -69,7 +70,7 @@ class LoadedData:
         """The chosen colony's last frame, in words."""
         if self.table is None or (rows := _rows_of(self.table, chosen)).empty:
             return ""
-        last = rows.iloc[-1][list(PLOTTED)].astype(float).round(4)  # as the plots have them
+        last = rows.iloc[-1][list(Shape._fields)].astype(float).round(4)  # as the plots have them
         subject = "Your colony" if len(rows) == 1 else "In its last frame, your colony"
         return (
             f"{subject} has an area of {last['area']:,.0f} µm², aspect ratio {last['aspect_ratio']:.2f}, "

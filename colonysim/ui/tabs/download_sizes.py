@@ -46,7 +46,7 @@ class SizeEstimate(NamedTuple):
 
 def estimates(tab_state: TabState) -> dict[str, SizeEstimate]:
     """By download, for those that can be large."""
-    time, most_cells = tab_state.moment.time, tab_state.cell_limit
+    time, most_cells = tab_state.moment.time, tab_state.stop.cell_limit
     stills = stills_in_movie(tab_state.playback.experiment, tab_state.playback.spacing, tab_state.end)
     return {
         "tracks.csv": _tracks(tab_state.playback, time, most_cells),

@@ -7,10 +7,8 @@ from typing import Any
 
 from colonysim.pictures.captions import scene_label, sliders_in_words
 from colonysim.pictures.look import Look
-from colonysim.setup.scene import is_lone
 from colonysim.support.checks import checked_integer, unknown
-from colonysim.ui.tabs.band import MOST_LIVING_CELLS
-from colonysim.ui.tabs.tiles import Tile, axes_of, grown, views_of
+from colonysim.ui.tabs.tiles import Tile, axes_of, decimals_of, grown, views_of
 from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.auto_stiffness import regrown
@@ -18,7 +16,7 @@ from colonysim.ui.visitor.scene_defaults import scene_colour
 from colonysim.ui.visitor.tab_content import TIME_STOPS
 from colonysim.ui.visitor.workspace import Workspace
 
-MAP_CELLS = 100
+_MOST_CELLS = 3200  # in a tile: more than any preset reaches
 _MOST_TILES = 36
 _BYTES_A_CELL = 64  # in a tile's still
 
@@ -62,7 +60,7 @@ class Map:
         if index in self._grown:
             time = self._grown[index]["time"]
         else:
-            time = workspace.tab_state.playback.counts.time_of(MAP_CELLS) if is_lone(content.experiment.scene) else 0.0
+            time = workspace.tab_state.playback.counts.time_of(cells) if (cells := content.kind.map_cells) else 0.0
         workspace.to_live(content, dataclasses.replace(workspace.live.moment, time=time, playing=False))
 
     def follow(self) -> None:
@@ -130,11 +128,11 @@ class Map:
     def _stop(self) -> tuple[int, float | None]:
         """Of each tile, in cells and minutes. A scene has its own."""
         tab_state = self._workspace.tab_state
-        if is_lone(tab_state.content.experiment.scene):
-            return MAP_CELLS, None
-        if tab_state.stop_minutes:
-            return min(MOST_LIVING_CELLS, tab_state.cell_limit), tab_state.stop_minutes
-        return min(tab_state.content.stop_cells, MOST_LIVING_CELLS, tab_state.cell_limit), TIME_STOPS[-1]
+        if cells := tab_state.content.kind.map_cells:
+            return cells, None
+        if tab_state.stop.minutes:
+            return min(_MOST_CELLS, tab_state.stop.cell_limit), tab_state.stop.minutes
+        return min(tab_state.content.stop_cells, _MOST_CELLS, tab_state.stop.cell_limit), TIME_STOPS[-1]
 
     def _show(self, index: int, tile: dict[str, Any]) -> None:
         if "still" in tile:
@@ -163,14 +161,15 @@ class Map:
                 job.then(functools.partial(self._show, index, tile))
 
         fixed = {name: value for name, value in experiment.sliders(0).items() if name not in tiles[0].point}
-        where = "" if is_lone(scene) else f"{scene_label(scene)} (beyond the paper), "
-        stop = f"after {minutes:g} min" if tab_state.stop_minutes and not is_lone(scene) else f"{cells:,} cells each"
+        where = f"{scene_label(scene)} (beyond the paper), " if tab_state.content.kind.is_beyond_the_paper else ""
+        stop = f"after {minutes:g} min" if tab_state.stop.minutes and minutes else f"{cells:,} cells each"
         self._grown = {}
         self._state |= {f"tile{index}": None for index in range(_MOST_TILES)}
         self._state |= {"across": x_name, "up": y_name}
         self._state["map"] = {
             "axes": [(name, axis.label) for name, axis in axes.items()],
             "shows": list(views_of(scene).items()),
+            "decimals": decimals_of(scene),
             "across": list(across.values()),
             "up": list(up.values()),
             "labels": [f"{x} · {y}" for y, x in itertools.product(up.values(), across.values())],

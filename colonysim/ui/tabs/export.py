@@ -122,7 +122,7 @@ class Export:
             time,
             front,
             tab_state.end,
-            tab_state.cell_limit,
+            tab_state.stop.cell_limit,
             _look_among([playback.experiment.scene for playback in tab_state.playbacks], self._workspace.look),
             family,
             [pane.at(time) for pane in self._data.panes()],

@@ -5,10 +5,11 @@ from typing import Any
 
 from colonysim.pictures.colours import fitted
 from colonysim.pictures.look import usual_speed
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.chemistry import CONDITIONS, in_medium
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import number
-from colonysim.setup.scene import CHEMISTRY, MAX_STRAINS, Founder, Scene, is_living, is_lone, origin, parts, with_origin
+from colonysim.setup.scene import CHEMISTRY, MAX_STRAINS, Founder, Scene, origin, parts, with_origin
 from colonysim.support.checks import listed
 from colonysim.ui.limits import LIMITS, playable
 from colonysim.ui.visitor.actions import action
@@ -73,7 +74,9 @@ class Gallery:
         try:
             experiment = _with_rules(regrown(tab_state.content.experiment, tab_state.moment.time), chemistry, names)
             content = tab_state.content.with_selected(experiment)
-            if len({is_lone(colony.experiment.scene) for colony in content.colonies}) > 1:  # they share their plots
+            if (
+                len({kind_of(colony.experiment.scene).across for colony in content.colonies}) > 1
+            ):  # they share their plots
                 content = tab_state.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
             check_fits_a_link(content)
         except ValueError as error:
@@ -125,7 +128,8 @@ def _with_rules(experiment: Experiment, chemistry: dict[str, Any], renamed: dict
     wanted["strains"] = [*old.strains, *[old.strains[0]] * MAX_STRAINS][:count]
     scene = with_origin(Scene(**wanted), *origin(old))
     changed = playable(keeping_events(experiment, renamed, scene=scene))
-    return with_stalling(changed) if is_lone(old) and is_living(scene) else changed
+    needs_stalling = kind_of(old).stalling == "off" and kind_of(scene).stalling != "off"
+    return with_stalling(changed) if needs_stalling else changed
 
 
 def _strains_named(scene: Scene) -> int:

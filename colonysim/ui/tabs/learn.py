@@ -16,7 +16,7 @@ from colonysim.support.deadlines import deadline_in
 from colonysim.ui.tabs.lessons import LESSONS
 from colonysim.ui.tabs.lessons.course import is_on_course, lesson_content
 from colonysim.ui.tabs.lessons.lesson import Lesson
-from colonysim.ui.tabs.lessons.outcomes import Outcome, outcome_of
+from colonysim.ui.tabs.lessons.outcomes import LessonOutcome, outcome_of
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.tab_content import LessonProgress, TabContent
 from colonysim.ui.visitor.workspace import Workspace
@@ -35,7 +35,7 @@ class Finding(NamedTuple):
 _CUT_SHORT = Finding("This run ended early, so it shows nothing for sure.", "", False)
 
 
-def _finding(lesson: Lesson, progress: LessonProgress, outcomes: list[Outcome]) -> Finding:
+def _finding(lesson: Lesson, progress: LessonProgress, outcomes: list[LessonOutcome]) -> Finding:
     if progress.stage == "challenge":
         is_met = bool(lesson.challenge.is_met(*outcomes))
         return Finding("You did it!" if is_met else "Not yet.", lesson.challenge.reading(*outcomes), is_met)
@@ -115,7 +115,9 @@ class Learn:
             return
         self._cursors = {}
         lesson = self._lesson()
-        is_whole = tab_state.end >= tab_state.stop_time and (lesson.minutes or tab_state.cell_limit >= lesson.cells)
+        is_whole = tab_state.end >= tab_state.stop.time and (
+            lesson.minutes or tab_state.stop.cell_limit >= lesson.cells
+        )
         self._found = _subject(content), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT
 
     def follow(self) -> None:

@@ -9,10 +9,11 @@ import pandas as pd
 from colonysim.engine.trajectory import Cursor
 from colonysim.measured.recording import OUR_EXPORT
 from colonysim.pictures.colours import shades
-from colonysim.player.curves import PLOTTED, Line, line, with_gaps
+from colonysim.player.curves import Line, Values, line, rounded
 from colonysim.player.keyframes import Keyframe, envelope_rings
 from colonysim.player.playback import Playback
 from colonysim.quantifiers.rods import Rods, as_rods
+from colonysim.quantifiers.shape import Shape
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.studies.distance import LARGEST_CELLS
@@ -46,16 +47,16 @@ class MeasuredColony:
             cells = cells.assign(y=-cells["y"], angle=-cells["angle"])
         self.key = secrets.token_hex(6)
         self.frames = [frame for _, frame in cells.groupby("frame") if len(frame) <= LIMITS.cells]
-        self._values = curves.loc[curves["cells"] <= LIMITS.cells, list(PLOTTED)].to_numpy(float)
+        self._values = curves.loc[curves["cells"] <= LIMITS.cells, list(Shape._fields)].to_dict("records")
         self.covered = np.maximum.accumulate([(frame["length"] * frame["width"]).sum() for frame in self.frames])
 
-    def like(self, covered: float) -> tuple[Rods, str, list[float | None]]:
+    def like(self, covered: float) -> tuple[Rods, str, Values]:
         """The first frame whose cells cover this much, its label, and its values on the plots."""
         index = min(int(np.searchsorted(self.covered, covered)), len(self.frames) - 1)
         frame = self.frames[index]
         count = counted(len(frame), "cell")
         label = f"Measured · your colony · {frame['time'].iloc[0]:.0f} min · {count}"
-        return as_rods(frame), label, with_gaps(self._values[index])
+        return as_rods(frame), label, rounded(self._values[index])
 
 
 class MeasuredPane:
@@ -68,7 +69,7 @@ class MeasuredPane:
     def describe(self) -> dict[str, Any]:
         return {"key": self.key, "colour": MEASURED_COLOUR}
 
-    def at(self, time: float) -> tuple[Rods, str, list[float | None]]:
+    def at(self, time: float) -> tuple[Rods, str, Values]:
         """Beside the model's last frame until then."""
         return self._colony.like(self._model.frame_log.before(time).covered)
 

@@ -6,6 +6,7 @@ from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.chemicals import Scale, shared_scales
 from colonysim.pictures.family import Family
 from colonysim.pictures.look import Look
+from colonysim.player.curves import Values
 from colonysim.quantifiers.rods import Rods
 
 
@@ -21,7 +22,7 @@ class Screen(NamedTuple):
     cell_limit: int  # of each colony, which may end it sooner
     look: Look
     family: Family | None  # that is lit up
-    measured: list[tuple[Rods, str, list[float | None]]]  # a visitor's own colony, its label and its plotted values
+    measured: list[tuple[Rods, str, Values]]  # a visitor's own colony, its label and its plotted values
     view: dict[str, Any]  # the rest of the plots and labels, as `View` in `player/browser/types.d.ts`
 
     def scales(self) -> dict[str, Scale]:

@@ -8,22 +8,23 @@ from matplotlib.figure import Figure
 
 from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.captions import marks_of
-from colonysim.pictures.colours import SERIES, STRAINS, shades
-from colonysim.pictures.plots import Growth, Plots, Point, Sisters, plot_labels
-from colonysim.pictures.plotted import by_column, scene_plots, strain_shares
+from colonysim.pictures.colours import PANE_COLOURS, STRAINS, shades
+from colonysim.pictures.plots import Growth, Plots, Point, Sisters
 from colonysim.pictures.sheets import colony_sheet
 from colonysim.pictures.still import Still, lit, still_of
-from colonysim.player.curves import ANGLE_EDGES, PLOTTED, Line, angle_shares
+from colonysim.player.curves import ANGLE_EDGES, Line, Values, angle_shares
 from colonysim.player.keyframes import Keyframe, d2_text
 from colonysim.player.playback import Playback
 from colonysim.player.roles import role_timeline, with_roles
+from colonysim.quantifiers.shape import Shape
+from colonysim.runs.kinds import RunKind
 from colonysim.runs.observer import Observer
-from colonysim.setup.scene import is_lone
+from colonysim.runs.series import Series
+from colonysim.setup.scene import Scene
 from colonysim.support.deadlines import never
 from colonysim.ui.tabs.screen import Screen
 
 _FEWEST_TO_TIME = 8  # cells, for a doubling time
-_FORMATS = {"living": ",.0f", "surviving_founders": ".0f", "chemical": ".3g"}
 
 
 def screen_figure(screen: Screen, with_plots: bool) -> Figure:
@@ -48,45 +49,41 @@ def screen_stills(screen: Screen) -> list[Still]:
 
 def screen_plots(screen: Screen) -> Plots:
     playbacks, band = [Playback(trajectory) for trajectory in screen.trajectories], screen.view["band"]
-    scene, is_alone = playbacks[screen.selected].experiment.scene, len(playbacks) == 1
-    labels, lines, now, marks = plot_labels(scene, is_alone), _lines_behind(screen), [], []
-    for playback, name, colour in zip(playbacks, screen.names, SERIES, strict=False):
-        playback.extend_curves(screen.front, never, Cursor())
-        curves = _curves(playback, screen.front)
-        if scene_plots(playback.experiment.scene).get("chemical") != scene_plots(scene).get("chemical"):
-            curves["chemical"] = np.full(len(curves["time"]), np.nan)  # the plot is of another chemical
+    chosen, is_alone = playbacks[screen.selected], len(playbacks) == 1
+    kind, lines, now, marks = chosen.kind, _lines_behind(screen, chosen.kind), [], []
+    by_strain = [series for series in kind.plots if series.strains_label and is_alone]
+    for playback, name, colour in zip(playbacks, screen.names, PANE_COLOURS, strict=False):
+        curves = _curves(playback, screen.front, kind)
         own = [curves | {"colour": colour, "width": 2.5, "alpha": 1, "label": name}]
-        marks += [
-            _point(own[0], time) | {"label": words} for time, words in marks_of(playback.experiment, screen.front)
-        ]
-        if is_alone and "share" in labels:
-            del own[0]["share"]
-            own += _strain_lines(curves)
+        marks += [_point(own[0], at) | {"label": words} for at, words in marks_of(playback.experiment, screen.front)]
+        for series in by_strain:
+            del own[0][series.name]
+            own += _strain_lines(curves, series, playback.experiment.scene)
         now += [_point(line, screen.time) for line in own]
         lines += own
-    sisters = _sisters(playbacks[screen.selected], screen) if is_lone(scene) and screen.look.sisters else None
-    growth = _growth(playbacks, screen) if is_lone(scene) and screen.look.growth else None
-    values = _keyframe(playbacks[screen.selected], screen.time)["values"]
-    readouts = _readouts(values, is_lone(scene), is_alone)
+    sisters = _sisters(chosen, screen) if kind.follows_sisters and screen.look.sisters else None
+    growth = _growth(playbacks, screen) if kind.follows_sisters and screen.look.growth else None
+    values = _keyframe(chosen, screen.time)["values"] or {}
+    readouts = {series.name: _readout(series, values, chosen.experiment.scene, is_alone) for series in kind.plots}
     if values and (own := [line for line in screen.view["measured"] if "whose" in line]):
-        point = _measured_point(screen, own, values[0])
+        point = _measured_point(screen, own, values["area"])
         now.append(point | {"colour": own[0]["colour"]})
         for name in readouts:
-            theirs = f"{own[0]['whose']} {point[name]:.2f} · " if np.isfinite(point[name]) else ""
+            theirs = f"{own[0]['whose']} {point[name]:.2f} · " if np.isfinite(point.get(name, np.nan)) else ""
             readouts[name] = f"{theirs}model {readouts[name]}"
     whose = "" if is_alone else f"Model {screen.selected + 1}"
-    note = "Earlier runs show pink's share." if screen.view["earlier_runs"] and is_alone and "share" in labels else ""
-    return Plots(labels, lines, now, marks, readouts, band and band["curves"], sisters, growth, whose, note)
+    note = "Earlier runs show pink's share." if screen.view["earlier_runs"] and by_strain else ""
+    shown = [series._replace(label=series.strains_label) if series in by_strain else series for series in kind.plots]
+    return Plots(kind.across, shown, lines, now, marks, readouts, band and band["curves"], sisters, growth, whose, note)
 
 
-def _lines_behind(screen: Screen) -> list[Line]:
+def _lines_behind(screen: Screen, kind: RunKind) -> list[Line]:
+    """Real and measured colonies have their curves only against the area."""
     view = screen.view
     earlier_runs = [run | {"label": f"Model, earlier: {run['label']}"} for run in view["earlier_runs"]]
-    if not is_lone(screen.trajectories[screen.selected].experiment.scene):
-        return earlier_runs
     first, *others = view["real"]["lines"]
     real = first | {"label": "Real {name}, {widths}, Duvernoy et al. 2018".format(**view["real"])}
-    return [real, *others, *earlier_runs, *view["measured"]]
+    return [line for line in (real, *others, *earlier_runs, *view["measured"]) if kind.across in line]
 
 
 def _keyframe(playback: Playback, time: float) -> Keyframe:
@@ -95,25 +92,24 @@ def _keyframe(playback: Playback, time: float) -> Keyframe:
     return frame
 
 
-def _curves(playback: Playback, until: float) -> dict[str, Any]:
-    """By column, with the `time`; in a scene also the `shares` of all strains."""
-    last = _keyframe(playback, until)
-    rows = [(time, values) for time, values, _, _ in playback.curves.points if time < last["time"]]
-    measured = [(time, values) for time, values in (*rows, (last["time"], last["values"])) if values]
-    if not measured:  # the dish was emptied at once
-        return {"time": [0.0], **{name: [math.nan] for name in PLOTTED}}
-    columns = np.array([row for _, row in measured], float).T
-    if is_lone(playback.experiment.scene):
-        return {"time": [time for time, _ in measured], **dict(zip(PLOTTED, columns, strict=True))}
-    curves = by_column(columns)
-    curves["living"] = np.where(curves["living"] > 0, curves["living"], np.nan)  # on a log scale
-    return {"time": [time for time, _ in measured], **curves, "shares": strain_shares(columns)}
+def _curves(playback: Playback, until: float, shown: RunKind) -> dict[str, Any]:
+    """By column, with the `time`, for the plots of that kind. One that cannot show them is all gaps."""
+    playback.extend_curves(until, never, Cursor())
+    curves = playback.columns_until(_keyframe(playback, until))
+    if not len(curves["time"]):  # the dish was emptied at once
+        curves = {"time": np.zeros(1), shown.across: np.full(1, np.nan)}
+    gaps = np.full(len(curves["time"]), np.nan)
+    for series in shown.plots:
+        column = gaps if series.name in shown.unlike(playback.kind) else curves.get(series.name, gaps)
+        curves[series.name] = np.where(column > 0, column, np.nan) if series.is_log else column
+    return curves
 
 
-def _strain_lines(curves: dict[str, Any]) -> list[Line]:
+def _strain_lines(curves: dict[str, Any], series: Series, scene: Scene) -> list[Line]:
+    style = {"time": curves["time"], "width": 2.5, "alpha": 1}
     return [
-        {"time": curves["time"], "share": share, "colour": colour, "width": 2.5, "alpha": 1, "label": f"{name} strain"}
-        for (name, colour), share in zip(STRAINS.items(), curves["shares"], strict=False)
+        style | {series.name: curves[column], "colour": colour, "label": f"{name} strain"}
+        for (name, colour), column in zip(STRAINS.items(), series.columns(scene), strict=False)
     ]
 
 
@@ -123,31 +119,29 @@ def _point(line: Line, time: float) -> Point:
     return point | {"colour": line["colour"]}
 
 
-def _readouts(values: list[float | None] | None, is_lone_colony: bool, is_alone: bool) -> dict[str, str]:
-    if values is None:
-        return {}
-    numbers = np.array(values, float)
-    named = dict(zip(PLOTTED, numbers, strict=True)) if is_lone_colony else by_column(numbers)
-    texts = {name: f"{value:{_FORMATS.get(name, '.2f')}}" for name, value in named.items() if np.isfinite(value)}
-    if "share" in texts:
-        shares = strain_shares(numbers) if is_alone else [named["share"]]
-        texts["share"] = " : ".join(f"{100 * share:.0f}" for share in shares) + " %"
-    return texts
+def _readout(series: Series, values: Values, scene: Scene, is_alone: bool) -> str:
+    if (value := values.get(series.name)) is None:
+        return ""
+    if series.strains_label:
+        shares = [values[column] or 0 for column in series.columns(scene)] if is_alone else [value]
+        return " : ".join(f"{100 * share:.0f}" for share in shares) + " %"
+    return f"{value:.3g}" if series.decimals is None else f"{value:,.{series.decimals}f}"
 
 
 def _measured_point(screen: Screen, lines: list[Line], model_area: float) -> Point:
     """The measured frame on screen; or else, as in `beside.js`, the curves' mean nearest to the model's area."""
     if screen.measured:
-        return dict(zip(PLOTTED, np.array(screen.measured[0][2], float), strict=True))
+        return {name: math.nan if value is None else value for name, value in screen.measured[0][2].items()}
     nearest = (max(line["area"][0], min(model_area, max(line["area"]))) for line in lines)
     area = min(nearest, key=lambda each: abs(each - model_area))
     rows = [_first_reaching(line, area) for line in lines if line["area"][0] <= area <= max(line["area"])]
-    return dict(zip(PLOTTED, np.ma.masked_invalid(rows).mean(axis=0).filled(np.nan), strict=True)) | {"area": area}
+    means = np.ma.masked_invalid(rows).mean(axis=0).filled(np.nan)
+    return dict(zip(Shape._fields, means, strict=True)) | {"area": area}
 
 
 def _first_reaching(line: Line, area: float) -> np.ndarray:
-    """A curve's `PLOTTED` values where it first has this area."""
-    rows = np.array([line[name] for name in PLOTTED], float).T
+    """A measured curve's `Shape` where it first has this area."""
+    rows = np.array([line[name] for name in Shape._fields], float).T
     later = int(np.argmax(rows[:, 0] >= area))
     before, after = rows[later - 1], rows[later]
     if after[0] == area:
@@ -159,12 +153,14 @@ def _sisters(playback: Playback, screen: Screen) -> Sisters:
     angles = [angle for reading in playback.curves.points if reading.time <= screen.time for angle in reading.angles]
     band = screen.view["band"] or {"angles": None, "d2": ""}
     d2 = f"First sisters, d2 {_keyframe(playback, screen.time)['d2'] or '–'}\n{band['d2']}".strip()
-    return Sisters(ANGLE_EDGES.tolist(), angle_shares(np.array(angles)), band["angles"], SERIES[screen.selected], d2)
+    return Sisters(
+        ANGLE_EDGES.tolist(), angle_shares(np.array(angles)), band["angles"], PANE_COLOURS[screen.selected], d2
+    )
 
 
 def _growth(playbacks: list[Playback], screen: Screen) -> Growth:
     lines: list[Line] = []
-    for playback, colour in zip(playbacks, SERIES, strict=False):
+    for playback, colour in zip(playbacks, PANE_COLOURS, strict=False):
         counts = [(reading.time, reading.cells) for reading in playback.curves.points if reading.time < screen.time]
         times, cells = np.transpose([*counts, (screen.time, len(_keyframe(playback, screen.time)["id"]))])
         lines.append(

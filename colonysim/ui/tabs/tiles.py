@@ -5,17 +5,15 @@ from typing import Any, NamedTuple
 
 from colonysim.pictures.chemicals import shared_scales
 from colonysim.pictures.look import Look
-from colonysim.pictures.plotted import by_column, scene_plots, scene_values
 from colonysim.pictures.still import still_of
 from colonysim.pictures.thumbnail import thumbnail
-from colonysim.quantifiers.shape import CURVES
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import QUANTITIES, describe
 from colonysim.setup.room import Cell
-from colonysim.setup.scene import Scene, is_lone
+from colonysim.setup.scene import Scene
 from colonysim.studies import runs
 from colonysim.ui.visitor.auto_stiffness import most_cohesion, with_stiffness
-from colonysim.ui.visitor.scene_defaults import usual_minutes
 from colonysim.ui.visitor.scene_sliders import scene_sliders_of, spread, with_slider
 from colonysim.ui.visitor.tab_content import TIME_STOPS
 from colonysim.ui.visitor.traits import TRAITS, with_trait
@@ -28,13 +26,6 @@ MECHANICS = {
     "cohesion": (0.0, 3.0, 6.0, 10.0, 16.0, 24.0),
 }
 _TRAIT_VALUES = {"pace": (0.7, 0.9, 1.1, 1.3), "size": (0.6, 0.8, 1.2, 1.6)}
-_SCENE_SIDE = 4  # tiles, as each is many times the work of a lone colony's
-_OF_A_COLONY = {
-    **CURVES,
-    "d2": "d2",
-    "edge_alignment": "Alignment with the edge",
-    "oldest_pole_radius": "Radius of the oldest poles",
-}
 
 
 class Axis(NamedTuple):
@@ -46,11 +37,11 @@ class Axis(NamedTuple):
 
 def axes_of(experiment: Experiment) -> dict[str, Axis]:
     """A scene's own sliders come first."""
-    scene, axes = experiment.scene, {}
+    scene, side, axes = experiment.scene, kind_of(experiment.scene).map_side, {}
     for name, slider in scene_sliders_of(scene).items():
         axes[name] = Axis(
             slider.label,
-            {value: slider.in_words(value) for value in spread(slider.stops, _SCENE_SIDE)},
+            {value: slider.in_words(value) for value in spread(slider.stops, side)},
         )
     for name, values in _TRAIT_VALUES.items() if len(scene.strains) > 1 else ():
         word = TRAITS[name].label.lower()
@@ -59,24 +50,23 @@ def axes_of(experiment: Experiment) -> dict[str, Axis]:
     for name, usual in MECHANICS.items():
         stops = [round(scale * value, 1) for value in usual] if name == "cohesion" else usual
         quantity, mark = QUANTITIES[name], " (beyond the paper)" if name == "cohesion" else ""
-        headings = {
-            value: describe({name: value}) for value in spread(stops, len(stops) if is_lone(scene) else _SCENE_SIDE)
-        }
+        headings = {value: describe({name: value}) for value in spread(stops, side)}
         axes[name] = Axis(f"{quantity.symbol.replace('_', '')}: {quantity.label}{mark}", headings)
     return axes
 
 
-def outcomes_of(scene: Scene) -> dict[str, str]:
-    """By name, their labels."""
-    if is_lone(scene):
-        return _OF_A_COLONY
-    labels = {name: plot.label + (", %" if plot.note == "%" else "") for name, plot in scene_plots(scene).items()}
-    return labels | ({"share": "Pink strain's share"} if "share" in labels else {})
-
-
 def views_of(scene: Scene) -> dict[str, str]:
     """All that a map can show. By name, their labels."""
-    return {"pictures": "Pictures", **outcomes_of(scene)}
+    kind = kind_of(scene)
+    plots = {series.name: ", ".join(filter(None, (series.label, series.unit))) for series in kind.plots}
+    return {"pictures": "Pictures", **plots, **{name: runs.OUTCOMES[name].label for name in kind.outcomes}}
+
+
+def decimals_of(scene: Scene) -> dict[str, int]:
+    """Of each number that a map can show."""
+    kind = kind_of(scene)
+    plots = {series.name: 2 if series.decimals is None else series.decimals for series in kind.plots}
+    return plots | {name: runs.OUTCOMES[name].decimals for name in kind.outcomes}
 
 
 class Tile(NamedTuple):
@@ -91,7 +81,7 @@ class Tile(NamedTuple):
 
     def stops_at_a_time(self) -> bool:
         """Or else at a number of cells, for which it waits as long as a scene may run."""
-        return self.minutes != TIME_STOPS[-1] or usual_minutes(self.around.scene) is not None
+        return self.minutes != TIME_STOPS[-1] or kind_of(self.around.scene).minutes is not None
 
     def experiment(self) -> Experiment:
         experiment = self.around
@@ -108,10 +98,10 @@ def grown(tile: Tile) -> dict[str, Any]:
     """As `Tile` in `browser/types.d.ts`, with its `still` and `time` for the server."""
     experiment = tile.experiment()
     observer, state = runs.grow(runs.Task(experiment, tile.cells, tile.minutes))
-    values = runs.summary_of(observer, state) if is_lone(experiment.scene) else by_column(scene_values(observer, state))
+    values = observer.values(state) | runs.outcomes_of(observer, state)
     still = still_of(observer, state, tile.look, scales=shared_scales([experiment]))._replace(background=None)
     left, bottom, right, top = still.box()
-    size, shown = 1.04 * max(right - left, top - bottom), outcomes_of(experiment.scene).keys() & values.keys()
+    size, shown = 1.04 * max(right - left, top - bottom), decimals_of(experiment.scene)
     is_cut_short = tile.minutes is not None and state.time < tile.minutes and tile.stops_at_a_time()
     return {
         "svg": thumbnail(still, size),

@@ -7,10 +7,11 @@ cells are too soft for it. Links and files are taken as they are.
 import math
 from collections.abc import Mapping
 
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.changes import Values
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import QUANTITIES, Parameters, stiffness_for
-from colonysim.setup.scene import Scene, is_living, is_lone, joined_name, split_name
+from colonysim.setup.scene import Scene, joined_name, split_name
 
 STALL = "stall_pressure"
 _LEAST_STALL = 70.0  # kPa
@@ -87,8 +88,8 @@ def without_stalling(experiment: Experiment) -> Experiment:
 def stalling_in(experiment: Experiment, scene: Scene) -> Experiment:
     """An unsteered one, moved to a preset. A living dish says itself whether its cells stall, but not how soon."""
     moved = experiment.replace(scene=scene, events=())
-    if not is_living(scene):
-        return without_stalling(moved) if is_lone(scene) else with_stalling(moved)
+    if (usually := kind_of(scene).stalling) != "own":
+        return with_stalling(moved) if usually == "on" else without_stalling(moved)
     moved = without_stalling(moved.as_lone_colony()).replace(scene=scene)
     usual = _usual_stall(moved.parameters.to_dict())
     own = {joined_name(strain, STALL): usual for strain, values in enumerate(scene.strains) if STALL in values}

@@ -5,9 +5,9 @@ import random
 from typing import Any
 
 from colonysim.pictures.captions import by_hand, dish_labels, has_own_chemistry, scene_label, species_labels
-from colonysim.pictures.colours import SERIES
-from colonysim.pictures.plotted import scene_plots
+from colonysim.pictures.colours import PANE_COLOURS
 from colonysim.player.curves import Line, real_colonies
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import (
     CASES,
@@ -25,7 +25,7 @@ from colonysim.setup.parameters import (
     plain_number,
     preset_of,
 )
-from colonysim.setup.scene import CHEMISTRY, is_lone, origin, scene_to_json, split_name
+from colonysim.setup.scene import CHEMISTRY, origin, scene_to_json, split_name
 from colonysim.support.checks import checked_number, unknown
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.auto_stiffness import most_cohesion, regrown, stalling_like, with_stiffness
@@ -37,7 +37,7 @@ from colonysim.ui.visitor.tab_state import TabState
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
 from colonysim.ui.visitor.workspace import Workspace
 
-_EARLIER_RUN_COLOURS = (SERIES[4], SERIES[3], SERIES[2], SERIES[5])
+_EARLIER_RUN_COLOURS = (PANE_COLOURS[4], PANE_COLOURS[3], PANE_COLOURS[2], PANE_COLOURS[5])
 _EARLIER_RUN_COLOURS_BESIDE_STRAINS = ("#5566F0", "#9A66EE", "#A8703A", "#858585")  # those above are the strains' own
 _SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until", "minutes")
 _OF_ONE_STRAIN = (*(name for name in ON_SLIDERS if name in OF_A_STRAIN), *TRAITS)
@@ -122,7 +122,7 @@ class Controls:
         tab_state, tab = self._workspace.tab_state, self._workspace.tab
         if self._described is None or self._described[0] is not tab_state.content or self._described[1] != tab:
             self._described, self._state = (tab_state.content, tab), _describe(tab_state, tab)
-        limit = tab_state.limit  # as `can_grow`, without finding it twice
+        limit = tab_state.stop.why_final  # as `can_grow`, without finding it twice
         return self._state | {
             "end": tab_state.end,
             "can_grow": not (limit or tab_state.content.progress),
@@ -162,28 +162,28 @@ def _read(name: str, text: str) -> Any:
 
 
 def _describe(tab_state: TabState, tab: str) -> dict[str, Any]:
-    content, cell_limit = tab_state.content, tab_state.cell_limit
+    content, cell_limit = tab_state.content, tab_state.stop.cell_limit
     experiment, preset = content.experiment, PRESETS[content.colony.preset]
     stop = min(content.stop_cells, cell_limit)
     latest = experiment.parameters.to_dict() | experiment.sliders(math.inf)
     values = {name: latest[name] for name in QUANTITIES if name not in ON_SLIDERS}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
-    minutes, scene, everyone = math.ceil(tab_state.stop_minutes or 0), experiment.scene, tab_state.experiments()
+    minutes, scene, everyone = math.ceil(tab_state.stop.minutes or 0), experiment.scene, tab_state.experiments()
     values |= {"scene": "" if has_own_chemistry(scene) else origin(scene)[0], "minutes": minutes}
     dishes = dish_labels([each.scene for each in everyone])
     labels = zip(species_labels(everyone), dishes, trait_labels(everyone), strict=True)
     chemistry: dict[str, Any] = {"agar": scene.agar, "chemicals": {}, "rules": []} | scene_to_json(scene)
     earlier = [run for run in content.earlier_runs if run.experiment != experiment]
-    earlier_runs = [run for run in earlier if is_lone(run.experiment.scene) == is_lone(experiment.scene)]
+    earlier_runs = [run for run in earlier if kind_of(run.experiment.scene).across == content.kind.across]
     return {
         "values": values | {"tab": tab, "colonies": len(content.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
-        "time_stops": sorted({minutes, *TIME_STOPS}) if tab_state.stop_minutes else [],
+        "time_stops": sorted({minutes, *TIME_STOPS}) if tab_state.stop.minutes else [],
         **describe_scene_sliders(scene, content.largest_founder),
         # As a list, since a browser would put any names that are numbers first.
         "chemistry": {key: chemistry[key] for key in CHEMISTRY} | {"chemicals": list(chemistry["chemicals"].items())},
         "most_cohesion": most_cohesion(experiment.parameters.diameter),
-        "may_be_crowded": not is_lone(experiment.scene) or experiment.first_wall() < math.inf,
+        "may_be_crowded": content.kind.stalling != "off" or experiment.first_wall() < math.inf,
         "traits": trait_timelines(experiment),
         "cases": [[json_number(value) for value in case] for case in preset.cases],
         "case_names": [*CASES[:3], CASES[3] if preset.default_case == 1 else "Fitted to real colonies"],
@@ -197,9 +197,9 @@ def _describe(tab_state: TabState, tab: str) -> dict[str, Any]:
 def _earlier_run_line(run: EarlierRun, now: Experiment) -> Line:
     colours = _EARLIER_RUN_COLOURS_BESIDE_STRAINS if len(now.scene.strains) > 1 else _EARLIER_RUN_COLOURS
     style = {"colour": colours[run.number % len(colours)], "width": 2, "alpha": 0.55}
-    if scene_plots(run.experiment.scene).get("chemical") != scene_plots(now.scene).get("chemical"):
-        style["chemical"] = [None] * len(run.line.get("time", ()))
-    return run.line | style | {"label": run.label or _earlier_run_label(run, now)}
+    unlike = kind_of(now.scene).unlike(kind_of(run.experiment.scene))
+    line = {name: column for name, column in run.line.items() if name not in unlike}
+    return line | style | {"label": run.label or _earlier_run_label(run, now)}
 
 
 def _earlier_run_label(run: EarlierRun, now: Experiment) -> str:
@@ -208,9 +208,8 @@ def _earlier_run_label(run: EarlierRun, now: Experiment) -> str:
     steered = {change.name: change.value for change in run.experiment.changes if change.time <= run.until}
     steered = {name: value for name, value in steered.items() if name in STEERABLE}
     changed = [name for name in QUANTITIES if then[name] != present[name] and name not in steered]
-    parts = (
-        [describe({name: then[name] for name in changed[:3]}) + ("…" if len(changed) > 3 else "")] if changed else []
-    )
+    first_few = describe({name: then[name] for name in changed[:3]}) + ("…" if len(changed) > 3 else "")
+    parts = [first_few] if changed else []
     if (species := preset_of(run.experiment.parameters)) not in (None, preset_of(now.parameters)):
         parts = [f"model of {PRESETS[species].label}"]  # or it would pass for real colonies
     parts += [f"{describe({name: then[name]})} → {plain_number(value)}" for name, value in steered.items()]

@@ -11,11 +11,12 @@ from urllib.parse import parse_qsl, urlencode
 from colonysim.engine.state import MAX_CELLS
 from colonysim.pictures.colours import checked_colouring, fitted
 from colonysim.pictures.look import DEFAULT_SPEED, OVERLAYS, Look, usual_speed
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.changes import Change, checked_change
 from colonysim.setup.chemistry import checked_chemical_name
 from colonysim.setup.experiment import DEFAULT_TOLERANCE, MAX_SEED, SOLVERS, Experiment
 from colonysim.setup.parameters import LAWS, PRESETS, QUANTITIES, SLIDERS, Parameters, number, parse
-from colonysim.setup.scene import COLONY, is_lone
+from colonysim.setup.scene import COLONY
 from colonysim.support.checks import brief, checked_integer, checked_number, unknown
 from colonysim.ui.limits import MAX_CHANGES, MAX_EVENTS, MAX_LINK, playable
 from colonysim.ui.tabs.lessons import LESSONS
@@ -213,7 +214,8 @@ def _named_content(values: dict[str, Any], notices: list[str]) -> TabContent:
         parameters = Parameters(**_defaults(preset, case, colonies) | own)
         colonies.append(Colony(_experiment(Experiment(parameters, **shared), values, suffix, notices), preset))
     scene = colonies[0].experiment.scene
-    if not all(is_same_dish(each.scene, scene) and is_lone(each.scene) == is_lone(scene) for each, _ in colonies):
+    axes = {kind_of(each.scene).across for each, _ in colonies}
+    if len(axes) > 1 or not all(is_same_dish(each.scene, scene) for each, _ in colonies):
         notices.append("The link's scene was ignored, as it does not fit all of its colonies.")
         colonies, scene = [Colony(experiment.as_lone_colony(), preset) for experiment, preset in colonies], COLONY
     return TabContent(

@@ -92,12 +92,12 @@ class Navigation:
 
     def _say_what_differs(self, link: Link) -> None:
         workspace, tab_state = self._workspace, self._workspace.tab_state
-        too_many = link.content.stop_cells > LIMITS.cells and not tab_state.stop_minutes
+        too_many = link.content.stop_cells > LIMITS.cells and not tab_state.stop.minutes
         if tab_state.content.colonies != link.content.colonies:
             workspace.notify("This tab is about one colony on an open plane, so the link's scene is left to Live.")
         elif too_many or (link.moment.time > tab_state.end * (1 + 1e-9) and not link.content.progress):
             limit = f"grows at most {LIMITS.cells:,} cells for each visitor"
-            if tab_state.stop_minutes:
+            if tab_state.stop.minutes:
                 limit += f", and runs a scene for {TIME_STOPS[-1] / 60:g} hours"
             workspace.notify(f"This server {limit}, so the colony stops early.")
 

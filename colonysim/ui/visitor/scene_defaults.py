@@ -4,9 +4,10 @@ and what Compare sets beside it.
 
 from typing import NamedTuple
 
+from colonysim.pictures.captions import has_own_chemistry
 from colonysim.pictures.colours import usual_colouring
-from colonysim.runs.growing import USUAL_TIME
-from colonysim.setup.scene import ALL_SCENES, Scene, is_living, origin
+from colonysim.runs.kinds import kind_of
+from colonysim.setup.scene import Scene, origin
 from colonysim.ui.visitor.tab_content import FIRST_STOP, STOPS
 
 _SCENE_STOP = 1000  # cells
@@ -82,17 +83,11 @@ CONTRASTS = {
 
 def scene_colour(scene: Scene) -> str:
     defaults = SCENE_DEFAULTS.get(origin(scene)[0])
-    is_as_made = not any(scene.strains) and not is_living(scene)
+    is_as_made = not any(scene.strains) and not has_own_chemistry(scene)
     return (defaults and is_as_made and defaults.colour) or usual_colouring(scene)
 
 
 def first_stop(scene: Scene) -> int:
-    """In cells, for a scene that has no `usual_minutes`."""
-    fewest = max(FIRST_STOP if origin(scene)[0] in ("colony", "") else _SCENE_STOP, 8 * len(scene.founders))
+    """In cells, for a scene whose kind stops at no time."""
+    fewest = max(FIRST_STOP if origin(scene)[0] in ("colony", "") else _SCENE_STOP, kind_of(scene).fewest_cells)
     return min(stop for stop in STOPS if stop >= fewest)
-
-
-def usual_minutes(scene: Scene) -> float | None:
-    """Where cells are washed away, starve or die, a number of them may never come, so the stop is a time."""
-    preset = ALL_SCENES.get(origin(scene)[0])
-    return (preset and preset.minutes) or (USUAL_TIME if scene.bounds or is_living(scene) else None)

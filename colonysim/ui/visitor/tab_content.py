@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from colonysim.pictures.look import DEFAULT_SPEED
 from colonysim.player.curves import Line
+from colonysim.runs.kinds import RunKind, kind_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters, nearest_preset
 from colonysim.setup.room import sizes_that_fit
@@ -84,6 +85,11 @@ class TabContent:
     @property
     def experiment(self) -> Experiment:
         return self.colony.experiment
+
+    @property
+    def kind(self) -> RunKind:
+        """Of the selected colony. All are plotted against the same axis."""
+        return kind_of(self.experiment.scene)
 
     @property
     def largest_founder(self) -> tuple[float, float]:

@@ -1,19 +1,19 @@
-"""A tab's colonies at work: their playbacks, when they stop, and how they are steered and regrown."""
+"""A tab's colonies at work: their playbacks, and how they are steered and regrown."""
 
 import dataclasses
 import math
 from collections.abc import Iterable
 from typing import Any
 
-from colonysim.player.curves import line_through
+from colonysim.player.curves import columns_of, with_gaps
 from colonysim.player.playback import Playback
 from colonysim.player.registry import PlaybackRegistry
+from colonysim.runs.kinds import kind_of
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import is_lone
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.visitor.auto_stiffness import regrown, without_stalling
-from colonysim.ui.visitor.scene_defaults import usual_minutes
-from colonysim.ui.visitor.tab_content import FIRST_STOP, STOPS, TIME_STOPS, ClockState, EarlierRun, TabContent
+from colonysim.ui.visitor.stop import Stop
+from colonysim.ui.visitor.tab_content import ClockState, EarlierRun, TabContent
 
 _MAX_EARLIER_RUNS = 4
 
@@ -35,47 +35,20 @@ class TabState:
         return self.playbacks[self.content.selected]
 
     @property
-    def cell_limit(self) -> int:
-        return LIMITS.cells // len(self.content.colonies)
-
-    @property
-    def stop_minutes(self) -> float | None:
-        """None if the stop is a number of cells."""
-        return self.content.stop_minutes or usual_minutes(self.content.experiment.scene)
-
-    @property
-    def stop_time(self) -> float:
-        """It may move while the colonies are computed, as a number of cells is found by running."""
-        return self.stop_minutes or min(map(self._stop_of, self.playbacks))
+    def stop(self) -> Stop:
+        content, cell_limit = self.content, LIMITS.cells // len(self.content.colonies)
+        minutes = content.stop_minutes or content.kind.minutes
+        return Stop(self.playbacks, content.stop_cells, minutes, cell_limit, self._shown_at)
 
     @property
     def end(self) -> float:
-        """At the stop, unless a colony is crushed, has too many cells, or all are at rest before."""
-        too_full = min(map(self._overfull_at, self.playbacks))
-        rest = (
-            math.inf
-            if self.stop_minutes
-            else max(self._shown_at, *(playback.counts.rests_at for playback in self.playbacks))
-        )
-        return min(
-            self.stop_time, math.nextafter(too_full, 0), rest, *(playback.last_time for playback in self.playbacks)
-        )
+        """Of the timeline, as far as is known."""
+        return self.stop.end
 
     @property
     def can_grow(self) -> bool:
         """A lesson speaks of one size."""
-        return not self.limit and self.content.progress is None
-
-    @property
-    def limit(self) -> str:
-        """What ends this run for good, if anything does. The physics has its own warning, which goes first."""
-        end, stop = self.end, self.stop_time
-        if not self.stop_minutes and all(playback.counts.rests_at <= end for playback in self.playbacks):
-            return "All growth has stalled. Cut cells away, or raise the stall pressure."
-        if end >= (TIME_STOPS[-1] if self.stop_minutes else min(map(_longest, self.playbacks))):
-            return f"This server runs a scene for {end / 60:.0f} hours at most."
-        has_room = self.stop_minutes or self.content.stop_cells < self.cell_limit
-        return "" if has_room and end >= stop else "This is as many cells as this server grows."
+        return self.content.progress is None and not self.stop.why_final
 
     def show(self, content: TabContent, near: Iterable[Playback] = ()) -> None:
         """Put these colonies up, and leave the clock alone unless their stop is before it."""
@@ -101,21 +74,13 @@ class TabState:
         self.cue |= clock
 
     def grow_on(self) -> None:
-        if minutes := self.stop_minutes:
-            self.show(self.content.replace(stop_minutes=min(stop for stop in TIME_STOPS if stop > minutes)))
-        else:
-            passed = max(
-                self.content.stop_cells, *(playback.frame_log.before(self.end).cells for playback in self.playbacks)
-            )
-            later = min((stop for stop in STOPS if stop >= FIRST_STOP and stop > passed), default=self.cell_limit)
-            self.show(self.content.replace(stop_cells=min(later, self.cell_limit)))
+        self.show(self.content.replace(**self.stop.later()))
 
     def restart(self, seed: int | None = None) -> None:
         """From the start, with the sliders as they stand and what a hand did at time 0. Paused, it stays paused."""
         content = self.regrown(seed).with_each(_restarted)
-        self.start(
-            content if content.experiment.seed == self.content.experiment.seed else self.with_earlier_run(content)
-        )
+        is_same_seed = content.experiment.seed == self.content.experiment.seed
+        self.start(content if is_same_seed else self.with_earlier_run(content))
 
     def regrown(self, seed: int | None = None) -> TabContent:
         content = self.content.with_each(lambda experiment: regrown(experiment, self.moment.time))
@@ -123,19 +88,13 @@ class TabState:
 
     def regrow(self, content: TabContent) -> None:
         """Other parameters from the first cell on: to the same size, or to the same time if they share a clock."""
-        time, before = self.moment.time, self.playback
+        time, before = self.moment.time, self.playback.counts
         self.show(self.with_earlier_run(content))
-        if (
-            len(self.playbacks) == 1
-            and before.counts.is_foreseen
-            and self.playback.counts.is_foreseen
-            and not self.stop_minutes
-        ):
-            count = before.counts.at(time)
-            if self.playback.counts.time_of(count + 1) != before.counts.time_of(
-                count + 1
-            ):  # the cells grow in another way
-                self.start(self.content, self.playback.counts.time_of(count))
+        after = self.playback.counts
+        if len(self.playbacks) == 1 and before.is_foreseen and after.is_foreseen and not self.stop.minutes:
+            count = before.at(time)
+            if after.time_of(count + 1) != before.time_of(count + 1):  # the cells grow in another way
+                self.start(self.content, after.time_of(count))
 
     def with_earlier_run(self, content: TabContent, label: str = "") -> TabContent:
         """That content, with the curves now on show as an earlier run. A whole gesture leaves one, of how it began."""
@@ -145,39 +104,18 @@ class TabState:
         rows = [(time, values) for time, values, _, _ in self.playback.curves.points if values and time <= until]
         if len(rows) < 2 or self.playback.counts.at(min(until, self.end)) <= 2:
             return content
-        times, values = zip(*rows, strict=True)
-        curves = line_through(times, values, is_lone(self.content.experiment.scene))
-        run = EarlierRun(
-            earlier_runs[-1].number + 1 if earlier_runs else 1, self.content.experiment, until, curves, label
-        )
+        curves = {name: with_gaps(column) for name, column in columns_of(rows).items()}
+        number = earlier_runs[-1].number + 1 if earlier_runs else 1
+        run = EarlierRun(number, self.content.experiment, until, curves, label)
         others = [each for each in earlier_runs if each.experiment != run.experiment]
         return content.replace(earlier_runs=(*others, run)[-_MAX_EARLIER_RUNS:])
 
     def experiments(self) -> list[Experiment]:
         return [colony.experiment for colony in self.content.colonies]
 
-    def _overfull_at(self, playback: Playback) -> float:
-        """A stop in cells comes before this, so it is foreseen only for a stop in time."""
-        return (
-            playback.counts.time_of if playback.counts.is_foreseen and self.stop_minutes else playback.counts.reached_at
-        )(self.cell_limit + 1)
-
-    def _stop_of(self, playback: Playback) -> float:
-        """What was only found by running never takes away the moment at which the colonies were put up."""
-        time = playback.counts.time_of(min(self.content.stop_cells, self.cell_limit))
-        if not playback.counts.is_foreseen:
-            return min(max(time, self._shown_at), _longest(playback))
-        # Without noise all cells divide at once, which may overshoot the limit.
-        return time if time == 0 or playback.counts.at(time) <= self.cell_limit else math.nextafter(time, 0)
-
 
 def _restarted(experiment: Experiment) -> Experiment:
     """The stalling that came with a wall goes with the last one."""
     restarted = experiment.steered(0, {})
-    is_open_again = is_lone(experiment.scene) and 0 < experiment.first_wall() < math.inf
+    is_open_again = kind_of(experiment.scene).stalling == "off" and 0 < experiment.first_wall() < math.inf
     return without_stalling(restarted) if is_open_again else restarted
-
-
-def _longest(playback: Playback) -> float:
-    """How long to wait for a number of cells that may never come. Slow species get longer."""
-    return math.inf if playback.counts.is_foreseen else TIME_STOPS[-1] * max(1.0, playback.spacing / 6)

@@ -4,7 +4,7 @@ from colonysim.reference import ECOLI_D2, real_at
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, subscript
-from colonysim.ui.tabs.lessons.outcomes import ColonyOutcome
+from colonysim.ui.tabs.lessons.outcomes import LessonOutcome
 
 _TENTHS = tuple(k / 10 for k in range(1, 11))
 _CLEAR_SLIDE = 0.9  # a d2 under this is plain to see
@@ -23,20 +23,20 @@ def _sisters(**values: float) -> Experiment:
     return _colony("ecoli_cohesive", t_alpha=12, theta=0.2, **values)
 
 
-def _is_straight(end: ColonyOutcome) -> bool:
+def _is_straight(end: LessonOutcome) -> bool:
     return bool(abs(end.rods.y).max() < 0.1)
 
 
-def _camera_d2(end: ColonyOutcome) -> str:
+def _camera_d2(end: LessonOutcome) -> str:
     return f"A camera would find a d2 of {end.camera_d2:.3f}."
 
 
-def _real_density(end: ColonyOutcome) -> float:
+def _real_density(end: LessonOutcome) -> float:
     """The mean of the real colonies, at this one's area."""
     return float(real_at("density", end.shape.area, touching=True).mean())
 
 
-def _closes_the_gap(papers: ColonyOutcome, ours: ColonyOutcome) -> bool:
+def _closes_the_gap(papers: LessonOutcome, ours: LessonOutcome) -> bool:
     """At least half of it."""
     return abs(_real_density(ours) - ours.shape.density) < (_real_density(papers) - papers.shape.density) / 2
 

@@ -11,7 +11,7 @@ from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.setup.scene_presets import drop, scatter
 from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, percent
-from colonysim.ui.tabs.lessons.outcomes import SceneOutcome
+from colonysim.ui.tabs.lessons.outcomes import LessonOutcome
 
 _CELLS = Parameters(theta=0.1)
 _COLUMNS, _ROWS, _APART = 3, 5, 42  # of the colonies in the fluctuation test; the last in µm
@@ -42,16 +42,16 @@ def _fluctuation_test(origin: dict[str, Any], poured_at: float = 210) -> Experim
     return Experiment(_CELLS, scene=scene)
 
 
-def _survivors(end: SceneOutcome) -> Integers:
+def _survivors(end: LessonOutcome) -> Integers:
     """The mutants of each colony, from the fewest to the most."""
     return np.sort(np.bincount(end.founders[end.strains == 1], minlength=_COLUMNS * _ROWS))
 
 
-def _unevenness(end: SceneOutcome) -> float:
+def _unevenness(end: LessonOutcome) -> float:
     return float(_survivors(end).std() / max(_survivors(end).mean(), 1e-9))
 
 
-def _listed(end: SceneOutcome) -> str:
+def _listed(end: LessonOutcome) -> str:
     return ", ".join(map(str, _survivors(end)))
 
 
@@ -66,7 +66,7 @@ def _quorum(threshold: float, pace: float = 1) -> Experiment:
     return Experiment(species, scene=Scene.preset("quorum", threshold=threshold, agar=240))
 
 
-def _switch(end: SceneOutcome) -> tuple[float, float]:
+def _switch(end: LessonOutcome) -> tuple[float, float]:
     """The minute at which half of the cells were first pink, and their number then. Infinite if they never were."""
     share, time = end.curves["share"], end.curves["time"]
     if not (share >= 0.5).any():
@@ -76,12 +76,12 @@ def _switch(end: SceneOutcome) -> tuple[float, float]:
     return minute, round(float(np.interp(minute, time, end.curves["living"])))
 
 
-def _switch_in_words(end: SceneOutcome) -> str:
+def _switch_in_words(end: LessonOutcome) -> str:
     minute, cells = _switch(end)
     return f"was half pink after {minute:.0f} min, with {cells} cells" if cells < math.inf else "is not yet half pink"
 
 
-def _switch_at_one_size(faster: SceneOutcome, slower: SceneOutcome) -> bool:
+def _switch_at_one_size(faster: LessonOutcome, slower: LessonOutcome) -> bool:
     (early, cells), (late, other_cells) = _switch(faster), _switch(slower)
     return early + 60 < late and 2 / 3 < other_cells / cells < 3 / 2
 

@@ -5,7 +5,7 @@ from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.support.checks import counted
 from colonysim.ui.tabs.lessons.lesson import Challenge, Lesson, Slider, as_shown, percent
-from colonysim.ui.tabs.lessons.outcomes import SceneOutcome
+from colonysim.ui.tabs.lessons.outcomes import LessonOutcome
 from colonysim.ui.visitor.traits import growth_with
 
 _TAKEOVER = 0.7  # a share of the cells
@@ -28,7 +28,7 @@ def _race(**traits: float) -> Experiment:
     return Experiment(species, scene=Scene.preset("trap", strains, width=20, length=80, founders=24))
 
 
-def _families(end: SceneOutcome) -> str:
+def _families(end: LessonOutcome) -> str:
     return f"The cells now come from {counted(end.families, 'founder')}."
 
 
