@@ -36,14 +36,27 @@ class _Sent:
     source: Source
     since: float = -1.0  # until then, it took this source's frames from an earlier one
     furthest: float = -1.0  # the latest keyframe sent
-    curve_points: int = 0
+    points: int = 0  # of its curves
     has_record: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))  # by the id of a cell
     frames_cursor: Cursor = field(default_factory=Cursor)
-    curve_points_cursor: Cursor = field(default_factory=Cursor)
+    curves_cursor: Cursor = field(default_factory=Cursor)
+
+    def inherit(self, earlier: Iterable["_Sent"]) -> dict[str, Any]:
+        """Start from the one that agrees with this longest, if any does. Returns what the browser must know of that."""
+        if not isinstance(source := self.source, Playback):
+            return {}
+        base = max(earlier, key=lambda old: source.agrees_until(old.source), default=None)
+        if base is None or (since := source.agrees_until(base.source)) < 0:
+            return {}
+        assert isinstance(base.source, Playback)
+        self.since, self.furthest = since, min(since, base.furthest)
+        self.points = sum(point.time <= since for point in base.source.curves.points[: base.points])
+        self.has_record = base.has_record[: base.source.frame_log.before(since).born].copy()
+        return {"base": base.source.key, "since": since}
 
 
 class KeyframeSender:
-    """The browser asks for each keyframe, so a hidden tab costs nothing, and this end keeps no buffer."""
+    """Makes one browser's packets. The browser asks for each keyframe, so a hidden tab costs nothing."""
 
     def __init__(self, now: Clock = lambda: 0.0) -> None:
         """Without a clock, it sends no previews."""
@@ -52,37 +65,29 @@ class KeyframeSender:
         self.keys: list[str] = []  # by pane; equal colonies share one
         self._wanted: deque[tuple[float, _Sent]] = deque()
         self._envelope = False
-        self._curve_points_due = False
+        self._points_due = False
         self._preview_due = 0.0
 
     @property
     def busy(self) -> bool:
-        return bool(self._wanted) or self._curve_points_due
+        return bool(self._wanted) or self._points_due
 
     def show(self, sources: Sequence[Source]) -> Packet:
         """Announce these panes, if they are news. A new colony names an old one that it agrees with until some time."""
         if [source.key for source in sources] == self.keys:
             return {}
-        before, playbacks = self._sent, []
+        before, infos = self._sent, []
         self._sent, self.keys = {}, [source.key for source in sources]
         for source in sources:
             sent, info = before.get(source.key) or self._sent.get(source.key), source.describe()
             if sent is None:
                 sent = _Sent(source)
-                if isinstance(source, Playback) and before:
-                    base = max(before.values(), key=lambda old: source.agrees_until(old.source))
-                    if (since := source.agrees_until(base.source)) >= 0:
-                        assert isinstance(base.source, Playback)
-                        born = base.source.frame_log.before(since).born
-                        sent.since, sent.furthest = since, min(since, base.furthest)
-                        sent.curve_points = sum(r.time <= since for r in base.source.curves.points[: base.curve_points])
-                        sent.has_record = base.has_record[:born].copy()
-                        info |= {"base": base.source.key, "since": since}
+                info |= sent.inherit(before.values())
             self._sent[source.key] = sent
-            playbacks.append(info)
+            infos.append(info)
         self._wanted = deque(entry for entry in self._wanted if entry[1].source.key in self._sent)
-        self._curve_points_due = True
-        return {"playbacks": playbacks}
+        self._points_due = True
+        return {"playbacks": infos}
 
     def since(self, key: str) -> float:
         return self._sent[key].since
@@ -99,23 +104,19 @@ class KeyframeSender:
 
     def halt(self) -> None:
         self._wanted.clear()
-        self._curve_points_due = False
+        self._points_due = False
 
     def drop_cursors(self) -> None:
         """Let go of the states that only save work. Any thread may call this."""
         for sent in list(self._sent.values()):
-            sent.frames_cursor, sent.curve_points_cursor = Cursor(), Cursor()
+            sent.frames_cursor, sent.curves_cursor = Cursor(), Cursor()
 
     def packet(self, is_late: Deadline, may_compute: bool = True) -> Packet:
         """Compute until the deadline, and return what is ready. Or else return only what others have computed."""
         frames = self._frames(is_late, may_compute)
-        birth_records, frames = (
-            self._new_birth_records(frames),
-            [{k: v for k, v in frame.items() if k != "birth_records"} for frame in frames],
-        )
         parts = {
-            "birth_records": birth_records,
-            "frames": frames,
+            "birth_records": self._new_birth_records(frames),
+            "frames": [{name: part for name, part in frame.items() if name != "birth_records"} for frame in frames],
             "curve_points": self._new_curve_points(is_late, may_compute),
         }
         return {name: part for name, part in parts.items() if part}
@@ -133,7 +134,7 @@ class KeyframeSender:
                 self._give_way()
                 return self._previews() if may_compute and not frames else frames
             self._wanted.popleft()
-            sent.furthest, self._curve_points_due = max(sent.furthest, frame["time"]), True
+            sent.furthest, self._points_due = max(sent.furthest, frame["time"]), True
             self._preview_due = self._now() + _PREVIEW_SECONDS
             frames.append({"playback": sent.source.key, **frame})
             cells += len(frame["x"]) + 1
@@ -144,24 +145,22 @@ class KeyframeSender:
     def _give_way(self) -> None:
         """To the other panes that want the same time, so that they grow in step."""
         entry = self._wanted.popleft()
-        self._wanted.insert(
-            sum(1 for _ in itertools.takewhile(lambda other: other[0] == entry[0], self._wanted)), entry
-        )
+        others = list(itertools.takewhile(lambda other: other[0] == entry[0], self._wanted))
+        self._wanted.insert(len(others), entry)
+
+    def _playbacks(self) -> list[tuple[Playback, _Sent]]:
+        return [(sent.source, sent) for sent in self._sent.values() if isinstance(sent.source, Playback)]
 
     def _previews(self) -> list[Keyframe]:
         """While a keyframe is far off, the browser is shown how far the colonies have got."""
         if self._now() < self._preview_due:
             return []
         self._preview_due, time, previews = self._now() + _PREVIEW_SECONDS, self._wanted[0][0], []
-        for key, sent in self._sent.items():
-            if (
-                isinstance(playback := sent.source, Playback)
-                and (latest := playback.frame_before(time).time) > sent.furthest
-            ):
-                if (frame := playback.keyframe(latest, at_once, Cursor())) is None:
-                    continue
-                sent.furthest, self._curve_points_due = latest, True
-                previews.append({"playback": key, "preview": True, **frame})
+        for playback, sent in self._playbacks():
+            latest = playback.frame_before(time).time
+            if latest > sent.furthest and (frame := playback.keyframe(latest, at_once, Cursor())):
+                sent.furthest, self._points_due = latest, True
+                previews.append({"playback": playback.key, "preview": True, **frame})
         return previews
 
     def _new_birth_records(self, frames: list[Keyframe]) -> list[dict[str, Any]]:
@@ -171,12 +170,9 @@ class KeyframeSender:
             sent = self._sent[frame["playback"]]
             if not isinstance(playback := sent.source, Playback) or not len(ids := frame["id"]):
                 continue
-            # They are in rising order, and only between an older engine's states can a mother's be higher.
-            highest = (
-                max(ids[-1], frame["birth_records"]["parent"].max())
-                if frame["time"] < playback.older_until
-                else ids[-1]
-            )
+            highest = ids[-1]  # as they are in rising order
+            if frame["time"] < playback.older_until:  # only between an older engine's states can a mother's be higher
+                highest = max(highest, frame["birth_records"]["parent"].max())
             if highest >= len(sent.has_record):
                 sent.has_record = np.concatenate([sent.has_record, np.zeros(int(highest) + 1000, bool)])
             if not sent.has_record[ids].all():
@@ -186,17 +182,15 @@ class KeyframeSender:
         return [{"playback": key, **birth_columns(joined(*parts))} for key, parts in by_playback.items()]
 
     def _new_curve_points(self, is_late: Deadline, may_compute: bool) -> list[dict[str, Any]]:
-        news, complete = [], True
-        for key, sent in self._sent.items() if self._curve_points_due else ():
-            if isinstance(playback := sent.source, Playback):
-                until = sent.furthest
-                complete &= (
-                    playback.extend_curves(until, is_late, sent.curve_points_cursor)
-                    if may_compute
-                    else playback.curves.reach(until)
-                )
-                fresh = [reading for reading in playback.curves.points[sent.curve_points :] if reading.time <= until]
-                sent.curve_points += len(fresh)
-                news += [{"playback": key, "curve_points": fresh}] if fresh else []
-        self._curve_points_due = not complete
+        if not self._points_due:
+            return []
+        news, self._points_due = [], False
+        for playback, sent in self._playbacks():
+            if may_compute:
+                self._points_due |= not playback.extend_curves(sent.furthest, is_late, sent.curves_cursor)
+            else:
+                self._points_due |= not playback.curves.reach(sent.furthest)
+            if fresh := [point for point in playback.curves.points[sent.points :] if point.time <= sent.furthest]:
+                sent.points += len(fresh)
+                news.append({"playback": playback.key, "curve_points": fresh})
         return news
