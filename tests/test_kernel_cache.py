@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from tests.project_copy import copy_project, replace_once, run_python
 from tests.serving import ROOT
 
 pytestmark = pytest.mark.slow
@@ -73,3 +74,41 @@ def test_a_protected_folder_is_passed_over_at_once_on_windows(site, protected):
     cache = site.parent / "cache"
     start(site, AS_ON_WINDOWS, PROTECTED=str(next(cache.glob(protected)) if protected else cache))
     assert list(site.glob("colonysim/__pycache__/kernels-*/*/*.nbc"))
+
+
+BECOME_THE_LAST_STRAIN = """
+from colonysim import Scene, Simulation
+from colonysim.setup.scene import MAX_STRAINS
+scene = Scene(strains=[{}] * MAX_STRAINS, rules=[{"does": "become", "what": MAX_STRAINS - 1, "rate": 1}])
+print(*set(Simulation(scene=scene).run(until_time=20).cells().strain))
+"""
+
+
+def test_kernels_see_a_new_value_of_a_constant_that_they_import(tmp_path):
+    project = copy_project(tmp_path)
+    assert run_python(project, "-c", BECOME_THE_LAST_STRAIN) == "3"
+    replace_once(project / "colonysim/setup/scene.py", "MAX_WALLS = 2000, 4, ", "MAX_WALLS = 2000, 6, ")
+    assert run_python(project, "-c", BECOME_THE_LAST_STRAIN) == "5"
+
+
+@pytest.mark.parametrize(
+    "line", ["from colonysim.new.near import SIZE", "from colonysim.new import near", "import colonysim.new.near"]
+)
+def test_an_import_is_followed_into_any_folder_and_onwards(site, line):
+    package = site / "colonysim"
+    (package / "new").mkdir()
+    (package / "new/near.py").write_text("from colonysim.far import SIZE")
+    (package / "far.py").write_text("SIZE = 1")
+    (package / "engine/integrator.py").write_text(f"{line}\n{ENGINE}")
+    start(site)
+    (package / "far.py").write_text("SIZE = 22")
+    assert start(site) == "False False"
+
+
+def test_editing_the_page_or_the_manual_compiles_nothing(tmp_path):
+    project, where = copy_project(tmp_path), "from colonysim.support import jit; print(jit._CACHE)"
+    before = run_python(project, "-c", where)
+    for pattern in ("colonysim/ui/**/*.py", "colonysim/cli/*.py", "colonysim/**/*.js", "docs/*.*"):
+        for path in project.glob(pattern):
+            path.write_bytes(path.read_bytes() + b"\n")
+    assert run_python(project, "-c", where) == before != "None"

@@ -4,14 +4,13 @@ import _signal  # `signal` wraps these calls in enum look-ups that cost more tha
 import functools
 import hashlib
 import os
+import re
 import signal
 import sys
-import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding
 import numba
 import platformdirs
 from numba.core.registry import cpu_target
@@ -33,23 +32,36 @@ _INNER: dict[str, Any] = {
     "_nrt": True,
 }
 _NON_ALLOCATING: dict[str, Any] = {**_INNER, "_nrt": False}
+_UNFUSED: dict[str, Any] = {**_NON_ALLOCATING, "fastmath": False, "forceinline": False}
+_IMPORT = re.compile(rb"(?:from|import) colonysim\b([\w.]*)")
+
+
+def _kernel_sources() -> dict[Path, bytes]:
+    """The text of each file that has a kernel, and of all that those import from the package, however indirectly."""
+    texts = {path: path.read_bytes() for path in _PACKAGE.rglob("[!.]*.py")}  # editors keep their locks in dot files
+    sources, waiting = {}, [path for path, text in texts.items() if b"@kernel" in text]
+    while waiting:
+        if (path := waiting.pop()) in sources or path not in texts:
+            continue
+        sources[path] = texts[path]
+        for name in _IMPORT.findall(texts[path]):
+            module = _PACKAGE.joinpath(*name.decode().split("."))
+            # What is imported from a folder may be any of its files.
+            waiting += module.glob("*.py") if module.is_dir() else [module.with_suffix(".py")]
+    return sources
 
 
 def _cache_folder() -> Path | None:
     """The first writable place, named after all that the machine code depends on.
 
-    Numba watches only a kernel's own file, and would keep stale copies of inlined helpers. It also compiles afresh for
-    another Python, path or processor; with those in the name, `is_compiled` can tell that it will.
+    Numba watches only a kernel's own file, and would keep stale copies of the helpers and constants that it imports.
+    It also compiles afresh for another Python, path or processor; with those in the name, `is_compiled` can tell so.
     """
-    sources = [Path(__file__), *sorted(_PACKAGE.glob("engine/**/*.py")), *sorted(_PACKAGE.glob("quantifiers/*.py"))]
-    sources += sorted(_PACKAGE.glob("player/*.py"))
     python = sys.version_info[:2], getattr(sys, "abiflags", "")
     processor = cpu_target.target_context.codegen().magic_tuple()
     digest = hashlib.sha256(ascii((numba.__version__, python, str(_PACKAGE), processor)).encode())
-    for source in sources:
-        text = source.read_bytes()
-        if b"colonysim.support.jit" in text or b"np.dtype(" in text:
-            digest.update(text)
+    for _, text in sorted(_kernel_sources().items()):
+        digest.update(text)
     roots = [os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", platformdirs.user_cache_dir("colonysim")]
     for root in filter(None, roots):
         folder = Path(root) / f"kernels-{digest.hexdigest()[:12]}"
@@ -87,13 +99,12 @@ def kernel(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if threading.current_thread() is not threading.main_thread() or _signal.getsignal(signal.SIGINT) is None:
-            return compiled(*arguments)
         if not compiled.overloads:
             compiled.compile(tuple(map(numba.typeof, arguments)))  # slow, so still open to Ctrl-C
         # Numba runs Python code to wrap its results, and crashes if Ctrl-C is raised there: hold it back.
         held: list[int] = []
-        handler = _signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+        if (handler := _replace_ctrl_c(lambda number, _: held.append(number))) is None:
+            return compiled(*arguments)
         try:
             return compiled(*arguments)
         finally:
@@ -105,14 +116,14 @@ def kernel(function: Function) -> Function:
     return cast(Function, call)
 
 
-def special_function(name: str) -> Any:
-    """One of SciPy's, for kernels. It takes two numbers and a 0, which Cython wants.
-
-    It is called by name, since a kernel that held its address could not be cached.
-    """
-    address = numba.extending.get_cython_function_address("scipy.special.cython_special", name)
-    llvmlite.binding.add_symbol(f"scipy_{name}", address)
-    return numba.types.ExternalFunction(f"scipy_{name}", numba.float64(numba.float64, numba.float64, numba.intc))
+def _replace_ctrl_c(handler: Callable[[int, Any], None]) -> Any:
+    """Returns the handler that it had; or None, if Python does not handle Ctrl-C here and nothing was replaced."""
+    if _signal.getsignal(signal.SIGINT) is None:
+        return None
+    try:
+        return _signal.signal(signal.SIGINT, handler)
+    except ValueError:  # not on the main thread
+        return None
 
 
 def helper(function: Function) -> Function:
@@ -128,3 +139,8 @@ def inlined(function: Function) -> Function:
 def non_allocating(function: Function) -> Function:
     """A helper that makes no array, and so can skip reference counting, which costs more than a short body."""
     return cast(Function, numba.njit(**_NON_ALLOCATING)(function))
+
+
+def unfused(function: Function) -> Function:
+    """A non-allocating helper without fused multiply-adds, so that it rounds alike in every kernel that calls it."""
+    return cast(Function, numba.njit(**_UNFUSED)(function))

@@ -1,14 +1,14 @@
-"""A cell's luck: hashes of the seed and its place in its family, so that no draw depends on who else is there."""
+"""A cell's random numbers: hashes of the seed and its place in its family, so that none depends on other cells."""
 
 import numpy as np
 
+from colonysim.engine.biology.gamma import gamma_quantile
 from colonysim.engine.state import Floats
-from colonysim.support.jit import non_allocating, special_function
+from colonysim.support.jit import non_allocating
 
 INCREMENT, RATE, TURN, OLD_POLE, NEW_POLE = (np.uint64(stream) for stream in range(1, 6))
 DEATH, CAUSE, CHANGE, MUTATION = (np.uint64(stream) for stream in range(6, 10))
 _SMALLEST_DRAW = 0.02  # of the mean: a cell must grow, and take some time to divide
-_gammaincinv = special_function("gammaincinv")
 
 
 @non_allocating
@@ -35,5 +35,5 @@ def draw(share: float, mean: float, cv: float, scores: Floats) -> float:
         below = min(int(place), len(scores) - 2)
         relative = 1.0 + cv * (scores[below] + (place - below) * (scores[below + 1] - scores[below]))
     else:
-        relative = _gammaincinv(cv**-2.0, share, 0) * (cv * cv)
+        relative = gamma_quantile(share, cv)
     return mean * max(relative, _SMALLEST_DRAW)
