@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
 from colonysim.setup.chemistry import MAX_LEVEL, checked_chemical_name, strain_range
 from colonysim.setup.scene import (
@@ -23,13 +22,15 @@ from colonysim.setup.scene import (
     is_lone,
     squares_of,
 )
+from colonysim.setup.segments import centre_lines, close_pairs
 from colonysim.setup.walls import Walls, walls_after
 from colonysim.support.checks import brief, checked_number, listed, unknown
 
 KINDS = ("add_cell", "remove_cells", "add_wall", "remove_walls", "pour", "set_cells")
 MAX_SETTINGS = 5_000_000  # ids in all the calls of `set_cells`, which a saved run must hold
 # A cell may be put this deep, in diameters, into another cell and into a wall. A snug channel needs the second.
-_INTO_A_CELL, _INTO_A_WALL = 0.1, 0.2
+# A little is added, so that rounding refuses no cell that is exactly so deep.
+_INTO_A_CELL, _INTO_A_WALL = 0.1 + 1e-9, 0.2 + 1e-9
 _NEAR_MISS = 1.5  # µm: a pour may miss the medium by this much without an error, as stored runs may hold such pours
 
 
@@ -185,13 +186,10 @@ def _check_poured(scene: Scene, name: str, *disc: float) -> None:
             )
 
 
-def segments(x: Any, y: Any, angle: Any, line: Any) -> Any:
-    """Centre lines, as Shapely's geometries."""
-    dx, dy = line / 2 * np.cos(angle), line / 2 * np.sin(angle)
-    return shapely.linestrings(np.column_stack([x - dx, y - dy, x + dx, y + dy]).reshape(-1, 2, 2))
-
-
 def wall_segments(walls: Sequence[Any]) -> Any:
+    """As Shapely's geometries, for pictures."""
+    import shapely
+
     return shapely.linestrings(np.reshape(np.array(walls, float), (-1, 2, 2)))
 
 
@@ -201,14 +199,13 @@ def check_founders(scene: Scene, line: float, diameter: float) -> None:
     if is_lone(scene):
         return
     x, y, angle, _ = np.transpose(scene.founders)
-    lines = segments(x, y, angle, line)
-    first, second = shapely.STRtree(lines).query(lines, "dwithin", (1 - _INTO_A_CELL) * diameter)
-    if (is_pair := first < second).any():
-        i, j = first[is_pair][0], second[is_pair][0]
-        raise ValueError(
-            f"Founders {i} and {j} overlap, at ({x[i]:g}, {y[i]:g}) and ({x[j]:g}, {y[j]:g}): "
-            f"each is {line + diameter:g} µm long and {diameter:g} µm wide. Place them further apart, or use fewer."
-        )
+    lines = centre_lines(x, y, angle, line)
+    for i, j in close_pairs(lines, lines, (1 - _INTO_A_CELL) * diameter):
+        if i < j:
+            raise ValueError(
+                f"Founders {i} and {j} overlap, at ({x[i]:g}, {y[i]:g}) and ({x[j]:g}, {y[j]:g}): "
+                f"each is {line + diameter:g} µm long and {diameter:g} µm wide. Place them further apart, or use fewer."
+            )
     _check_walls("Founder {}", scene.founders, scene.walls, line, diameter)
 
 
@@ -220,10 +217,8 @@ def _check_added(scene: Scene, cell: Founder, walls: tuple[Any, ...], line: floa
 
 def _check_walls(what: str, cells: Sequence[Founder], walls: Sequence[Any], line: float, diameter: float) -> None:
     x, y, angle, _ = np.transpose(cells)
-    tree = shapely.STRtree(wall_segments(walls))
-    inside, of_walls = tree.query(segments(x, y, angle, line), "dwithin", (0.5 - _INTO_A_WALL) * diameter)
-    if len(inside):
-        i, (x0, y0, x1, y1) = inside[0], walls[of_walls[0]]
+    for i, j in close_pairs(centre_lines(x, y, angle, line), walls, (0.5 - _INTO_A_WALL) * diameter):
+        x0, y0, x1, y1 = walls[j]
         raise ValueError(
             f"{what.format(i)}, at ({x[i]:g}, {y[i]:g}), is inside the wall from ({x0:g}, {y0:g}) to ({x1:g}, {y1:g}): "
             f"it is {line + diameter:g} µm long and {diameter:g} µm wide. Give it more room."

@@ -3,10 +3,9 @@
 import functools
 
 import numpy as np
-import shapely
 
-from colonysim.setup.events import segments, wall_segments
 from colonysim.setup.scene import ALL_SCENES, COLONY
+from colonysim.setup.segments import centre_lines, close_pairs
 
 Sizes = tuple[tuple[str, float], ...]
 Cell = tuple[float, float]  # a founder's centre line and diameter
@@ -18,12 +17,10 @@ _SLACK = 0.999  # a cell may just touch
 def _fits(preset: str, sizes: dict[str, float], cell: Cell) -> bool:
     geometry, (line, diameter) = ALL_SCENES[preset].build(**sizes), cell
     x, y, angle, _ = np.array(geometry.get("founders", COLONY.founders)).T
-    founders = shapely.STRtree(lines := segments(x, y, angle, line))
-    touching = founders.query(lines, "dwithin", _SLACK * diameter).shape[1] - len(lines)  # each touches itself
-    return (
-        not touching
-        and not founders.query(wall_segments(geometry.get("walls", ())), "dwithin", _SLACK * diameter / 2).size
-    )
+    lines = centre_lines(x, y, angle, line)
+    if any(i != j for i, j in close_pairs(lines, lines, _SLACK * diameter)):
+        return False
+    return not any(close_pairs(geometry.get("walls", ()), lines, _SLACK * diameter / 2))
 
 
 @functools.lru_cache(maxsize=1024)

@@ -6,7 +6,6 @@ adding an item nor asking what holds at some time may go through all the earlier
 
 import bisect
 import math
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, Protocol, TypeVar
 
@@ -20,7 +19,6 @@ class Timed(Protocol):
 
 Item = TypeVar("Item", bound=Timed)
 Summary = TypeVar("Summary")
-_appending = threading.Lock()  # two visitors may steer one shared experiment at once
 
 
 class Timeline(Generic[Item, Summary]):
@@ -46,10 +44,11 @@ class Timeline(Generic[Item, Summary]):
         if not added:
             return self
         assert self.next_time(added[0][0]) == math.inf
-        with _appending:
-            is_longest = len(self._entries) == self._count
-            entries = self._entries if is_longest else self._entries[: self._count]
-            entries.extend(added)
+        entries = self._entries
+        if len(entries) == self._count:
+            entries.extend(added)  # in one piece, though another thread may just have done the same
+        if entries[self._count] is not added[0]:  # another timeline has the list's next places
+            entries = entries[: self._count] + added
         return self._first(entries, self._count + len(added))
 
     def until(self, time: float) -> "Timeline[Item, Summary]":

@@ -1,4 +1,4 @@
-"""The walls of a dish as a hand draws and erases them."""
+"""The walls of a dish as events add and erase them."""
 
 import functools
 import math

@@ -71,3 +71,19 @@ def test_steering_gives_the_experiment_that_the_constructor_would():
     assert (steered, steered.key) == (built, built.key) and len(planned.changes) == 3
     with pytest.raises(AttributeError, match="immutable"):
         steered.seed = 2
+
+
+def test_two_threads_may_extend_one_timeline_at_once():
+    """The other thread's whole turn comes between this one's look at the list's end and its appending."""
+    shared, others = Timeline(0, lambda total, payment: total + payment.amount), []
+
+    class Interrupted(list):
+        def extend(self, added):
+            if added[0][1].amount == 1:
+                others.append(shared.extended([Payment(1, 2), Payment(2, 3)]))
+            super().extend(added)
+
+    shared._entries = Interrupted()
+    mine = shared.extended([Payment(1, 1)])
+    later = [each.extended([Payment(3, 4)]) for each in (shared, mine, *others)]
+    assert [[payment.amount for payment in each] for each in later] == [[4], [1, 4], [2, 3, 4]]

@@ -1,4 +1,4 @@
-"""What a hand does in the dish: at the start, and at each event.
+"""Placing the founders, and carrying out each event.
 
 An event fits any state, so it can be replayed under another seed: what is added takes the place of the cells under it.
 """
@@ -8,15 +8,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
+from numpy.typing import ArrayLike
 
 from colonysim.engine.biology.growth import start_founders
 from colonysim.engine.inputs import dish_at
 from colonysim.engine.state import CELL, FIRST_STEP, PHYSIOLOGY, Life, Records, State, copied, joined, without_rules
 from colonysim.setup.chemistry import KINDS, in_medium, in_order
-from colonysim.setup.events import Event, segments, wall_segments
+from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Founder, Scene, squares_of
+from colonysim.setup.segments import centre_lines, close_pairs
 from colonysim.setup.timeline import just_before
 
 _GRAZE = 0.1  # in diameters: a cell that is overlapped no more than this is only pushed aside
@@ -47,16 +48,18 @@ def after_event(state: State, experiment: Experiment, event: Event, founders: in
         x, y, radius = values
         return _without(state, np.hypot(state.cells["x"] - x, state.cells["y"] - y) <= radius)
     if kind == "add_wall":
-        return _cleared(state, wall_segments([values])[0], (0.5 - _GRAZE) * parameters.diameter)
+        return _cleared(state, values, (0.5 - _GRAZE) * parameters.diameter)
     if kind == "remove_walls":
         return state._replace(step=FIRST_STEP)  # which wakes cells that were at rest
+    if kind == "add_cell":
+        cell = Founder(*values)
+        state = _cleared(state, centre_lines(*cell[:3], parameters.l_ini), (1 - _GRAZE) * parameters.diameter)
+        return _with_founders(state, experiment, [cell], founders)
+    if state.life is None:
+        raise ValueError(f"`{kind}` needs a living dish.")
     if kind == "pour":
-        return _poured(state, experiment.scene, *values)
-    if kind == "set_cells":
-        return _with_settings(state, *values)
-    cell = Founder(*values)
-    state = _cleared(state, segments(*cell[:3], parameters.l_ini)[0], (1 - _GRAZE) * parameters.diameter)
-    return _with_founders(state, experiment, [cell], founders)
+        return state._replace(life=_poured(state.life, experiment.scene, *values))
+    return _with_settings(state, state.life, *values)
 
 
 def _new_physiology(count: int, scene: Scene) -> Records:
@@ -75,18 +78,16 @@ def _with_life(state: State, scene: Scene) -> State:
     return state._replace(cells=cells, life=Life(state.time, cells, _new_physiology(len(cells), scene), fields))
 
 
-def _poured(state: State, scene: Scene, name: str, level: float, *disc: float) -> State:
-    assert state.life is not None
-    fields, number = list(state.life.fields), in_medium(scene.chemicals).index(name)
+def _poured(life: Life, scene: Scene, name: str, level: float, *disc: float) -> Life:
+    fields, number = list(life.fields), in_medium(scene.chemicals).index(name)
     covered = squares_of(scene).covered_by(*disc) if disc else 1.0
     fields[number] = covered * level + (1 - covered) * fields[number]
-    return state._replace(life=state.life._replace(fields=tuple(fields)))
+    return life._replace(fields=tuple(fields))
 
 
-def _with_settings(state: State, ids: Sequence[int], activity: Any, strain: Any, alive: Any) -> State:
+def _with_settings(state: State, life: Life, ids: Sequence[int], activity: Any, strain: Any, alive: Any) -> State:
     """Ids that are not there, as under another seed, are passed over."""
-    assert state.life is not None
-    cells, physiology = copied(state.cells), copied(state.life.physiology)
+    cells, physiology = copied(state.cells), copied(life.physiology)
     _, slots, given = np.intersect1d(cells["id"], np.array(ids, np.int64), assume_unique=True, return_indices=True)
 
     def each(values: Any) -> np.ndarray:
@@ -102,7 +103,7 @@ def _with_settings(state: State, ids: Sequence[int], activity: Any, strain: Any,
         cells["death"][killed], cells["death"][revived] = state.time, math.inf
         physiology["gone"][cells["row"][killed]] = state.time + _USUAL_CORPSE
         physiology["gone"][cells["row"][revived]], physiology["death_hazard"][cells["row"][revived]] = math.inf, 0.0
-    return state._replace(cells=cells, life=state.life._replace(physiology=physiology))
+    return state._replace(cells=cells, life=life._replace(physiology=physiology))
 
 
 def _with_founders(state: State, experiment: Experiment, founders: Sequence[Founder], first: int) -> State:
@@ -118,10 +119,14 @@ def _with_founders(state: State, experiment: Experiment, founders: Sequence[Foun
     return State(state.time, FIRST_STEP, joined(state.cells, cells), state.born + len(cells), life)
 
 
-def _cleared(state: State, line: shapely.LineString, distance: float) -> State:
+def _cleared(state: State, segment: ArrayLike, distance: float) -> State:
+    """Without the cells whose centre lines come this near to the segment."""
     cells = state.cells
-    lines = segments(cells["x"], cells["y"], np.arctan2(cells["py"], cells["px"]), cells["length"])
-    return _without(state, shapely.dwithin(lines, line, distance))
+    lines = centre_lines(cells["x"], cells["y"], np.arctan2(cells["py"], cells["px"]), cells["length"])
+    gone = np.zeros(len(cells), bool)
+    for _, row in close_pairs(segment, lines, distance):
+        gone[row] = True
+    return _without(state, gone)
 
 
 def _without(state: State, gone: np.ndarray) -> State:
