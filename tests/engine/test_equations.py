@@ -17,6 +17,7 @@ from colonysim.engine.mechanics.forces.cohesion import find_pulls
 from colonysim.engine.mechanics.forces.contact import new_block
 from colonysim.engine.state import CHEBYSHEV, ROD, Physics
 from colonysim.setup.experiment import Experiment
+from colonysim.setup.parameters import OURS
 from tests import plain_model
 
 STICKY = Parameters(cohesion=12)  # its σ / ζ is 1 µm² a minute
@@ -116,5 +117,5 @@ def test_kernels_move_cells_as_the_packages_equations_say(values):
     moved = (after - before.astype(float)) / 1e-7
     np.testing.assert_allclose(moved.x + 1j * moved.y, velocity, atol=2e-6)
     np.testing.assert_allclose(moved.angle, spin, atol=2e-6)
-    if not parameters.cohesion:  # and as a second statement of them does
+    if values.keys().isdisjoint(OURS):  # and as a second statement of the paper's model does
         np.testing.assert_allclose(plain_model.velocities(before, parameters)[1], spin, atol=1e-9)

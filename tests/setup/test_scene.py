@@ -12,8 +12,11 @@ from PIL import Image
 
 from colonysim import Parameters, Scene, Simulation, ensemble, sweep
 from colonysim.cli import main
+from colonysim.pictures.colours import STRAINS
 from colonysim.setup.parameters import PRESETS
+from colonysim.setup.scene import MAX_STRAINS
 from colonysim.setup.scene_presets import SCENES
+from tests.serving import ROOT
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SMALL = Scene.preset("channel", width=4, length=14, founders=2)
@@ -31,6 +34,12 @@ def test_every_preset_takes_every_species_and_survives_a_file(name, tmp_path):
 def test_presets_keep_the_geometry_that_links_rely_on():
     released = json.loads((SAMPLES / "scene-presets.json").read_text())
     assert {name: repr(Scene.preset(name)) for name in released} == released
+
+
+def test_each_strain_has_a_colour():
+    assert len(STRAINS) == MAX_STRAINS, "give each a name and a colour in pictures/colours.py"
+    shades = (ROOT / "colonysim/player/browser/shades.js").read_text("utf-8")
+    assert f"STRAINS, FOUNDER_COLOURS] = [8, {MAX_STRAINS}, " in shades, "set STRAINS in player/browser/shades.js"
 
 
 @pytest.mark.parametrize("name", ["collision", "channel", "trap"])

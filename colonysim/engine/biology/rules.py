@@ -15,7 +15,7 @@ from colonysim.setup.chemistry import CONDITIONS, KINDS, MAX_RULES, Entry, in_or
 from colonysim.setup.scene import MAX_STRAINS, Scene
 from colonysim.support.jit import non_allocating
 
-GROW, EAT, MAKE, DESTROY, DIE, BECOME, MUTATE = range(len(KINDS))
+GROW, EAT, MAKE, DESTROY, DIE, BECOME, MUTATE = range(len(KINDS))  # in their order there
 NONE = -1  # in place of a strain's or a chemical's number
 
 # Chemicals go by their numbers. A condition is on a chemical that it `senses` or a strain that it `touches`.

@@ -69,7 +69,7 @@ def contact(cells: Cells, p: Parameters) -> Loads:
     is_closest = (np.arange(4)[:, None, None] == both_ways.argmin(axis=0)) & np.tri(len(cells.line), k=-1, dtype=bool)
     counts = is_closest[:2] | is_closest[2:].transpose(0, 2, 1)  # each pair once
     repulsion = p.Y * 1e6 * np.sqrt(p.diameter) * np.maximum(p.diameter - distance, 0) ** 1.5
-    return _loads(cells, ends, nearest, -repulsion * counts)
+    return _loads(cells, ends, nearest, np.where(counts, -repulsion, 0))
 
 
 def cohesion(cells: Cells, p: Parameters, walls: Sequence[Wall] = ()) -> Loads:
@@ -84,7 +84,7 @@ def cohesion(cells: Cells, p: Parameters, walls: Sequence[Wall] = ()) -> Loads:
     attraction = p.cohesion * 1000 * (cells.line[:, None] + p.diameter) * u * (1 - u) / reach  # σ is in nN
     for x0, y0, x1, y1 in walls:
         ends = complex(x0, y0), complex(x1, y1)
-        attraction = attraction * ~(_are_apart(points, nearest, *ends) & _are_apart(*ends, points, nearest))
+        attraction[_are_apart(points, nearest, *ends) & _are_apart(*ends, points, nearest)] = 0
     return _loads(cells, points, nearest, attraction)
 
 
@@ -124,7 +124,11 @@ def velocities(
 
     `growth_rate` is a cell's own times its activity.
     """
-    loads = contact(cells, p), cohesion(cells, p, walls), wall_contact(cells, p, walls)
+    loads = [
+        contact(cells, p),
+        cohesion(cells, p, walls),
+        wall_contact(cells, p, walls),
+    ]
     force, torque = map(sum, zip(*loads, strict=True))
     zeta, mass, in_own_frame = p.zeta * 60, cells.line, force / cells.axis
     share = 0.5 + (p.alpha - 0.5) * np.maximum(0, 1 - age / p.t_alpha)  # of the mass, at the old pole

@@ -26,7 +26,7 @@ from colonysim.support.jit import helper, non_allocating
 
 
 class RodSystem(NamedTuple):
-    """Arrays indexed by slot, with spare slots for newborns."""
+    """Arrays indexed by slot. Those beyond the count of cells are spare, for newborns, and not initialised."""
 
     cells: Records
     rods: Records

@@ -123,7 +123,8 @@ def _move(rod: np.record, body: np.record, push: float, momentum: float, elapsed
 
 
 @non_allocating
-def _add_all_loads(system: RodSystem, terms: ForceTerms, dish: Dish, physics: Physics) -> None:
+def _add_all_loads(system: RodSystem, count: int, terms: ForceTerms, dish: Dish, physics: Physics) -> None:
+    """To the first `count` rods. The others are spare, and hold whatever was in memory."""
     add_loads(system.block, system.rods, system.near, terms.near_count, physics)
     add_wall_loads(system.rods, dish.walls, terms.at_walls, physics)
     add_pulls(system.rods, terms.pulls)
@@ -146,7 +147,7 @@ def take_step(
         for number in range(stages):
             for i in range(count if number == early else 0):
                 rods[i].press = 0.0
-            _add_all_loads(system, terms, dish, physics)
+            _add_all_loads(system, count, terms, dish, physics)
             for i in range(count):
                 momentum = bodies[i].momentum
                 if number == 0:  # half a push, as a leapfrog starts: a whole one would set stiff contacts ringing
@@ -161,10 +162,11 @@ def take_step(
     older, old, push, momentum, elapsed = 1.0, w0, step * w1 / w0, 0.0, 0.0
     for number in range(stages):
         elapsed, is_last = momentum * elapsed + push, number == stages - 1
-        _add_all_loads(system, terms, dish, physics)
+        _add_all_loads(system, count, terms, dish, physics)
         for i in range(count):
             _move(rods[i], bodies[i], push, momentum, elapsed, 0.0)
-            rods[i].press *= is_last
+            if not is_last:
+                rods[i].press = 0.0
         new = 2.0 * w0 * old - older
         push, momentum, older, old = 2.0 * step * w1 * old / new, older / new, old, new
     return stages

@@ -1,0 +1,63 @@
+"""The recipes of docs/extending.md, read from its text. That page says what each kind of block means.
+
+Each section whose title starts with "A" is a recipe, so a new one needs no change here.
+"""
+
+import re
+import shlex
+
+import pytest
+
+from tests.project_copy import copy_project, replace_once, run_python
+from tests.serving import ROOT
+
+pytestmark = pytest.mark.slow
+
+MANUAL = (ROOT / "docs/extending.md").read_text("utf-8")
+SECTION = re.compile(r"^## (An? .+)\n((?:(?!## ).*\n)*)", re.MULTILINE)
+BLOCK = re.compile(r"^```(\w+)\n(?:# (\S+\.\w+)\n)?((?:.*\n)*?)```$", re.MULTILINE)  # language, file if any, and text
+RECIPES = {title: BLOCK.findall(text) for title, text in SECTION.findall(MANUAL)}
+
+
+def apply_diff(path, diff):
+    for hunk in diff.split("@@\n"):
+        lines = hunk.splitlines()
+        old = "".join(f"{line[1:]}\n" for line in lines if not line.startswith("+"))
+        new = "".join(f"{line[1:]}\n" for line in lines if not line.startswith("-"))
+        replace_once(path, f"\n{old}", f"\n{new}")  # whole lines only
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    """With the edits of all recipes, so that the kernels are compiled only once."""
+    folder = copy_project(tmp_path_factory.mktemp("project"))
+    for blocks in RECIPES.values():
+        for language, file, text in blocks:
+            if language == "diff":
+                apply_diff(folder / file, text)
+            elif file:
+                assert not (folder / file).exists()
+                (folder / file).write_text(text, "utf-8")
+    return folder
+
+
+def test_no_example_is_passed_over():
+    assert len(RECIPES) >= 7
+    assert 2 * sum(map(len, RECIPES.values())) == MANUAL[MANUAL.index("## A ") :].count("```")
+
+
+@pytest.mark.parametrize("title", RECIPES)
+def test_a_recipe_does_what_the_manual_says(project, title):
+    to_run = [(language, text) for language, file, text in RECIPES[title] if not file]
+    assert to_run, "end it with a block that tries it"
+    for language, text in to_run:
+        if language == "python":
+            run_python(project, "-c", text)
+        else:
+            for program, *arguments in map(shlex.split, text.splitlines()):
+                run_python(project, *(arguments if program == "python" else ["-m", program, *arguments]))
+
+
+def test_the_edits_pass_the_linter(project):
+    run_python(project, "-m", "ruff", "check", "colonysim")
+    run_python(project, "-m", "ruff", "format", "--check", "colonysim")
