@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colonysim.engine.state import AT_REST, Floats, Integers, Records, State, joined
-from colonysim.player.keyframes import BIRTH_RECORD, birth_records_of
+from colonysim.player.snapshot import BIRTH_RECORD, birth_records_of
 from colonysim.setup.scene import MAX_STRAINS
 
 _BYTES_AN_ARRAY = 300  # besides its contents

@@ -10,38 +10,22 @@ import numpy as np
 import shapely
 
 from colonysim.engine.integrator import CRUSHING_OVERLAP
-from colonysim.engine.mechanics.pressure import squeeze
-from colonysim.engine.state import Dish, Integers, Physics, Records, State, rows_by_id
+from colonysim.engine.state import Records, State
 from colonysim.player.curves import rounded
 from colonysim.player.living import LivingDish
-from colonysim.quantifiers.order import local_order
+from colonysim.player.snapshot import BIRTH_FIELDS, DRAWN, snapshot
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import Rods
-from colonysim.quantifiers.shape import Shape, shape_and_order
+from colonysim.quantifiers.shape import Shape
 from colonysim.runs.endings import has_died_out, has_outgrown
 from colonysim.runs.growing import WARNING_OVERLAP, overlap_message
 from colonysim.runs.observer import CAMERA_INTERVAL, Observer
-from colonysim.support.jit import kernel
 
 Keyframe = dict[str, Any]
 _FEWEST_A_SECOND = 2.5
 _D2_RESOLUTION = 1e-13
-_DRAWN = ("x", "y", "angle", "length", "pressure")
 # A living dish has many cells. Rounded to so many steps in a µm, a radian or a kPa, they compress better.
 _LIVING_STEPS = np.array([[64], [64], [128], [64], [4]], np.float32)
-_BIRTH_FIELDS = {
-    "birth": "<f8",
-    "id": "<u4",
-    "parent": "<i4",
-    "line": "<f4",
-    "rate": "<f4",
-    "generation": "<u2",
-    "poleAge": "<u2",
-    "founder": "<u2",
-    "strain": "u1",
-    "path": "u1",
-}
-BIRTH_RECORD = np.dtype(list(_BIRTH_FIELDS.items()))
 
 
 def keyframe_step(widest: float, speed: float) -> float:
@@ -52,48 +36,10 @@ def keyframe_step(widest: float, speed: float) -> float:
     return step if step <= longest else min(step / 3, 2.0 ** math.floor(math.log2(longest)))
 
 
-@kernel
-def birth_records_of(cells: Records, rows: Integers) -> Records:
-    birth_records = np.empty(len(rows), BIRTH_RECORD)
-    for k in range(len(rows)):
-        cell, record = cells[rows[k]], birth_records[k]
-        record.id, record.parent, record.birth, record.line = cell.id, cell.parent, cell.birth, cell.birth_length
-        record.rate, record.generation, record.poleAge = cell.rate, cell.generation, cell.pole_age
-        record.founder, record.strain, record.path = cell.founder, cell.strain, cell.path
-    return birth_records
-
-
-@kernel
-def _snapshot(state: State, dish: Dish, physics: Physics, has_mean_pressure: bool, has_shape: bool) -> tuple[Any, ...]:
-    """In order of id: the ids, the `_DRAWN` columns, and order and activity as bytes. Then the shape, the overlap
-    and the birth records. These are `Observer.table` and `measure` in one call, as a class needs 700 keyframes a
-    second.
-    """
-    count, rows = len(state.cells), rows_by_id(state.cells)
-    pressures, overlap = squeeze(state, dish, physics)
-    ids, drawn, shades = np.empty(count, np.uint32), np.empty((5, count), np.float32), np.empty((2, count), np.uint8)
-    x, y, angle, line, length = np.empty(count), np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    for k in range(count):
-        cell = state.cells[rows[k]]
-        ids[k], x[k], y[k], angle[k] = cell.id, cell.x, cell.y, math.atan2(cell.py, cell.px)
-        line[k], length[k] = cell.length, cell.length + physics.diameter
-        drawn[0, k], drawn[1, k], drawn[2, k], drawn[3, k] = x[k], y[k], angle[k], length[k]
-        drawn[4, k] = cell.pressure if has_mean_pressure else pressures[rows[k]]
-        shades[1, k] = int(255 * cell.activity + 0.5)
-    shape, order = (0.0, 0.0, 0.0, 0.0), np.empty(0)
-    if count and has_shape:
-        shape, order = shape_and_order(x, y, angle, length, np.full(count, physics.diameter))
-    elif count:
-        order = local_order(x, y, angle, line)
-    for k in range(count):
-        shades[0, k] = int(255 * (2 * order[k] - 1) + 0.5)
-    return ids, drawn, shades, shape, overlap, birth_records_of(state.cells, rows)
-
-
 def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
     """Its `birth_records` are not sent with it."""
     trajectory, has_shape = observer.trajectory, observer.kind.across == "area"
-    ids, drawn, (order, activity), shape, overlap, birth_records = _snapshot(
+    ids, drawn, (order, activity), shape, overlap, birth_records = snapshot(
         *trajectory.contact_arguments(state), trajectory.shows_mean_pressure(state), has_shape
     )
     living = {} if state.life is None else dish.columns(state, state.life)
@@ -103,7 +49,7 @@ def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
     frame = {
         "time": state.time,
         "id": ids,
-        **dict(zip(_DRAWN, drawn, strict=True)),
+        **dict(zip(DRAWN, drawn, strict=True)),
         "order": order,
         "activity": activity,
         "values": rounded(observer.values(state, Shape(*shape) if has_shape else None)) if is_on_the_plots else None,
@@ -137,7 +83,7 @@ def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
 
 
 def birth_columns(birth_records: Records) -> dict[str, np.ndarray]:
-    return {name: birth_records[name] for name in _BIRTH_FIELDS}
+    return {name: birth_records[name] for name in BIRTH_FIELDS}
 
 
 def d2_text(d2: float | None) -> str:

@@ -27,7 +27,7 @@ class Meter:
         for module in (visit,):
             monkeypatch.setattr(module, "monotonic", self.now)
         monkeypatch.setattr(visit, "thread_time", self.now)
-        descendants, advance, snapshot = foresight._descendants, trajectory.advance, keyframes._snapshot
+        descendants, advance, snapshot = foresight._descendants, trajectory.advance, keyframes.snapshot
 
         def counted_descendants(*arguments):
             lives, living = descendants(*arguments)
@@ -60,7 +60,7 @@ class Meter:
         count(waves, "_factored", lambda response, places, _: {"edge_pairs": len(places) ** 2})
         monkeypatch.setattr(foresight, "_descendants", counted_descendants)
         monkeypatch.setattr(trajectory, "advance", counted_advance)
-        monkeypatch.setattr(keyframes, "_snapshot", counted_snapshot)
+        monkeypatch.setattr(keyframes, "snapshot", counted_snapshot)
 
     def now(self):
         self._done["calls"] = self._calls
