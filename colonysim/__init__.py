@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from colonysim.quantifiers.shape import measure
 from colonysim.runs.growing import OverlapError, OverlapWarning
-from colonysim.runs.simulation import Simulation
 from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.support.version import __version__
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from colonysim.measured.measuring import measure_recording
     from colonysim.measured.readers import read
     from colonysim.quantifiers.outline import edge_alignment, oldest_pole_radius
+    from colonysim.runs.simulation import Simulation
     from colonysim.studies.ensembles import ensemble
     from colonysim.studies.fitting import fit
     from colonysim.studies.sweeps import sweep
@@ -37,8 +37,9 @@ __all__ = [
     "sweep",
 ]
 
-# Imported on first use, so that a first colony does not wait for them.
+# Imported on first use, so that a first colony does not wait for them, and the page needs none of their libraries.
 _LATER = {
+    "Simulation": "runs.simulation",
     "calibrate": "measured.calibration",
     "measure_recording": "measured.measuring",
     "read": "measured.readers",
@@ -54,3 +55,7 @@ def __getattr__(name: str) -> Any:
     if name not in _LATER:
         raise AttributeError(f"module 'colonysim' has no attribute {name!r}")
     return getattr(importlib.import_module(f"colonysim.{_LATER[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

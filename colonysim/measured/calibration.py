@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from colonysim.measured import doubling, sampling
-from colonysim.measured.cycles import lives, model_cycles, model_doubling_time, sift, whole_cycles
+from colonysim.measured.cycles import lives, sift, whole_cycles
 from colonysim.measured.estimators import Law, general_law, kernel_law
+from colonysim.measured.model_cycles import model_cycles, model_doubling_time
 from colonysim.measured.recording import Recording, counted
 from colonysim.measured.tracking import without_false_splits
 from colonysim.setup.parameters import Parameters, to_json

@@ -1,17 +1,11 @@
-"""Cell cycles, from tracks, from tables and from the model; and the doubling times that go with them."""
+"""Cell cycles, from tracks and from tables; and the doubling times that go with them."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from colonysim.engine.biology.foresight import Foresight
-from colonysim.engine.state import Floats
-from colonysim.setup.experiment import Experiment
-from colonysim.setup.parameters import Parameters
-
 _OUTLYING = 3.0  # times the median, or its inverse
-_MODEL_CELLS = 8000
 
 
 def lives(cells: pd.DataFrame, width: float) -> pd.DataFrame:
@@ -109,17 +103,3 @@ def counted_doubling_time(counts: pd.DataFrame, loss: float = 0.0) -> float:
     lived = (steps["time"] * (counts["cells"] - steps["cells"] / 2)).sum()
     gained = steps["cells"].sum() + loss * lived
     return float(np.log(2) * lived / gained) if gained > 0 else np.nan
-
-
-def model_cycles(parameters: Parameters) -> dict[str, Floats]:
-    """Increment, birth length and growth rate of simulated cells, whether or not they have divided yet."""
-    foresight = Foresight(Experiment(parameters, 1))
-    foresight.time_of(_MODEL_CELLS)
-    line, final, rate = (foresight.lives[name] for name in ("birth_length", "final_length", "rate"))
-    return {"increment": final - line, "length": line + parameters.diameter, "growth_rate": rate}
-
-
-def model_doubling_time(parameters: Parameters, cells: int = _MODEL_CELLS) -> float:
-    """Over the last three doublings to so many cells, averaged over four seeds."""
-    families = [Foresight(Experiment(parameters, seed)) for seed in range(4)]
-    return float(np.mean([family.time_of(cells) - family.time_of(cells // 8) for family in families])) / 3

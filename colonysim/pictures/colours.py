@@ -3,9 +3,9 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-import colorcet
 import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight
@@ -25,16 +25,10 @@ STRAINS = {"Green": "#009E73", "Pink": "#CC79A7", "Amber": "#E69F00", "Sky": "#5
 DEAD = ("#e4e6e9", "#9aa1a9")  # face and edge
 UNKNOWN = "#9aa4b1"  # for a cell that lacks what the colour shows
 STALLED_FADE = 0.4
-# Turned so that the commonest direction, the founder's, is blue.
-_WHEEL, _SAFE_WHEEL = (
-    np.roll(colorcet.palette["CET_C6"], -150).tolist(),
-    np.roll(colorcet.palette["CET_CBC1"], 0).tolist(),
-)
-_RAMP, _SAFE_RAMP = colorcet.palette["CET_L20"], colorcet.palette["CET_CBL2"]
-REPORTER = colorcet.palette["CET_L5"][24::4]  # for a chemical at or in the cells: dark, and then glowing green
 _OLDEST_POLE = 8
-_FOUNDER_COLOURS = 48  # then they repeat
-_GLASBEY = colorcet.palette["glasbey_light"][:_FOUNDER_COLOURS]
+_PALETTE_LINES = Path(__file__).with_name("palettes.txt").read_text("utf-8").splitlines()
+_PALETTES = {name: colours for name, *colours in map(str.split, _PALETTE_LINES) if name != "#"}
+REPORTER = _PALETTES["reporter"]  # for a chemical at or in the cells: dark, and then glowing green
 
 
 class Colouring(NamedTuple):
@@ -70,12 +64,11 @@ def palette(colouring: str, safe: bool = False) -> list[str]:
     if colouring == "strain":
         return list(STRAINS.values())
     if colouring == "founder":
-        return [SERIES[k % len(SERIES)] for k in range(_FOUNDER_COLOURS)] if safe else list(_GLASBEY)
+        colours = _PALETTES["founders"]  # with more founders, they repeat
+        return [SERIES[k % len(SERIES)] for k in range(len(colours))] if safe else list(colours)
     if legend == "keys":
         return list(SERIES[: len(ticks)])
-    if legend == "wheel":
-        return list((_SAFE_WHEEL if safe else _WHEEL)[::4])
-    return list((_SAFE_RAMP if safe else _RAMP)[32::4])
+    return list(_PALETTES[f"safe_{legend}" if safe else legend])
 
 
 def shades(colouring: str, cells: CellColumns, branches: Sequence[Branch] | None = None) -> Floats:

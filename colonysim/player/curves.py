@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from colonysim.pictures.plotted import COLUMNS, by_column
 from colonysim.quantifiers.shape import CURVES
-from colonysim.reference import real_curves
+from colonysim.reference import real_columns
 
 Line = dict[str, Any]
 PLOTTED = ("area", *CURVES)  # also the order of a lone colony's `values`
@@ -41,13 +40,14 @@ def angle_shares(angles: np.ndarray) -> list[float]:
     return (np.histogram(angles, ANGLE_EDGES)[0] / max(len(angles), 1)).round(4).tolist()
 
 
-def colony_lines(curves: pd.DataFrame, **style: Any) -> list[Line]:
+def colony_lines(curves: Any, **style: Any) -> list[Line]:
+    """From a pandas table."""
     return [line(colony, **style) for _, colony in curves.groupby("colony")]
 
 
 @functools.cache
 def real_colonies(dataset: int | None, touching: bool) -> dict[str, Any]:
-    lines = colony_lines(real_curves(dataset, touching), colour="#8b949e", width=1, alpha=0.5)
+    lines = [line(colony, colour="#8b949e", width=1, alpha=0.5) for colony in real_columns(dataset, touching)]
     return {
         "name": "E. coli" if dataset == 1 else "Pseudomonas",
         "widths": "touching sizes" if touching else "widths × 0.8",

@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import shapely
 
 from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.mechanics.pressure import squeeze
@@ -134,6 +133,8 @@ def _rounded(values: Iterable[float]) -> list[float | None]:
 
 def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
     """The envelope's outline. Each corner names the row of its nearest cell, which carries it between keyframes."""
+    import shapely
+
     if not len(rods.x):
         return []
     cells = shapely.STRtree(shapely.linestrings(rods.poles()))

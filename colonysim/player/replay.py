@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from bokeh.settings import settings
-from markupsafe import Markup
 
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.captions import dish_labels, run_caption, species_labels
@@ -17,7 +15,6 @@ from colonysim.pictures.colours import usual_colouring
 from colonysim.pictures.look import Look, usual_speed
 from colonysim.player.curves import real_colonies
 from colonysim.player.keyframes import keyframe_step
-from colonysim.player.markup import player_constants, templates
 from colonysim.player.packets import Packet, pack
 from colonysim.player.playback import Playback
 from colonysim.player.sender import KeyframeSender
@@ -25,7 +22,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import PRESETS, nearest_preset
 from colonysim.support.deadlines import never
 from colonysim.support.files import write_text
-from colonysim.support.pool import Progress, ignore_progress
+from colonysim.support.progress import Progress, ignore_progress
 
 FINE_CELLS = 30_000  # in all keyframes together, about 0.9 MB: under this, a keyframe every minute
 MOST_CELLS = 6_000_000  # about 170 MB
@@ -67,6 +64,11 @@ def replay(
 
     `view` is what else the page shows, such as its earlier runs and labels: see `View` in `browser/types.d.ts`.
     """
+    from bokeh.settings import settings
+    from markupsafe import Markup
+
+    from colonysim.player.markup import player_constants, templates
+
     playbacks = [Playback(trajectory) for trajectory in trajectories]
     experiments = [playback.experiment for playback in playbacks]
     step = replay_step(playbacks)

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from colonysim.measured.cycles import model_doubling_time
+from colonysim.measured.model_cycles import model_doubling_time
 from colonysim.setup.changes import Values
 from colonysim.setup.parameters import QUANTITIES, Parameters
 

@@ -1,20 +1,26 @@
-"""The colony's edge as a polygon, and the two quantifiers that refer to it."""
+"""The colony's edge as a polygon, and the two quantifiers that refer to it.
+
+Shapely is imported on use, since the page grows a colony without it.
+"""
 
 from typing import Any
 
 import numpy as np
-import shapely
 
 from colonysim.quantifiers.hull import hull, moment_ellipse
 from colonysim.quantifiers.rods import Rods, as_rods
 
 
 def bodies(rods: Rods, thickening: float = 0.0, segments: int = 4) -> Any:
+    import shapely
+
     return shapely.buffer(shapely.linestrings(rods.poles()), rods.width / 2 + thickening, quad_segs=segments)
 
 
 def envelope(rods: Rods, closing: float | None = None, segments: int = 4) -> Any:
     """Thicken by `closing` (a quarter of the mean width), fill the holes, and shrink back."""
+    import shapely
+
     closing = float(rods.width.mean()) / 4 if closing is None else closing
     thick = shapely.get_parts(shapely.union_all(bodies(rods, closing, segments)))
     return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(thick))).buffer(-closing, quad_segs=segments)
@@ -27,6 +33,8 @@ def edge_alignment(cells: Any) -> float:
     single cells; its direction is averaged over that length each way. Boundary cells come within a quarter
     of their width of it.
     """
+    import shapely
+
     rods = as_rods(cells)
     scale = float(rods.length.mean())
     rings = shapely.get_exterior_ring(shapely.get_parts(envelope(rods, scale, segments=8)))

@@ -4,9 +4,9 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from colonysim.engine.state import Floats
 from colonysim.quantifiers.census import aligned_with
@@ -17,7 +17,9 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import COLONY, Scene, is_lone
 from colonysim.studies.runs import Curves, Task, checked_seeds, curves
-from colonysim.support.pool import open_pool
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def at_areas(areas: Floats, area: Floats, values: Floats, outside: float | None = np.nan) -> Floats:
@@ -44,17 +46,25 @@ class Ensemble:
         """Of all runs together, as a camera with a frame every 3 minutes sees them."""
         return np.concatenate([run.division_angles for run in self._runs.values()])
 
-    def histories(self) -> pd.DataFrame:
+    def histories(self) -> "pd.DataFrame":
         """Every run's history, with its seed."""
+        import pandas as pd
+
         tables = {seed: pd.DataFrame(run.history, columns=self._names) for seed, run in self._runs.items()}
         counts = {name: int for name in ("cells", "living", "dead") if name in self._names}
         return pd.concat(tables, names=["seed"]).reset_index("seed").reset_index(drop=True).astype(counts)
 
-    def bands(self) -> pd.DataFrame:
+    def bands(self) -> "pd.DataFrame":
         """Each quantifier's mean and standard deviation (`_sd`) between seeds, at areas that every run reached.
 
         For a scene: its cell count, its census and any totals, at times that every run reached.
         """
+        import pandas as pd
+
+        return pd.DataFrame(self.band_arrays())
+
+    def band_arrays(self) -> dict[str, Floats]:
+        """The columns of `bands`, without pandas."""
         histories = [history_columns(run.history, self._names) for run in self._runs.values()]
         if is_lone(self._scene):
             low, high = max(h["area"].min() for h in histories), min(h["area"].max() for h in histories)
@@ -66,7 +76,7 @@ class Ensemble:
             read = {name: [np.interp(columns["time"], h["time"], h[name]) for h in histories] for name in names}
         for name, values in read.items():
             columns[name], columns[f"{name}_sd"] = np.mean(values, 0), np.std(values, 0, ddof=min(1, len(values) - 1))
-        return pd.DataFrame(columns)
+        return columns
 
     def plot(self, path: str | Path) -> None:
         """Write the bands as PNG or SVG; for one colony, also the angle at division and the spread of d2."""
@@ -96,6 +106,8 @@ def ensemble(
 
     A living preset runs for its own time.
     """
+    from colonysim.support.pool import open_pool
+
     experiment = Experiment(parameters, scene=COLONY if scene is None else scene)
     cells, time, _ = usual_limit(experiment.scene, Until(until_cells, until_time), 200)
     tasks = [Task(experiment.replace(seed=seed), cells, time) for seed in checked_seeds(seeds)]

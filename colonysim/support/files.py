@@ -3,6 +3,7 @@
 import errno
 import itertools
 import os
+import re
 import time
 import warnings
 from collections.abc import Iterable, Iterator
@@ -24,6 +25,11 @@ def explained(error: OSError) -> str:
     if error.errno in FULL_DISK:
         return f"there is no room to write {error.filename or 'the output'}: {error.strerror}."
     return f"{error.filename}: {error.strerror}." if error.filename else str(error)
+
+
+def in_natural_order(name: str) -> str:
+    """A key for sorting names, by which `t2` comes before `t10`."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.lower())
 
 
 def check_writable(folder: Path) -> None:

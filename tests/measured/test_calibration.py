@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 from colonysim import Parameters, Simulation, calibrate, read
-from colonysim.measured.cycles import counted_doubling_time, model_cycles, model_doubling_time
+from colonysim.measured.cycles import counted_doubling_time
 from colonysim.measured.estimators import kernel_law
+from colonysim.measured.model_cycles import model_cycles, model_doubling_time
 from colonysim.measured.recording import ReadingWarning
 from tests.formats import tracks_of
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from colonysim import Simulation, calibrate, measure_recording, read
-from colonysim.measured.cycles import model_doubling_time
+from colonysim.measured.model_cycles import model_doubling_time
 from colonysim.measured.recording import ReadingWarning
 
 

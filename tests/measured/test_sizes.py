@@ -9,7 +9,7 @@ import tifffile
 
 from colonysim import Parameters, Simulation, calibrate, measure, measure_recording, read
 from colonysim.cli import main
-from colonysim.measured.cycles import model_doubling_time
+from colonysim.measured.model_cycles import model_doubling_time
 from colonysim.measured.recording import ReadingWarning
 from colonysim.quantifiers.rods import Rods, as_rods
 from colonysim.quantifiers.touching import Movie, borrowed_medians, end_gaps, side_distances

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from colonysim import Parameters, Scene, Simulation, calibrate, read
-from colonysim.measured.cycles import model_doubling_time
+from colonysim.measured.model_cycles import model_doubling_time
 from colonysim.measured.recording import ReadingWarning
 from tests.formats import tracks_of
 from tests.measured.test_cases import CASES

@@ -21,7 +21,6 @@ from colonysim.measured.readers.formats import (
     trackmate_csv,
     trackmate_xml,
 )
-from colonysim.measured.readers.images.names import in_natural_order
 from colonysim.measured.readers.images.regions import NotAMask
 from colonysim.measured.readers.images.stacks import image_kind
 from colonysim.measured.readers.options import Reading
@@ -41,6 +40,7 @@ from colonysim.measured.recording import (
     checked_width_scale,
 )
 from colonysim.measured.sizes import at_sizes, check_drawing
+from colonysim.support.files import in_natural_order
 
 # Each has a `LAYOUT`, `matches(table)` and `read(table, reading)`. The first that matches reads.
 _TABLES: tuple[Any, ...] = (trackmate_csv, cellprofiler, scikit_image, matlab, fiji, delta)

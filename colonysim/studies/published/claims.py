@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.measured.cycles import counted_doubling_time, model_cycles, model_doubling_time
+from colonysim.measured.cycles import counted_doubling_time
+from colonysim.measured.model_cycles import model_cycles, model_doubling_time
 from colonysim.reference import real_curves
 from colonysim.studies.published.printed import DATASETS, FRICTION, MASS, NOISE, PrintedRow, Setting, Study, case
 from colonysim.studies.published.results import Estimate, Results, read_at

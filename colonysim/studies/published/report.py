@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from colonysim.engine.trajectory import Trajectory
-from colonysim.measured.cycles import model_cycles
+from colonysim.measured.model_cycles import model_cycles
 from colonysim.pictures.charts import distribution_chart, ensemble_chart, gallery
 from colonysim.pictures.figure import to_bytes
 from colonysim.pictures.still import still_of

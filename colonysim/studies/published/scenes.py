@@ -9,7 +9,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from colonysim.measured.cycles import model_doubling_time
+from colonysim.measured.model_cycles import model_doubling_time
 from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.studies.published.findings import ECOLI, Run, SetUps, Verdict, observed, picture, spread

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from colonysim.measured.readers.images.cells import find_cells
-from colonysim.measured.readers.images.names import in_natural_order, pattern_of, places_in_movies
+from colonysim.measured.readers.images.names import pattern_of, places_in_movies
 from colonysim.measured.readers.images.regions import NotAMask
 from colonysim.measured.readers.images.stacks import opened, reading_of
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.recording import MAX_PIXELS, in_a_row
+from colonysim.support.files import in_natural_order
 
 _OF_MASKS = re.compile(r"mask|label|track|seg")
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.recording import counted
+from colonysim.support.files import in_natural_order
 
 _NUMBER = re.compile(r"([a-z]*)[-_ =.]?(\d+)")
 _ROLES = {
@@ -26,10 +27,6 @@ class Place(NamedTuple):
     channel: str
     frame: int  # of its first plane, from 0
     number: int | None = None  # as its name gives the frame
-
-
-def in_natural_order(name: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.lower())
 
 
 def _stem(name: str) -> str:
