@@ -9,7 +9,8 @@ from time import perf_counter
 from tornado.websocket import WebSocketClosedError
 
 from colonysim.player.keyframes import keyframe_step
-from tests.wire import Socket, clock
+from tests.packets import clock
+from tests.wire import Socket
 
 TICK = 0.1
 

@@ -15,8 +15,8 @@ ENTRANCES = {"colonysim", "colonysim.__main__"}
 UPWARDS = {("colonysim.runs.simulation", "colonysim.player.replay")}  # for a method that users call
 
 
-def imported_by(module):
-    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+def imported_by(module, part=None):
+    for node in ast.walk(part or ast.parse(MODULES[module].read_text("utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

@@ -1,26 +1,14 @@
-"""The page's protocol, written a second time: for tests without a browser, and for a class of simulated students."""
+"""The page's socket, for tests without a browser and for a class of simulated students."""
 
 import asyncio
 import json
 import re
-import struct
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-
-def unpack(raw, arrays=True):
-    (size,) = struct.unpack_from("<I", raw)
-
-    def array(value):
-        if "$" not in value:
-            return value
-        kind, offset, length = value["$"]
-        return np.frombuffer(raw, "<" + kind, length, 4 + size + offset)
-
-    return json.loads(raw[4 : 4 + size], object_hook=array if arrays else None)
+from tests.packets import unpack
 
 
 def in_a_thread(function, *arguments):
@@ -31,11 +19,6 @@ def in_a_thread(function, *arguments):
 
 def run_async(coroutine):
     return in_a_thread(asyncio.run, coroutine)
-
-
-def clock(time=0, playing=True, speed=15, cue="", front=0, ahead=1.4, look=""):
-    view = f"t={time}&speed={speed}{'' if playing else '&paused=1'}&{look}"
-    return {"view": view, "front": front, "ahead": ahead, "cue": cue}
 
 
 class Socket:

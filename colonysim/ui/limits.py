@@ -3,8 +3,6 @@
 import os
 from typing import NamedTuple
 
-import loky
-
 from colonysim.engine.state import MAX_CELLS
 from colonysim.setup.chemistry import in_medium
 from colonysim.setup.experiment import Experiment
@@ -32,8 +30,9 @@ class Limits(NamedTuple):
     job_seconds: int  # of the workers' time, for one job
     task_seconds: int  # and for each colony of a map, a band or a fit
     fit_runs: int
-    workers: int  # processes that all visitors' jobs share
-    memory_mb: int | None  # of one server process; None leaves it to `transport/memory.py`, which knows the machine
+    # For these two, None leaves it to the server, which knows the machine.
+    workers: int | None  # processes that all visitors' jobs share
+    memory_mb: int | None  # of one server process
 
 
 def _setting(name: str, default: int, low: int, high: int) -> int:
@@ -54,7 +53,7 @@ LIMITS = Limits(
     job_seconds=_setting("COLONYSIM_JOB_SECONDS", 400, 1, 100_000),
     task_seconds=_setting("COLONYSIM_TASK_SECONDS", 20, 1, 100_000),
     fit_runs=_setting("COLONYSIM_FIT_RUNS", DEFAULT_FIT_RUNS, 100, 20_000),
-    workers=_setting("COLONYSIM_WORKERS", min(loky.cpu_count(), 8), 1, 1024),
+    workers=_optional_setting("COLONYSIM_WORKERS", 1, 1024),
     memory_mb=_optional_setting("COLONYSIM_MEMORY_MB", LEAST_MEMORY_MB, 10**7),
 )
 

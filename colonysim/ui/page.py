@@ -27,14 +27,15 @@ from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_SWITCHING
 from colonysim.ui.tabs.band import BAND_SEEDS
 from colonysim.ui.tabs.downloads import DOWNLOADS
 from colonysim.ui.tabs.lessons import LESSON_GROUPS, LESSONS
-from colonysim.ui.transport.routes import BOKEH_SCRIPT, SCENE_PICTURES
 from colonysim.ui.visitor.scene_defaults import GROUPS
 from colonysim.ui.visitor.tab_content import DEFAULT_CASE, TabContent
 from colonysim.ui.visitor.traits import TRAITS
 from colonysim.ui.visitor.workspace import TABS
 
+# Where the host serves these, relative to the page.
+BOKEH_SCRIPT = "static/js/bokeh.min.js"
+SCENE_PICTURES = "static/scenes"
 _TOKEN = "@SESSION-TOKEN@"
-
 
 # The values that each slider stops at, so that a logarithmic one still lands on round numbers.
 _STOPS: dict[str, list[Any]] = {

@@ -1,26 +1,38 @@
 """A visit, driven as the page drives it, without a socket or a browser."""
 
 import base64
+import copy
+import math
 import time
 from urllib.parse import quote
 
 import numpy as np
 
 from colonysim.player.packets import pack
+from colonysim.ui.visitor.budget import Budget
 from colonysim.ui.visitor.visit import Visit
-from tests.wire import clock, unpack
+from tests.packets import clock, unpack
+
+
+def server_with(room=math.inf, now=time.monotonic):
+    """The server's host, with a budget of memory of its own, which goes by this clock."""
+    from colonysim.ui.transport.host import SERVER  # only now, as `bare_visit.py` cannot import it
+
+    host = copy.copy(SERVER)
+    host.budget = Budget(room, now, host.new_lock())
+    return host
 
 
 class Browser:
-    def __init__(self, query="paused=1", jobs=True, step=None, budget=None):
-        self.budget = budget
+    def __init__(self, query="paused=1", jobs=True, step=None, host=None):
+        self.host = host or server_with()
         self.visit, self.state, self.notices, self.files = self.open_visit(query, step), {}, [], {}
         self.time, self.playing, self.speed, self.cue, self.look, self.sent = 0, False, 15, "", {}, 0
         self.keys, self.frames, self.curve_points, self.packets = [], {}, {}, []
         self.do("hello", "", jobs=jobs)
 
     def open_visit(self, query, step):
-        return Visit(query, step, self.budget)
+        return Visit(self.host, query, step)
 
     def reloaded(self):
         """A new visit at the same entry of the history."""

@@ -11,7 +11,6 @@ from colonysim.engine import trajectory
 from colonysim.setup.chemistry import MAX_RULES
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
-from colonysim.ui.transport import jobs
 from colonysim.ui.transport.warming import compile_kernels
 from colonysim.ui.visitor import link, tab_state, visit
 from colonysim.ui.visitor.visit import Visit
@@ -39,11 +38,11 @@ class MeteredBrowser(Browser):
 
     def __init__(self, query, meter, turns):
         self.meter, self.turns = meter, turns
-        super().__init__(query)
+        super().__init__(query, host=meter.host)
 
     def open_visit(self, query, step):
         with self.meter.slice():
-            return Visit(query, step)
+            return super().open_visit(query, step)
 
     def take_turn(self):
         with self.meter.slice():
@@ -62,9 +61,6 @@ def as_after_a_servers_start():
 
 @pytest.fixture
 def meter(monkeypatch):
-    # Jobs run in processes that can be killed: see test_workers.py.
-    monkeypatch.setattr(jobs.Jobs, "start", lambda *_: None)
-    monkeypatch.setattr(jobs.WORKERS, "wake", lambda: None)
     return Meter(monkeypatch, MOST)
 
 
@@ -85,7 +81,7 @@ def test_no_link_is_long_to_open(seed, meter):
     for _ in range(10):
         query = sayings.link()
         with meter.slice():
-            Visit(query).close()
+            Visit(meter.host, query).close()
     assert meter.largest["lives"] > 0
 
 

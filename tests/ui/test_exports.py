@@ -13,8 +13,9 @@ import tifffile
 from colonysim import Parameters, Scene, Simulation
 from colonysim.pictures.sheets import map_sheet
 from colonysim.setup.scene import ALL_SCENES
-from colonysim.ui.tabs import downloads, explore, screen_figure
+from colonysim.ui.tabs import explore, screen_figure
 from colonysim.ui.tabs.export import Export
+from colonysim.ui.transport import movies
 from colonysim.ui.visitor.link import read_link
 from tests.serving import ROOT
 from tests.ui.driver import Browser
@@ -220,7 +221,7 @@ def test_a_lit_family_is_lit_in_the_figure_and_the_movie(screens):
     words = words_of(browser.download("figure.svg", False, "pictures", [7, 1, birth]))
     assert f"cell 7's family: {sum(kin)} cells, all from cell 1" in words and 0 < sum(kin) < len(kin)
     assert screen_figure.screen_stills(screens[-1])[0].is_lit.tolist() == kin
-    stills, _ = downloads._movie_stills(screens[-1])
+    stills, _ = movies._movie_stills(screens[-1])
     assert stills[0].is_lit is None and 0 < stills[-1].is_lit.mean() < 1
     assert "family" not in browser.download("figure.svg", False, "pictures", [7, 1, birth + 1]).decode()
     browser.do("download", "figure.svg", False, "pictures", [7, "x", 0])
@@ -232,7 +233,7 @@ def test_after_restart_a_movie_is_the_whole_timeline_on_the_screens_scale(screen
     (playback,) = next(packet["playbacks"] for packet in browser.packets if "playbacks" in packet)
     browser.do("restart")
     browser.download("cells.csv")
-    stills, end = downloads._movie_stills(screens[-1])
+    stills, end = movies._movie_stills(screens[-1])
     twin = Simulation(CASE4, scene=Scene.preset("antibiotic", poured_at=60, dose=0.1)).run(until_time=120)
     assert (browser.time, end, len(stills[-1].rods.x)) == (0, 120, len(twin.cells()))
     top = playback["living"]["chemicals"][0]["top"]
@@ -244,7 +245,7 @@ def test_after_restart_a_movie_is_the_whole_timeline_on_the_screens_scale(screen
 def test_figures_and_movies_say_what_each_strain_is(screens):
     browser = Browser("scene=antibiotic&minutes=60&changes=30:strain1.growth_rate_mean:0.0342&t=20&paused=1")
     assert {"Green", "Pink", "Pink: mutant, resists drug"} <= set(words_of(browser.download("figure.svg")))
-    stills, _ = downloads._movie_stills(screens[-1])
+    stills, _ = movies._movie_stills(screens[-1])
     assert ["20 % faster" in still.caption for still in (stills[0], stills[-1])] == [False, True]
 
 
@@ -266,7 +267,7 @@ def test_without_a_measured_picture_the_figure_has_the_mean_of_the_curves_at_the
 
 def test_a_movie_ends_where_the_server_would_stop_the_colony(screens):
     Browser("events=5:add_cell:20:0:0:0&minutes=2880&paused=1").download("cells.csv")
-    stills, end = downloads._movie_stills(screens[-1]._replace(end=2880, cell_limit=30))
+    stills, end = movies._movie_stills(screens[-1]._replace(end=2880, cell_limit=30))
     assert len(stills[-1].rods.x) == 30 and end < 200
 
 

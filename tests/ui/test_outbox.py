@@ -11,7 +11,6 @@ import time
 import tracemalloc
 from collections import deque
 from pathlib import Path
-from weakref import WeakSet
 
 import pytest
 
@@ -19,6 +18,9 @@ from colonysim.support.files import replacing
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs import disk, outbox, send_window
 from colonysim.ui.tabs.disk import MB, size_in_words
+from colonysim.ui.tabs.outbox import Written
+from colonysim.ui.transport.host import SERVER
+from colonysim.ui.transport.jobs import InThread
 from tests.ui.driver import Browser
 
 
@@ -26,7 +28,7 @@ from tests.ui.driver import Browser
 def left(tmp_path, monkeypatch):
     """Lists what lies in the server's temporary folder. Other tests' visitors claim none of its room."""
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(disk, "_folders", WeakSet())
+    monkeypatch.setattr(SERVER, "disk", disk.Disk(SERVER.repeat, SERVER.new_lock()))
     return lambda: list(tmp_path.glob("colonysim-*"))
 
 
@@ -44,17 +46,17 @@ def until(condition):
 
 
 def box_of(browser):
-    return browser.visit._files.outbox
+    return browser.visit._outbox
+
+
+def make(browser, name, write):
+    """In the job's own thread, so that `write` can share the test's variables."""
+    box_of(browser).make(name, InThread(lambda path, thread: (write(path), Written())[1]))
 
 
 def made(browser, name, content):
     """A download of which the browser has the first piece."""
-
-    def write(job, path):
-        path.write_bytes(content)
-        return name, ""
-
-    box_of(browser).make(name, write)
+    make(browser, name, lambda path: path.write_bytes(content))
     until(lambda: browser.turn() or name not in browser.visit.jobs.running)
 
 
@@ -68,16 +70,15 @@ def write_endlessly(path):
 def test_a_large_file_leaves_whole_without_ever_being_in_memory(left):
     browser, block, written, arrived = Browser(), random.Random(1).randbytes(MB), hashlib.sha1(), hashlib.sha1()
 
-    def write(job, path):
+    def write(path):
         with path.open("wb") as file:
             for _ in range(40):
                 file.write(block)
                 written.update(block)
-        return "large", ""
 
     tracemalloc.start()
     try:
-        box_of(browser).make("large", write)
+        make(browser, "large", write)
         while browser.visit.jobs.running or browser.visit.is_busy():
             if file := browser.visit.next_packet().get("file"):
                 arrived.update(file["bytes"])
@@ -140,10 +141,9 @@ def test_a_browser_may_have_more_than_the_server_has_heard(left):
 @pytest.mark.parametrize(
     ("bytes_a_second", "round_trip"), [(50_000, 0.4), (125_000, 0.05), (MB, 0.4), (3 * MB, 0.6), (20 * MB, 0.01)]
 )
-def test_a_line_is_kept_nearly_full_and_nothing_waits_long_behind_a_download(bytes_a_second, round_trip, monkeypatch):
+def test_a_line_is_kept_nearly_full_and_nothing_waits_long_behind_a_download(bytes_a_second, round_trip):
     """The line is a queue, on a clock of the test's own."""
-    window, now, free_at, longest_wait = send_window.SendWindow(), 0.0, 0.0, 0.0
-    monkeypatch.setattr(send_window, "monotonic", lambda: now)
+    window, now, free_at, longest_wait = send_window.SendWindow(lambda: now), 0.0, 0.0, 0.0
     in_flight, taken = deque(), 0  # of each piece, when it is acknowledged and its size
     while now < 30:
         while size := window.piece_bytes(sum(size for _, size in in_flight)):
@@ -204,7 +204,7 @@ def test_a_table_shows_its_progress_and_goes_while_it_is_being_made(how, left):
 
 def test_a_cancel_that_comes_just_as_the_file_is_finished_leaves_nothing(left):
     browser, may_end = Browser(), threading.Event()
-    box_of(browser).make("file", lambda job, path: may_end.wait() and path.write_bytes(b"x") and ("file", ""))
+    make(browser, "file", lambda path: may_end.wait() and path.write_bytes(b"x"))
     browser.post("cancel", "file")
     may_end.set()
     until(lambda: len(browser.visit._inbox) > 1)
@@ -257,8 +257,8 @@ def test_a_visitors_files_share_a_limit_and_so_do_all_visitors(small_limits, lef
 @pytest.mark.slow
 @pytest.mark.parametrize(("others", "words"), [(0, "one visitor's downloads"), (4 * MB, "all its visitors' files")])
 def test_a_worker_is_stopped_while_it_writes_too_much(others, words, small_limits, left):
-    browser, folder = Browser(), disk.Folder(others)
-    box_of(browser).make("endless.csv", lambda job, path: job.call(write_endlessly, path))
+    browser, folder = Browser(), disk.Folder(SERVER.disk, others)
+    box_of(browser).make("endless.csv", write_endlessly)
     browser.settle()
     (notice,) = browser.notices
     assert notice.startswith("Making endless.csv was stopped") and words in notice
@@ -267,17 +267,16 @@ def test_a_worker_is_stopped_while_it_writes_too_much(others, words, small_limit
 
 
 def test_a_movies_working_files_take_the_servers_room_but_not_the_visitors(small_limits, left):
-    def write(job, path):
+    def write(path):
         path.with_name("pictures.frames").write_bytes(bytes(4 * MB))
-        until(lambda: job.overrun or sum(folder.claimed for folder in disk._folders) == 4 * MB)
+        until(lambda: sum(folder.claimed for folder in SERVER.disk.folders) == 4 * MB)
         with pytest.raises(ValueError, match="all its visitors' files"):
-            disk.Folder(2 * MB)
+            disk.Folder(SERVER.disk, 2 * MB)
         path.with_name("pictures.frames").unlink()
         path.write_bytes(bytes(MB))
-        return "movie.mp4", ""
 
     browser = Browser()
-    box_of(browser).make("movie.mp4", write)
+    make(browser, "movie.mp4", write)
     browser.settle()
     assert not browser.notices and len(browser.files["movie.mp4"]) == MB and not left()
 
@@ -287,7 +286,7 @@ def test_a_full_disk_is_said_plainly_and_nothing_stays(left, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     browser = Browser()
-    box_of(browser).make("file", fail)
+    make(browser, "file", fail)
     browser.settle()
     browser.do("upload_start", [["mine.csv", 1]])
     with monkeypatch.context() as patch:

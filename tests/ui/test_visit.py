@@ -9,8 +9,7 @@ from colonysim import Parameters, Simulation, measure
 from colonysim.engine.trajectory import Trajectory
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs import uploads
-from colonysim.ui.transport import jobs
-from colonysim.ui.visitor import tab_state
+from colonysim.ui.visitor import jobs, tab_state
 from tests.serving import ROOT
 from tests.ui.driver import Browser
 

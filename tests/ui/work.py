@@ -9,7 +9,8 @@ from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
 from colonysim.engine.medium import series, waves
 from colonysim.player import keyframes
-from colonysim.ui.visitor import visit
+from colonysim.ui.tabs.data import Data
+from colonysim.ui.visitor.host import Host
 
 # Roughly what one of each costs, in seconds. A call is one of any function, in Python or C.
 SECONDS = {"calls": 3e-7, "lives": 2e-6, "evaluations": 1e-6, "cell_evaluations": 1e-7, "cells_shown": 3e-6}
@@ -24,9 +25,8 @@ class Meter:
     def __init__(self, monkeypatch, most=None):
         self.most, self.largest = most or {}, Counter()  # in one slice: allowed, and seen
         self._done, self._calls, self._earlier = Counter(), 0, 0.0
-        for module in (visit,):
-            monkeypatch.setattr(module, "monotonic", self.now)
-        monkeypatch.setattr(visit, "thread_time", self.now)
+        # Its jobs never run, as a server's run in processes that can be killed: see test_workers.py.
+        self.host = Host(self.now, run_job=lambda running: None, repeat=lambda seconds, step: None, data_tab=Data)
         descendants, advance, snapshot = foresight._descendants, trajectory.advance, keyframes._snapshot
 
         def counted_descendants(*arguments):

@@ -1,6 +1,5 @@
 """The band behind the live curves: other seeds of the selected colony."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,8 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import Scene, is_lone
 from colonysim.studies import runs
 from colonysim.studies.ensembles import Ensemble
-from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.jobs import Job, Jobs
 from colonysim.ui.visitor.workspace import Workspace
 
 BAND_SEEDS, _MOST_CELLS = 20, 1000
@@ -21,7 +20,7 @@ MOST_LIVING_CELLS = 3200  # in a job's dish: more than any preset reaches
 
 
 def _band_of(ensemble: Ensemble, scene: Scene) -> dict[str, Any]:
-    d2, bands = ensemble.d2, {str(name): column for name, column in ensemble.bands().items()}
+    d2, bands = ensemble.d2, ensemble.band_arrays()
     columns = bands if is_lone(scene) else band_columns(bands, scene)
     return {
         "curves": {name: with_gaps(column) for name, column in columns.items()},
@@ -31,7 +30,7 @@ def _band_of(ensemble: Ensemble, scene: Scene) -> dict[str, Any]:
 
 
 class Band:
-    """It shows for as long as the selected colony has the parameters that it was grown for."""
+    """The spread of other seeds, which shows for as long as the selected colony has their parameters."""
 
     def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
         self._workspace, self._jobs = workspace, jobs
@@ -52,15 +51,13 @@ class Band:
         )
         tasks = [runs.Task(content.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
 
-        def work(job: Job) -> None:
-            finished: dict[int, runs.Curves] = {}
-            for index, future in job.pool.as_finished(runs.curves, tasks):
-                job.progress(len(finished), len(tasks))
-                finished[index] = future.result()
-                band = _band_of(Ensemble(finished, content.experiment), content.experiment.scene)
-                job.then(functools.partial(setattr, self, "_band", band))
+        finished: dict[int, runs.Curves] = {}
 
-        self._jobs.start("band", f"Growing {BAND_SEEDS} more seeds", work)
+        def add(index: int, curves: runs.Curves) -> None:
+            finished[index] = curves
+            self._band = _band_of(Ensemble(finished, content.experiment), content.experiment.scene)
+
+        self._jobs.start("band", Job(f"Growing {BAND_SEEDS} more seeds", runs.curves, tasks, add))
         self._subject, self._band = content.experiment, None
 
     def state(self) -> dict[str, Any]:

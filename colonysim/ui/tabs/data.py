@@ -1,22 +1,31 @@
 """The Data tab: a visitor's own colonies, read, shown, calibrated and fitted."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import pandas as pd
-
-from colonysim.measured.recording import TOUCH, NeedsOption, counted
+from colonysim.measured.recording import TOUCH, NeedsOption, Recording, counted
 from colonysim.player.curves import Line, real_colonies
 from colonysim.setup.parameters import PRESETS, SLIDERS, Parameters
 from colonysim.studies.distance import cell_area
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.tabs.data_form import DataForm, in_page_words
-from colonysim.ui.tabs.data_loaded import NOTHING_LOADED, LoadedData, at_touching_sizes, read_files, real_example
+from colonysim.ui.tabs.data_loaded import (
+    NOTHING_LOADED,
+    LoadedData,
+    at_touching_sizes,
+    read_files,
+    real_example,
+    write_measurements,
+)
 from colonysim.ui.tabs.data_results import DataResults, Result, calibration_of
+from colonysim.ui.tabs.data_tab import DataTab
 from colonysim.ui.tabs.measured import MeasuredColony, MeasuredPane, average_at_touching_sizes
+from colonysim.ui.tabs.outbox import Outbox
 from colonysim.ui.tabs.uploads import Upload
-from colonysim.ui.transport.jobs import WORKERS, Job, Jobs
+from colonysim.ui.transport.jobs import InThread, JobThread
 from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.jobs import Job, Jobs
 from colonysim.ui.visitor.tab_content import Colony
 from colonysim.ui.visitor.tab_state import TabState
 from colonysim.ui.visitor.workspace import Workspace
@@ -25,15 +34,16 @@ _MOST_AVERAGES = 20
 _WORK = {"read": "reading of your files", "calibration": "calibration", "fit": "fit"}  # by job
 
 
-class Data:
-    """What is loaded stays until other files have been read whole, and its results stay as long.
+class Data(DataTab):
+    """The server's Data tab.
 
+    What is loaded stays until other files have been read whole, and its results stay as long.
     Undo may replace the tab's model at any time, so all that is said of the model is worked out from the present one.
     """
 
-    def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
-        self._workspace, self._jobs = workspace, jobs
-        workspace.on_entering["data"] = WORKERS.wake
+    def __init__(self, workspace: Workspace, jobs: Jobs, outbox: Outbox) -> None:
+        self._workspace, self._jobs, self._outbox = workspace, jobs, outbox
+        workspace.on_entering["data"] = workspace.host.expect_job
         self._loaded: LoadedData | None = None
         self._loaded_form: DataForm | None = None  # the example has none
         self._form: DataForm | None = None  # of the files that are being read, or else of those that are loaded
@@ -75,20 +85,20 @@ class Data:
             self._loaded_form.upload.discard()
 
     def panes(self) -> list[MeasuredPane]:
-        """The measured colony, if one is on show beside the model's."""
-        return (
-            [MeasuredPane(self._colony, self._workspace.tab_state.playback)]
-            if self._workspace.tab == "data" and self._colony
-            else []
-        )
+        if self._workspace.tab == "data" and self._colony:
+            return [MeasuredPane(self._colony, self._workspace.tab_state.playback)]
+        return []
 
-    def measurements(self) -> pd.DataFrame | None:
-        return self._require().table
-
-    def parameter_file(self) -> bytes:
-        """The parameters that this tab's model has at the moment on screen."""
-        tab_state = self._tab_state()
-        return self._results.parameter_file(tab_state.content.experiment.parameters_at(tab_state.moment.time))
+    @action
+    def save_result(self, name: str) -> None:
+        """The measurements, or the parameters that this tab's model has at the moment on screen."""
+        table = self._require().table
+        if name == "measurements.csv" and table is not None:
+            self._outbox.make(name, partial(write_measurements, table))
+        else:
+            tab_state = self._tab_state()
+            parameters = tab_state.content.experiment.parameters_at(tab_state.moment.time)
+            self._outbox.add("parameters.json", self._results.parameter_file(parameters))
 
     @action
     def read(self, values: dict[str, str]) -> None:
@@ -99,18 +109,16 @@ class Data:
         form.values, self._error = values, ""
         if form.is_read:
             return
-        arguments = form.reading_arguments()
 
-        def work(job: Job) -> None:
-            try:
-                loaded = job.call(read_files, form.upload.paths, arguments)
-                job.keep(loaded, loaded.size_in_bytes())
-                self._end_with(job, "read", lambda: self._load(loaded, form))
-            except ValueError as error:
-                problem = error
-                self._end_with(job, "read", lambda: self._refuse(form, problem))
+        def refuse(error: Exception) -> None:
+            if not isinstance(error, ValueError):
+                raise error
+            self._refuse(form, error)
 
-        self._jobs.start("read", "Reading and measuring", work)
+        read = partial(read_files, options=form.reading_arguments())
+        on_result, on_error = self._ending("read", partial(self._load, form=form)), self._ending("read", refuse)
+        job = Job("Reading and measuring", read, [form.upload.paths], on_result, on_error, prepare=self._kept)
+        self._jobs.start("read", job)
 
     @action
     def cancel_reading(self) -> None:
@@ -137,12 +145,8 @@ class Data:
     def calibrate(self) -> None:
         recording, options = self._require_unmixed("calibrate").recording, self._options
         arguments = self._loaded_form.calibration_arguments() if self._loaded_form else {}
-
-        def work(job: Job) -> None:
-            result = job.call(calibration_of, recording, arguments, options)
-            self._end_with(job, "calibration", lambda: self.use_result(self._results.add(result)))
-
-        self._start("calibration", "Calibrating", work)
+        calibrate = partial(calibration_of, arguments=arguments, options=options)
+        self._start("calibration", Job("Calibrating", calibrate, [recording], self._ending("calibration", self._adopt)))
 
     @action
     def fit(self, held: list[str]) -> None:
@@ -156,24 +160,22 @@ class Data:
         resizes = loaded.recording.cells is not None and loaded.recording.widths != TOUCH
         options = self._options | {"touch": "on"} if resizes else self._options
 
-        def adopt(result: Result, resized: LoadedData | None) -> None:
+        def fit(recording: Recording, thread: JobThread) -> tuple[Result, LoadedData | None]:
+            from colonysim.studies.fitting import prepare, solve
+
+            problem = thread.call(prepare, recording, base, None, fixed)
+            resized = self._kept(thread.call(at_touching_sizes, recording)) if resizes else None
+            found = solve(problem, LIMITS.fit_runs, thread.pool, thread.progress)
+            return Result.of(found.to_dict(), found.summary(), options), resized
+
+        def adopt(fitted: tuple[Result, LoadedData | None]) -> None:
+            result, resized = fitted
             if resized and form and self._loaded is loaded and form.is_read:  # the plots show what was fitted
                 form.tick_touch()
                 self._show(resized)
-            self.use_result(self._results.add(result))
+            self._adopt(result)
 
-        def work(job: Job) -> None:
-            from colonysim.studies.fitting import prepare, solve
-
-            problem = job.call(prepare, loaded.recording, base, None, fixed)
-            resized = job.call(at_touching_sizes, loaded.recording) if resizes else None
-            if resized:
-                job.keep(resized, resized.size_in_bytes())
-            found = solve(problem, LIMITS.fit_runs, job.pool, job.progress)
-            result = Result.of(found.to_dict(), found.summary(), options)
-            self._end_with(job, "fit", lambda: adopt(result, resized))
-
-        self._start("fit", "Fitting the model", work)
+        self._start("fit", Job("Fitting the model", InThread(fit), [loaded.recording], self._ending("fit", adopt)))
 
     @action
     def use_result(self, number: int) -> None:
@@ -213,23 +215,30 @@ class Data:
             raise ValueError(in_page_words(str(error))) from None
         return self._require()
 
-    def _start(self, name: str, label: str, work: Callable[[Job], None]) -> None:
+    def _start(self, name: str, job: Job) -> None:
         """What the visitor asks for goes before the model's average, which they did not ask for."""
         if len(self._jobs.running) >= LIMITS.jobs:
             self._jobs.cancel("alike")
-        self._jobs.start(name, label, work)
+        self._jobs.start(name, job)
 
-    def _end_with(self, job: Job, name: str, last_step: Callable[[], None]) -> None:
-        """The job gives up its place first, as its last step may start another."""
+    def _kept(self, loaded: LoadedData) -> LoadedData:
+        """Counted in the server's memory, or refused."""
+        self._workspace.host.budget.keep(loaded, loaded.size_in_bytes())
+        return loaded
 
-        def end() -> None:
-            self._jobs.cancel(name)
-            last_step()
+    def _adopt(self, result: Result) -> None:
+        self.use_result(self._results.add(result))
+
+    def _ending(self, name: str, last_step: Callable[[Any], None]) -> Callable[[int, Any], None]:
+        """Takes the outcome of this job, and tells a visitor who has gone to another tab."""
+
+        def end(_: int, outcome: Any) -> None:
+            last_step(outcome)
             if self._workspace.tab != "data":
                 self._workspace.amends_step = True  # a step that the visitor cannot see would cost them their Forward
                 self._workspace.notify(f"The {_WORK[name]} has ended: see the Data tab.")
 
-        job.then(end)
+        return end
 
     def _use_form(self, form: DataForm | None) -> None:
         """Files that were never read whole go with their form."""
@@ -282,15 +291,11 @@ class Data:
             return
         parameters = self._tab_state().content.experiment.parameters
 
-        def keep(average: Line) -> None:
+        def keep(_: int, average: Line) -> None:
             self._averages = [*self._averages, (parameters, average)][-_MOST_AVERAGES:]
 
-        def work(job: Job) -> None:
-            average = job.call(average_at_touching_sizes, parameters)
-            job.then(lambda: keep(average))
-
         if not self._average_of(parameters):
-            self._jobs.start("alike", "Measuring the model alike", work)
+            self._jobs.start("alike", Job("Measuring the model alike", average_at_touching_sizes, [parameters], keep))
 
     def _tab_state(self) -> TabState:
         """A job may end while the visitor is on another tab, or after Reset all."""
@@ -308,9 +313,8 @@ class Data:
         if self._colony is not None:  # long enough to cover as much as the measured colony does
             cells = int(1.3 * self._colony.covered[-1] / cell_area(content.experiment.parameters)) + 3
             content = content.replace(stop_cells=min(cells, LIMITS.cells))
-        if (
-            content.colonies == tab_state.content.colonies
-        ):  # only the measured colony is another, and that is in no step
+        # If only the measured colony is another, that is in no step.
+        if content.colonies == tab_state.content.colonies:
             self._workspace.amends_step = True
         tab_state.start(content)
         tab_state.move(playing=True)

@@ -16,8 +16,10 @@ from colonysim.measured.recording import TOUCH, ReadingWarning, Recording, count
 from colonysim.measured.sizes import at_sizes
 from colonysim.player.curves import PLOTTED, Line, colony_lines
 from colonysim.reference import CREDIT, real_curves
+from colonysim.runs.exports import for_spreadsheets, safe_csv
 from colonysim.ui.tabs.data_form import in_page_words
 from colonysim.ui.tabs.measured import MEASURED_COLOUR, MeasuredColony
+from colonysim.ui.tabs.outbox import Written
 
 _LISTED_COLONIES, _PLOTTED_COLONIES = 200, 12
 NOTHING_LOADED: dict[str, Any] = {
@@ -101,6 +103,11 @@ def in_base64(write_png: Callable[[Path], None]) -> str:
 def read_files(paths: list[Path], options: dict[str, Any]) -> LoadedData:
     with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # the page shows them
         return _measured(colonysim.read(*paths, **options))
+
+
+def write_measurements(table: pd.DataFrame, path: Path) -> Written:
+    path.write_bytes(for_spreadsheets(safe_csv(table)).encode())
+    return Written()
 
 
 def at_touching_sizes(recording: Recording) -> LoadedData:

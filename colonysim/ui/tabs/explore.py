@@ -1,7 +1,6 @@
 """The Explore tab: a map of two sliders around one colony or scene."""
 
 import dataclasses
-import functools
 import itertools
 from typing import Any
 
@@ -11,9 +10,9 @@ from colonysim.setup.scene import is_lone
 from colonysim.support.checks import checked_integer, unknown
 from colonysim.ui.tabs.band import MOST_LIVING_CELLS
 from colonysim.ui.tabs.tiles import Tile, axes_of, grown, views_of
-from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.auto_stiffness import regrown
+from colonysim.ui.visitor.jobs import Job, Jobs
 from colonysim.ui.visitor.scene_defaults import scene_colour
 from colonysim.ui.visitor.tab_content import TIME_STOPS
 from colonysim.ui.visitor.workspace import Workspace
@@ -24,7 +23,7 @@ _BYTES_A_CELL = 64  # in a tile's still
 
 
 class Map:
-    """It follows its tab's colony, and stops growing when the visitor leaves the tab."""
+    """A grid of colonies that follows its tab's colony, and stops growing when the visitor leaves the tab."""
 
     def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
         self._workspace, self._jobs = workspace, jobs
@@ -137,10 +136,14 @@ class Map:
         return min(tab_state.content.stop_cells, MOST_LIVING_CELLS, tab_state.cell_limit), TIME_STOPS[-1]
 
     def _show(self, index: int, tile: dict[str, Any]) -> None:
-        if "still" in tile:
-            self._grown[index] = dict(tile)
-            del tile["still"], tile["time"]  # the browser needs neither
+        shades = tile["still"].shades
+        self._workspace.host.budget.keep(shades, len(tile["svg"]) + _BYTES_A_CELL * len(shades))
+        self._grown[index] = dict(tile)
+        del tile["still"], tile["time"]  # the browser needs neither
         self._state[f"tile{index}"] = tile
+
+    def _show_error(self, index: int, error: Exception) -> None:
+        self._state[f"tile{index}"] = {"error": str(error)}
 
     def _fill(self) -> None:
         tab_state, (cells, minutes) = self._workspace.tab_state, self._stop()
@@ -153,14 +156,6 @@ class Map:
             Tile(experiment, {x_name: x, y_name: y}, tab_state.content.largest_founder, cells, minutes, look)
             for y, x in itertools.product(up, across)
         ]
-
-        def work(job: Job) -> None:
-            for done, (index, future) in enumerate(job.pool.as_finished(grown, tiles), 1):
-                tile: dict[str, Any] = {"error": str(future.exception())} if future.exception() else future.result()
-                if still := tile.get("still"):
-                    job.keep(still.shades, len(tile["svg"]) + _BYTES_A_CELL * len(still.shades))
-                job.progress(done, len(tiles))
-                job.then(functools.partial(self._show, index, tile))
 
         fixed = {name: value for name, value in experiment.sliders(0).items() if name not in tiles[0].point}
         where = "" if is_lone(scene) else f"{scene_label(scene)} (beyond the paper), "
@@ -176,4 +171,4 @@ class Map:
             "labels": [f"{x} · {y}" for y, x in itertools.product(up.values(), across.values())],
             "caption": f"Model: {where}{stop}, at one scale · {sliders_in_words(fixed)} · seed {experiment.seed}",
         }
-        self._jobs.start("map", "Growing the map", work)
+        self._jobs.start("map", Job("Growing the map", grown, tiles, self._show, self._show_error))

@@ -2,11 +2,8 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
-
-import segno
 
 from colonysim.pictures.colours import COLOURINGS, usual_colouring
 from colonysim.pictures.family import Family
@@ -16,14 +13,13 @@ from colonysim.setup.parameters import SLIDERS, json_number
 from colonysim.setup.scene import Scene, origin
 from colonysim.support.checks import checked_integer, checked_number, listed, unknown
 from colonysim.ui.tabs.band import Band
-from colonysim.ui.tabs.data import Data
+from colonysim.ui.tabs.data_tab import ELSEWHERE, DataTab
 from colonysim.ui.tabs.download_sizes import estimates
-from colonysim.ui.tabs.downloads import DOWNLOADS, OF_ALL_COLONIES, Written, write_map, write_measurements, write_screen
+from colonysim.ui.tabs.downloads import DOWNLOADS, OF_ALL_COLONIES, write_map, write_screen
 from colonysim.ui.tabs.explore import Map
 from colonysim.ui.tabs.learn import Learn
-from colonysim.ui.tabs.outbox import Outbox
+from colonysim.ui.tabs.outbox import Outbox, Write
 from colonysim.ui.tabs.screen import Screen
-from colonysim.ui.transport.jobs import WORKERS, Job
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.controls import Controls
 from colonysim.ui.visitor.workspace import Workspace
@@ -33,9 +29,9 @@ _LONGEST_QR = 900  # characters: a denser code cannot be read from a projector
 
 
 class Export:
-    """Each download holds what is on screen. What it cannot hold is said by the menu, its name or a notice."""
+    """Downloads of what is on screen. What one cannot hold is said by the menu, its name or a notice."""
 
-    def __init__(self, workspace: Workspace, outbox: Outbox, shown: tuple[Controls, Learn, Band, Data, Map]) -> None:
+    def __init__(self, workspace: Workspace, outbox: Outbox, shown: tuple[Controls, Learn, Band, DataTab, Map]) -> None:
         self._workspace, self._outbox = workspace, outbox
         self._controls, self._learn, self._band, self._data, self._map = shown
         self._qr: dict[str, Any] | None = None
@@ -49,6 +45,8 @@ class Export:
     @action
     def qr(self, link: str) -> None:
         """Its modules as rows of 0 and 1; none if the link is too long."""
+        import segno
+
         # Choosing among masks would take eight times as long, and any is readable.
         matrix = segno.make_qr(link, error="L", mask=2).matrix if len(link) <= _LONGEST_QR else ()
         self._qr = {"link": link, "rows": ["".join(map(str, row)) for row in matrix]}
@@ -58,15 +56,7 @@ class Export:
         """While the menu is open, it shows the files' sizes, and a job is likely."""
         self._is_menu_open = is_menu_open
         if is_menu_open:
-            WORKERS.wake()
-
-    @action
-    def save_result(self, name: str) -> None:
-        table = self._data.measurements()
-        if name == "measurements.csv" and table is not None:
-            self._make(name, functools.partial(write_measurements, table))
-        else:
-            self._outbox.add("parameters.json", self._data.parameter_file())
+            self._workspace.host.expect_job()
 
     @action
     def download(
@@ -75,23 +65,22 @@ class Export:
         """Only the browser knows the `family` that is lit up, if any."""
         if name not in DOWNLOADS:
             raise unknown("download", name, DOWNLOADS)
-        write: Callable[[Job, Path], Written]
+        write: Write
         if self._workspace.tab == "explore" and name.startswith("figure"):
             write = functools.partial(write_map, self._map.contents(map_shows))
             subject = f"map-seed{self._workspace.tab_state.content.experiment.seed}"
         else:
-            write = functools.partial(write_screen, self._screen(_checked_family(family)), with_plots)
+            write = self._writer(name, self._screen(_checked_family(family)), with_plots)
             subject = self._subject(name)
         size = estimates(self._workspace.tab_state).get(name)
-        self._make(name, write, subject, int(size.least) if size else 0)
+        self._outbox.make(name, write, subject, int(size.least) if size else 0)
 
-    def _make(self, kind: str, write: Callable[[Job, Path], Written], subject: str = "", expected: int = 0) -> None:
-        def write_and_name(job: Job, path: Path) -> tuple[str, str]:
-            minute, notice = write(job, path)
-            when = "" if minute is None else f"{minute:.0f}min"
-            return "-".join(filter(None, (subject, when, kind))), notice
-
-        self._outbox.make(kind, write_and_name, expected)
+    def _writer(self, name: str, screen: Screen, with_plots: bool) -> Write:
+        if not name.startswith("movie"):
+            return functools.partial(write_screen, screen, with_plots)
+        if (movie_writer := self._workspace.host.movie_writer) is None:
+            raise ValueError(f"This page cannot make movies. {ELSEWHERE}")
+        return movie_writer(screen)
 
     def _scope(self) -> str:
         """The menu's words above the downloads that hold one colony; none if no other is on screen."""

@@ -1,26 +1,26 @@
-"""Files in both directions, in pieces, so that a large one on a slow line holds nothing else up."""
+"""Opening a visitor's files. They arrive in pieces, so that a large one on a slow line holds nothing else up."""
 
+import functools
 from pathlib import Path
 from typing import Any
 
 from colonysim.engine.state import State
-from colonysim.measured.readers.images.names import in_natural_order
+from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.look import usual_speed
-from colonysim.player.packets import Packet
 from colonysim.player.playback import Playback
 from colonysim.runs import storage
 from colonysim.runs.old_runs import RECOMPUTED
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters, from_json
 from colonysim.setup.scene import CHEMISTRY, GEOMETRY, Scene, scene_from_json
+from colonysim.support.files import in_natural_order
 from colonysim.support.json_files import read_json
 from colonysim.ui.limits import LIMITS, playable
-from colonysim.ui.tabs.data import Data
-from colonysim.ui.tabs.outbox import Outbox
+from colonysim.ui.tabs.data_tab import DataTab
 from colonysim.ui.tabs.scene_files import with_opened_scene
 from colonysim.ui.tabs.uploads import Upload
-from colonysim.ui.transport.jobs import Job, Jobs
 from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.jobs import Job, Jobs
 from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
 from colonysim.ui.visitor.scene_defaults import first_stop, scene_colour
 from colonysim.ui.visitor.tab_content import ClockState, Colony, TabContent
@@ -44,37 +44,14 @@ def _names(paths: list[Path]) -> str:
 
 
 class Files:
-    """A visitor's uploads as they arrive, and their downloads as they leave."""
+    """A visitor's uploads as they arrive, and where each then goes."""
 
-    def __init__(self, workspace: Workspace, jobs: Jobs, data: Data) -> None:
+    def __init__(self, workspace: Workspace, jobs: Jobs, data: DataTab) -> None:
         self._workspace, self._jobs, self._data = workspace, jobs, data
         self._upload: Upload | None = None
-        self.outbox = Outbox(jobs, workspace.notify)
-
-    @property
-    def busy(self) -> bool:
-        return self.outbox.busy
-
-    def next_piece(self) -> Packet:
-        return self.outbox.next_piece()
 
     def state(self) -> dict[str, Any]:
-        return {"uploading": self._upload is not None, **self.outbox.state()}
-
-    def close(self) -> None:
-        self.cancel_upload()
-        self.outbox.close()
-
-    @action
-    def cancel(self, name: str) -> None:
-        """A job, or a download."""
-        self._jobs.cancel(name)
-        self.outbox.cancel(name)
-
-    @action
-    def acknowledge(self, key: str, received: int) -> None:
-        """The browser says how many bytes of a download it has."""
-        self.outbox.acknowledge(key, received)
+        return {"uploading": self._upload is not None}
 
     @action
     def cancel_upload(self) -> None:
@@ -85,7 +62,7 @@ class Files:
     @action
     def upload_start(self, files: list[tuple[str, int]]) -> None:
         self.cancel_upload()
-        self._upload = Upload(files)
+        self._upload = Upload(self._workspace.host.disk, files)
 
     @action
     def upload_piece(self, index: int, encoded: str) -> None:
@@ -140,21 +117,23 @@ class Files:
             self._workspace.restyle(colour=scene_colour(experiment.scene), chemical=None)
 
     def _open_run(self, upload: Upload) -> None:
-        def show(playback: Playback, state: State) -> None:
+        host = self._workspace.host
+
+        def make_playback(loaded: tuple[Trajectory, State]) -> tuple[Playback, State]:
+            trajectory, state = loaded
+            playback = Playback(trajectory, host.new_lock())
+            size = sum(frame.size_in_bytes() for frame in trajectory.frames)
+            host.budget.keep(playback.stored_frames, size)  # they are never thinned
+            return playback, state
+
+        def show(_: int, opened: tuple[Playback, State]) -> None:
+            playback, state = opened
             moment = ClockState(state.time, playing=False, speed=self._workspace.live.moment.speed)
             self._show(playback.experiment, moment, [playback])
             self._workspace.older_run = playback if playback.older_until > 0 else None
             if self._workspace.older_run:
                 self._workspace.notify(RECOMPUTED)
 
-        def work(job: Job) -> None:
-            try:
-                trajectory, state = job.call(storage.load, upload.paths[0], LIMITS.cells)
-            finally:
-                upload.discard()
-            playback = Playback(trajectory, self._workspace.registry.new_lock())
-            size = sum(frame.size_in_bytes() for frame in trajectory.frames)
-            job.keep(playback.stored_frames, size)  # they are never thinned
-            job.then(lambda: show(playback, state))
-
-        self._jobs.start("run", "Opening the run", work)
+        load = functools.partial(storage.load, max_cells=LIMITS.cells)
+        job = Job("Opening the run", load, upload.paths, show, on_end=upload.discard, prepare=make_playback)
+        self._jobs.start("run", job)

@@ -3,11 +3,10 @@
     predict ──▶ run ──▶ explain ──▶ challenge ──▶ the next lesson
                  ▲─ New seed ─┘
 
-A run is explained as soon as it has a finding. So that stage is in no set-up and no link, and is no step for undo.
+A run is explained as soon as it has a finding. So that stage is in no `TabContent` or link, and is no step for undo.
 Colonies that are not the lesson's own, as an old link may hold, are `astray`: nothing is said of them.
 """
 
-from time import monotonic
 from typing import Any, NamedTuple
 
 from colonysim.engine.trajectory import Cursor
@@ -61,9 +60,8 @@ class Learn:
         self._workspace = workspace
         workspace.on_entering["learn"] = self._enter
         self._found: tuple[tuple[Any, ...], Finding] | None = None  # the last finding, with its subject
-        self._cursors: dict[
-            str, Cursor
-        ] = {}  # by playback, while judging: a full server keeps few frames to go on from
+        # By playback, while judging: a full server keeps few frames to go on from.
+        self._cursors: dict[str, Cursor] = {}
 
     @action
     def lesson(self, number: int) -> None:
@@ -89,10 +87,8 @@ class Learn:
     def attempt(self, position: int) -> None:
         """The challenge's slider was moved. Earlier tries stay as earlier runs, if they got as far as a finding."""
         tab_state, slider = self._workspace.tab_state, self._lesson().challenge.slider
-        before, value = (
-            tab_state.content.progress,
-            slider.stops[checked_integer("position", position, 0, len(slider.stops) - 1)],
-        )
+        before = tab_state.content.progress
+        value = slider.stops[checked_integer("position", position, 0, len(slider.stops) - 1)]
         if before and before.stage == "challenge" and before.value != value:
             tried = self._content_for(before._replace(value=value)).replace(earlier_runs=tab_state.content.earlier_runs)
             if self._finding():
@@ -102,7 +98,7 @@ class Learn:
     @action
     def judge(self) -> None:
         """The browser shows the end. It asks again if this takes more computing than one slice."""
-        tab_state, is_late = self._workspace.tab_state, deadline_in(_JUDGING_SECONDS, monotonic)
+        tab_state, is_late = self._workspace.tab_state, deadline_in(_JUDGING_SECONDS, self._workspace.host.now)
         content, progress = tab_state.content, tab_state.content.progress
         if progress is None or progress.stage == "predict":
             return

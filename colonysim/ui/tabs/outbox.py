@@ -1,28 +1,36 @@
 """A visitor's downloads, from when they are asked for until the browser has all of them. They wait on the disk."""
 
 import secrets
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from colonysim.player.packets import Packet
-from colonysim.support.pool import Progress
+from colonysim.support.progress import Progress
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.tabs.disk import MB, Folder, explaining_a_full_disk, size_in_words
+from colonysim.ui.tabs.disk import MB, Folder, size_in_words
 from colonysim.ui.tabs.send_window import SendWindow
-from colonysim.ui.transport.jobs import Cancelled, Job, Jobs
+from colonysim.ui.visitor.actions import action
+from colonysim.ui.visitor.host import Host
+from colonysim.ui.visitor.jobs import Job, Jobs, RunningJob
 
 _MOST_DOWNLOADS = 8  # of one visitor, that are being made or sent
 _UNTAKEN_SECONDS = 600  # without a piece arriving, after which a visitor's files are deleted
 _WATCH_SECONDS = 0.2
 _PROGRESS = "progress"  # a file beside the one being written, with a byte for each per cent that is done
 
-Write = Callable[[Job, Path], tuple[str, str]]  # makes the file, and returns its name for the visitor and any notice
+
+class Written(NamedTuple):
+    """What there is to say of a file."""
+
+    minute: float | None = None  # that it shows, or ends at
+    notice: str = ""  # of what it leaves out, or had to compute anew
+
+
+Write = Callable[[Path], Written]  # a job's function, which makes the file
 
 
 def progress_beside(path: Path) -> Progress:
@@ -42,11 +50,11 @@ def progress_beside(path: Path) -> Progress:
 class _Download:
     """One file in a folder of its own. Its `kind` is what the menu calls it, and the name of its job."""
 
-    def __init__(self, kind: str, expected: int) -> None:
-        self.kind, self.key, self.folder = kind, secrets.token_hex(4), Folder(expected)
+    def __init__(self, host: Host, kind: str, expected: int) -> None:
+        self.kind, self.key, self.folder = kind, secrets.token_hex(4), Folder(host.disk, expected)
         self.path = self.folder.path / kind
-        self.is_written = threading.Event()
-        self.measuring = threading.Lock()  # so that the watcher never overwrites the true size
+        self.written_at: float | None = None
+        self.measuring = host.new_lock()  # so that `_watch` never overwrites the true size
         self.about: Packet = {}  # what the browser is told of it; empty until it is ready to leave
         self.size = expected  # then the most that it has been seen to have, and at last its true size
         self.sent = self.acknowledged = 0
@@ -54,12 +62,12 @@ class _Download:
 
 
 class Outbox:
-    """Only the visit's turns call its methods. A thread watches each download, since turns may stop coming."""
+    """A visitor's downloads. The host has each one watched outside the visit's turns, since those may stop coming."""
 
-    def __init__(self, jobs: Jobs, notify: Callable[[str], None]) -> None:
-        self._jobs, self._notify = jobs, notify
-        self._downloads: list[_Download] = []  # only ever replaced whole, as the watchers read it
-        self._window = SendWindow()
+    def __init__(self, host: Host, jobs: Jobs, notify: Callable[[str], None]) -> None:
+        self._host, self._jobs, self._notify = host, jobs, notify
+        self._downloads: list[_Download] = []  # only ever replaced whole, as other threads may read it
+        self._window = SendWindow(self._host.now)
         self._last_taken = 0.0  # when a piece was last acknowledged
 
     @property
@@ -69,48 +77,53 @@ class Outbox:
 
     def state(self) -> dict[str, Any]:
         """`exporting` lists what is being made or sent, so that a browser can tell when a download is lost."""
-        kinds = {each.kind for each in self._downloads if each.about or not each.folder.is_gone.is_set()}
+        kinds = {each.kind for each in self._downloads if each.about or not each.folder.is_gone}
         return {"exporting": sorted(kinds), "sending": [download.about for download in self._ready()]}
 
-    def make(self, kind: str, write: Write, expected: int = 0) -> None:
-        """Have a job write a file of about so many bytes, in place of any of its kind that is still being made."""
+    def make(self, kind: str, write: Write, subject: str = "", expected: int = 0) -> None:
+        """Have a job write a file of about so many bytes, in place of any of its kind that is still being made.
+
+        The file's name for the visitor begins with the `subject`.
+        """
         self.cancel(kind)
         download = self._admit(kind, expected)
 
-        def work(job: Job) -> None:
-            try:
-                self._watch(download, job)
-                with explaining_a_full_disk():
-                    name, notice = write(job, download.path)
-                self._finish(download)
-            except (Exception, Cancelled):
-                download.folder.discard()
-                raise
-            job.then(lambda: self._queue(download, name, notice))
+        def measure(written: Written) -> Written:
+            self._finish(download)
+            return written
 
+        def queue(_: int, written: Written) -> None:
+            when = "" if written.minute is None else f"{written.minute:.0f}min"
+            self._queue(download, "-".join(filter(None, (subject, when, kind))), written.notice)
+
+        def drop_unless_queued() -> None:
+            if not download.about:
+                self._drop(download)
+
+        job = Job(f"Making {kind}", write, [download.path], queue, on_end=drop_unless_queued, prepare=measure)
         try:
-            self._jobs.start(kind, f"Making {kind}", work)
+            running = self._jobs.start(kind, job)
         except ValueError:
             self._drop(download)
             raise
+        self._host.repeat(_WATCH_SECONDS, lambda: self._watch(download, running))
 
     def add(self, name: str, content: bytes) -> None:
         """A small file, which needs no job."""
         download = self._admit(name, len(content))
         try:
-            with explaining_a_full_disk():
-                download.path.write_bytes(content)
+            download.path.write_bytes(content)
             self._finish(download)
         except Exception:
             self._drop(download)
             raise
-        self._watch(download, None)
         self._queue(download, name, "")
+        self._host.repeat(_WATCH_SECONDS, lambda: self._watch(download))
 
     def next_piece(self) -> Packet:
         """Of the file with the least left to go, so that a small one never waits for a large one."""
         for download in self._ready():
-            if download.folder.is_gone.is_set():
+            if download.folder.is_gone:
                 self._give_up(download)
         unsent, most = [download for download in self._ready() if download.has_more], self._piece_bytes()
         if not unsent or not most:
@@ -127,29 +140,29 @@ class Outbox:
         download.has_more = download.sent < download.size
         return {"file": download.about | {"start": start, "bytes": np.frombuffer(piece, "u1")}}
 
+    @action
     def acknowledge(self, key: str, received: int) -> None:
-        """After `rewind`, the browser may have more than has been `sent`."""
+        """The browser says how many bytes of a download it has. After `rewind`, that may be more than was `sent`."""
         for download in self._ready():
             if download.key == key and received >= download.acknowledged:
                 self._window.note_taken(min(received, download.sent) - download.acknowledged)
                 download.acknowledged, download.sent = received, max(received, download.sent)
-                self._last_taken = monotonic()
+                self._last_taken = self._host.now()
                 if received >= download.size:
                     self._drop(download)
 
     def rewind(self) -> None:
         """For a new connection: what was in flight on the last one may be lost."""
-        self._window = SendWindow()
+        self._window = SendWindow(self._host.now)
         for download in self._ready():
             download.sent, download.has_more = download.acknowledged, True
 
+    @action
     def cancel(self, name: str) -> None:
-        """By its kind while it is being made, and by its key while it is being sent."""
-        for download in self._downloads:
-            if download.about and name == download.key:
-                self._drop(download)
-            elif not download.about and name == download.kind:
-                self._jobs.cancel(name)
+        """Any job by its name, which for a download is its kind; or by its key, a download that is being sent."""
+        self._jobs.cancel(name)
+        for download in self._ready():
+            if name == download.key:
                 self._drop(download)
 
     def close(self) -> None:
@@ -163,10 +176,10 @@ class Outbox:
         return self._window.piece_bytes(sum(download.sent - download.acknowledged for download in self._ready()))
 
     def _admit(self, kind: str, expected: int) -> _Download:
-        if sum(not download.folder.is_gone.is_set() for download in self._downloads) >= _MOST_DOWNLOADS:
+        if sum(not download.folder.is_gone for download in self._downloads) >= _MOST_DOWNLOADS:
             raise ValueError(f"You have {_MOST_DOWNLOADS} downloads under way. Wait for one to arrive, or cancel it.")
         self._check_room(kind, expected)
-        self._downloads = [*self._downloads, download := _Download(kind, expected)]
+        self._downloads = [*self._downloads, download := _Download(self._host, kind, expected)]
         return download
 
     def _check_room(self, kind: str, size: int, counted: int = 0) -> None:
@@ -178,7 +191,7 @@ class Outbox:
                 f"{limit}, and {kind} needs {size_in_words(size)} or more. "
                 "Export a shorter run, or use the colonysim command, which has no such limit."
             )
-        if size - counted + sum(each.size for each in self._downloads if not each.folder.is_gone.is_set()) > most:
+        if size - counted + sum(each.size for each in self._downloads if not each.folder.is_gone) > most:
             raise ValueError(f"{limit}. Wait for your others to arrive, or cancel them, and export {kind} again.")
 
     def _resize(self, download: _Download, size: int) -> None:
@@ -188,7 +201,7 @@ class Outbox:
 
     def _finish(self, download: _Download) -> None:
         with download.measuring:
-            download.is_written.set()
+            download.written_at = self._host.now()
             self._resize(download, download.path.stat().st_size)
             download.folder.claim(download.folder.measure())
 
@@ -208,32 +221,31 @@ class Outbox:
         self._downloads = [other for other in self._downloads if other is not download]
         download.folder.discard()
 
-    def _watch(self, download: _Download, job: Job | None) -> None:
-        """While a job writes it, keep it within the limits. After that, delete it if the browser takes nothing."""
+    def _watch(self, download: _Download, job: RunningJob | None = None) -> bool:
+        """While a job writes it, keep it within the limits. After that, delete it if the browser takes nothing.
 
-        def watch() -> None:
-            is_gone = download.folder.is_gone
-            while job and not download.is_written.wait(_WATCH_SECONDS) and not is_gone.is_set():
-                self._follow_writing(download, job)
-            written = monotonic()
-            while not is_gone.wait(_UNTAKEN_SECONDS / 10):
-                if monotonic() > max(written, self._last_taken) + _UNTAKEN_SECONDS:
-                    download.folder.discard()
+        Returns whether it is still there.
+        """
+        if job and download.written_at is None:
+            self._follow_writing(download, job)
+        is_abandoned = job is not None and job.is_stopped
+        if download.written_at is not None:
+            is_abandoned = self._host.now() > max(download.written_at, self._last_taken) + _UNTAKEN_SECONDS
+        if is_abandoned:
+            download.folder.discard()
+        return not download.folder.is_gone
 
-        threading.Thread(target=watch, daemon=True).start()
-
-    def _follow_writing(self, download: _Download, job: Job) -> None:
+    def _follow_writing(self, download: _Download, job: RunningJob) -> None:
         """Working files, such as a movie's frames, take the server's room but not the visitor's."""
         folder = download.folder
         try:
             with download.measuring:
-                if download.is_written.is_set():
+                if download.written_at is not None:
                     return
                 # Until it is whole, the file has another name with the same suffix.
                 self._resize(download, max(folder.measure(download.path.suffix), download.size))
                 folder.claim(max(folder.measure(), folder.claimed))
         except ValueError as refusal:
-            job.overrun = str(refusal)
-            job.withdraw()
-        with suppress(OSError, Cancelled):
+            job.stop(str(refusal))
+        with suppress(OSError):
             job.progress(download.path.with_name(_PROGRESS).stat().st_size, 100)

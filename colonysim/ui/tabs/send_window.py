@@ -1,6 +1,6 @@
 """How much of a visitor's downloads may be in flight: sent, and not yet acknowledged by their browser."""
 
-from time import monotonic
+from colonysim.support.deadlines import Clock
 
 LEAST_BYTES, MOST_BYTES = 32 * 1024, 4 * 1024**2
 _SECONDS = 1.0
@@ -13,11 +13,12 @@ class SendWindow:
     The network's buffers would take megabytes, and keyframes and pings would wait behind them all.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, now: Clock) -> None:
+        self._now = now
         self._taken: list[tuple[float, int]] = []  # when, and how many bytes
 
     def note_taken(self, size: int) -> None:
-        self._taken = [*self._lately_taken(), (monotonic(), size)]
+        self._taken = [*self._lately_taken(), (self._now(), size)]
 
     def piece_bytes(self, in_flight: int) -> int:
         """The size of the next piece, or 0 if it must wait."""
@@ -26,5 +27,5 @@ class SendWindow:
         return piece if in_flight + piece <= window else 0
 
     def _lately_taken(self) -> list[tuple[float, int]]:
-        since = monotonic() - _SECONDS
+        since = self._now() - _SECONDS
         return [(time, size) for time, size in self._taken if time > since]

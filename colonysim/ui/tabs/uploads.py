@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.tabs.disk import Folder, explaining_a_full_disk
+from colonysim.ui.tabs.disk import Disk, Folder
 
 _MAX_FILES = 5000
 _DEVICE = re.compile(r"^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))", re.IGNORECASE)  # on Windows these name no file
@@ -15,7 +15,7 @@ _DEVICE = re.compile(r"^(?=(con|prn|aux|nul|com\d|lpt\d) *(\.|$))", re.IGNORECAS
 class Upload:
     """The files that a visitor has chosen together. If a piece is refused, they all go."""
 
-    def __init__(self, files: list[tuple[str, int]]) -> None:
+    def __init__(self, disk: Disk, files: list[tuple[str, int]]) -> None:
         """`files` lists the names and sizes that the browser is about to send."""
         self._most, self._received = LIMITS.upload_mb * 1024**2, 0
         expected = sum(max(size, 0) for _, size in files)
@@ -23,7 +23,7 @@ class Upload:
             raise ValueError(self._too_large())
         # A name is only ever a label: it must not choose a folder.
         names = [re.sub(r"[^\w .()+-]", "_", str(name))[-60:].strip(". ") or "file" for name, _ in files]
-        self._folder = Folder(expected)
+        self._folder = Folder(disk, expected)
         self.paths = [self._folder.path / str(index) / _DEVICE.sub("_", name) for index, name in enumerate(names)]
         with self._whole_or_gone():
             for path in self.paths:
@@ -46,8 +46,7 @@ class Upload:
     @contextmanager
     def _whole_or_gone(self) -> Iterator[None]:
         try:
-            with explaining_a_full_disk():
-                yield
+            yield
         except Exception:
             self.discard()
             raise

@@ -16,7 +16,7 @@ from tornado.iostream import IOStream
 from tornado.netutil import add_accept_handler
 from tornado.web import OutputTransform
 
-from colonysim.ui.limits import LIMITS
+from colonysim.ui.transport.jobs import WORKERS
 from colonysim.ui.transport.memory import MEMORY_MB, PLACES
 
 _WANTED_FILES = 4096  # macOS starts a process with 256, and lets it ask for more
@@ -55,7 +55,7 @@ def _raised_file_limit() -> int:
 @functools.cache
 def capacity() -> Capacity:
     """The first call raises the limit on open files, where the system allows that."""
-    free = _raised_file_limit() - _OWN_FILES - _FILES_A_WORKER * LIMITS.workers
+    free = _raised_file_limit() - _OWN_FILES - _FILES_A_WORKER * WORKERS.count
     sockets = max(free - _FOR_REQUESTS - _FOR_RETURNING, 1)
     visitors = min(sockets, PLACES)
     reason = f"its budget of memory is {MEMORY_MB:,} MB" if sockets > PLACES else "its system limits open files"

@@ -12,7 +12,7 @@ from time import monotonic
 import psutil
 
 from colonysim.ui.limits import LEAST_MEMORY_MB, LIMITS
-from colonysim.ui.visitor.budget import SMALL_BYTES, VISIT_BYTES, Budget
+from colonysim.ui.visitor.budget import SMALL_BYTES, VISIT_BYTES
 
 _USUAL_MB = 2500  # holds a class in which each has a living dish of their own
 _PROGRAM_MB = 450  # Python, its libraries and the compiled kernels
@@ -43,8 +43,8 @@ def default_megabytes(available_bytes: float) -> int:
 
 
 MEMORY_MB = LIMITS.memory_mb or default_megabytes(min(psutil.virtual_memory().total, container_bytes()))
-BUDGET = Budget(_USABLE_SHARE * (MEMORY_MB - _PROGRAM_MB) * 1e6)
-PLACES = int(BUDGET.room // (VISIT_BYTES + SMALL_BYTES))  # so that each visitor can always grow a small colony
+BUDGET_BYTES = _USABLE_SHARE * (MEMORY_MB - _PROGRAM_MB) * 1e6
+PLACES = int(BUDGET_BYTES // (VISIT_BYTES + SMALL_BYTES))  # so that each visitor can always grow a small colony
 
 
 @functools.cache

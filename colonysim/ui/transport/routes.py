@@ -16,11 +16,10 @@ from tornado.httpserver import HTTPServer
 from tornado.web import GZipContentEncoding, RequestHandler, StaticFileHandler
 
 from colonysim.player.markup import templates
+from colonysim.ui.page import BOKEH_SCRIPT, SCENE_PICTURES
 from colonysim.ui.transport.connections import CloseWhenAnswered, ConnectionLimit, capacity
 from colonysim.ui.transport.socket import Socket, has_room_for
 
-BOKEH_SCRIPT = "static/js/bokeh.min.js"
-SCENE_PICTURES = "static/scenes"
 _YEAR = 365 * 24 * 3600
 _RETRY_SECONDS = 10
 log = logging.getLogger("colonysim")

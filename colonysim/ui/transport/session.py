@@ -13,14 +13,15 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document, without_document_lock
 
-from colonysim.player.packets import Packet, pack
+from colonysim.player.packets import pack
 from colonysim.ui.page import page_template
-from colonysim.ui.transport.jobs import plain_words
-from colonysim.ui.transport.memory import BUDGET, give_back, give_back_now_and_then
+from colonysim.ui.transport.host import SERVER
 from colonysim.ui.transport.routes import improve_routes
 from colonysim.ui.transport.socket import Socket, listeners
-from colonysim.ui.transport.thread_queues import QUICK, SLOW
+from colonysim.ui.transport.thread_queues import QUICK
+from colonysim.ui.transport.turns import Turns
 from colonysim.ui.transport.warming import warm_up
+from colonysim.ui.visitor.errors import plain_words
 from colonysim.ui.visitor.visit import Visit
 
 _PERIOD_MS = 5
@@ -34,7 +35,7 @@ class Session:
     """Joins one browser's socket to its `Visit`, and asks that for a packet whenever there is news."""
 
     def __init__(self, document: Document) -> None:
-        self.visit: Visit | None = None
+        self._turns: Turns | None = None
         self._socket: Socket | None = None
         self._news, self._loop = asyncio.Event(), asyncio.get_running_loop()
         self._early: list[list[Any]] = []  # the first is the greeting
@@ -49,8 +50,8 @@ class Session:
         self._urgent |= message[1] not in ("want", "acknowledge")
         if message[1] == "bye":
             self._end()
-        elif self.visit is not None:
-            self.visit.post(*message)
+        elif self._turns is not None:
+            self._turns.visit.post(*message)
         elif len(self._early) < _MAX_EARLY and (self._early or message[1] == "hello"):
             self._early.append(message)
             self._news.set()
@@ -66,20 +67,19 @@ class Session:
     async def _tick(self) -> None:
         """One turn of the visit. Bokeh starts a tick only when the last has ended, so an idle one just sleeps here."""
         with suppress(TimeoutError):
-            async with asyncio.timeout(_RETRY_SECONDS if self.visit and self.visit.is_waiting() else None):
+            async with asyncio.timeout(_RETRY_SECONDS if self._turns and self._turns.visit.is_waiting() else None):
                 await self._news.wait()
         self._news.clear()
         if self._early and self._socket is not None:
             await self._greet()
-        if (visit := self.visit) is None or self._socket is None:
+        if (turns := self._turns) is None or self._socket is None:
             return
-        heavy, started = visit.is_heavy(), monotonic()
+        heavy, started = turns.is_heavy(), monotonic()
         urgent, self._urgent = self._urgent, False
-        turn = (SLOW if heavy else QUICK).submit(lambda: _packed_turn(visit), lambda: urgent or self._urgent)
-        await self._send(await asyncio.wrap_future(turn))
+        await self._send(await asyncio.wrap_future(turns.submit(lambda: urgent or self._urgent)))
         if heavy and not self._urgent:  # while small colonies queue, a large one gives up most of its core
             await asyncio.sleep(min((monotonic() - started) * min(QUICK.backlog(), 4), 1))
-        if visit.is_busy():
+        if turns.visit.is_busy():
             self._news.set()
 
     async def _greet(self) -> None:
@@ -90,19 +90,20 @@ class Session:
             await asyncio.sleep(0.05)
         number, _, clock, query, token, *step = self._early[0]
         if (earlier := _owners.get(str(token))) is not None:
-            visit, earlier.visit = earlier.visit, None
+            turns, earlier._turns = earlier._turns, None
             if earlier._socket is not None:  # its network dropped silently, and it would go on taking a place
                 earlier._socket.close()
         else:
             try:
-                opening = QUICK.submit(lambda: Visit(str(query), step[0] if step else None, BUDGET), lambda: True)
-                visit = await asyncio.wrap_future(opening)
+                opening = QUICK.submit(lambda: Visit(SERVER, str(query), step[0] if step else None), lambda: True)
+                turns = Turns(await asyncio.wrap_future(opening))
             except Exception as error:
                 self._early = []
                 await self._send(pack({"notices": [plain_words(error)]}))
                 return
-        assert visit is not None
-        self.visit, _owners[visit.token] = visit, self
+        assert turns is not None
+        visit = turns.visit
+        self._turns, _owners[visit.token] = turns, self
         visit.wake = lambda: self._loop.call_soon_threadsafe(self._news.set)
         for message in ([number, "hello", clock, clock["cue"]], *self._early[1:]):
             visit.post(*message)
@@ -121,18 +122,10 @@ class Session:
     def _end(self) -> None:
         self._socket, self._has_ended = None, True
         self._news.set()  # lets the last tick finish
-        if self.visit is not None:
-            del _owners[self.visit.token]
-            self.visit.jobs.cancel_all()  # at once; the rest waits for any turn to end
-            closing = (SLOW if self.visit.is_heavy() else QUICK).submit(self.visit.close, lambda: True)
-            self.visit = None
-            closing.add_done_callback(lambda _: SLOW.submit(give_back))
-
-
-def _packed_turn(visit: Visit) -> bytes:
-    packet: Packet = visit.next_packet()
-    give_back_now_and_then()
-    return pack(packet) if packet else b""
+        if self._turns is not None:
+            del _owners[self._turns.visit.token]
+            self._turns.close()
+            self._turns = None
 
 
 def open_page() -> None:

@@ -18,6 +18,7 @@ from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.support.jit import COMPILING, is_compiled
 from colonysim.ui.page import page_template
+from colonysim.ui.transport.host import SERVER
 from colonysim.ui.transport.second_core import start_compiling, wait_until_compiled
 from colonysim.ui.visitor.tab_content import TabContent
 from colonysim.ui.visitor.visit import Visit
@@ -40,10 +41,11 @@ def _compile_first_screen() -> None:
     dish = LivingDish(observer.trajectory.experiment)
     keyframe(observer, founder, dish)  # last, as it takes the pressure's kernel from the other process
     wait_until_compiled()
-    visit = Visit("t=100")
+    visit = Visit(SERVER, "t=100")
     visit.next_packet()
     while visit.is_busy():
         visit.next_packet()
+    visit.close()
 
 
 def _compile_the_rest() -> None:

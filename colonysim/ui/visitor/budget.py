@@ -6,13 +6,13 @@ its founders. So those who wait hold next to nothing, and no two wait for each o
 """
 
 import math
-import threading
 from collections.abc import Iterable, Sequence
-from time import monotonic
 from weakref import WeakValueDictionary
 
 from colonysim.player.playback import Playback
 from colonysim.player.sender import KeyframeSender
+from colonysim.support.deadlines import Clock
+from colonysim.support.locks import Lock
 
 VISIT_BYTES = 1e6  # of a visit without its colonies: its socket, its session and its state
 SMALL_BYTES = 1e6  # a need up to this, as of the default colony, is always granted
@@ -55,12 +55,11 @@ class MemoryClaim:
 class Budget:
     """So many bytes, for all visits together. Any thread may call any method."""
 
-    def __init__(self, room: float = math.inf) -> None:
-        self.room = room
+    def __init__(self, room: float, now: Clock, lock: Lock) -> None:
+        self.room, self._now, self._lock = room, now, lock
         self._claims: dict[MemoryClaim, None] = {}  # in order of arrival
         self._kept: WeakValueDictionary[tuple[int, int], object] = WeakValueDictionary()  # by id and size
         self._shared_at = -math.inf
-        self._lock = threading.Lock()
 
     def renew(
         self,
@@ -72,7 +71,7 @@ class Budget:
     ) -> None:
         """Say what a visit has at present. Afterwards its claim `is_granted`, or not."""
         with self._lock:
-            now, before = monotonic(), (claim.on_show, claim.playbacks)
+            now, before = self._now(), (claim.on_show, claim.playbacks)
             self._claims[claim] = None
             claim.sender, claim.on_show, claim.playbacks = sender, set(on_show), set(playbacks)
             has_woken = is_busy and claim.is_idle(now)

@@ -35,9 +35,8 @@ class Navigation:
             links |= _with_live(link)
         for tab, each in links.items():
             workspace.put(tab, each.content, each.moment)
-        workspace.tab_states = {
-            tab: workspace.tab_states[tab] for tab in links
-        }  # only now, as the new ones borrow from the old
+        # Other tabs go only now, as the new ones borrow from them.
+        workspace.tab_states = {tab: workspace.tab_states[tab] for tab in links}
         workspace.tab, workspace.looks_left = link.tab, {tab: each.look for tab, each in links.items()}
         look = dataclasses.asdict(link.look)
         workspace.restyle(**{name: value for name, value in look.items() if is_first or name not in _NEEDS})

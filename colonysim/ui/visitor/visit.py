@@ -3,32 +3,31 @@
 import dataclasses
 import functools
 import secrets
-import threading
 from collections import deque
 from collections.abc import Callable
-from time import monotonic, thread_time
 from typing import Any
 
 import numpy as np
 
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import Packet
-from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender, Source
 from colonysim.support.checks import checked_number
 from colonysim.support.deadlines import Deadline, deadline_in
 from colonysim.ui.tabs.band import Band
 from colonysim.ui.tabs.compare import Compare
-from colonysim.ui.tabs.data import Data
 from colonysim.ui.tabs.explore import Map
 from colonysim.ui.tabs.export import Export
 from colonysim.ui.tabs.files import Files
 from colonysim.ui.tabs.gallery import Gallery
 from colonysim.ui.tabs.learn import Learn
-from colonysim.ui.transport.jobs import Jobs, plain_words
+from colonysim.ui.tabs.outbox import Outbox
 from colonysim.ui.visitor.actions import Actions, action
-from colonysim.ui.visitor.budget import VISIT_BYTES, Budget, MemoryClaim
+from colonysim.ui.visitor.budget import VISIT_BYTES, MemoryClaim
 from colonysim.ui.visitor.controls import Controls
+from colonysim.ui.visitor.errors import plain_words
+from colonysim.ui.visitor.host import Host
+from colonysim.ui.visitor.jobs import Jobs
 from colonysim.ui.visitor.link import read_view
 from colonysim.ui.visitor.navigation import Navigation
 from colonysim.ui.visitor.steps import Steps
@@ -38,44 +37,44 @@ from colonysim.ui.visitor.workspace import Workspace
 _MAX_WAITING = 1000  # actions
 _MAX_WANTED = 200  # keyframes of one pane at a time
 _SLICE = 0.06  # seconds in one turn: for actions, and as many for keyframes
-_LIGHT_SECONDS = 0.25  # a request that has cost more than this is heavy work
-_LIGHT_CELLS = 1500
 _UNSAID_SECONDS = 1.0  # of waiting for memory, before the visitor is told
 _UNASKED = ("want", "judge")  # actions that the page sends by itself, also in the middle of a gesture
-REGISTRY = PlaybackRegistry(threading.Lock)
 
 
 class Visit:
-    """`post` may be called from any thread. All else happens in `turn`, one call at a time."""
+    """All that is known of one visitor.
 
-    def __init__(self, query: str, step: Any = None, budget: Budget | None = None) -> None:
+    Any thread may `post` an action. All else happens in *turns*, the calls of `next_packet`. The host keeps those, and
+    `close`, from overlapping. It gives a turn after `wake`, and more for as long as the visit `is_busy`.
+    """
+
+    def __init__(self, host: Host, query: str, step: Any = None) -> None:
         """It starts at an entry of the browser's history: its address, and any `step` that is stored with it."""
-        self.token = secrets.token_urlsafe(16)
-        self.wake: Callable[[], Any] = lambda: None  # the session's, called from any thread when there is news
+        self._host, self.token = host, secrets.token_urlsafe(16)
+        self.wake: Callable[[], Any] = lambda: None  # the host's, called from any thread when there is news
         self._inbox: deque[Callable[[], Any]] = deque()
         self._notices: list[str] = []
-        self._lock = threading.Lock()
-        self._sender = KeyframeSender(monotonic)
+        self._sender = KeyframeSender(self._host.now)
         self._sent: dict[str, Any] = {}  # the state as the browser has it
         self._handled = 0  # the number of the last action
         self._cue = ""  # the name of the last one sent
         self._ahead = 1.0  # seconds of play that the browser wants in hand
         self._halted = False
         self._gesture: list[Any] = []  # the action and control of a drag or run of keys that has changed something
-        self._spent, self._longest_turn = 0.0, 0.0  # CPU seconds: since the sender last rested; on these colonies
-        self._budget, self._claim = budget or Budget(), MemoryClaim()
+        self._claim = MemoryClaim()
         self._waiting_since: float | None = None  # for memory, and with no keyframe from another's computing
         self._is_closed = False
 
-        self.workspace = workspace = Workspace(self._notices.append, REGISTRY)
+        self.workspace = workspace = Workspace(self._notices.append, host)
         self._steps = Steps(workspace)
-        self.jobs = Jobs(self._enqueue, self._notices.append, self._budget.keep)
-        self._controls, self.data = Controls(workspace), Data(workspace, self.jobs)
+        self.jobs = Jobs(host.run_job, self._enqueue, workspace.notify)
+        self._outbox = Outbox(host, self.jobs, workspace.notify)
+        self._controls, self.data = Controls(workspace), host.data_tab(workspace, self.jobs, self._outbox)
         self._files, navigation = Files(workspace, self.jobs, self.data), Navigation(workspace, self._steps)
         self._map, band = Map(workspace, self.jobs), Band(workspace, self.jobs)
         self._learn = Learn(workspace)  # after the controls, whose labels it may replace
-        export = Export(workspace, self._files.outbox, (self._controls, self._learn, band, self.data, self._map))
-        tabs = (self._map, band, self._learn, Gallery(workspace), self.data, self._files, export)
+        export = Export(workspace, self._outbox, (self._controls, self._learn, band, self.data, self._map))
+        tabs = (self._map, band, self._learn, Gallery(workspace), self.data, self._files, self._outbox, export)
         self._parts = (self._steps, navigation, self._controls, *tabs)
         self._actions = Actions(self, Compare(workspace), Tools(workspace), *self._parts)
         navigation.open(query, step)
@@ -91,62 +90,62 @@ class Visit:
             self._enqueue(functools.partial(self._act, number, name, clock, list(arguments)))
 
     def is_busy(self) -> bool:
-        return bool(self._inbox) or (self._sender.busy and not self.is_waiting()) or self._files.busy
+        return bool(self._inbox) or (self._sender.busy and not self.is_waiting()) or self._outbox.busy
 
     def is_waiting(self) -> bool:
         """Whether it lacks the memory to go on. Room does not wake it, so it needs a turn now and then."""
         return self._waiting_since is not None
 
-    def is_heavy(self) -> bool:
-        """Whether its next turn is likely to be long."""
-        return self._spent > _LIGHT_SECONDS or self._longest_turn > _LIGHT_SECONDS
+    def owes_keyframes(self) -> bool:
+        """Whether the browser has asked for keyframes or curves that it has not yet been sent."""
+        return self._sender.busy
+
+    def cells_on_show(self) -> int:
+        tab_state = self.workspace.tab_state
+        return sum(playback.counts.at(tab_state.moment.time) for playback in tab_state.playbacks)
 
     def close(self) -> None:
         """Also cuts the references that run in circles, or its memory would wait for the garbage collector."""
-        with self._lock:
-            self._is_closed, self.wake = True, lambda: None
-            self.jobs.close()
-            self._inbox.clear()
-            self.data.close()
-            self._files.close()
-            self._budget.leave(self._claim)
-            self._sender, self._actions = KeyframeSender(monotonic), Actions()
-            self.workspace.tab_states, self.workspace.on_entering, self.workspace.older_run = {}, {}, None
+        self._is_closed, self.wake = True, lambda: None
+        self.jobs.close()
+        self._inbox.clear()
+        self.data.close()
+        self._files.cancel_upload()
+        self._outbox.close()
+        self._host.budget.leave(self._claim)
+        self._sender, self._actions = KeyframeSender(self._host.now), Actions()
+        self.workspace.tab_states, self.workspace.on_entering, self.workspace.older_run = {}, {}, None
 
     def next_packet(self) -> Packet:
         """Handle what is waiting, and compute for a slice of time. The packet is empty if there is no news."""
-        with self._lock:
-            if self._is_closed:  # while this turn was queued
-                return {}
-            started, acted = thread_time(), self._handled
-            self._handle_waiting(deadline_in(_SLICE, monotonic))
-            if not self._controls.dragging:
-                self._guarded(self._map.follow)
-            self._note_jobs()
-            packet = self._announce(self._handled if self._handled > acted else None)
-            if left := self._steps.take_left():
-                packet["steps_left"] = left
-            try:
-                self._sender.end_at(self.workspace.tab_state.end)
-                packet |= self._computed(has_acted=self._handled > acted)
-            except Exception as error:
-                self._notices.append(plain_words(error))
-                self._sender.halt()
-                self._halted = True
-            packet |= self._files.next_piece() | self._changed_state()
-            if self._notices:
-                packet["notices"] = list(self._notices)
-                self._notices.clear()
-            cost = thread_time() - started
-            self._spent = self._spent + cost if self._sender.busy else 0.0
-            self._longest_turn = max(cost, 0.0 if "playbacks" in packet else self._longest_turn)
-            return packet
+        if self._is_closed:  # while this turn was queued
+            return {}
+        acted = self._handled
+        self._handle_waiting(deadline_in(_SLICE, self._host.now))
+        if not self._controls.dragging:
+            self._guarded(self._map.follow)
+        self._note_jobs()
+        packet = self._announce(self._handled if self._handled > acted else None)
+        if left := self._steps.take_left():
+            packet["steps_left"] = left
+        try:
+            self._sender.end_at(self.workspace.tab_state.end)
+            packet |= self._computed(has_acted=self._handled > acted)
+        except Exception as error:
+            self._notices.append(plain_words(error))
+            self._sender.halt()
+            self._halted = True
+        packet |= self._outbox.next_piece() | self._changed_state()
+        if self._notices:
+            packet["notices"] = list(self._notices)
+            self._notices.clear()
+        return packet
 
     @action
     def hello(self, cue: str) -> None:
         """A new connection: whatever was under way on the last one may be lost."""
-        self._sender, self._sent = KeyframeSender(monotonic), {}
-        self._files.outbox.rewind()
+        self._sender, self._sent = KeyframeSender(self._host.now), {}
+        self._outbox.rewind()
         if cue != self._cue:
             self.workspace.cue_clock()
 
@@ -171,17 +170,16 @@ class Visit:
 
     def _renew_claim(self, is_busy: bool) -> None:
         self._claim.own_bytes = VISIT_BYTES + self._steps.size_in_bytes
-        self._budget.renew(
-            self._claim, self._sender, self.workspace.tab_state.playbacks, self.workspace.playbacks, is_busy
-        )
+        on_show = self.workspace.tab_state.playbacks
+        self._host.budget.renew(self._claim, self._sender, on_show, self.workspace.playbacks, is_busy)
 
     def _computed(self, has_acted: bool) -> Packet:
         """Keyframes and curves, as far as time and memory allow."""
         self._renew_claim(is_busy=has_acted or self._sender.busy)
         may_compute, since, self._waiting_since = self._claim.is_granted, self._waiting_since, None
-        packet = self._sender.packet(deadline_in(_SLICE, monotonic), may_compute)
+        packet = self._sender.packet(deadline_in(_SLICE, self._host.now), may_compute)
         if self._sender.busy and not may_compute and "frames" not in packet:
-            self._waiting_since = monotonic() if since is None else since
+            self._waiting_since = self._host.now() if since is None else since
         return packet
 
     def _handle_waiting(self, is_late: Deadline) -> None:
@@ -247,8 +245,6 @@ class Visit:
                     for key in news
                 }
             )
-            if sum(playback.counts.at(tab_state.moment.time) for playback in tab_state.playbacks) > _LIGHT_CELLS:
-                self._spent += _LIGHT_SECONDS
         return packet
 
     def _first_times(self, steered: bool) -> list[float]:
@@ -264,12 +260,13 @@ class Visit:
         return min(playback.widest_gap for playback in self.workspace.tab_state.playbacks)
 
     def _changed_state(self) -> Packet:
+        since = self._waiting_since
         state = {
             "token": self.token,
             "handled": self._handled,
             "answered": self._sent.get("answered", 0) if self._sender.busy else self._handled,
             "halted": self._halted,
-            "lacks_memory": self._waiting_since is not None and monotonic() > self._waiting_since + _UNSAID_SECONDS,
+            "lacks_memory": since is not None and self._host.now() > since + _UNSAID_SECONDS,
             "spacing": self._spacing(),
             "jobs": self.jobs.state(),
         }

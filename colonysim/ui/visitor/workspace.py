@@ -1,4 +1,4 @@
-"""A visitor's tabs. Each has a tab state of its own, so that nothing done on one can change another."""
+"""A visitor's tabs. Each has a state of its own, so that nothing done on one can change another."""
 
 import dataclasses
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from typing import Any
 from colonysim.pictures.colours import fitted
 from colonysim.pictures.look import Look
 from colonysim.player.playback import Playback
-from colonysim.player.registry import PlaybackRegistry
 from colonysim.ui.visitor.auto_stiffness import without_stalling
+from colonysim.ui.visitor.host import Host
 from colonysim.ui.visitor.tab_content import FIRST_STOP, ClockState, TabContent
 from colonysim.ui.visitor.tab_state import TabState
 
@@ -18,9 +18,9 @@ TABS = ("live", "compare", "explore", "data", "learn")
 class Workspace:
     """All that one visitor has: a tab state for Live and for each other tab that they have been to."""
 
-    def __init__(self, notify: Callable[[str], None], registry: PlaybackRegistry) -> None:
+    def __init__(self, notify: Callable[[str], None], host: Host) -> None:
         self.notify = notify  # shows a notice to the visitor
-        self.registry = registry
+        self.host = host
         self.tab = "live"
         self.tab_states: dict[str, TabState] = {}
         self.older_run: Playback | None = None  # the last run opened, if undo could not compute it again
@@ -83,7 +83,7 @@ class Workspace:
             content = content.with_each(lambda experiment: without_stalling(experiment.as_lone_colony()))
             content = content.replace(stop_cells=FIRST_STOP, stop_minutes=None)
             moment = ClockState(playing=moment.playing)
-        self.tab_states[tab] = TabState(self.registry, content, moment, [*(near or []), *self.playbacks])
+        self.tab_states[tab] = TabState(self.host.registry, content, moment, [*(near or []), *self.playbacks])
 
     def to_live(self, content: TabContent, moment: ClockState, near: list[Playback] | None = None) -> None:
         """Make this the Live colony, with the earlier one as an earlier run, and go there in the colours on show."""

@@ -1,0 +1,18 @@
+"""What a visitor is told when something fails."""
+
+import logging
+
+from colonysim.support.files import FULL_DISK
+
+DISK_IS_FULL = "The server's disk is full. Try a smaller file, or ask whoever runs the server to make room."
+log = logging.getLogger("colonysim")
+
+
+def plain_words(error: Exception) -> str:
+    """A `ValueError` is a refusal that is written for the visitor. Most others are our faults, and are logged."""
+    if isinstance(error, ValueError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in FULL_DISK:
+        return DISK_IS_FULL
+    log.error("A visitor's request failed", exc_info=error)
+    return f"Something went wrong here, and other visitors are not affected: {error or type(error).__name__}"
