@@ -1,1 +1,4 @@
-"""The page. `app/` calls `session.open_page` for each visitor, and `session.warm_up` once."""
+"""The page. `visitor/` and `tabs/` are its core, which needs no server: see `visitor/host.py`.
+
+`transport/` is the host that `app/` starts, `browser/` is the JavaScript, and `page.py` makes the HTML.
+"""

@@ -1,1 +1,1 @@
-"""What each tab and menu adds to a visit."""
+"""What each tab and menu adds to a visit. Like `visitor/`, it needs no server."""

@@ -1,1 +1,1 @@
-"""What carries a visit: the socket, the routes, the threads and the worker processes."""
+"""The Panel server as a host: its socket, routes, threads and workers, and the Data tab and movies that it adds."""

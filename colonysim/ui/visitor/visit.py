@@ -54,7 +54,7 @@ class Visit:
         self.wake: Callable[[], Any] = lambda: None  # the host's, called from any thread when there is news
         self._inbox: deque[Callable[[], Any]] = deque()
         self._notices: list[str] = []
-        self._sender = KeyframeSender(self._host.now)
+        self._sender = KeyframeSender(host.now)
         self._sent: dict[str, Any] = {}  # the state as the browser has it
         self._handled = 0  # the number of the last action
         self._cue = ""  # the name of the last one sent
