@@ -15,7 +15,7 @@ USER 1000
 WORKDIR /home/colonysim
 # Compiles the kernels, and builds the font cache.
 RUN colonysim run --until-cells 8 --out warm-up && rm -r warm-up \
-    && python -c "from colonysim.ui.transport.warming import compile_kernels; compile_kernels()"
+    && python -c "from colonysim.ui.server.warming import compile_kernels; compile_kernels()"
 
 EXPOSE 5006
 HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \

@@ -1,7 +1,7 @@
 from typing import Any
 
-from colonysim.ui.transport.routes import improve_routes
-from colonysim.ui.transport.warming import warm_up
+from colonysim.ui.server.routes import improve_routes
+from colonysim.ui.server.warming import warm_up
 
 
 def on_server_loaded(server_context: object) -> None:

@@ -1,3 +1,3 @@
-from colonysim.ui.transport.session import open_page
+from colonysim.ui.server.session import open_page
 
 open_page()

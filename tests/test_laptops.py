@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from colonysim.cli import main, serving
+from colonysim.ui.server.warming import share_the_gil_sooner
 from colonysim.ui.tabs import uploads
-from colonysim.ui.transport.warming import share_the_gil_sooner
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])

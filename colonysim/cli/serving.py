@@ -11,7 +11,7 @@ from typing import Any
 import psutil
 
 from colonysim.cli.common import add_command
-from colonysim.ui.transport.second_core import start_compiling
+from colonysim.ui.server.second_core import start_compiling
 
 _EVERYWHERE = ("", "0.0.0.0", "::")
 

@@ -16,7 +16,7 @@ from tests.packets import clock, unpack
 
 def server_with(room=math.inf, now=time.monotonic):
     """The server's host, with a budget of memory of its own, which goes by this clock."""
-    from colonysim.ui.transport.host import SERVER  # only now, as `bare_visit.py` cannot import it
+    from colonysim.ui.server.host import SERVER  # only now, as `bare_visit.py` cannot import it
 
     host = copy.copy(SERVER)
     host.budget = Budget(room, now, host.new_lock())

@@ -11,7 +11,7 @@ from colonysim.engine import trajectory
 from colonysim.setup.chemistry import MAX_RULES
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
-from colonysim.ui.transport.warming import compile_kernels
+from colonysim.ui.server.warming import compile_kernels
 from colonysim.ui.visitor import link, tab_state, visit
 from colonysim.ui.visitor.visit import Visit
 from tests.ui.driver import Browser

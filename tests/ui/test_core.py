@@ -58,9 +58,7 @@ def test_the_core_has_no_server_thread_process_or_clock_even_in_a_function(core)
     for module in core:
         barred = OF_A_SERVER | OF_THREADS | (set() if module in MAY_TELL_THE_TIME else CLOCKS)
         names = set(imported_by(module))
-        found[module] = libraries(names) & barred | {
-            name for name in names if name.startswith("colonysim.ui.transport")
-        }
+        found[module] = libraries(names) & barred | {name for name in names if name.startswith("colonysim.ui.server")}
     assert {module: names for module, names in found.items() if names} == {}
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 
 from colonysim import Parameters, calibrate, measure_recording, read
 from colonysim.setup.parameters import SLIDERS, from_json
-from colonysim.ui.tabs.measured import MEASURED_COLOUR
+from colonysim.ui.server.data.measured import MEASURED_COLOUR
 from colonysim.ui.visitor.link import read_link
 from tests.measured.test_cases import CASES
 from tests.ui.driver import Browser

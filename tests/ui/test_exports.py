@@ -13,9 +13,9 @@ import tifffile
 from colonysim import Parameters, Scene, Simulation
 from colonysim.pictures.sheets import map_sheet
 from colonysim.setup.scene import ALL_SCENES
+from colonysim.ui.server import movies
 from colonysim.ui.tabs import explore, screen_figure
 from colonysim.ui.tabs.export import Export
-from colonysim.ui.transport import movies
 from colonysim.ui.visitor.link import read_link
 from tests.serving import ROOT
 from tests.ui.driver import Browser

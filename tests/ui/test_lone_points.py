@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageColor
 
-from colonysim.ui.tabs.measured import MEASURED_COLOUR
+from colonysim.ui.server.data.measured import MEASURED_COLOUR
 from tests.ui.driver import Browser
 
 

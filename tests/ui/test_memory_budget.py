@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from colonysim.ui.transport.memory import container_bytes, default_megabytes
+from colonysim.ui.server.memory import container_bytes, default_megabytes
 from colonysim.ui.visitor import budget as budgets
 from colonysim.ui.visitor import visit as visits
 from colonysim.ui.visitor.budget import fair_share

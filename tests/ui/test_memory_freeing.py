@@ -67,7 +67,7 @@ def test_a_closed_visit_is_freed_without_the_garbage_collector(no_collector):
 WATCHED = """
 import gc, os, pathlib, threading, time
 import panel.command
-from colonysim.ui.transport import host, session, socket
+from colonysim.ui.server import host, session, socket
 
 def watch():
     while True:

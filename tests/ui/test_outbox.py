@@ -16,11 +16,11 @@ import pytest
 
 from colonysim.support.files import replacing
 from colonysim.ui.limits import LIMITS
+from colonysim.ui.server.host import SERVER
+from colonysim.ui.server.jobs import InThread
 from colonysim.ui.tabs import disk, outbox, send_window
 from colonysim.ui.tabs.disk import MB, size_in_words
 from colonysim.ui.tabs.outbox import Written
-from colonysim.ui.transport.host import SERVER
-from colonysim.ui.transport.jobs import InThread
 from tests.ui.driver import Browser
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from colonysim import Parameters, Simulation
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.tabs.data_form import in_page_words
+from colonysim.ui.server.data.form import in_page_words
 from colonysim.ui.visitor import tab_state
 from colonysim.ui.visitor.link import read_link
 from colonysim.ui.visitor.workspace import TABS

@@ -10,7 +10,7 @@ from tests.wire import Socket, run_async
 
 HURRIED = """
 import asyncio, panel.command
-from colonysim.ui.transport import socket
+from colonysim.ui.server import socket
 
 socket._PING_SECONDS = 2.5
 socket.Socket.deliver = lambda *_: asyncio.Event().wait()  # as when the line is full of packets

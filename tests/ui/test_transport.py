@@ -12,7 +12,7 @@ from urllib.parse import urljoin
 import pytest
 from tornado.web import create_signed_value
 
-from colonysim.ui.transport.thread_queues import ThreadQueue
+from colonysim.ui.server.thread_queues import ThreadQueue
 from tests.serving import Server
 from tests.student import Student
 from tests.visit_once import visit

@@ -10,7 +10,7 @@ import pytest
 
 from colonysim.support.workers import Workers
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.transport import jobs
+from colonysim.ui.server import jobs
 from tests.interrupting import HOG
 from tests.ui.driver import Browser
 

@@ -9,7 +9,7 @@ from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
 from colonysim.engine.medium import series, waves
 from colonysim.player import keyframes
-from colonysim.ui.tabs.data import Data
+from colonysim.ui.server.data.tab import Data
 from colonysim.ui.visitor.host import Host
 
 # Roughly what one of each costs, in seconds. A call is one of any function, in Python or C.

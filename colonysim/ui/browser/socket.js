@@ -1,4 +1,4 @@
-// One socket to the page's session: see `transport/socket.py`. It needs no BokehJS, so it connects while that loads.
+// One socket to the page's session: see `server/socket.py`. It needs no BokehJS, so it connects while that loads.
 
 const SILENCE_MS = 12000;
 const SIGN_OF_LIFE = "?";

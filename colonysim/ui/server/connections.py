@@ -16,8 +16,8 @@ from tornado.iostream import IOStream
 from tornado.netutil import add_accept_handler
 from tornado.web import OutputTransform
 
-from colonysim.ui.transport.jobs import WORKERS
-from colonysim.ui.transport.memory import MEMORY_MB, PLACES
+from colonysim.ui.server.jobs import WORKERS
+from colonysim.ui.server.memory import MEMORY_MB, PLACES
 
 _WANTED_FILES = 4096  # macOS starts a process with 256, and lets it ask for more
 _WINDOWS_SOCKETS = 512  # as many as Python's select() takes there; this cannot be raised

@@ -17,8 +17,8 @@ from colonysim.measured.sizes import at_sizes
 from colonysim.player.curves import PLOTTED, Line, colony_lines
 from colonysim.reference import CREDIT, real_curves
 from colonysim.runs.exports import for_spreadsheets, safe_csv
-from colonysim.ui.tabs.data_form import in_page_words
-from colonysim.ui.tabs.measured import MEASURED_COLOUR, MeasuredColony
+from colonysim.ui.server.data.form import in_page_words
+from colonysim.ui.server.data.measured import MEASURED_COLOUR, MeasuredColony
 from colonysim.ui.tabs.outbox import Written
 
 _LISTED_COLONIES, _PLOTTED_COLONIES = 200, 12

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from colonysim.pictures.still import Still
 from colonysim.player.roles import movie_with_roles, role_timeline
+from colonysim.ui.server.jobs import JobThread
 from colonysim.ui.tabs.downloads import true_end, with_remark
 from colonysim.ui.tabs.outbox import Written
 from colonysim.ui.tabs.screen import Screen
-from colonysim.ui.transport.jobs import JobThread
 
 
 class _SavedStills(Sequence[Still]):

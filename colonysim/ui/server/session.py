@@ -15,12 +15,12 @@ from bokeh.document import Document, without_document_lock
 
 from colonysim.player.packets import pack
 from colonysim.ui.page import page_template
-from colonysim.ui.transport.host import SERVER
-from colonysim.ui.transport.routes import improve_routes
-from colonysim.ui.transport.socket import Socket, listeners
-from colonysim.ui.transport.thread_queues import QUICK
-from colonysim.ui.transport.turns import Turns
-from colonysim.ui.transport.warming import warm_up
+from colonysim.ui.server.host import SERVER
+from colonysim.ui.server.routes import improve_routes
+from colonysim.ui.server.socket import Socket, listeners
+from colonysim.ui.server.thread_queues import QUICK
+from colonysim.ui.server.turns import Turns
+from colonysim.ui.server.warming import warm_up
 from colonysim.ui.visitor.errors import plain_words
 from colonysim.ui.visitor.visit import Visit
 

@@ -17,8 +17,8 @@ from tornado.web import GZipContentEncoding, RequestHandler, StaticFileHandler
 
 from colonysim.player.markup import templates
 from colonysim.ui.page import BOKEH_SCRIPT, SCENE_PICTURES
-from colonysim.ui.transport.connections import CloseWhenAnswered, ConnectionLimit, capacity
-from colonysim.ui.transport.socket import Socket, has_room_for
+from colonysim.ui.server.connections import CloseWhenAnswered, ConnectionLimit, capacity
+from colonysim.ui.server.socket import Socket, has_room_for
 
 _YEAR = 365 * 24 * 3600
 _RETRY_SECONDS = 10

@@ -9,8 +9,8 @@ from colonysim.player.curves import Line, real_colonies
 from colonysim.setup.parameters import PRESETS, SLIDERS, Parameters
 from colonysim.studies.distance import cell_area
 from colonysim.ui.limits import LIMITS
-from colonysim.ui.tabs.data_form import DataForm, in_page_words
-from colonysim.ui.tabs.data_loaded import (
+from colonysim.ui.server.data.form import DataForm, in_page_words
+from colonysim.ui.server.data.loaded import (
     NOTHING_LOADED,
     LoadedData,
     at_touching_sizes,
@@ -18,12 +18,12 @@ from colonysim.ui.tabs.data_loaded import (
     real_example,
     write_measurements,
 )
-from colonysim.ui.tabs.data_results import DataResults, Result, calibration_of
+from colonysim.ui.server.data.measured import MeasuredColony, MeasuredPane, average_at_touching_sizes
+from colonysim.ui.server.data.results import DataResults, Result, calibration_of
+from colonysim.ui.server.jobs import InThread, JobThread
 from colonysim.ui.tabs.data_tab import DataTab
-from colonysim.ui.tabs.measured import MeasuredColony, MeasuredPane, average_at_touching_sizes
 from colonysim.ui.tabs.outbox import Outbox
 from colonysim.ui.tabs.uploads import Upload
-from colonysim.ui.transport.jobs import InThread, JobThread
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.jobs import Job, Jobs
 from colonysim.ui.visitor.tab_content import Colony

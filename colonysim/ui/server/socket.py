@@ -14,7 +14,7 @@ from panel.io.server import WSHandler
 from tornado.httputil import HTTPServerRequest
 from tornado.websocket import WebSocketClosedError
 
-from colonysim.ui.transport.connections import capacity
+from colonysim.ui.server.connections import capacity
 
 _GOING_AWAY = 1001  # the code with which a closed tab ends its sockets
 _SIGN_OF_LIFE = "?"  # a browser cannot send pings

@@ -18,8 +18,8 @@ from colonysim.setup.parameters import Parameters
 from colonysim.setup.scene import Scene
 from colonysim.support.jit import COMPILING, is_compiled
 from colonysim.ui.page import page_template
-from colonysim.ui.transport.host import SERVER
-from colonysim.ui.transport.second_core import start_compiling, wait_until_compiled
+from colonysim.ui.server.host import SERVER
+from colonysim.ui.server.second_core import start_compiling, wait_until_compiled
 from colonysim.ui.visitor.tab_content import TabContent
 from colonysim.ui.visitor.visit import Visit
 

@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from time import thread_time
 
 from colonysim.player.packets import Packet, pack
-from colonysim.ui.transport.memory import give_back, give_back_now_and_then
-from colonysim.ui.transport.thread_queues import QUICK, SLOW, ThreadQueue
+from colonysim.ui.server.memory import give_back, give_back_now_and_then
+from colonysim.ui.server.thread_queues import QUICK, SLOW, ThreadQueue
 from colonysim.ui.visitor.visit import Visit
 
 _LIGHT_SECONDS = 0.25  # a request that has cost more than this is heavy work

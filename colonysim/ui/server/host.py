@@ -5,10 +5,10 @@ import threading
 import time
 from collections.abc import Callable
 
-from colonysim.ui.tabs.data import Data
-from colonysim.ui.transport.jobs import WORKERS, InThread, run_job
-from colonysim.ui.transport.memory import BUDGET_BYTES
-from colonysim.ui.transport.movies import write_movie_of
+from colonysim.ui.server.data.tab import Data
+from colonysim.ui.server.jobs import WORKERS, InThread, run_job
+from colonysim.ui.server.memory import BUDGET_BYTES
+from colonysim.ui.server.movies import write_movie_of
 from colonysim.ui.visitor.host import Host
 
 

@@ -9,8 +9,8 @@ from colonysim.measured.calibration import poor_first
 from colonysim.measured.recording import Recording
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import LAWS, OF_GROWTH, QUANTITIES, Parameters, describe, from_json, to_json
-from colonysim.ui.tabs.data_form import in_page_words, other_options
-from colonysim.ui.tabs.data_loaded import in_base64
+from colonysim.ui.server.data.form import in_page_words, other_options
+from colonysim.ui.server.data.loaded import in_base64
 from colonysim.ui.visitor.auto_stiffness import most_cohesion, with_stiffness
 
 _MOST_RESULTS = 50
