@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from bokeh.settings import settings
+from markupsafe import Markup
 
 from colonysim.engine.trajectory import Trajectory
 from colonysim.pictures.captions import dish_labels, run_caption, species_labels
 from colonysim.pictures.colours import usual_colouring
-from colonysim.pictures.look import Look, usual_speed
+from colonysim.pictures.look import Look
 from colonysim.player.curves import real_colonies
-from colonysim.player.keyframes import keyframe_step
+from colonysim.player.markup import player_constants, templates
 from colonysim.player.packets import Packet, pack
 from colonysim.player.playback import Playback
+from colonysim.player.replay_steps import FINE_CELLS, MOST_CELLS, replay_speed, replay_step
 from colonysim.player.sender import KeyframeSender
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import PRESETS, nearest_preset
@@ -24,8 +27,6 @@ from colonysim.support.deadlines import never
 from colonysim.support.files import write_text
 from colonysim.support.progress import Progress, ignore_progress
 
-FINE_CELLS = 30_000  # in all keyframes together, about 0.9 MB: under this, a keyframe every minute
-MOST_CELLS = 6_000_000  # about 170 MB
 _FRAME_HEIGHT = 620  # pixels, in a notebook
 
 
@@ -64,11 +65,6 @@ def replay(
 
     `view` is what else the page shows, such as its earlier runs and labels: see `View` in `browser/types.d.ts`.
     """
-    from bokeh.settings import settings
-    from markupsafe import Markup
-
-    from colonysim.player.markup import player_constants, templates
-
     playbacks = [Playback(trajectory) for trajectory in trajectories]
     experiments = [playback.experiment for playback in playbacks]
     step = replay_step(playbacks)
@@ -100,7 +96,7 @@ def replay(
             PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
             any(experiment.is_cohesive for experiment in experiments),
         ),
-        "speed": _speed(playbacks),
+        "speed": replay_speed(playbacks),
         **dataclasses.asdict(look),
         **(view or {}),
     }
@@ -115,19 +111,6 @@ def replay(
         )
     )
     return Replay(page)
-
-
-def replay_step(playbacks: Sequence[Playback]) -> float:
-    """Minutes between its keyframes, unless the colonies are very small."""
-    widest, spacing = (
-        min(playback.widest_gap for playback in playbacks),
-        min(playback.spacing for playback in playbacks),
-    )
-    return max(keyframe_step(widest, _speed(playbacks)), spacing)
-
-
-def _speed(playbacks: Sequence[Playback]) -> float:
-    return usual_speed(playbacks[0].experiment.scene) * min(playback.spacing for playback in playbacks) / 3
 
 
 def _times(until: float, step: float) -> list[float]:

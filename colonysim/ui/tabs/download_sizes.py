@@ -9,7 +9,7 @@ import numpy as np
 from colonysim.engine.state import State
 from colonysim.pictures.still import stills_in_movie
 from colonysim.player.playback import Playback
-from colonysim.player.replay import FINE_CELLS, MOST_CELLS, replay_step
+from colonysim.player.replay_steps import FINE_CELLS, MOST_CELLS, replay_step
 from colonysim.runs.storage import LIVING_BYTES
 from colonysim.setup.chemistry import in_medium
 from colonysim.setup.scene import squares_of
