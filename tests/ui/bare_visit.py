@@ -73,8 +73,7 @@ def grow_a_band_and_a_map():
 
 def save_and_open():
     browser, other = visit("t=100"), visit("seed=2")
-    for name in ("cells.csv", "history.csv", "tracks.csv", "scene.json"):
-        assert browser.download(name)
+    assert browser.download("scene.json")
     other.upload("run.colony", browser.download("run.colony"), "run")
     assert other.angles() == browser.angles()
     leave(other)

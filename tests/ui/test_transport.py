@@ -12,9 +12,12 @@ from urllib.parse import urljoin
 import pytest
 from tornado.web import create_signed_value
 
+from colonysim.ui.server import turns
 from colonysim.ui.server.thread_queues import ThreadQueue
+from colonysim.ui.visitor.visit import Visit
 from tests.serving import Server
 from tests.student import Student
+from tests.ui.driver import server_with
 from tests.visit_once import visit
 from tests.wire import in_a_thread, run_async
 
@@ -127,3 +130,12 @@ def test_a_thread_queue_serves_whoever_acted_first_and_then_in_order():
     ]
     futures[1].result(10)
     assert served == ["acted", "a", "b"]
+
+
+@pytest.mark.parametrize(("link", "is_heavy"), [("t=30", False), ("t=400&until=5000&seed=811", True)])
+def test_a_large_colony_goes_to_the_slow_threads_before_it_has_cost_anything(link, is_heavy, monkeypatch):
+    monkeypatch.setattr(turns, "thread_time", iter(range(2)).__next__)
+    monkeypatch.setattr(turns, "_LIGHT_SECONDS", 2)
+    served = turns.Turns(Visit(server_with(), link))
+    assert served.submit(lambda: False).result() and served.is_heavy() == is_heavy
+    served.close()
