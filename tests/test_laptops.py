@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from colonysim.cli import main, serving
+from colonysim.ui.server.host import SERVER
 from colonysim.ui.server.warming import share_the_gil_sooner
 from colonysim.ui.tabs import uploads
 
@@ -52,7 +53,7 @@ def test_the_switch_interval_outlasts_windows_rounding_to_milliseconds(monkeypat
 
 
 def test_an_upload_that_a_worker_holds_open_is_deleted_later(monkeypatch):
-    upload, unlink = uploads.Upload([("masks.tif", 1)]), os.unlink
+    upload, unlink = uploads.Upload(SERVER.disk, [("masks.tif", 1)]), os.unlink
     (path,) = upload.paths
 
     def unlink_as_on_windows(name, **options):
@@ -71,7 +72,7 @@ def test_an_upload_that_a_worker_holds_open_is_deleted_later(monkeypatch):
 
 
 def test_an_upload_is_never_named_as_a_windows_device():
-    upload = uploads.Upload([("AUX.csv", 1), ("nul", 1), ("control.csv", 1)])
+    upload = uploads.Upload(SERVER.disk, [("AUX.csv", 1), ("nul", 1), ("control.csv", 1)])
     assert [path.name for path in upload.paths] == ["_AUX.csv", "_nul", "control.csv"]
     upload.discard()
 
