@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from colonysim.engine.state import Floats
-from colonysim.reference import real_curves
+from colonysim.reference import real_columns
 from colonysim.runs.series import series_against
 
 Line = dict[str, Any]
@@ -45,13 +44,14 @@ def angle_shares(angles: np.ndarray) -> list[float]:
     return (np.histogram(angles, ANGLE_EDGES)[0] / max(len(angles), 1)).round(4).tolist()
 
 
-def colony_lines(curves: pd.DataFrame, **style: Any) -> list[Line]:
+def colony_lines(curves: Any, **style: Any) -> list[Line]:
+    """From a pandas table."""
     return [line(colony, **style) for _, colony in curves.groupby("colony")]
 
 
 @functools.cache
 def real_colonies(dataset: int | None, touching: bool) -> dict[str, Any]:
-    lines = colony_lines(real_curves(dataset, touching), colour="#8b949e", width=1, alpha=0.5)
+    lines = [line(colony, colour="#8b949e", width=1, alpha=0.5) for colony in real_columns(dataset, touching)]
     return {
         "name": "E. coli" if dataset == 1 else "Pseudomonas",
         "widths": "touching sizes" if touching else "widths × 0.8",

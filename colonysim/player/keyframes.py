@@ -7,7 +7,6 @@ import math
 from typing import Any
 
 import numpy as np
-import shapely
 
 from colonysim.engine.integrator import CRUSHING_OVERLAP
 from colonysim.engine.state import Records, State
@@ -71,6 +70,8 @@ def keyframe(observer: Observer, state: State, dish: LivingDish) -> Keyframe:
 
 def envelope_rings(rods: Rods) -> list[dict[str, np.ndarray]]:
     """The envelope's outline. Each corner names the row of its nearest cell, which carries it between keyframes."""
+    import shapely
+
     if not len(rods.x):
         return []
     cells = shapely.STRtree(shapely.linestrings(rods.poles()))

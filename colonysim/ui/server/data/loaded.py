@@ -17,8 +17,10 @@ from colonysim.measured.sizes import at_sizes
 from colonysim.player.curves import Line, colony_lines
 from colonysim.quantifiers.shape import Shape
 from colonysim.reference import CREDIT, real_curves
-from colonysim.ui.tabs.data_form import in_page_words
-from colonysim.ui.tabs.measured import MEASURED_COLOUR, MeasuredColony
+from colonysim.runs.exports import for_spreadsheets, safe_csv
+from colonysim.ui.server.data.form import in_page_words
+from colonysim.ui.server.data.measured import MEASURED_COLOUR, MeasuredColony
+from colonysim.ui.tabs.outbox import Written
 
 _LISTED_COLONIES, _PLOTTED_COLONIES = 200, 12
 NOTHING_LOADED: dict[str, Any] = {
@@ -102,6 +104,11 @@ def in_base64(write_png: Callable[[Path], None]) -> str:
 def read_files(paths: list[Path], options: dict[str, Any]) -> LoadedData:
     with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # the page shows them
         return _measured(colonysim.read(*paths, **options))
+
+
+def write_measurements(table: pd.DataFrame, path: Path) -> Written:
+    path.write_bytes(for_spreadsheets(safe_csv(table)).encode())
+    return Written()
 
 
 def at_touching_sizes(recording: Recording) -> LoadedData:
