@@ -185,13 +185,6 @@ def _check_poured(scene: Scene, name: str, *disc: float) -> None:
             )
 
 
-def wall_segments(walls: Sequence[Any]) -> Any:
-    """As Shapely's geometries, for pictures."""
-    import shapely
-
-    return shapely.linestrings(np.reshape(np.array(walls, float), (-1, 2, 2)))
-
-
 @functools.lru_cache(maxsize=64)
 def check_founders(scene: Scene, line: float, diameter: float) -> None:
     """`line` is the length of a founder's centre line."""

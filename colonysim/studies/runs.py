@@ -22,7 +22,7 @@ from colonysim.support.checks import checked_integer
 MAX_RUNS = 1_000_000
 
 
-class Outcome(NamedTuple):
+class FinalMeasure(NamedTuple):
     """What is measured only at the end of a run, for a sweep or a map. A `RunKind` names those that it has."""
 
     label: str
@@ -36,9 +36,11 @@ def _d2(observer: Observer, state: State) -> float:
 
 
 OUTCOMES = {
-    "d2": Outcome("d2", _d2, decimals=3),
-    "edge_alignment": Outcome("Alignment with the edge", lambda observer, state: edge_alignment(observer.rods(state))),
-    "oldest_pole_radius": Outcome(
+    "d2": FinalMeasure("d2", _d2, decimals=3),
+    "edge_alignment": FinalMeasure(
+        "Alignment with the edge", lambda observer, state: edge_alignment(observer.rods(state))
+    ),
+    "oldest_pole_radius": FinalMeasure(
         "Radius of the oldest poles", lambda observer, state: oldest_pole_radius(observer.table(state))
     ),
 }

@@ -23,7 +23,6 @@ from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender
 from colonysim.quantifiers.outline import envelope
 from colonysim.quantifiers.rods import as_rods
-from colonysim.setup.events import wall_segments
 from colonysim.setup.experiment import Experiment
 from colonysim.support.deadlines import never
 from tests.serving import ROOT
@@ -44,6 +43,10 @@ const give = (batch) => batches[batch].forEach((text) =>
 const at = (time, now = 0) => panes.picturesAt(time, now)[0];
 give(0);
 """
+
+
+def wall_segments(walls):
+    return shapely.linestrings(np.reshape(walls, (-1, 2, 2)))
 
 
 def batch(sender, playback, times, envelope=False):

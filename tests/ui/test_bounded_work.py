@@ -90,7 +90,7 @@ def test_a_small_dish_stays_small_on_the_way_to_its_end(seed, meter, monkeypatch
     monkeypatch.setattr(tab_state, "LIMITS", LIMITS._replace(cells=64))
     query = Sayings(random.Random(f"ends {seed}")).link(scenes=["colony", "collision", "channel"], living=0)
     browser = MeteredBrowser(f"{query}&t=1e7&minutes=2880&until=64&paused=1&tab=live", meter, turns=12)
-    for frames in (playback._trajectory.frames for playback in browser.visit.workspace.tab_state.playbacks):
+    for frames in (playback._trajectory.frames for playback in browser.visit.workspace.tab.playbacks):
         largest = max(len(frame.cells) for frame in frames if frame.time <= browser.state["end"])
         assert largest <= max(4 * 64, len(frames[0].cells))
         assert sum(len(frame.cells) for frame in frames) <= 300 * max(len(frame.cells) for frame in frames)
@@ -176,9 +176,7 @@ def test_the_first_two_cells_are_found_again_in_slices(meter, monkeypatch):
     browser = MeteredBrowser("growth_rate_mean=0.0005&Y=100&solver=euler&until=3&paused=1", meter, turns=5000)
     browser.time = browser.state["end"]
     assert browser.on_show()[0]["d2"] != ""
-    assert (
-        meter.largest["evaluations"] < 2000 < browser.visit.workspace.tab_state.playback._trajectory.evaluations / 100
-    )
+    assert meter.largest["evaluations"] < 2000 < browser.visit.workspace.tab.playback._trajectory.evaluations / 100
 
 
 def test_hundreds_of_sizes_are_described_at_once(meter):

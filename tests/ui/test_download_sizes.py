@@ -23,7 +23,7 @@ pytestmark = pytest.mark.slow
 def test_the_estimates_are_near_the_real_files(query):
     browser = Browser(f"{query}&paused=1")
     browser.on_show()
-    sizes = estimates(browser.visit.workspace.tab_state)
+    sizes = estimates(browser.visit.workspace.tab)
     for name, error in (("tracks.csv", 0.1), ("player.html", 0.2)):
         assert sizes[name] == pytest.approx([len(browser.download(name))] * 2, rel=error), name
     assert len(browser.download("run.colony")) <= sizes["run.colony"].most
@@ -36,7 +36,7 @@ def test_a_timeline_that_is_not_yet_computed_gives_a_range_and_grows_no_colony(m
         patch.delattr(Trajectory, "_advance")
         browser.do("prepare", True)
     assert " to " in browser.state["export_sizes"]["player.html"] and not browser.notices
-    least, most = estimates(browser.visit.workspace.tab_state)["player.html"]
+    least, most = estimates(browser.visit.workspace.tab)["player.html"]
     assert least < len(browser.download("player.html")) < most
     browser.do("prepare", False)
     assert browser.state["export_sizes"] == {}

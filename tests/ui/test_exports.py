@@ -217,7 +217,7 @@ def test_a_lit_family_is_lit_in_the_figure_and_the_movie(screens):
         return cell == 1 or (cell > 1 and is_kin(parents[cell]))
 
     kin = [is_kin(cell) for cell in twin.cells().id]
-    birth = float(browser.visit.workspace.tab_state.playback.frame_before(21).by_id()["birth"][0])
+    birth = float(browser.visit.workspace.tab.playback.frame_before(21).by_id()["birth"][0])
     words = words_of(browser.download("figure.svg", False, "pictures", [7, 1, birth]))
     assert f"cell 7's family: {sum(kin)} cells, all from cell 1" in words and 0 < sum(kin) < len(kin)
     assert screen_figure.screen_stills(screens[-1])[0].is_lit.tolist() == kin

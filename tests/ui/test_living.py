@@ -175,7 +175,7 @@ def test_any_rules_come_back_from_their_link(seed):
     browser, sayings = Browser(f"scene={draw.choice(list(ALL_SCENES))}&colonies=2&paused=1"), Sayings(draw)
     for action in (("rules", sayings.rules()[0], False), ("set", "stall_pressure", "100")):
         browser.do(*action)
-        content = browser.visit.workspace.tab_state.content
+        content = browser.visit.workspace.tab.content
         link = read_link(make_link(content, "compare"))
         assert (link.content.colonies, link.notices, browser.notices) == (content.colonies, [], [])
 

@@ -52,7 +52,7 @@ def test_a_closed_visit_is_freed_without_the_garbage_collector(no_collector):
     browser.do("tab", "data")
     browser.do("example")
     visit = browser.visit
-    playbacks = [playback for tab_state in visit.workspace.tab_states.values() for playback in tab_state.playbacks]
+    playbacks = [playback for tab in visit.workspace.tabs.values() for playback in tab.playbacks]
     held = [weakref.ref(thing) for thing in (*playbacks, playbacks[0].frame_before(50).cells)]
     whole = [weakref.ref(thing) for thing in (visit, visit.data, visit.workspace)]
     del playbacks

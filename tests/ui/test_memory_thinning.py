@@ -50,12 +50,12 @@ def sent_anew(browser, time):
 def test_what_is_on_screen_does_not_depend_on_which_frames_are_kept(link):
     def look():
         browser.do("restyled")
-        end, playback = browser.state["end"], browser.visit.workspace.tab_state.playback
+        end, playback = browser.state["end"], browser.visit.workspace.tab.playback
         return end, playback.counts.at(0.7 * end), sent_anew(browser, end), sent_anew(browser, round(0.7 * end))
 
     browser = Browser(f"{link}&paused=1")
     to_the_end(browser)
-    whole, playback = look(), browser.visit.workspace.tab_state.playback
+    whole, playback = look(), browser.visit.workspace.tab.playback
     assert None not in whole[2][1]
     for forget in (thin, empty):
         forget(playback)
@@ -71,9 +71,9 @@ def test_a_colony_that_is_steered_after_its_frames_are_gone_has_its_whole_past(f
     for step in (lambda playback: None, forget):
         browser = Browser("scene=trap&t=300&seed=703&paused=1")
         browser.time = 250
-        step(browser.visit.workspace.tab_state.playback)
+        step(browser.visit.workspace.tab.playback)
         browser.do("set", "A", "0.3")
-        seen.append((sent_anew(browser, 280), browser.visit.workspace.tab_state.playback.counts.at(200)))
+        seen.append((sent_anew(browser, 280), browser.visit.workspace.tab.playback.counts.at(200)))
         browser.visit.close()
     assert seen[0] == seen[1] and None not in seen[0][0][1]
 
@@ -81,7 +81,7 @@ def test_a_colony_that_is_steered_after_its_frames_are_gone_has_its_whole_past(f
 @pytest.mark.slow
 def test_a_number_of_cells_is_reached_when_a_run_would_stop_at_it():
     browser = Browser("events=90:remove_cells:0:0:3&seed=3&t=200&paused=1")
-    empty(playback := browser.visit.workspace.tab_state.playback)
+    empty(playback := browser.visit.workspace.tab.playback)
     simulation = Simulation(playback.experiment.parameters, 3, events=playback.experiment.events)
     for cells in range(2, 13):
         assert playback.counts.reached_at(cells) == simulation.run(until_cells=cells).time
@@ -105,7 +105,7 @@ def test_no_export_depends_on_which_frames_are_kept(link, tmp_path):
     whole = [exported(name) for name in names]
     for forget in (thin, empty):
         for name, expected in zip(names, whole, strict=True):
-            forget(browser.visit.workspace.tab_state.playback)
+            forget(browser.visit.workspace.tab.playback)
             assert exported(name) == expected, (forget, name)
     browser.visit.close()
 
@@ -115,7 +115,7 @@ def test_the_measured_frame_beside_the_model_does_not_depend_on_which_frames_are
     run, browser = Simulation(seed=9).run(until_time=150), Browser("tab=data&paused=1&seed=706")
     tables = [run.cells(5 * k)[["x", "y", "angle", "length", "width"]].assign(time=5 * k, frame=k) for k in range(31)]
     browser.upload("cells.csv", pd.concat(tables).to_csv(index=False).encode())
-    times, playback = (140, 110, 80), browser.visit.workspace.tab_state.playback
+    times, playback = (140, 110, 80), browser.visit.workspace.tab.playback
     whole = [sent_anew(browser, time) for time in times]
     labels = [frames[1][1] for frames, _ in whole]
     assert len(set(labels)) == 3
@@ -136,7 +136,7 @@ def test_the_states_of_an_uploaded_run_are_counted_and_never_computed_again(tmp_
     browser.upload("run.colony", content, "run")
     browser.time = 200
     browser.on_show()
-    thin(browser.visit.workspace.tab_state.playback)
+    thin(browser.visit.workspace.tab.playback)
     history = pd.read_csv(io.BytesIO(browser.download("history.csv")))
     assert history.time.tolist() == [*range(0, 200, 6), 200]
     browser.time = 90
@@ -155,7 +155,7 @@ def test_a_lesson_is_judged_though_its_frames_are_gone(monkeypatch):
     browser = Browser("tab=learn&lesson=1&stage=run&seed=400")
     browser.time = browser.state["end"]
     browser.on_show()
-    for playback in browser.visit.workspace.tab_state.playbacks:
+    for playback in browser.visit.workspace.tab.playbacks:
         playback.cache.allowance = 0
         playback.cache.trim()
     browser.finish_lesson_run()

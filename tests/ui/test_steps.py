@@ -141,7 +141,7 @@ def test_a_tab_follows_live_until_something_is_made_on_it(is_reloaded):
         browser.do("set", "seed", str(seed))
         browser = browser.reloaded() if is_reloaded else browser
         browser.do("tab", "compare")
-        return [each.seed for each in browser.visit.workspace.tab_state.experiments()], browser.state["is_behind_live"]
+        return [each.seed for each in browser.visit.workspace.tab.experiments()], browser.state["is_behind_live"]
 
     browser.do("tab", "compare")
     assert seeds_in_compare_after_live_takes(2) == ([2, 2], False)
@@ -212,11 +212,11 @@ def test_a_gesture_that_outlasts_the_run_goes_on_steering(by_keys):
     at_the_stop = browser.angles()
     browser.do("set", "A", "0.3", not by_keys, repeats=by_keys)
     browser.do("set", "A", "0.2", False, repeats=by_keys)
-    changes = browser.visit.workspace.tab_state.content.experiment.changes
+    changes = browser.visit.workspace.tab.content.experiment.changes
     assert changes == ((50, "theta", 0.3), (120, "A", 0.4), (browser.time, "A", 0.2))
     assert (name_of_step(browser), browser.angles()) == (step, at_the_stop)
     browser.do("set", "A", "0.9")  # a new gesture, on a paused colony
-    assert (len(browser.state["earlier_runs"]), browser.visit.workspace.tab_state.content.experiment.changes) == (1, ())
+    assert (len(browser.state["earlier_runs"]), browser.visit.workspace.tab.content.experiment.changes) == (1, ())
 
 
 @pytest.mark.parametrize(

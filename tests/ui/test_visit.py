@@ -61,13 +61,13 @@ def test_nothing_is_computed_unasked():
     browser = Browser("seed=77")
     assert not browser.visit.is_busy()
     assert browser.visit.next_packet() == {}
-    assert browser.visit.workspace.tab_state.playback.frame_before(1e9).time < 30
+    assert browser.visit.workspace.tab.playback.frame_before(1e9).time < 30
 
 
 def test_visitors_of_one_link_share_its_computing_until_one_steers():
     first, second = Browser("seed=31&t=200"), Browser("seed=31&t=200")
-    playback = first.visit.workspace.tab_state.playback
-    assert second.visit.workspace.tab_state.playback is playback
+    playback = first.visit.workspace.tab.playback
+    assert second.visit.workspace.tab.playback is playback
     shown = first.angles()
     second.time = 190
     second.do("set", "A", "0.1")
@@ -151,5 +151,5 @@ def test_a_parameter_file_and_a_bad_run_file():
     assert "not a saved colonysim run" in browser.notices[0]
     assert browser.time == 100
     browser.upload("p.json", b'{"diameter": 1.0, "increment_law": [1, 2, 4]}', "run")
-    reopened = Browser(browser.link).visit.workspace.tab_state.content.experiment
+    reopened = Browser(browser.link).visit.workspace.tab.content.experiment
     assert reopened.parameters == Parameters(diameter=1, increment_law=(1, 2, 4))

@@ -48,9 +48,9 @@ class Band:
             self._jobs.cancel("band")
             self._subject = None
             return
-        tab_state, content = self._workspace.tab_state, self._workspace.tab_state.content
+        tab, content = self._workspace.tab, self._workspace.tab.content
         most = content.kind.band_cells
-        limits = (most, tab_state.end) if tab_state.stop.minutes else (max(3, min(content.stop_cells, most)), None)
+        limits = (most, tab.end) if tab.stop.minutes else (max(3, min(content.stop_cells, most)), None)
         tasks = [runs.Task(content.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
 
         finished: dict[int, runs.Curves] = {}
@@ -73,5 +73,5 @@ class Band:
     def _fits(self) -> bool:
         return (
             self._subject is not None
-            and self._subject.seedless_key == self._workspace.tab_state.content.experiment.seedless_key
+            and self._subject.seedless_key == self._workspace.tab.content.experiment.seedless_key
         )

@@ -65,36 +65,30 @@ class Compare:
     @action
     def colonies(self, count: int) -> None:
         """Keep the first colonies, or add some that differ from the selected one."""
-        tab_state, count = self._workspace.tab_state, READERS["colonies"]("colonies", str(count))
-        (experiment, preset), time = tab_state.content.colony, tab_state.moment.time
-        kept = tab_state.content.colonies[:count]
+        tab, count = self._workspace.tab, READERS["colonies"]("colonies", str(count))
+        (experiment, preset), time = tab.content.colony, tab.moment.time
+        kept = tab.content.colonies[:count]
         selected, shown = regrown(experiment, time), [regrown(colony.experiment, time) for colony in kept]
-        others = chain(
-            _other_dishes(selected, shown, tab_state.content.largest_founder), _other_mechanics(selected, shown)
-        )
+        others = chain(_other_dishes(selected, shown, tab.content.largest_founder), _other_mechanics(selected, shown))
         added = [Colony(other, preset) for other in islice(others, count - len(kept))]
-        tab_state.show(tab_state.content.replace(colonies=(*kept, *added), selected=min(1, count - 1)))
+        tab.show(tab.content.replace(colonies=(*kept, *added), selected=min(1, count - 1)))
 
     @action
     def select(self, index: int) -> None:
-        tab_state = self._workspace.tab_state
-        tab_state.show(
-            tab_state.content.replace(selected=checked_integer("colony", index, 0, len(tab_state.playbacks) - 1))
-        )
+        tab = self._workspace.tab
+        tab.show(tab.content.replace(selected=checked_integer("colony", index, 0, len(tab.playbacks) - 1)))
 
     @action
     def paper_cases(self) -> None:
-        tab_state = self._workspace.tab_state
-        experiment, preset = tab_state.content.colony
+        tab = self._workspace.tab
+        experiment, preset = tab.content.colony
         cases = (Parameters.preset(preset, case).sliders() for case in (1, 2, 3, 4))
         plain = with_stiffness(experiment, 0, {"cohesion": 0})
         colonies = tuple(Colony(regrown(experiment, 0, **sliders, **plain), preset) for sliders in cases)
-        stop_cells = max(tab_state.content.stop_cells, FIRST_STOP)
-        tab_state.start(
-            tab_state.content.replace(colonies=colonies, selected=0, earlier_runs=(), stop_cells=stop_cells)
-        )
-        tab_state.move(playing=True)
+        stop_cells = max(tab.content.stop_cells, FIRST_STOP)
+        tab.start(tab.content.replace(colonies=colonies, selected=0, earlier_runs=(), stop_cells=stop_cells))
+        tab.move(playing=True)
 
     def _enter(self) -> None:
-        if len(self._workspace.tab_state.playbacks) == 1:
+        if len(self._workspace.tab.playbacks) == 1:
             self.colonies(2)

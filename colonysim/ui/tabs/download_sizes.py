@@ -44,16 +44,16 @@ class SizeEstimate(NamedTuple):
         return f"{number if most.endswith(unit) else least} to {most}"
 
 
-def estimates(tab_state: TabState) -> dict[str, SizeEstimate]:
+def estimates(tab: TabState) -> dict[str, SizeEstimate]:
     """By download, for those that can be large."""
-    time, most_cells = tab_state.moment.time, tab_state.stop.cell_limit
-    stills = stills_in_movie(tab_state.playback.experiment, tab_state.playback.spacing, tab_state.end)
+    time, most_cells = tab.moment.time, tab.stop.cell_limit
+    stills = stills_in_movie(tab.playback.experiment, tab.playback.spacing, tab.end)
     return {
-        "tracks.csv": _tracks(tab_state.playback, time, most_cells),
-        "player.html": _player(tab_state.playbacks, tab_state.end, most_cells),
+        "tracks.csv": _tracks(tab.playback, time, most_cells),
+        "player.html": _player(tab.playbacks, tab.end, most_cells),
         "movie.gif": SizeEstimate(0, stills * _GIF_STILL_BYTES),
         "movie.mp4": SizeEstimate(0, stills * _MP4_STILL_BYTES),
-        "run.colony": _run(tab_state.playback, time, most_cells),
+        "run.colony": _run(tab.playback, time, most_cells),
     }
 
 

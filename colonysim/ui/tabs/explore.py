@@ -33,7 +33,7 @@ class Map:
 
     @action
     def axis(self, axis: str, name: str) -> None:
-        if name not in (axes := axes_of(self._workspace.tab_state.content.experiment)):
+        if name not in (axes := axes_of(self._workspace.tab.content.experiment)):
             raise unknown("axis", name, axes)
         before = self._axes()
         across, up = (name, before[1]) if axis == "across" else (before[0], name)
@@ -43,7 +43,7 @@ class Map:
 
     @action
     def show_outcome(self, name: str) -> None:
-        if name not in (allowed := views_of(self._workspace.tab_state.content.experiment.scene)):
+        if name not in (allowed := views_of(self._workspace.tab.content.experiment.scene)):
             raise unknown("view of the map", name, allowed)
         self._choose(show=name)
 
@@ -55,17 +55,17 @@ class Map:
     def tile(self, index: int) -> None:
         """Open that colony on the Live tab."""
         workspace, tile = self._workspace, self._tiles[checked_integer("tile", index, 0, len(self._tiles) - 1)]
-        content = workspace.tab_state.content.with_selected(tile.experiment()).alone()
+        content = workspace.tab.content.with_selected(tile.experiment()).alone()
         if index in self._grown:
             time = self._grown[index]["time"]
         else:
-            time = workspace.tab_state.playback.counts.time_of(cells) if (cells := content.kind.map_cells) else 0.0
+            time = workspace.tab.playback.counts.time_of(cells) if (cells := content.kind.map_cells) else 0.0
         workspace.to_live(content, dataclasses.replace(workspace.live.moment, time=time, playing=False))
 
     def follow(self) -> None:
         """Map around the tab's colony, unless that map is on show already."""
         workspace = self._workspace
-        if workspace.tab != "explore":
+        if workspace.tab_name != "explore":
             if "map" in self._jobs.running:
                 self._jobs.cancel("map")
                 self._subject = None
@@ -77,7 +77,7 @@ class Map:
                 self._subject = self._now()
 
     def state(self) -> dict[str, Any]:
-        return self._state | {"show": self._workspace.tab_state.content.map.show}
+        return self._state | {"show": self._workspace.tab.content.map.show}
 
     def contents(self, shows: str) -> tuple[Any, ...]:
         """As `map_sheet` takes them."""
@@ -90,22 +90,22 @@ class Map:
 
     def _enter(self) -> None:
         """The tab's colony is not on show, so it waits. A scene that lacks a chosen axis starts with its own two."""
-        tab_state = self._workspace.tab_state
-        tab_state.move(playing=False)
-        experiment, (across, up, show) = tab_state.content.experiment, tab_state.content.map
+        tab = self._workspace.tab
+        tab.move(playing=False)
+        experiment, (across, up, show) = tab.content.experiment, tab.content.map
         if not {across, up} <= {"", *axes_of(experiment)}:
             self._choose(across="", up="")
         if show not in views_of(experiment.scene):
             self._choose(show="pictures")
 
     def _choose(self, **choice: str) -> None:
-        tab_state = self._workspace.tab_state
-        if self._workspace.tab == "explore":  # no other tab's link has a map
-            tab_state.content = tab_state.content.replace(map=tab_state.content.map._replace(**choice))
+        tab = self._workspace.tab
+        if self._workspace.tab_name == "explore":  # no other tab's link has a map
+            tab.content = tab.content.replace(map=tab.content.map._replace(**choice))
 
     def _axes(self) -> tuple[str, str]:
         """Across and up. One that was not chosen, or that the scene no longer has, is the first that is free."""
-        content = self._workspace.tab_state.content
+        content = self._workspace.tab.content
         axes, (across, up, _) = list(axes_of(content.experiment)), content.map
         if across not in axes:
             across = next(name for name in axes if name != up)
@@ -114,24 +114,24 @@ class Map:
         return across, up
 
     def _now(self) -> tuple[Any, ...]:
-        tab_state, experiment = self._workspace.tab_state, self._workspace.tab_state.content.experiment
+        tab, experiment = self._workspace.tab, self._workspace.tab.content.experiment
         return (
             experiment.key,
-            experiment.sliders(tab_state.moment.time),
-            tab_state.content.map.across,
-            tab_state.content.map.up,
+            experiment.sliders(tab.moment.time),
+            tab.content.map.across,
+            tab.content.map.up,
             self._workspace.look.safe,
             self._stop(),
         )
 
     def _stop(self) -> tuple[int, float | None]:
         """Of each tile, in cells and minutes. A scene has its own."""
-        tab_state = self._workspace.tab_state
-        if cells := tab_state.content.kind.map_cells:
+        tab = self._workspace.tab
+        if cells := tab.content.kind.map_cells:
             return cells, None
-        if tab_state.stop.minutes:
-            return min(_MOST_CELLS, tab_state.stop.cell_limit), tab_state.stop.minutes
-        return min(tab_state.content.stop_cells, _MOST_CELLS, tab_state.stop.cell_limit), TIME_STOPS[-1]
+        if tab.stop.minutes:
+            return min(_MOST_CELLS, tab.stop.cell_limit), tab.stop.minutes
+        return min(tab.content.stop_cells, _MOST_CELLS, tab.stop.cell_limit), TIME_STOPS[-1]
 
     def _show(self, index: int, tile: dict[str, Any]) -> None:
         shades = tile["still"].shades
@@ -144,20 +144,20 @@ class Map:
         self._state[f"tile{index}"] = {"error": str(error)}
 
     def _fill(self) -> None:
-        tab_state, (cells, minutes) = self._workspace.tab_state, self._stop()
-        experiment = regrown(tab_state.content.experiment, tab_state.moment.time)
+        tab, (cells, minutes) = self._workspace.tab, self._stop()
+        experiment = regrown(tab.content.experiment, tab.moment.time)
         scene, axes = experiment.scene, axes_of(experiment)
         x_name, y_name = self._axes()
         across, up = axes[x_name].values, dict(reversed(axes[y_name].values.items()))
         look = Look(scene_colour(scene), self._workspace.look.safe)
         self._tiles = tiles = [
-            Tile(experiment, {x_name: x, y_name: y}, tab_state.content.largest_founder, cells, minutes, look)
+            Tile(experiment, {x_name: x, y_name: y}, tab.content.largest_founder, cells, minutes, look)
             for y, x in itertools.product(up, across)
         ]
 
         fixed = {name: value for name, value in experiment.sliders(0).items() if name not in tiles[0].point}
-        where = f"{scene_label(scene)} (beyond the paper), " if tab_state.content.kind.is_beyond_the_paper else ""
-        stop = f"after {minutes:g} min" if tab_state.stop.minutes and minutes else f"{cells:,} cells each"
+        where = f"{scene_label(scene)} (beyond the paper), " if tab.content.kind.is_beyond_the_paper else ""
+        stop = f"after {minutes:g} min" if tab.stop.minutes and minutes else f"{cells:,} cells each"
         self._grown = {}
         self._state |= {f"tile{index}": None for index in range(_MOST_TILES)}
         self._state |= {"across": x_name, "up": y_name}

@@ -38,7 +38,7 @@ class Export:
         self._is_menu_open = False
 
     def state(self) -> dict[str, Any]:
-        sizes = estimates(self._workspace.tab_state) if self._is_menu_open else {}
+        sizes = estimates(self._workspace.tab) if self._is_menu_open else {}
         words = {name: size.in_words() for name, size in sizes.items()}
         return {"qr": self._qr, "export_scope": self._scope(), "export_sizes": words}
 
@@ -66,13 +66,13 @@ class Export:
         if name not in DOWNLOADS:
             raise unknown("download", name, DOWNLOADS)
         write: Write
-        if self._workspace.tab == "explore" and name.startswith("figure"):
+        if self._workspace.tab_name == "explore" and name.startswith("figure"):
             write = functools.partial(write_map, self._map.contents(map_shows))
-            subject = f"map-seed{self._workspace.tab_state.content.experiment.seed}"
+            subject = f"map-seed{self._workspace.tab.content.experiment.seed}"
         else:
             write = self._writer(name, self._screen(_checked_family(family)), with_plots)
             subject = self._subject(name)
-        size = estimates(self._workspace.tab_state).get(name)
+        size = estimates(self._workspace.tab).get(name)
         self._outbox.make(name, write, subject, int(size.least) if size else 0)
 
     def _writer(self, name: str, screen: Screen, with_plots: bool) -> Write:
@@ -84,14 +84,14 @@ class Export:
 
     def _scope(self) -> str:
         """The menu's words above the downloads that hold one colony; none if no other is on screen."""
-        content = self._workspace.tab_state.content
+        content = self._workspace.tab.content
         if len(content.colonies) > 1:
             return f"Only Model {content.selected + 1} (selected)"
         return "Only the model, not your data" if self._data.state()["measured"] else ""
 
     def _subject(self, name: str) -> str:
         """The start of a file's name."""
-        content = self._workspace.tab_state.content
+        content = self._workspace.tab.content
         if name == "scene.json":  # which holds no seed
             subject = origin(content.experiment.scene)[0] or "own"
         else:
@@ -101,18 +101,18 @@ class Export:
         return subject
 
     def _screen(self, family: Family | None) -> Screen:
-        tab_state, view = self._workspace.tab_state, self._view()
-        time = tab_state.moment.time
-        front = min(max(time, tab_state.moment.front), tab_state.end)
+        tab, view = self._workspace.tab, self._view()
+        time = tab.moment.time
+        front = min(max(time, tab.moment.front), tab.end)
         return Screen(
-            [playback.trajectory(tab_state.end) for playback in tab_state.playbacks],
-            _pane_names([playback.experiment.sliders(time) for playback in tab_state.playbacks], view),
-            tab_state.content.selected,
+            [playback.trajectory(tab.end) for playback in tab.playbacks],
+            _pane_names([playback.experiment.sliders(time) for playback in tab.playbacks], view),
+            tab.content.selected,
             time,
             front,
-            tab_state.end,
-            tab_state.stop.cell_limit,
-            _look_among([playback.experiment.scene for playback in tab_state.playbacks], self._workspace.look),
+            tab.end,
+            tab.stop.cell_limit,
+            _look_among([playback.experiment.scene for playback in tab.playbacks], self._workspace.look),
             family,
             [pane.at(time) for pane in self._data.panes()],
             view,

@@ -23,7 +23,7 @@ from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.jobs import Job, Jobs
 from colonysim.ui.visitor.kept_events import keeping_events, lost_events_notice
 from colonysim.ui.visitor.scene_defaults import first_stop, scene_colour
-from colonysim.ui.visitor.tab_content import ClockState, Colony, TabContent
+from colonysim.ui.visitor.tab_content import Colony, Moment, TabContent
 from colonysim.ui.visitor.workspace import Workspace
 
 _MOST_NAMED = 5  # files, in one notice
@@ -103,10 +103,10 @@ class Files:
             experiment = keeping_events(live.content.experiment, parameters=opened, changes=())
             if notice := lost_events_notice([live.content.experiment], [experiment]):
                 self._workspace.notify(notice)
-        self._show(experiment, ClockState(speed=live.moment.speed))
+        self._show(experiment, Moment(speed=live.moment.speed))
 
-    def _show(self, experiment: Experiment, moment: ClockState, near: list[Playback] | None = None) -> None:
-        is_new = self._workspace.tab != "live" or experiment.scene != self._workspace.live.content.experiment.scene
+    def _show(self, experiment: Experiment, moment: Moment, near: list[Playback] | None = None) -> None:
+        is_new = self._workspace.tab_name != "live" or experiment.scene != self._workspace.live.content.experiment.scene
         self._workspace.to_live(
             TabContent((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene)),
             moment,
@@ -128,7 +128,7 @@ class Files:
 
         def show(_: int, opened: tuple[Playback, State]) -> None:
             playback, state = opened
-            moment = ClockState(state.time, playing=False, speed=self._workspace.live.moment.speed)
+            moment = Moment(state.time, playing=False, speed=self._workspace.live.moment.speed)
             self._show(playback.experiment, moment, [playback])
             self._workspace.older_run = playback if playback.older_until > 0 else None
             if self._workspace.older_run:

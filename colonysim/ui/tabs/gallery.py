@@ -32,36 +32,36 @@ class Gallery:
     def state(self) -> dict[str, Any]:
         return {
             "rules_error": self._refusal,
-            "sown_strains": _sown_strains(self._workspace.tab_state.content.experiment),
+            "sown_strains": _sown_strains(self._workspace.tab.content.experiment),
         }
 
     @action
     def scene(self, name: str, playing: bool) -> None:
         """Start all of the tab's colonies afresh in this scene, with the sliders as they stand."""
-        tab_state, scene = self._workspace.tab_state, Scene.preset(name)
+        tab, scene = self._workspace.tab, Scene.preset(name)
         self._check_tab("live", "compare")
-        content = tab_state.regrown().with_each(lambda experiment: playable(stalling_in(experiment, scene)))
-        tab_state.start(content.replace(stop_cells=first_stop(scene), stop_minutes=None, earlier_runs=()))
-        tab_state.move(playing=playing, speed=usual_speed(scene))
+        content = tab.regrown().with_each(lambda experiment: playable(stalling_in(experiment, scene)))
+        tab.start(content.replace(stop_cells=first_stop(scene), stop_minutes=None, earlier_runs=()))
+        tab.move(playing=playing, speed=usual_speed(scene))
         self._workspace.restyle(colour=scene_colour(scene), chemical=None)
 
     @action
     def size(self, name: str, text: str) -> None:
         """Regrow to the same moment. The colonies share a dish, but each has its own chemicals and rules."""
         self._check_tab("live", "compare", "explore")
-        tab_state, value = self._workspace.tab_state, number(text)
-        content, founder = tab_state.content, tab_state.content.largest_founder
-        before = regrown(content.experiment, tab_state.moment.time)
+        tab, value = self._workspace.tab, number(text)
+        content, founder = tab.content, tab.content.largest_founder
+        before = regrown(content.experiment, tab.moment.time)
         if (changed := with_slider(before, name, value, founder)) == before:  # as after a drag that ends where it began
             return
         if is_same_dish(changed.scene, content.experiment.scene):
             content = content.with_selected(changed)
         else:
-            content = tab_state.regrown().with_each(lambda each: with_slider(each, name, value, founder))
+            content = tab.regrown().with_each(lambda each: with_slider(each, name, value, founder))
         if name == "founders":
             content = content.replace(stop_cells=max(content.stop_cells, min(first_stop(changed.scene), LIMITS.cells)))
         self._tell_what_is_lost(content)
-        tab_state.regrow(content)
+        tab.regrow(content)
 
     @action
     def rules(self, chemistry: dict[str, Any], playing: bool, renamed: Sequence[Any] = ()) -> None:
@@ -70,22 +70,22 @@ class Gallery:
         `renamed` has the old and the new name of chemicals that stay, so that their pours follow them.
         """
         self._check_tab("live", "compare")
-        workspace, tab_state, names = self._workspace, self._workspace.tab_state, _new_names(renamed)
+        workspace, tab, names = self._workspace, self._workspace.tab, _new_names(renamed)
         try:
-            experiment = _with_rules(regrown(tab_state.content.experiment, tab_state.moment.time), chemistry, names)
-            content = tab_state.content.with_selected(experiment)
+            experiment = _with_rules(regrown(tab.content.experiment, tab.moment.time), chemistry, names)
+            content = tab.content.with_selected(experiment)
             if (
                 len({kind_of(colony.experiment.scene).across for colony in content.colonies}) > 1
             ):  # they share their plots
-                content = tab_state.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
+                content = tab.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
             check_fits_a_link(content)
         except ValueError as error:
             self._refusal = str(error)
             return
-        self._refusal, earlier = "", tab_state.content.experiment.scene
+        self._refusal, earlier = "", tab.content.experiment.scene
         self._tell_what_is_lost(content, names)
-        tab_state.start(tab_state.with_earlier_run(content))
-        tab_state.move(playing=playing)
+        tab.start(tab.with_earlier_run(content))
+        tab.move(playing=playing)
         look = fitted(workspace.look, experiment.scene)
         is_recoloured = scene_colour(earlier) == look.colour or len(experiment.scene.strains) > len(earlier.strains)
         workspace.restyle(
@@ -96,11 +96,11 @@ class Gallery:
 
     def _tell_what_is_lost(self, changed: TabContent, renamed: dict[str, str] | None = None) -> None:
         after = [colony.experiment for colony in changed.colonies]
-        if notice := lost_events_notice(self._workspace.tab_state.experiments(), after, renamed):
+        if notice := lost_events_notice(self._workspace.tab.experiments(), after, renamed):
             self._workspace.notify(notice)
 
     def _check_tab(self, *tabs: str) -> None:
-        if self._workspace.tab not in tabs:
+        if self._workspace.tab_name not in tabs:
             raise ValueError("Scenes are chosen on the Live and Compare tabs.")
 
 

@@ -68,16 +68,16 @@ class Learn:
         """Set it up, and wait for a prediction."""
         workspace, lesson = self._workspace, LESSONS[checked_integer("lesson", number, 1, len(LESSONS)) - 1]
         workspace.enter("learn")
-        workspace.tab_state.start(lesson_content(number, LessonProgress()))
-        workspace.tab_state.move(playing=False, speed=lesson.speed)
+        workspace.tab.start(lesson_content(number, LessonProgress()))
+        workspace.tab.move(playing=False, speed=lesson.speed)
         workspace.restyle(**lesson.look())
 
     @action
     def predict(self, guess: int) -> None:
         guess = checked_integer("prediction", guess, 0, len(self._lesson().choices) - 1)
         self._found = None  # of an earlier go, which would give the answer away
-        self._workspace.tab_state.start(self._content_for(LessonProgress("run", guess=guess)))
-        self._workspace.tab_state.move(playing=True)
+        self._workspace.tab.start(self._content_for(LessonProgress("run", guess=guess)))
+        self._workspace.tab.move(playing=True)
 
     @action
     def challenge(self) -> None:
@@ -86,44 +86,39 @@ class Learn:
     @action
     def attempt(self, position: int) -> None:
         """The challenge's slider was moved. Earlier tries stay as earlier runs, if they got as far as a finding."""
-        tab_state, slider = self._workspace.tab_state, self._lesson().challenge.slider
-        before = tab_state.content.progress
+        tab, slider = self._workspace.tab, self._lesson().challenge.slider
+        before = tab.content.progress
         value = slider.stops[checked_integer("position", position, 0, len(slider.stops) - 1)]
         if before and before.stage == "challenge" and before.value != value:
-            tried = self._content_for(before._replace(value=value)).replace(earlier_runs=tab_state.content.earlier_runs)
+            tried = self._content_for(before._replace(value=value)).replace(earlier_runs=tab.content.earlier_runs)
             if self._finding():
-                tried = tab_state.with_earlier_run(tried, f"{slider.label} {before.value:g} {slider.unit}".strip())
+                tried = tab.with_earlier_run(tried, f"{slider.label} {before.value:g} {slider.unit}".strip())
             self._show_grown(tried)
 
     @action
     def judge(self) -> None:
         """The browser shows the end. It asks again if this takes more computing than one slice."""
-        tab_state, is_late = self._workspace.tab_state, deadline_in(_JUDGING_SECONDS, self._workspace.host.now)
-        content, progress = tab_state.content, tab_state.content.progress
+        tab, is_late = self._workspace.tab, deadline_in(_JUDGING_SECONDS, self._workspace.host.now)
+        content, progress = tab.content, tab.content.progress
         if progress is None or progress.stage == "predict":
             return
-        self._cursors = {playback.key: self._cursors.get(playback.key, Cursor()) for playback in tab_state.playbacks}
-        found = (
-            outcome_of(playback, tab_state.end, is_late, self._cursors[playback.key])
-            for playback in tab_state.playbacks
-        )
-        if len(outcomes := [outcome for outcome in found if outcome]) < len(tab_state.playbacks):
+        self._cursors = {playback.key: self._cursors.get(playback.key, Cursor()) for playback in tab.playbacks}
+        found = (outcome_of(playback, tab.end, is_late, self._cursors[playback.key]) for playback in tab.playbacks)
+        if len(outcomes := [outcome for outcome in found if outcome]) < len(tab.playbacks):
             return
         self._cursors = {}
         lesson = self._lesson()
-        is_whole = tab_state.end >= tab_state.stop.time and (
-            lesson.minutes or tab_state.stop.cell_limit >= lesson.cells
-        )
+        is_whole = tab.end >= tab.stop.time and (lesson.minutes or tab.stop.cell_limit >= lesson.cells)
         self._found = _subject(content), _finding(lesson, progress, outcomes) if is_whole else _CUT_SHORT
 
     def follow(self) -> None:
         """After any action, since others can change the colonies too: keep the stage true of them."""
-        tab_state = self._workspace.tab_state
-        if tab_state.content.progress and not is_on_course(tab_state.content):
-            tab_state.content = tab_state.content.replace(progress=None)
+        tab = self._workspace.tab
+        if tab.content.progress and not is_on_course(tab.content):
+            tab.content = tab.content.replace(progress=None)
 
     def state(self) -> dict[str, Any]:
-        content, finding = self._workspace.tab_state.content, self._finding()
+        content, finding = self._workspace.tab.content, self._finding()
         if not content.lesson:
             return {"lesson": 0}
         lesson, progress = self._lesson(), content.progress
@@ -139,26 +134,26 @@ class Learn:
         return state
 
     def _lesson(self) -> Lesson:
-        if not (number := self._workspace.tab_state.content.lesson):
+        if not (number := self._workspace.tab.content.lesson):
             raise ValueError("No lesson is open. Choose one on the Learn tab.")
         return LESSONS[number - 1]
 
     def _content_for(self, progress: LessonProgress) -> TabContent:
-        content = self._workspace.tab_state.content
+        content = self._workspace.tab.content
         return lesson_content(content.lesson, progress, content.experiment.seed)
 
     def _show_grown(self, content: TabContent) -> None:
-        tab_state = self._workspace.tab_state
-        tab_state.start(content)
-        tab_state.move(time=tab_state.end, playing=False)
+        tab = self._workspace.tab
+        tab.start(content)
+        tab.move(time=tab.end, playing=False)
 
     def _finding(self) -> Finding | None:
         """Of the colonies on show."""
-        return self._found[1] if self._found and self._found[0] == _subject(self._workspace.tab_state.content) else None
+        return self._found[1] if self._found and self._found[0] == _subject(self._workspace.tab.content) else None
 
     def _enter(self) -> None:
         """A lesson's words name its colours, so it gets those back."""
-        if self._workspace.tab_state.content.lesson:
+        if self._workspace.tab.content.lesson:
             self._workspace.restyle(**self._lesson().look())
         else:  # a first visit
             self.lesson(1)

@@ -59,8 +59,8 @@ class Controls:
         strain, control = split_name(name)
         if control not in (allowed := _SETTABLE if strain is None else _OF_ONE_STRAIN):
             raise unknown("control", name, allowed)
-        tab_state, value = self._workspace.tab_state, _read(control, text)
-        content, time = tab_state.content, tab_state.moment.time
+        tab, value = self._workspace.tab, _read(control, text)
+        content, time = tab.content, tab.moment.time
         if strain is not None and strain >= len(content.experiment.scene.strains):
             raise ValueError("This scene has no such strain.")
         if strain is not None and control in TRAITS:
@@ -69,79 +69,75 @@ class Controls:
             self._slide(with_stiffness(content.experiment, time, {name: value}))
         elif name == "case":
             self._slide(Parameters.preset(content.colony.preset, value).sliders())
-            tab_state.show(tab_state.content.replace(case=value))
+            tab.show(tab.content.replace(case=value))
         elif name == "preset":
             chosen = Parameters.preset(value, content.case)
             if len(content.colonies) > 1:  # so that only the species differs
                 chosen = chosen.replace(**{name: content.experiment.sliders(time)[name] for name in SLIDERS})
-            before, earlier = tab_state.experiments(), regrown(content.experiment, time)
+            before, earlier = tab.experiments(), regrown(content.experiment, time)
             content = content.with_selected(earlier).with_room_for(chosen)
-            tab_state.regrow(
-                content.with_selected(stalling_like(with_species(content.experiment, chosen), earlier), value)
-            )
-            if notice := lost_events_notice(before, tab_state.experiments()):
+            tab.regrow(content.with_selected(stalling_like(with_species(content.experiment, chosen), earlier), value))
+            if notice := lost_events_notice(before, tab.experiments()):
                 self._workspace.notify(notice)
         elif name == "seed":
-            tab_state.regrow(tab_state.regrown(value))
+            tab.regrow(tab.regrown(value))
         elif name == "until":
-            tab_state.show(content.replace(stop_cells=value))
+            tab.show(content.replace(stop_cells=value))
         elif name == "minutes":
-            tab_state.show(content.replace(stop_minutes=value))
+            tab.show(content.replace(stop_minutes=value))
         else:
-            tab_state.regrow(content.with_selected(regrown(content.experiment, time, **{name: value})))
+            tab.regrow(content.with_selected(regrown(content.experiment, time, **{name: value})))
         self.dragging = dragging
 
     @action
     def restart(self) -> None:
-        self._workspace.tab_state.restart()
+        self._workspace.tab.restart()
 
     @action
     def new_seed(self) -> None:
-        tab_state = self._workspace.tab_state
-        tab_state.restart(random.choice([seed for seed in range(1, 1000) if seed != tab_state.content.experiment.seed]))
-        if (
-            tab_state.content.progress and tab_state.content.progress.stage != "predict"
-        ):  # it has something to say at the end
-            tab_state.move(playing=True)
+        tab = self._workspace.tab
+        tab.restart(random.choice([seed for seed in range(1, 1000) if seed != tab.content.experiment.seed]))
+        if tab.content.progress and tab.content.progress.stage != "predict":  # it has something to say at the end
+            tab.move(playing=True)
 
     @action
     def grow_on(self) -> None:
-        if self._workspace.tab_state.can_grow:
-            self._workspace.tab_state.grow_on()
+        if self._workspace.tab.can_grow:
+            self._workspace.tab.grow_on()
 
     @action
     def clear_earlier_runs(self) -> None:
-        self._workspace.tab_state.show(self._workspace.tab_state.content.replace(earlier_runs=()))
+        self._workspace.tab.show(self._workspace.tab.content.replace(earlier_runs=()))
 
     @action
     def take_to_live(self) -> None:
-        tab_state = self._workspace.tab_state
-        self._workspace.to_live(tab_state.content.alone(), tab_state.moment)
+        tab = self._workspace.tab
+        self._workspace.to_live(tab.content.alone(), tab.moment)
 
     def state(self) -> dict[str, Any]:
-        tab_state, tab = self._workspace.tab_state, self._workspace.tab
-        if self._described is None or self._described[0] is not tab_state.content or self._described[1] != tab:
-            self._described, self._state = (tab_state.content, tab), _describe(tab_state, tab)
-        limit = tab_state.stop.why_final  # as `can_grow`, without finding it twice
+        tab, tab_name = self._workspace.tab, self._workspace.tab_name
+        if self._described is None or self._described[0] is not tab.content or self._described[1] != tab_name:
+            self._described, self._state = (tab.content, tab_name), _describe(tab, tab_name)
+        limit = tab.stop.why_final  # as `can_grow`, without finding it twice
         return self._state | {
-            "end": tab_state.end,
-            "can_grow": not (limit or tab_state.content.progress),
+            "end": tab.end,
+            "can_grow": not (limit or tab.content.progress),
             "limit": limit,
         }
 
     def _slide(self, values: dict[str, float]) -> None:
         """Steer a playing colony; regrow a paused one. A gesture that has steered goes on doing so at the stop."""
-        tab_state = self._workspace.tab_state
-        content, time = tab_state.content, tab_state.moment.time
+        tab = self._workspace.tab
+        content, time = tab.content, tab.moment.time
         if all(_has(content.experiment, time, name, value) for name, value in values.items()):
             return
-        self._has_steered = (tab_state.moment.playing and time > 0) or (tab_state.is_mid_gesture and self._has_steered)
+        self._has_steered = (tab.moment.playing and time > 0) or (tab.is_mid_gesture and self._has_steered)
         if not self._has_steered:
-            tab_state.regrow(content.with_selected(regrown(content.experiment, time, **values)))
+            tab.regrow(content.with_selected(regrown(content.experiment, time, **values)))
             return
         steered = content.with_selected(content.experiment.steered(time, values))
         check_fits_a_link(steered)
-        tab_state.show(steered)
+        tab.show(steered)
 
 
 def _has(experiment: Experiment, time: float, key: str, value: float) -> bool:
@@ -161,14 +157,14 @@ def _read(name: str, text: str) -> Any:
         raise ValueError(str(error).replace(f"{name} =", f"{label} =", 1)) from None
 
 
-def _describe(tab_state: TabState, tab: str) -> dict[str, Any]:
-    content, cell_limit = tab_state.content, tab_state.stop.cell_limit
+def _describe(tab: TabState, tab_name: str) -> dict[str, Any]:
+    content, cell_limit = tab.content, tab.stop.cell_limit
     experiment, preset = content.experiment, PRESETS[content.colony.preset]
     stop = min(content.stop_cells, cell_limit)
     latest = experiment.parameters.to_dict() | experiment.sliders(math.inf)
     values = {name: latest[name] for name in QUANTITIES if name not in ON_SLIDERS}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
-    minutes, scene, everyone = math.ceil(tab_state.stop.minutes or 0), experiment.scene, tab_state.experiments()
+    minutes, scene, everyone = math.ceil(tab.stop.minutes or 0), experiment.scene, tab.experiments()
     values |= {"scene": "" if has_own_chemistry(scene) else origin(scene)[0], "minutes": minutes}
     dishes = dish_labels([each.scene for each in everyone])
     labels = zip(species_labels(everyone), dishes, trait_labels(everyone), strict=True)
@@ -176,9 +172,9 @@ def _describe(tab_state: TabState, tab: str) -> dict[str, Any]:
     earlier = [run for run in content.earlier_runs if run.experiment != experiment]
     earlier_runs = [run for run in earlier if kind_of(run.experiment.scene).across == content.kind.across]
     return {
-        "values": values | {"tab": tab, "colonies": len(content.colonies)},
+        "values": values | {"tab": tab_name, "colonies": len(content.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
-        "time_stops": sorted({minutes, *TIME_STOPS}) if tab_state.stop.minutes else [],
+        "time_stops": sorted({minutes, *TIME_STOPS}) if tab.stop.minutes else [],
         **describe_scene_sliders(scene, content.largest_founder),
         # As a list, since a browser would put any names that are numbers first.
         "chemistry": {key: chemistry[key] for key in CHEMISTRY} | {"chemicals": list(chemistry["chemicals"].items())},

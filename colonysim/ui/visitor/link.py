@@ -29,10 +29,10 @@ from colonysim.ui.visitor.tab_content import (
     DEFAULT_CASE,
     DEFAULT_PRESET,
     TIME_STOPS,
-    ClockState,
     Colony,
     LessonProgress,
     MapChoice,
+    Moment,
     TabContent,
 )
 from colonysim.ui.visitor.workspace import TABS
@@ -51,7 +51,7 @@ class Link(NamedTuple):
 
     tab: str
     content: TabContent
-    moment: ClockState
+    moment: Moment
     look: Look
     notices: list[str]
 
@@ -147,17 +147,17 @@ def _read(query: str, packed: bool = False) -> tuple[dict[str, Any], list[str]]:
     return values, notices[:5]
 
 
-def _view(values: dict[str, Any]) -> tuple[ClockState, Look]:
-    moment = ClockState(values.get("t", 0.0), not values.get("paused", False), values.get("speed", DEFAULT_SPEED))
+def _view(values: dict[str, Any]) -> tuple[Moment, Look]:
+    moment = Moment(values.get("t", 0.0), not values.get("paused", False), values.get("speed", DEFAULT_SPEED))
     return moment, Look(**{name: values[name] for name in _LOOK if name in values})
 
 
-def read_view(query: str) -> tuple[ClockState, Look]:
+def read_view(query: str) -> tuple[Moment, Look]:
     """The keys that the browser owns."""
     return _view(_read(query)[0])
 
 
-def view_keys(moment: ClockState, look: Look) -> str:
+def view_keys(moment: Moment, look: Look) -> str:
     """Those keys, for a tab or a step that the browser does not have on show."""
     keys: dict[str, Any] = {"speed": moment.speed, "paused": int(not moment.playing), "t": moment.time}
     for name in _LOOK:

@@ -8,7 +8,7 @@ from colonysim.ui.limits import LIMITS
 from colonysim.ui.visitor.actions import action
 from colonysim.ui.visitor.link import READERS, Link, read_link
 from colonysim.ui.visitor.steps import Step, Steps, read_step
-from colonysim.ui.visitor.tab_content import TIME_STOPS, ClockState, TabContent
+from colonysim.ui.visitor.tab_content import TIME_STOPS, Moment, TabContent
 from colonysim.ui.visitor.workspace import Workspace
 
 _NEEDS = ("theme", "safe")  # of a look: they are the visitor's needs and not settings, so nothing takes them back
@@ -36,8 +36,8 @@ class Navigation:
         for tab, each in links.items():
             workspace.put(tab, each.content, each.moment)
         # Other tabs go only now, as the new ones borrow from them.
-        workspace.tab_states = {tab: workspace.tab_states[tab] for tab in links}
-        workspace.tab, workspace.looks_left = link.tab, {tab: each.look for tab, each in links.items()}
+        workspace.tabs = {tab: workspace.tabs[tab] for tab in links}
+        workspace.tab_name, workspace.looks_left = link.tab, {tab: each.look for tab, each in links.items()}
         look = dataclasses.asdict(link.look)
         workspace.restyle(**{name: value for name, value in look.items() if is_first or name not in _NEEDS})
         workspace.cue_clock()
@@ -45,16 +45,16 @@ class Navigation:
         if link.tab != "learn":  # whose link has set everything up
             workspace.prepare_tab()
         if step is None and len(link.content.colonies) == 1:
-            workspace.tab_state.content = workspace.tab_state.content.as_untouched()
+            workspace.tab.content = workspace.tab.content.as_untouched()
         self._steps.arrive(step)
 
     @action
     def tab(self, name: str, may_play: bool = True) -> None:
         """For someone who has asked for less motion, no tab starts by itself."""
-        workspace, left = self._workspace, self._workspace.tab
+        workspace, left = self._workspace, self._workspace.tab_name
         workspace.enter(READERS["tab"]("tab", name))
-        if workspace.tab != left and not may_play:
-            workspace.tab_state.move(playing=False)
+        if workspace.tab_name != left and not may_play:
+            workspace.tab.move(playing=False)
 
     @action
     def copy_live(self) -> None:
@@ -70,9 +70,9 @@ class Navigation:
     def reset_all(self, playing: bool) -> None:
         """As a newcomer finds the page."""
         workspace = self._workspace
-        workspace.tab_states, workspace.looks_left, workspace.older_run = {}, {}, None
-        workspace.put("live", TabContent.first(), ClockState(playing=playing))
-        workspace.tab = "live"
+        workspace.tabs, workspace.looks_left, workspace.older_run = {}, {}, None
+        workspace.put("live", TabContent.first(), Moment(playing=playing))
+        workspace.tab_name = "live"
         workspace.cue_clock()
         workspace.restyle(**{name: value for name, value in dataclasses.asdict(Look()).items() if name not in _NEEDS})
 
@@ -90,13 +90,13 @@ class Navigation:
         return link._replace(content=content)
 
     def _say_what_differs(self, link: Link) -> None:
-        workspace, tab_state = self._workspace, self._workspace.tab_state
-        too_many = link.content.stop_cells > LIMITS.cells and not tab_state.stop.minutes
-        if tab_state.content.colonies != link.content.colonies:
+        workspace, tab = self._workspace, self._workspace.tab
+        too_many = link.content.stop_cells > LIMITS.cells and not tab.stop.minutes
+        if tab.content.colonies != link.content.colonies:
             workspace.notify("This tab is about one colony on an open plane, so the link's scene is left to Live.")
-        elif too_many or (link.moment.time > tab_state.end * (1 + 1e-9) and not link.content.progress):
+        elif too_many or (link.moment.time > tab.end * (1 + 1e-9) and not link.content.progress):
             limit = f"grows at most {LIMITS.cells:,} cells for each visitor"
-            if tab_state.stop.minutes:
+            if tab.stop.minutes:
                 limit += f", and runs a scene for {TIME_STOPS[-1] / 60:g} hours"
             workspace.notify(f"This server {limit}, so the colony stops early.")
 
@@ -104,7 +104,7 @@ class Navigation:
 def _with_live(link: Link) -> dict[str, Link]:
     """A link to another tab gives Live its first colony. A lesson's colonies, colours and pause are its own."""
     if link.tab == "learn":
-        return {"live": Link("live", TabContent.first(), ClockState(), Look(), [])}
+        return {"live": Link("live", TabContent.first(), Moment(), Look(), [])}
     first = link.content.replace(selected=0).alone()
     return {
         "live": link._replace(tab="live", content=first),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from colonysim.pictures.look import Look
 from colonysim.ui.limits import UNDO_STEPS
 from colonysim.ui.visitor.link import make_link, view_keys, without_view
-from colonysim.ui.visitor.tab_content import ClockState, TabContent
+from colonysim.ui.visitor.tab_content import Moment, TabContent
 from colonysim.ui.visitor.workspace import TABS, Workspace
 
 _LONGEST_NAME = 40
@@ -52,7 +52,7 @@ class _NotedTab(NamedTuple):
 
     content: TabContent
     link: str
-    moment: ClockState
+    moment: Moment
     look: Look
 
     @property
@@ -94,7 +94,7 @@ class Steps:
         What `continues` a gesture belongs to the present step. A jump of the clock, as by Restart, is a step too.
         """
         tabs = self._tabs_now()
-        has_changed = has_jumped or self._workspace.tab != self._on_show or not _are_alike(tabs, self._tabs)
+        has_changed = has_jumped or self._workspace.tab_name != self._on_show or not _are_alike(tabs, self._tabs)
         amends, self._workspace.amends_step = self._workspace.amends_step, False
         if has_changed and not (continues or amends):
             self._left.append({"address": self._tabs[self._on_show].whole_link, "step": self._stored()})
@@ -104,15 +104,15 @@ class Steps:
 
     def _tabs_now(self) -> dict[str, _NotedTab]:
         workspace, tabs = self._workspace, {}
-        for name, tab_state in workspace.tab_states.items():
+        for name, tab in workspace.tabs.items():
             noted = self._tabs.get(name)
-            link = noted.link if noted and noted.content is tab_state.content else make_link(tab_state.content, name)
-            look = workspace.look if name == workspace.tab else workspace.looks_left.get(name, Look())
-            tabs[name] = _NotedTab(tab_state.content, link, tab_state.moment, look)
+            link = noted.link if noted and noted.content is tab.content else make_link(tab.content, name)
+            look = workspace.look if name == workspace.tab_name else workspace.looks_left.get(name, Look())
+            tabs[name] = _NotedTab(tab.content, link, tab.moment, look)
         return tabs
 
     def _keep(self, tabs: dict[str, _NotedTab]) -> None:
-        self._tabs, self._on_show = tabs, self._workspace.tab
+        self._tabs, self._on_show = tabs, self._workspace.tab_name
         is_new = self._remembered.pop(self._name, None) is None  # so that it is the last to be forgotten
         self._remembered[self._name] = {tab.link: tab.content for tab in tabs.values()}
         if len(self._remembered) > UNDO_STEPS:

@@ -132,7 +132,7 @@ class TabContent:
 
 
 @dataclass(frozen=True)
-class ClockState:
+class Moment:
     """The browser owns the clock, and sends this with each action."""
 
     time: float = 0.0

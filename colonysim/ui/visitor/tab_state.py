@@ -13,7 +13,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.visitor.auto_stiffness import regrown, without_stalling
 from colonysim.ui.visitor.stop import Stop
-from colonysim.ui.visitor.tab_content import ClockState, EarlierRun, TabContent
+from colonysim.ui.visitor.tab_content import EarlierRun, Moment, TabContent
 
 _MAX_EARLIER_RUNS = 4
 
@@ -22,7 +22,7 @@ class TabState:
     """One tab: what it shows, the playbacks that compute that, and where its clock stands."""
 
     def __init__(
-        self, registry: PlaybackRegistry, content: TabContent, moment: ClockState, near: Iterable[Playback] = ()
+        self, registry: PlaybackRegistry, content: TabContent, moment: Moment, near: Iterable[Playback] = ()
     ) -> None:
         self._registry, self.content, self.moment = registry, content, moment
         self.cue: dict[str, Any] = {}  # how the browser is to set its clock

@@ -27,12 +27,12 @@ class Tools:
     @action
     def use_tool(self, pane: int, kind: str, values: list[Any]) -> None:
         """At the moment on screen. Like steering, it replaces whatever came after."""
-        tab_state = self._workspace.tab_state
-        if self._workspace.tab not in ("live", "compare"):
+        tab = self._workspace.tab
+        if self._workspace.tab_name not in ("live", "compare"):
             raise ValueError("The tools work on the Live and Compare tabs.")
-        content = tab_state.content.replace(selected=checked_integer("colony", pane, 0, len(tab_state.playbacks) - 1))
-        event = checked_event((tab_state.moment.time, kind, values))
-        experiment, has_ended = content.experiment, event.time >= tab_state.end
+        content = tab.content.replace(selected=checked_integer("colony", pane, 0, len(tab.playbacks) - 1))
+        event = checked_event((tab.moment.time, kind, values))
+        experiment, has_ended = content.experiment, event.time >= tab.end
         if kind == "pour" and values[0] not in in_medium(experiment.scene.chemicals):
             raise ValueError(f"This dish has no {brief(values[0])} in its medium. Add it under Rules.")
         if kind == "remove_walls" and walls_after(walls := experiment.walls_at(event.time), *event[1:]) == walls:
@@ -41,13 +41,13 @@ class Tools:
         changes = stalling(experiment, event.time) if is_first_wall else {}
         content = content.with_selected(playable(experiment.steered(event.time, changes, [event])))
         check_fits_a_link(content)
-        if kind == "pour" and (notice := _why_nothing_responds(tab_state.playbacks[pane], event.time, values[0])):
+        if kind == "pour" and (notice := _why_nothing_responds(tab.playbacks[pane], event.time, values[0])):
             self._workspace.notify(notice)
-        tab_state.show(content)
-        while kind == "pour" and tab_state.end < event.time + _AFTER_A_POUR and tab_state.can_grow:
-            tab_state.grow_on()
-        if kind == "pour" and has_ended and tab_state.end > event.time:
-            tab_state.move(playing=True)
+        tab.show(content)
+        while kind == "pour" and tab.end < event.time + _AFTER_A_POUR and tab.can_grow:
+            tab.grow_on()
+        if kind == "pour" and has_ended and tab.end > event.time:
+            tab.move(playing=True)
 
 
 def _why_nothing_responds(playback: Playback, time: float, chemical: str) -> str:

@@ -101,8 +101,8 @@ class Visit:
         return self._sender.busy
 
     def cells_on_show(self) -> int:
-        tab_state = self.workspace.tab_state
-        return sum(playback.counts.at(tab_state.moment.time) for playback in tab_state.playbacks)
+        tab = self.workspace.tab
+        return sum(playback.counts.at(tab.moment.time) for playback in tab.playbacks)
 
     def close(self) -> None:
         """Also cuts the references that run in circles, or its memory would wait for the garbage collector."""
@@ -114,7 +114,7 @@ class Visit:
         self._outbox.close()
         self._host.budget.leave(self._claim)
         self._sender, self._actions = KeyframeSender(self._host.now), Actions()
-        self.workspace.tab_states, self.workspace.on_entering, self.workspace.older_run = {}, {}, None
+        self.workspace.tabs, self.workspace.on_entering, self.workspace.older_run = {}, {}, None
 
     def next_packet(self) -> Packet:
         """Handle what is waiting, and compute for a slice of time. The packet is empty if there is no news."""
@@ -129,7 +129,7 @@ class Visit:
         if left := self._steps.take_left():
             packet["steps_left"] = left
         try:
-            self._sender.end_at(self.workspace.tab_state.end)
+            self._sender.end_at(self.workspace.tab.end)
             packet |= self._computed(has_acted=self._handled > acted)
         except Exception as error:
             self._notices.append(plain_words(error))
@@ -151,7 +151,7 @@ class Visit:
 
     @action
     def want(self, times: dict[str, list[float]], envelope: bool) -> None:
-        end = self.workspace.tab_state.end
+        end = self.workspace.tab.end
         wanted = {
             key: list(dict.fromkeys(min(checked_number("time", time, 0), end) for time in each[:_MAX_WANTED]))
             for key, each in times.items()
@@ -170,7 +170,7 @@ class Visit:
 
     def _renew_claim(self, is_busy: bool) -> None:
         self._claim.own_bytes = VISIT_BYTES + self._steps.size_in_bytes
-        on_show = self.workspace.tab_state.playbacks
+        on_show = self.workspace.tab.playbacks
         self._host.budget.renew(self._claim, self._sender, on_show, self.workspace.playbacks, is_busy)
 
     def _computed(self, has_acted: bool) -> Packet:
@@ -192,12 +192,10 @@ class Visit:
         workspace, self._handled = self.workspace, number
         self._ahead = checked_number("ahead", clock["ahead"], 0, 10)
         # A clock that has not yet heard of the last cue tells the time of colonies that are gone.
-        if clock["cue"] == self._cue and not workspace.tab_state.cue:
+        if clock["cue"] == self._cue and not workspace.tab.cue:
             moment, workspace.look = read_view(clock["view"])
             front = checked_number("front", clock["front"], 0)
-            workspace.tab_state.moment = dataclasses.replace(
-                moment, time=min(moment.time, workspace.tab_state.end), front=front
-            )
+            workspace.tab.moment = dataclasses.replace(moment, time=min(moment.time, workspace.tab.end), front=front)
         self._note_jobs()
         gesture = [name, *arguments[:1]] if len(arguments) > 1 else [name]  # a control's name comes before its value
         continues = gesture == self._gesture and (self._controls.dragging or clock.get("repeats") is True)
@@ -205,14 +203,14 @@ class Visit:
             self._halted = False
         if name not in _UNASKED and not continues:
             self._gesture, self._controls.dragging = [], False
-        tab_state, time = workspace.tab_state, workspace.tab_state.moment.time
-        tab_state.is_mid_gesture = continues
+        tab, time = workspace.tab, workspace.tab.moment.time
+        tab.is_mid_gesture = continues
         try:
             self._actions.run(name, arguments)
         finally:
-            tab_state.is_mid_gesture = False
+            tab.is_mid_gesture = False
         self._learn.follow()
-        if self._steps.note(continues, has_jumped=tab_state.moment.time != time):
+        if self._steps.note(continues, has_jumped=tab.moment.time != time):
             self._gesture = gesture
 
     def _note_jobs(self) -> None:
@@ -229,35 +227,35 @@ class Visit:
 
     def _announce(self, cause: int | None) -> Packet:
         """New colonies and a new time, with their first keyframes unasked, which saves a round trip."""
-        workspace, tab_state = self.workspace, self.workspace.tab_state
-        sources: list[Source] = [*tab_state.playbacks, *self.data.panes()]
+        workspace, tab = self.workspace, self.workspace.tab
+        sources: list[Source] = [*tab.playbacks, *self.data.panes()]
         known, packet = self._sender.keys, self._sender.show(sources)
-        moved = "time" in tab_state.cue
-        if tab_state.cue or workspace.look_cue:
+        moved = "time" in tab.cue
+        if tab.cue or workspace.look_cue:
             self._cue = secrets.token_urlsafe(4)
-            packet["cue"] = {"name": self._cue, "cause": cause, "look": workspace.look_cue, **tab_state.cue}
-            tab_state.cue, workspace.look_cue = {}, {}
+            packet["cue"] = {"name": self._cue, "cause": cause, "look": workspace.look_cue, **tab.cue}
+            tab.cue, workspace.look_cue = {}, {}
         if moved or "playbacks" in packet:
             news = [source.key for source in sources if moved or source.key not in known]
             self._sender.want(
                 {
-                    key: self._first_times(steered=not moved and self._sender.since(key) >= tab_state.moment.time)
+                    key: self._first_times(steered=not moved and self._sender.since(key) >= tab.moment.time)
                     for key in news
                 }
             )
         return packet
 
     def _first_times(self, steered: bool) -> list[float]:
-        tab_state = self.workspace.tab_state
-        moment, step = tab_state.moment, keyframe_step(self._spacing(), tab_state.moment.speed)
+        tab = self.workspace.tab
+        moment, step = tab.moment, keyframe_step(self._spacing(), tab.moment.speed)
         if not moment.playing:
             return [moment.time]
         ahead = np.arange(moment.time // step + 1, (moment.time + self._ahead * moment.speed) // step + 2) * step
-        times = np.minimum(ahead[:_MAX_WANTED], tab_state.end).tolist()
+        times = np.minimum(ahead[:_MAX_WANTED], tab.end).tolist()
         return list(dict.fromkeys(times if steered else [moment.time, *times]))
 
     def _spacing(self) -> float:
-        return min(playback.widest_gap for playback in self.workspace.tab_state.playbacks)
+        return min(playback.widest_gap for playback in self.workspace.tab.playbacks)
 
     def _changed_state(self) -> Packet:
         since = self._waiting_since

@@ -9,7 +9,7 @@ from colonysim.pictures.look import Look
 from colonysim.player.playback import Playback
 from colonysim.ui.visitor.auto_stiffness import without_stalling
 from colonysim.ui.visitor.host import Host
-from colonysim.ui.visitor.tab_content import FIRST_STOP, ClockState, TabContent
+from colonysim.ui.visitor.tab_content import FIRST_STOP, Moment, TabContent
 from colonysim.ui.visitor.tab_state import TabState
 
 TABS = ("live", "compare", "explore", "data", "learn")
@@ -21,8 +21,8 @@ class Workspace:
     def __init__(self, notify: Callable[[str], None], host: Host) -> None:
         self.notify = notify  # shows a notice to the visitor
         self.host = host
-        self.tab = "live"
-        self.tab_states: dict[str, TabState] = {}
+        self.tab_name = "live"
+        self.tabs: dict[str, TabState] = {}
         self.older_run: Playback | None = None  # the last run opened, if undo could not compute it again
         self.look = Look()  # as the browser last told
         self.look_cue: dict[str, Any] = {}  # and what it is to change
@@ -31,61 +31,61 @@ class Workspace:
         self.on_entering: dict[str, Callable[[], None]] = {}  # by tab: what prepares its tab state
 
     @property
-    def tab_state(self) -> TabState:
-        return self.tab_states[self.tab]
+    def tab(self) -> TabState:
+        return self.tabs[self.tab_name]
 
     @property
     def live(self) -> TabState:
-        return self.tab_states["live"]
+        return self.tabs["live"]
 
     @property
     def playbacks(self) -> list[Playback]:
         """All that it holds, on show or not."""
         older = [self.older_run] if self.older_run else []
-        return older + [playback for tab_state in self.tab_states.values() for playback in tab_state.playbacks]
+        return older + [playback for tab in self.tabs.values() for playback in tab.playbacks]
 
     @property
     def is_behind_live(self) -> bool:
         """Whether the tab on show began as a Live colony that has been changed since."""
-        return self.tab_state.content.copied_from not in (None, self.live.content.experiment.key)
+        return self.tab.content.copied_from not in (None, self.live.content.experiment.key)
 
-    def enter(self, tab: str) -> None:
+    def enter(self, name: str) -> None:
         """Show a tab as it was left. One that holds nothing of the visitor's making follows the Live colony."""
-        if tab == self.tab:
+        if name == self.tab_name:
             return
-        self.looks_left[self.tab], self.tab = self.look, tab
-        if tab not in self.tab_states or (self.is_behind_live and self.tab_state.content.is_untouched):
+        self.looks_left[self.tab_name], self.tab_name = self.look, name
+        if name not in self.tabs or (self.is_behind_live and self.tab.content.is_untouched):
             self.copy_live()
             return
-        self._colour_as(self.looks_left.get(tab, self.look))
+        self._colour_as(self.looks_left.get(name, self.look))
         self.cue_clock()
         self.prepare_tab()
 
     def copy_live(self) -> None:
         """Start the tab on show again from the Live colony. A map keeps its choices."""
-        live, earlier = self.live.content, self.tab_states.get(self.tab)
+        live, earlier = self.live.content, self.tabs.get(self.tab_name)
         content = live.alone().replace(copied_from=live.experiment.key)
         if earlier:
             content = content.replace(map=earlier.content.map)
-        self.put(self.tab, content, self.live.moment)
-        self._colour_as(fitted(self.looks_left.get("live", self.look), self.tab_state.content.experiment.scene))
+        self.put(self.tab_name, content, self.live.moment)
+        self._colour_as(fitted(self.looks_left.get("live", self.look), self.tab.content.experiment.scene))
         self.cue_clock()
         self.prepare_tab()
-        self.tab_state.content = self.tab_state.content.as_untouched()
+        self.tab.content = self.tab.content.as_untouched()
 
     def prepare_tab(self) -> None:
-        if self.tab in self.on_entering:
-            self.on_entering[self.tab]()
+        if self.tab_name in self.on_entering:
+            self.on_entering[self.tab_name]()
 
-    def put(self, tab: str, content: TabContent, moment: ClockState, near: list[Playback] | None = None) -> None:
+    def put(self, name: str, content: TabContent, moment: Moment, near: list[Playback] | None = None) -> None:
         # Data is about the shape of one colony, and takes no scene.
-        if tab == "data" and not all(colony.experiment.is_plain for colony in content.colonies):
+        if name == "data" and not all(colony.experiment.is_plain for colony in content.colonies):
             content = content.with_each(lambda experiment: without_stalling(experiment.as_lone_colony()))
             content = content.replace(stop_cells=FIRST_STOP, stop_minutes=None)
-            moment = ClockState(playing=moment.playing)
-        self.tab_states[tab] = TabState(self.host.registry, content, moment, [*(near or []), *self.playbacks])
+            moment = Moment(playing=moment.playing)
+        self.tabs[name] = TabState(self.host.registry, content, moment, [*(near or []), *self.playbacks])
 
-    def to_live(self, content: TabContent, moment: ClockState, near: list[Playback] | None = None) -> None:
+    def to_live(self, content: TabContent, moment: Moment, near: list[Playback] | None = None) -> None:
         """Make this the Live colony, with the earlier one as an earlier run, and go there in the colours on show."""
         earlier_runs = self.live.with_earlier_run(self.live.content).earlier_runs
         self.put("live", content.replace(earlier_runs=earlier_runs), moment, near)
@@ -94,8 +94,8 @@ class Workspace:
         self.cue_clock()
 
     def cue_clock(self) -> None:
-        moment = self.tab_state.moment
-        self.tab_state.move(time=moment.time, playing=moment.playing, speed=moment.speed)
+        moment = self.tab.moment
+        self.tab.move(time=moment.time, playing=moment.playing, speed=moment.speed)
 
     def restyle(self, **look: Any) -> None:
         self.look = dataclasses.replace(self.look, **look)

@@ -65,9 +65,9 @@ class Data(DataTab):
             "data_to_lose": self._to_lose(),
             "measured": [],
         }
-        if self._workspace.tab != "data":
+        if self._workspace.tab_name != "data":
             return state
-        content = self._workspace.tab_state.content
+        content = self._workspace.tab.content
         state |= self._results.state(content.experiment, self._options) | {"measured": self._lines}
         if self._loaded and self._loaded.recording.widths == TOUCH:  # so must all be that it is compared with
             state["real"] = real_colonies(PRESETS[content.colony.preset].real_dataset, touching=True)
@@ -85,8 +85,8 @@ class Data(DataTab):
             self._loaded_form.upload.discard()
 
     def panes(self) -> list[MeasuredPane]:
-        if self._workspace.tab == "data" and self._colony:
-            return [MeasuredPane(self._colony, self._workspace.tab_state.playback)]
+        if self._workspace.tab_name == "data" and self._colony:
+            return [MeasuredPane(self._colony, self._workspace.tab.playback)]
         return []
 
     @action
@@ -96,8 +96,8 @@ class Data(DataTab):
         if name == "measurements.csv" and table is not None:
             self._outbox.make(name, partial(write_measurements, table))
         else:
-            tab_state = self._tab_state()
-            parameters = tab_state.content.experiment.parameters_at(tab_state.moment.time)
+            tab = self._tab_state()
+            parameters = tab.content.experiment.parameters_at(tab.moment.time)
             self._outbox.add("parameters.json", self._results.parameter_file(parameters))
 
     @action
@@ -153,9 +153,9 @@ class Data(DataTab):
         """The `held` sliders stay where they stand."""
         if "fit" in self._jobs.running:
             raise ValueError("A fit is running. Wait for it, or cancel it.")
-        loaded, tab_state, form = self._require_unmixed("fit"), self._tab_state(), self._loaded_form
+        loaded, tab, form = self._require_unmixed("fit"), self._tab_state(), self._loaded_form
         base = Parameters.preset("ecoli_cohesive", Y=Parameters().Y) if loaded.is_example else None
-        sliders = tab_state.content.experiment.sliders(tab_state.moment.time)
+        sliders = tab.content.experiment.sliders(tab.moment.time)
         fixed = {name: sliders[name] for name in (*SLIDERS, "cohesion") if name in held}
         resizes = loaded.recording.cells is not None and loaded.recording.widths != TOUCH
         options = self._options | {"touch": "on"} if resizes else self._options
@@ -234,7 +234,7 @@ class Data(DataTab):
 
         def end(_: int, outcome: Any) -> None:
             last_step(outcome)
-            if self._workspace.tab != "data":
+            if self._workspace.tab_name != "data":
                 self._workspace.amends_step = True  # a step that the visitor cannot see would cost them their Forward
                 self._workspace.notify(f"The {_WORK[name]} has ended: see the Data tab.")
 
@@ -300,21 +300,21 @@ class Data(DataTab):
     def _tab_state(self) -> TabState:
         """A job may end while the visitor is on another tab, or after Reset all."""
         workspace = self._workspace
-        if "data" not in workspace.tab_states:
+        if "data" not in workspace.tabs:
             workspace.put("data", workspace.live.content.alone(), workspace.live.moment)
-        return workspace.tab_states["data"]
+        return workspace.tabs["data"]
 
     def _replay(self, result: Result | None = None) -> None:
         """Play this tab's colony from its first cell."""
-        tab_state = self._tab_state()
-        content = tab_state.regrown().alone().replace(earlier_runs=tab_state.content.earlier_runs)
-        if result is not None and (experiment := result.applied_to(content.experiment)) != tab_state.content.experiment:
-            content = tab_state.with_earlier_run(content.replace(colonies=(Colony.like_a_preset(experiment),)))
+        tab = self._tab_state()
+        content = tab.regrown().alone().replace(earlier_runs=tab.content.earlier_runs)
+        if result is not None and (experiment := result.applied_to(content.experiment)) != tab.content.experiment:
+            content = tab.with_earlier_run(content.replace(colonies=(Colony.like_a_preset(experiment),)))
         if self._colony is not None:  # long enough to cover as much as the measured colony does
             cells = int(1.3 * self._colony.covered[-1] / cell_area(content.experiment.parameters)) + 3
             content = content.replace(stop_cells=min(cells, LIMITS.cells))
         # If only the measured colony is another, that is in no step.
-        if content.colonies == tab_state.content.colonies:
+        if content.colonies == tab.content.colonies:
             self._workspace.amends_step = True
-        tab_state.start(content)
-        tab_state.move(playing=True)
+        tab.start(content)
+        tab.move(playing=True)
