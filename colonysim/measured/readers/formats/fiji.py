@@ -27,8 +27,8 @@ _SUMMARIES = ("Mean", "SD", "Min", "Max")
 
 def matches(table: Table) -> bool:
     keys = set(table.keys)
-    is_plain = {"length", "width"} <= keys and "height" not in keys
-    return bool(keys & {"x", "xm"}) and ({"major", "minor"} <= keys or "feret" in keys) and not is_plain
+    has_generic_names = {"length", "width"} <= keys and "height" not in keys
+    return bool(keys & {"x", "xm"}) and ({"major", "minor"} <= keys or "feret" in keys) and not has_generic_names
 
 
 def read(table: Table, reading: Reading) -> Recording:

@@ -24,8 +24,8 @@ LAYOUT = regions.Layout(
 
 def matches(table: Table) -> bool:
     has_size = table.find("major_axis_length", "max_feret_diameter") is not None
-    is_plain = table.find("x") is not None or table.find("length") is not None
-    return table.find(*LAYOUT.names["x"]) is not None and has_size and not is_plain
+    has_generic_names = table.find("x") is not None or table.find("length") is not None
+    return table.find(*LAYOUT.names["x"]) is not None and has_size and not has_generic_names
 
 
 def read(table: Table, reading: Reading) -> Recording:
