@@ -1,12 +1,10 @@
 import signal
 from pathlib import Path
 
-import loky
 import pytest
 from hypothesis import HealthCheck, settings
 
 from colonysim import Parameters, Simulation
-from colonysim.support import pool
 
 settings.register_profile(
     "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -33,10 +31,3 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent: users' real files are not part of the project")
     return folder
-
-
-@pytest.fixture(autouse=True, scope="module")
-def fresh_workers():
-    """A pool outlives its study. No file's tests inherit one that another has left idle or worn."""
-    yield
-    pool._processes(loky.cpu_count()).kill()

@@ -112,7 +112,7 @@ def requirements_in(lines):
 DEPENDENCIES = requirements_in(tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
 
 
-@pytest.mark.parametrize("name", ["bokeh", "llvmlite", "loky", "numba", "panel", "pebble", "scipy", "tornado"])
+@pytest.mark.parametrize("name", ["bokeh", "llvmlite", "loky", "numba", "panel", "scipy", "tornado"])
 def test_a_new_series_of_a_library_whose_internals_we_use_is_not_installed(name):
     (allowed,) = [each.specifier for each in DEPENDENCIES if each.name == name and not each.marker]
     major, minor = map(int, importlib.metadata.version(name).split(".")[:2])

@@ -18,7 +18,8 @@ from colonysim.pictures.look import Look
 from colonysim.pictures.still import Still, lit, on_one_scale, still_of, stills_in_movie
 from colonysim.runs.observer import Observer
 from colonysim.support.files import replacing
-from colonysim.support.pool import Pool, Progress, ignore_progress
+from colonysim.support.pool import Pool
+from colonysim.support.progress import Progress, ignore_progress
 
 MOVIE_SUFFIXES = (".gif", ".mp4")
 _RATE, _HOLD_SECONDS = 15, 1.5

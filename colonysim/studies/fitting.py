@@ -32,7 +32,8 @@ from colonysim.studies.ensembles import Ensemble
 from colonysim.studies.runs import Task, curves
 from colonysim.studies.search import AS_GOOD, MOST_OVERLAP, Best, Space, search
 from colonysim.support.checks import checked_integer, checked_number
-from colonysim.support.pool import Pool, Progress, ignore_progress, open_pool
+from colonysim.support.pool import Pool, open_pool
+from colonysim.support.progress import Progress, ignore_progress
 
 _COHESIVE_SHARE = 2 / 3  # of `runs`, for the search with cohesion, whose colonies take longer
 

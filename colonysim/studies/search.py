@@ -20,7 +20,8 @@ from colonysim.setup.parameters import Parameters, stiffness_for
 from colonysim.studies.chance import Chance, by_chance
 from colonysim.studies.distance import Target, cell_area
 from colonysim.studies.runs import Task, grow, touching_history
-from colonysim.support.pool import Pool, Progress
+from colonysim.support.pool import Pool
+from colonysim.support.progress import Progress
 
 MOST_OVERLAP = 0.2  # diameters, at the largest size compared: more would raise the density for the wrong reason
 AS_GOOD = 4  # a smaller rise in the misfit tells two sets nothing

@@ -19,7 +19,8 @@ from colonysim.studies.journal import SETTINGS, Journal
 from colonysim.studies.runs import MAX_RUNS, Task, checked_seeds, summary, summary_columns
 from colonysim.support.checks import unknown
 from colonysim.support.files import write_text
-from colonysim.support.pool import Progress, ignore_progress, open_pool
+from colonysim.support.pool import open_pool
+from colonysim.support.progress import Progress, ignore_progress
 from colonysim.support.version import __version__
 
 

@@ -2,26 +2,17 @@
 
 import functools
 import itertools
-import os
-import signal
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import loky
-import psutil
 
 from colonysim.support.checks import checked_integer
-
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}  # each worker has one core
-Progress = Callable[[int, int], Any]  # (done, total); it may raise to cancel the work
-
-
-def ignore_progress(done: int, total: int) -> None:
-    """The default `Progress`."""
+from colonysim.support.progress import Progress as Progress
+from colonysim.support.progress import ignore_progress as ignore_progress
+from colonysim.support.workers import Workers
 
 
 class Pool(NamedTuple):
@@ -44,9 +35,6 @@ class Pool(NamedTuple):
                     if future.cancelled():
                         raise RuntimeError("The scheduler went away before the work was done.")
                     yield running.pop(future), future
-        except KeyboardInterrupt:
-            running.clear()  # the workers are killed, and loky cannot then fail a future that is cancelled
-            raise
         finally:
             for future in running:
                 future.cancel()
@@ -61,46 +49,10 @@ class Pool(NamedTuple):
                 wanted += 1
 
 
-def start_worker(niceness: int = 0) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    if hasattr(os, "nice"):
-        os.nice(niceness)
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
-
-
-def _end_with_parent(parent: int) -> None:
-    """Linux and macOS give an orphan another parent. On Windows it keeps the number of the one that is gone."""
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while os.getppid() == parent and process.is_running():
-            time.sleep(1)
-    os._exit(0)
-
-
-class _Processes:
-    """Workers that outlive one study, so that the next need not start its own. They end when idle."""
-
-    def __init__(self, count: int) -> None:
-        self._count, self._lock = count, threading.Lock()
-        self._executor: Any = None
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        with self._lock:
-            if self._executor is not None:
-                with suppress(loky.BrokenProcessPool):  # a crashed worker's pool is replaced
-                    return self._executor.submit(function, *arguments)
-            self._executor = loky.ProcessPoolExecutor(
-                self._count, timeout=120, initializer=start_worker, env=_ONE_THREAD
-            )
-            return self._executor.submit(function, *arguments)
-
-    def kill(self) -> None:
-        executor, self._executor = self._executor, None
-        if executor is not None:
-            executor.shutdown(kill_workers=True)
-
-
-_processes = functools.cache(_Processes)  # by their number
+@functools.cache
+def _shared_workers(count: int) -> Workers:
+    """They outlive one study, so that the next need not start its own."""
+    return Workers(count, niceness=0)
 
 
 def _here(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -129,11 +81,4 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
             yield Pool(client.get_executor(pure=False).submit, max(64, 4 * sum(client.nthreads().values())))
         return
     count = loky.cpu_count() if workers is None else checked_integer("workers", workers, 1, 1024)
-    if count == 1:
-        yield Pool(_here, 1)
-        return
-    try:
-        yield Pool(_processes(count).submit, 2 * count)
-    except KeyboardInterrupt:
-        _processes(count).kill()
-        raise
+    yield Pool(_here, 1) if count == 1 else Pool(_shared_workers(count).submit_unlimited, 2 * count)

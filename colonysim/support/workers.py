@@ -1,33 +1,28 @@
-"""The low-priority processes that all visitors' jobs share, and whose turn it is.
+"""The worker processes that studies or visitors share, and whose turn it is.
 
-Pebble runs the tasks, because it can kill one. It is handed only as many as it has processes, so the order is ours:
-the next goes to the visitor with the fewest running, and among those to the one who has waited longest.
-
-Pebble gives its whole pool up when a process dies between tasks. Its tasks then wait again, for a new pool.
+Each process has a thread here, which starts it, hands it one task at a time, and kills it when that task must end.
+The next task goes to the owner with the fewest running, and among those to the one who has waited longest.
 """
 
 import atexit
 import logging
+import math
 import threading
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from time import monotonic, sleep
 from typing import Any
 
-import pebble
-from loky.backend import get_context
+import cloudpickle
 
-from colonysim.support.pool import start_worker
+from colonysim.support.worker_process import Outcome, WorkerProcess
 
-_NICENESS = 5
-_WATCH_SECONDS = 0.2
+_WATCH_SECONDS = 0.1
 _PATIENCE = 1.5  # seconds that a task may run on though unwanted or unfair: a killed process takes as long to replace
-_IDLE_SECONDS = 120
-_MOST_POOLS = 3  # that one task is tried on, so that processes which cannot start are not started for ever
+_MOST_STARTS = 3  # of each process while one task waits, so that those which cannot start are not started for ever
 log = logging.getLogger("colonysim")
 
 
@@ -36,147 +31,174 @@ class _WorkerTask:
     """One call that waits for a worker process, or runs in one."""
 
     owner: object
-    call: tuple[Any, ...]  # the function and its arguments
+    call: bytes
     seconds: float  # its limit
     on_spent: Callable[[float], None]
     future: Future[Any] = field(default_factory=Future)  # stays pending until it ends, so it can always be cancelled
-    running: Any = None  # Pebble's future
-    started: float | None = None  # when a process was first seen at it
-    lost_pools: int = 0
+    started: float = 0.0
+    lost_processes: int = 0
 
+    def has_run_for(self, seconds: float) -> bool:
+        return monotonic() > self.started + seconds
 
-def _timed(function: Callable[..., Any], *arguments: Any) -> list[Any]:
-    started = monotonic()
-    return [function(*arguments), monotonic() - started]
+    def finish(self, outcome: Outcome) -> None:
+        with suppress(InvalidStateError):  # it was cancelled meanwhile
+            if outcome.error is None:
+                self.on_spent(monotonic() - self.started)
+                self.future.set_result(outcome.value)
+            else:
+                self.future.set_exception(outcome.error)
 
 
 class Workers:
-    """Runs tasks in worker processes, with a time limit for each and fair turns among their owners."""
+    """Runs tasks in worker processes, with a time limit for each and fair turns among their owners.
 
-    def __init__(self, count: int, initializer: Callable[[], Any] | None = None) -> None:
+    The processes start on demand, call `initializer`, and end after `idle_seconds` without work.
+    Unless `niceness` is 0, they have a low priority.
+    """
+
+    def __init__(
+        self, count: int, initializer: Callable[[], Any] = lambda: None, niceness: int = 5, idle_seconds: float = 120
+    ) -> None:
         self.count, self._initializer = count, initializer
-        self._pool: Any = None  # started on demand, and ended when idle
+        self._niceness, self._idle_seconds = niceness, idle_seconds
+        self._threads: set[threading.Thread] = set()
         self._waiting: list[_WorkerTask] = []
         self._running: list[_WorkerTask] = []
         self._served: dict[object, float] = {}  # by owner, when one of their tasks last started
         self._last_used = 0.0
         self._lock = threading.RLock()
+        self._changed = threading.Condition(self._lock)  # notified when a task arrives, and on closing
         self._is_closed = False
-        atexit.register(self.close)  # which runs before Pebble's own handler kills the processes
+        atexit.register(self.close)  # which runs before multiprocessing's own handler waits for the processes
 
     def wake(self) -> None:
         """Start the processes, as a task is likely."""
         with self._lock:
             self._last_used = monotonic()
-            if self._pool is None and not self._is_closed:
-                # loky's way of starting a process does not import the server's main script again.
-                self._pool = pebble.ProcessPool(self.count, 0, _start, (self._initializer,), get_context("loky"))
-                threading.Thread(target=self._watch, args=(self._pool,), daemon=True).start()
+            while len(self._threads) < self.count and not self._is_closed:
+                thread = threading.Thread(target=self._keep_processes, daemon=True)
+                thread.start()
+                self._threads.add(thread)
 
     def submit(self, owner: object, seconds: float, on_spent: Callable[[float], None], *call: Any) -> Future[Any]:
         """After `seconds` of running, the task is killed and fails with `TimeoutError`. Cancelling kills it too."""
-        task = _WorkerTask(owner, call, seconds, on_spent)
+        task = _WorkerTask(owner, cloudpickle.dumps(call), seconds, on_spent)
+        task.future.add_done_callback(self._drop_finished)
         with self._lock:
             self._waiting.append(task)
-            self._dispatch()
+            self._changed.notify()
+            self.wake()
         return task.future
 
+    def submit_unlimited(self, *call: Any) -> Future[Any]:
+        """With no time limit. Such tasks have one owner, so they run in order and none has to make room for another."""
+        return self.submit(None, math.inf, lambda seconds: None, *call)
+
     def is_idle(self) -> bool:
-        return not self._waiting and not self._running
+        with self._lock:
+            return not self._running and not self._waiting
 
     def close(self) -> None:
-        """As the server exits. Tasks are left pending, since no one is there to hear that they failed."""
+        """As the program exits. Tasks are left pending, since no one is there to hear that they failed."""
         with self._lock:
-            self._is_closed, self._waiting, self._running = True, [], []
-            pool, self._pool = self._pool, None
-        if pool is not None:
-            pool.stop()
+            self._is_closed, threads = True, list(self._threads)
+            self._changed.notify_all()
+        for thread in threads:
+            thread.join()
 
-    def _dispatch(self) -> None:
-        self._waiting = [task for task in self._waiting if not task.future.done()]
-        while self._waiting and len(self._running) < self.count and not self._is_closed:
-            self.wake()
+    def _is_needed(self) -> bool:
+        return not self._is_closed and (not self.is_idle() or monotonic() < self._last_used + self._idle_seconds)
+
+    def _keep_processes(self) -> None:
+        """A thread's whole work: one process after another, for as long as one is needed."""
+        while True:
+            has_failed = False
+            try:
+                with closing(WorkerProcess(self._niceness)) as process:
+                    self._initialize(process)
+                    while self._run_next_task(process):
+                        pass
+            except Exception as error:
+                has_failed = True
+                self._count_lost_process(error)
+            with self._lock:  # in one step, so that a new task either keeps this thread or starts another
+                if not self._is_needed() or (has_failed and self.is_idle()):
+                    self._threads.discard(threading.current_thread())
+                    self._served.clear()
+                    return
+
+    def _initialize(self, process: WorkerProcess) -> None:
+        """A process gets no task until it is ready, since another may be free sooner."""
+        process.send(cloudpickle.dumps([self._initializer]))
+        outcome = process.wait_for_outcome(_WATCH_SECONDS, give_up=lambda: self._is_closed)
+        if outcome is not None and outcome.error is not None:
+            raise RuntimeError(outcome.error)
+
+    def _count_lost_process(self, error: Exception) -> None:
+        """It could not start, or it died between tasks."""
+        log.warning("A worker process has died (%r). A new one takes over.", error)
+        with self._lock:
+            for task in self._waiting:
+                task.lost_processes += 1
+            hopeless = [task for task in self._waiting if task.lost_processes >= _MOST_STARTS * self.count]
+        for task in hopeless:
+            task.finish(Outcome(error=RuntimeError("the worker processes keep dying. See the log.")))
+        sleep(_WATCH_SECONDS)  # the system may be short of something for a moment
+
+    def _run_next_task(self, process: WorkerProcess) -> bool:
+        """Returns whether the process can take another."""
+        task = self._take_task(process)
+        if task is None:
+            return False
+        try:
+            process.send(task.call)
+            outcome = process.wait_for_outcome(_WATCH_SECONDS, give_up=lambda: self._must_stop(task))
+            if outcome is not None:
+                task.finish(outcome)
+            elif task.has_run_for(task.seconds):
+                task.finish(Outcome(error=TimeoutError(f"A task took over {task.seconds:g} s.")))
+            return outcome is not None
+        except Exception:
+            if not process.has_call:  # it had died before, so the task is not to blame
+                raise
+            task.finish(Outcome(error=RuntimeError("A worker process died, perhaps for lack of memory.")))
+            return False
+        finally:
+            with self._lock:
+                self._running.remove(task)
+                self._last_used = monotonic()
+                if not task.future.done():  # it had to make room, or never began
+                    self._waiting.insert(0, task)
+
+    def _take_task(self, process: WorkerProcess) -> _WorkerTask | None:
+        """Wait for the task whose turn it is. None once the process is not needed."""
+        with self._lock:
+            while self._is_needed() and not self._waiting:
+                self._changed.wait(_WATCH_SECONDS)
+                process.check_alive()
+            if self._is_closed or not self._waiting:
+                return None
             held = Counter(task.owner for task in self._running)
             task = min(self._waiting, key=lambda task: (held[task.owner], self._served.get(task.owner, 0)))
-            try:
-                task.running = self._pool.schedule(_timed, task.call, timeout=task.seconds)
-            except RuntimeError:  # the pool has just broken, and `_watch` is about to replace it
-                return
             self._waiting.remove(task)
             self._running.append(task)
-            self._served[task.owner], task.started = monotonic(), None
-            task.running.add_done_callback(self._finish)
+            self._served[task.owner] = task.started = monotonic()
+            return task
 
-    def _finish(self, result: Future[Any]) -> None:
-        """Pebble holds on to its last future, so that must lead neither to a task nor, afterwards, to its value."""
-        error = None if result.cancelled() else result.exception()
+    def _drop_finished(self, _: Future[Any]) -> None:
         with self._lock:
-            task = next((task for task in self._running if task.running is result), None)
-            if task is None or isinstance(error, BrokenProcessPool):
-                return  # its pool is lost, which `_watch` deals with
-            self._running.remove(task)
-            if result.cancelled():  # unwanted, and then dropped; or made to wait for its turn
-                self._waiting.insert(0, task)
-            self._dispatch()
-        with suppress(InvalidStateError):  # it was cancelled meanwhile
-            if error is not None:
-                task.future.set_exception(error)
-            elif not result.cancelled():
-                value, seconds = result.result()
-                result.result().clear()
-                task.on_spent(seconds)
-                task.future.set_result(value)
+            self._waiting = [task for task in self._waiting if not task.future.done()]
 
-    def _watch(self, pool: Any) -> None:
-        while self._is_kept(pool):
-            sleep(_WATCH_SECONDS)
-        pool.stop()
-        pool.join()
+    def _must_stop(self, task: _WorkerTask) -> bool:
+        if self._is_closed or task.has_run_for(task.seconds):
+            return True
+        return task.has_run_for(_PATIENCE) and (task.future.done() or self._is_unfair(task))
 
-    def _is_kept(self, pool: Any) -> bool:
+    def _is_unfair(self, task: _WorkerTask) -> bool:
+        """While an owner can get no process, the newest overdue task of those who hold several must make room."""
         with self._lock:
-            if pool is not self._pool:  # closed
-                return False
-            if not self._is_active(pool):
-                self._start_afresh()
-            elif not self.is_idle():
-                self._last_used = monotonic()
-                self._end_unfair_tasks()
-            elif monotonic() > self._last_used + _IDLE_SECONDS:
-                self._pool, self._served = None, {}
-            return pool is self._pool
-
-    @staticmethod
-    def _is_active(pool: Any) -> bool:
-        try:
-            return pool.active  # asking starts it
-        except BrokenProcessPool:  # the system gave it no process
-            return False
-
-    def _start_afresh(self) -> None:
-        log.warning("A worker process has died. New ones take over.")
-        self._pool, self._waiting, self._running = None, [*self._running, *self._waiting], []
-        for task in self._waiting:
-            task.lost_pools += 1
-        for task in [task for task in self._waiting if task.lost_pools >= _MOST_POOLS]:
-            with suppress(InvalidStateError):
-                task.future.set_exception(RuntimeError("the server's worker processes keep dying. See its log."))
-        self._dispatch()
-
-    def _end_unfair_tasks(self) -> None:
-        """Kill what no one waits for; and while a visitor has no process, one of anyone who holds several."""
-        self._dispatch()
-        for task in self._running:
-            task.started = task.started or (monotonic() if task.running.running() else None)
-        overdue = [task for task in self._running if task.started and monotonic() > task.started + _PATIENCE]
-        for task in reversed(overdue):
-            held = Counter(other.owner for other in self._running)
-            is_unfair = held[task.owner] > 1 and any(not held[other.owner] for other in self._waiting)
-            if task.future.done() or is_unfair:
-                task.running.cancel()
-
-
-def _start(initializer: Callable[[], Any] | None) -> None:
-    start_worker(_NICENESS)
-    if initializer is not None:
-        initializer()
+            held = Counter(each.owner for each in self._running)
+            left_out = {each.owner for each in self._waiting if not held[each.owner]}
+            surplus = [each for each in self._running if held[each.owner] > 1 and each.has_run_for(_PATIENCE)]
+            return len(left_out) > self.count - len(self._running) and surplus[-1:] == [task]

@@ -12,7 +12,8 @@ from colonysim.studies.chance import Chance, by_chance
 from colonysim.studies.distance import Target
 from colonysim.studies.fitting import Fit, prepare
 from colonysim.studies.search import simulate
-from colonysim.support.pool import ignore_progress, open_pool
+from colonysim.support.pool import open_pool
+from colonysim.support.progress import ignore_progress
 from tests.benchmarks.fitting import simulated
 
 MEAN, SD = 0.5, 0.04  # of a made-up model, in which each colony keeps one aspect ratio

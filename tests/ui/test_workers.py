@@ -151,6 +151,23 @@ def test_closing_ends_the_processes_and_fails_no_job(tmp_path, monkeypatch, capl
 
 
 @pytest.mark.slow
+def test_only_as_many_tasks_make_room_as_visitors_wait(tmp_path):
+    workers = Workers(3)
+    for k in range(3):
+        workers.submit("hog", 3600, lambda _: None, exec, endless(tmp_path / f"id{k}"))
+    processes = [process_at(tmp_path / f"id{k}") for k in range(3)]
+    time.sleep(2)  # so that all three are overdue
+    assert answer(workers, abs, -1) == 1
+    assert sum(process.is_running() for process in processes) == 2
+    workers.close()
+
+
+@pytest.mark.skipif(not hasattr(os, "nice"), reason="Windows has no niceness")
+def test_visitors_work_has_a_low_priority(workers):
+    assert answer(workers, os.nice, 0) == min(os.nice(0) + 5, 19)
+
+
+@pytest.mark.slow
 def test_the_slowest_map_ends_when_its_visitor_leaves():
     Browser().download("cells.csv")  # the workers are up
     hog = Browser(HOG, jobs=False)

@@ -22,7 +22,8 @@ from colonysim.studies.published.printed import DATASETS, FINAL_TIMES, PICTURES,
 from colonysim.studies.published.results import BEND_RUNS_PER_SEED, UNIFORM_ROD, Results
 from colonysim.support.checks import checked_integer
 from colonysim.support.files import make_folder, replacing, room_for_report, write_text
-from colonysim.support.pool import Pool, Progress
+from colonysim.support.pool import Pool
+from colonysim.support.progress import Progress
 from colonysim.support.version import __version__
 
 

@@ -11,7 +11,8 @@ from colonysim.setup.experiment import Experiment
 from colonysim.studies.ensembles import Ensemble, at_areas
 from colonysim.studies.published.printed import FINAL_TIMES, STUDIES, Setting
 from colonysim.studies.runs import Task, curves, grow
-from colonysim.support.pool import Pool, Progress
+from colonysim.support.pool import Pool
+from colonysim.support.progress import Progress
 
 UNIFORM_ROD = 1 / 3
 BEND_RUNS_PER_SEED = 10  # two cells are cheap, and 1 - d2 is heavy-tailed

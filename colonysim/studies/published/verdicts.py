@@ -11,7 +11,8 @@ from colonysim.studies.published import living, scenes
 from colonysim.studies.published.findings import Run
 from colonysim.support.checks import checked_integer
 from colonysim.support.files import make_folder, room_for_report, write_text
-from colonysim.support.pool import Pool, Progress
+from colonysim.support.pool import Pool
+from colonysim.support.progress import Progress
 
 _SET_UPS = scenes.SET_UPS | living.SET_UPS
 

@@ -1,0 +1,124 @@
+"""What a study can rely on from its worker processes."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from colonysim.support import workers as scheduling
+from colonysim.support.pool import open_pool
+from colonysim.support.worker_process import Outcome
+from colonysim.support.workers import Workers
+from tests.serving import ROOT
+
+SCRIPT = """
+from colonysim.support.pool import open_pool
+
+class Box:
+    def __init__(self, value):
+        self.value = value
+
+def boxed(number):
+    print("in a worker")
+    return Box(number + offset)
+
+offset = 10
+with open_pool(2) as pool:
+    (box,) = pool.in_order(boxed, [1])
+    print(isinstance(box, Box), box.value, *pool.in_order(lambda number: -number, [1, 2]))
+"""
+
+
+def wait_until_gone(process):
+    deadline = time.monotonic() + 30
+    while process.is_running():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.mark.slow
+def test_a_script_needs_no_guard_and_can_send_its_own_functions(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True, env=environment)
+    assert (done.stdout, done.stderr) == ("in a worker\nTrue 11 -1 -2\n", "")
+
+
+def test_workers_have_one_thread_and_the_usual_priority():
+    with open_pool(2) as pool:
+        assert pool.submit(os.getenv, "OPENBLAS_NUM_THREADS").result() == "1"
+        assert pool.submit(lambda: psutil.Process().nice()).result() == psutil.Process().nice()
+
+
+def test_a_failure_keeps_its_kind_its_traceback_and_its_worker():
+    def read_too_far():
+        raise EOFError("no more")
+
+    workers = Workers(1)
+    process = workers.submit_unlimited(os.getpid).result()
+    error = workers.submit_unlimited(read_too_far).exception()
+    assert repr(error) == "EOFError('no more')" and "in read_too_far" in str(error.__cause__)
+    assert "cannot pickle" in str(workers.submit_unlimited(threading.Lock).exception())
+    assert workers.submit_unlimited(os.getpid).result() == process
+    workers.close()
+
+
+@pytest.mark.slow
+def test_a_crash_fails_no_other_task():
+    with open_pool(2) as pool:
+        other, crashing = pool.submit(time.sleep, 1), pool.submit(os._exit, 1)
+        assert "died" in str(crashing.exception()) and other.exception() is None
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_the_work_though_python_goes_on(tmp_path):
+    def interrupt_parent(parent):
+        (tmp_path / "id").write_text(str(os.getpid()))
+        os.kill(parent, signal.SIGINT)
+        time.sleep(3600)
+
+    with pytest.raises(KeyboardInterrupt), open_pool(2) as pool:
+        list(pool.in_order(interrupt_parent, [os.getpid()]))
+    wait_until_gone(psutil.Process(int((tmp_path / "id").read_text())))
+    with open_pool(2) as pool:
+        assert list(pool.in_order(abs, [-1, -2])) == [1, 2]
+
+
+@pytest.mark.slow
+def test_idle_workers_end_and_others_start():
+    workers = Workers(1, idle_seconds=1)
+    wait_until_gone(psutil.Process(workers.submit_unlimited(os.getpid).result()))
+    assert workers.submit_unlimited(abs, -1).result(60) == 1
+    workers.close()
+
+
+class InstantProcess:
+    """Stands in for a process, so that thousands can start and end in a second."""
+
+    def __init__(self, niceness):
+        pass
+
+    def wait_for_outcome(self, interval, give_up):
+        return Outcome("done")
+
+    send = check_alive = close = lambda *_: None
+
+
+@pytest.mark.parametrize("idle_seconds", [0, 0.0002])
+def test_a_task_that_arrives_as_the_workers_end_is_not_lost(monkeypatch, idle_seconds):
+    monkeypatch.setattr(scheduling, "WorkerProcess", InstantProcess)
+    monkeypatch.setattr(scheduling, "_WATCH_SECONDS", 0.0001)
+    workers = Workers(2, idle_seconds=idle_seconds)
+
+    def submit_after_a_pause(number):
+        time.sleep(number % 10 * 0.0001)
+        return workers.submit_unlimited(abs, 1).result(30)
+
+    with ThreadPoolExecutor(2) as threads:
+        assert set(threads.map(submit_after_a_pause, range(2000))) == {"done"}
