@@ -113,6 +113,12 @@ def underscored(name: str) -> str:
     return owner + dot + own.replace("-", "_")
 
 
+def add_limit_flags(parser: argparse.ArgumentParser, usual_cells: int) -> None:
+    usual = f"default: {usual_cells}, ten hours with outflow, or a living preset's own time"
+    parser.add_argument("--until-cells", type=int, metavar="N", help=usual)
+    parser.add_argument("--until-time", type=float, metavar="MINUTES")
+
+
 def add_pool_flags(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")

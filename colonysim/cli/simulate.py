@@ -9,6 +9,7 @@ from typing import Any
 from colonysim.cli.common import (
     INTERRUPTED,
     add_command,
+    add_limit_flags,
     add_parameter_flags,
     add_scene_flags,
     parameters_from,
@@ -31,22 +32,16 @@ from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.scene import Scene, origin
 from colonysim.support.checks import checked_number
 from colonysim.support.files import check_output
+from colonysim.support.pool import open_pool
 
 _REAL_DIFFUSION = 40_000  # µm² a minute
 
 
 def add_commands(commands: Any) -> None:
-
     parser = add_command(commands, run)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--seed", type=int, help="default: 1")
-    parser.add_argument(
-        "--until-cells",
-        type=int,
-        metavar="N",
-        help="default: 300, ten hours with outflow, or a living preset's own time",
-    )
-    parser.add_argument("--until-time", type=float, metavar="MINUTES")
+    add_limit_flags(parser, 300)
     parser.add_argument("--until-area", type=float, metavar="UM2")
     parser.add_argument("--resume", type=Path, metavar="RUN", help="go on from a saved run")
     parser.add_argument("--no-tracks", action="store_true", help="leave out tracks.csv, the cells of every frame")
@@ -213,7 +208,6 @@ def movie(arguments: argparse.Namespace) -> None:
     from colonysim.pictures.figure import checked_suffix
     from colonysim.pictures.movie import MOVIE_SUFFIXES, movie_stills, write_movie
     from colonysim.player.roles import movie_with_roles, role_timeline
-    from colonysim.support.pool import open_pool
 
     kind = checked_suffix(arguments.out, (*MOVIE_SUFFIXES, ".html"))
     check_output(arguments.out)

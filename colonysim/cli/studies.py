@@ -1,6 +1,7 @@
 """Commands for many colonies: sweep, paper and published."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from colonysim.cli.common import (
     add_command,
+    add_limit_flags,
     add_parameter_flags,
     add_pool_flags,
     add_scene_flags,
@@ -20,6 +22,7 @@ from colonysim.cli.common import (
 )
 from colonysim.setup.parameters import number
 from colonysim.setup.scene import Scene
+from colonysim.support.pool import open_pool
 
 
 def add_commands(commands: Any) -> None:
@@ -36,13 +39,7 @@ def add_commands(commands: Any) -> None:
         "--out", type=Path, required=True, metavar="DIR", help="the same command resumes in the same folder"
     )
     parser.add_argument("--seeds", type=int, default=5, metavar="N", help="runs at each point (default: 5)")
-    parser.add_argument(
-        "--until-cells",
-        type=int,
-        metavar="N",
-        help="default: 100, ten hours with outflow, or a living preset's own time",
-    )
-    parser.add_argument("--until-time", type=float, metavar="MINUTES")
+    add_limit_flags(parser, 100)
     add_pool_flags(parser)
     add_parameter_flags(parser)
     add_scene_flags(parser)
@@ -100,20 +97,19 @@ def sweep(arguments: argparse.Namespace) -> int:
 def paper(arguments: argparse.Namespace) -> int:
     """Run the paper's simulations again, and write a report with a verdict on each claim."""
     from colonysim.studies.published.report import write_report
-    from colonysim.support.pool import open_pool
 
-    with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
-        report = write_report(arguments.out, arguments.seeds, pool, update)
-    say(f"Written to {report}.")
-    return int(report.parent != arguments.out)  # a file there was in use
+    return _report(write_report, arguments)
 
 
 def published(arguments: argparse.Namespace) -> int:
     """Rerun published findings on channels, traps, food, killing and drugs, and write a verdict on each."""
     from colonysim.studies.published.verdicts import write_verdicts
-    from colonysim.support.pool import open_pool
 
+    return _report(write_verdicts, arguments)
+
+
+def _report(write: Callable[..., Path], arguments: argparse.Namespace) -> int:
     with open_pool(arguments.workers, arguments.scheduler) as pool, progress_bar("runs") as update:
-        report = write_verdicts(arguments.out, arguments.seeds, pool, update)
+        report = write(arguments.out, arguments.seeds, pool, update)
     say(f"Written to {report}.")
     return int(report.parent != arguments.out)  # a file there was in use
