@@ -27,8 +27,8 @@ def test_greek_letters_are_spelt_out_where_they_cannot_be_printed(encoding):
 @pytest.mark.slow
 def test_a_worker_ends_though_the_number_of_its_dead_parent_stays():
     parent = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
-    code = f"import os, colonysim.support.worker_process as p; os.getppid = lambda: {parent.pid}"
-    code += "; print(flush=True); p.end_with_parent()"
+    code = f"import os, colonysim.support.worker_process as p; os.getppid = lambda: {parent.pid}; p.start_worker()"
+    code += "; print(flush=True); input()"
     worker = subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     try:
         worker.stdout.readline()

@@ -58,8 +58,7 @@ def serve(arguments: argparse.Namespace) -> None:
     package = Path(__file__).parents[1]
     app = package / "app" if (package / "app").is_dir() else package.parent / "app"  # installed, or a checkout
     sys.argv = ["panel", "serve", str(app), *options, f"--port={port}", *(["--show"] if arguments.show else [])]
-    if not any(word.startswith("--num-p") for word in options):  # or each fork starts its own, later
-        start_compiling()
+    start_compiling()
     from panel.command import main as panel  # only now, so that it loads while the engine compiles
 
     panel()

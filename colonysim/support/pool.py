@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
@@ -50,9 +51,13 @@ class Pool(NamedTuple):
 
 
 @functools.cache
-def _shared_workers(count: int) -> Workers:
-    """They outlive one study, so that the next need not start its own."""
-    return Workers(count, niceness=0)
+def _on_processes(count: int) -> Pool:
+    """The workers outlive one study, so that the next need not start its own.
+
+    All studies count as one owner, so that no run is killed to make room for another. They have no time limit.
+    """
+    submit = functools.partial(Workers(count, niceness=0).submit, "studies", math.inf, lambda seconds: None)
+    return Pool(submit, 2 * count)
 
 
 def _here(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -81,4 +86,4 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
             yield Pool(client.get_executor(pure=False).submit, max(64, 4 * sum(client.nthreads().values())))
         return
     count = loky.cpu_count() if workers is None else checked_integer("workers", workers, 1, 1024)
-    yield Pool(_here, 1) if count == 1 else Pool(_shared_workers(count).submit_unlimited, 2 * count)
+    yield Pool(_here, 1) if count == 1 else _on_processes(count)

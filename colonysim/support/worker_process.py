@@ -86,9 +86,7 @@ class WorkerProcess:
 
 def answer_calls(pipe: Connection, niceness: int) -> None:
     """All that a worker does."""
-    if hasattr(os, "nice"):
-        os.nice(niceness)
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    start_worker(niceness)
     with suppress(EOFError, OSError):  # the parent is gone
         while True:
             pipe.send_bytes(_run_next_call(pipe))
@@ -104,10 +102,16 @@ def _run_next_call(pipe: Connection) -> bytes:
         return cloudpickle.dumps(Outcome(error=error, traceback=traceback.format_exc()))
 
 
-def end_with_parent() -> None:
+def start_worker(niceness: int = 0) -> None:
+    if hasattr(os, "nice"):
+        os.nice(niceness)
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+
+
+def _end_with_parent(parent: int) -> None:
     """Linux and macOS give an orphan another parent. On Windows it keeps the number of the one that is gone."""
     with suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(os.getppid())
-        while os.getppid() == parent.pid and parent.is_running():
+        process = psutil.Process(parent)
+        while os.getppid() == parent and process.is_running():
             time.sleep(1)
     os._exit(0)

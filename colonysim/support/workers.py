@@ -6,7 +6,6 @@ The next task goes to the owner with the fewest running, and among those to the 
 
 import atexit
 import logging
-import math
 import threading
 from collections import Counter
 from collections.abc import Callable
@@ -22,6 +21,7 @@ from colonysim.support.worker_process import Outcome, WorkerProcess
 
 _WATCH_SECONDS = 0.1
 _PATIENCE = 1.5  # seconds that a task may run on though unwanted or unfair: a killed process takes as long to replace
+_IDLE_SECONDS = 120
 _MOST_STARTS = 3  # of each process while one task waits, so that those which cannot start are not started for ever
 log = logging.getLogger("colonysim")
 
@@ -53,15 +53,11 @@ class _WorkerTask:
 class Workers:
     """Runs tasks in worker processes, with a time limit for each and fair turns among their owners.
 
-    The processes start on demand, call `initializer`, and end after `idle_seconds` without work.
-    Unless `niceness` is 0, they have a low priority.
+    The processes start on demand, call `initializer`, and end when idle. A `niceness` lowers their priority.
     """
 
-    def __init__(
-        self, count: int, initializer: Callable[[], Any] = lambda: None, niceness: int = 5, idle_seconds: float = 120
-    ) -> None:
-        self.count, self._initializer = count, initializer
-        self._niceness, self._idle_seconds = niceness, idle_seconds
+    def __init__(self, count: int, initializer: Callable[[], Any] = lambda: None, niceness: int = 5) -> None:
+        self.count, self._initializer, self._niceness = count, initializer, niceness
         self._threads: set[threading.Thread] = set()
         self._waiting: list[_WorkerTask] = []
         self._running: list[_WorkerTask] = []
@@ -91,10 +87,6 @@ class Workers:
             self.wake()
         return task.future
 
-    def submit_unlimited(self, *call: Any) -> Future[Any]:
-        """With no time limit. Such tasks have one owner, so they run in order and none has to make room for another."""
-        return self.submit(None, math.inf, lambda seconds: None, *call)
-
     def is_idle(self) -> bool:
         with self._lock:
             return not self._running and not self._waiting
@@ -108,7 +100,7 @@ class Workers:
             thread.join()
 
     def _is_needed(self) -> bool:
-        return not self._is_closed and (not self.is_idle() or monotonic() < self._last_used + self._idle_seconds)
+        return not self._is_closed and (not self.is_idle() or monotonic() < self._last_used + _IDLE_SECONDS)
 
     def _keep_processes(self) -> None:
         """A thread's whole work: one process after another, for as long as one is needed."""

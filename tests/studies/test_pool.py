@@ -35,6 +35,10 @@ with open_pool(2) as pool:
 """
 
 
+def submit(workers, *call):
+    return workers.submit("someone", 60, lambda _: None, *call)
+
+
 def wait_until_gone(process):
     deadline = time.monotonic() + 30
     while process.is_running():
@@ -61,11 +65,11 @@ def test_a_failure_keeps_its_kind_its_traceback_and_its_worker():
         raise EOFError("no more")
 
     workers = Workers(1)
-    process = workers.submit_unlimited(os.getpid).result()
-    error = workers.submit_unlimited(read_too_far).exception()
+    process = submit(workers, os.getpid).result()
+    error = submit(workers, read_too_far).exception()
     assert repr(error) == "EOFError('no more')" and "in read_too_far" in str(error.__cause__)
-    assert "cannot pickle" in str(workers.submit_unlimited(threading.Lock).exception())
-    assert workers.submit_unlimited(os.getpid).result() == process
+    assert "cannot pickle" in str(submit(workers, threading.Lock).exception())
+    assert submit(workers, os.getpid).result() == process
     workers.close()
 
 
@@ -91,10 +95,11 @@ def test_ctrl_c_ends_the_work_though_python_goes_on(tmp_path):
 
 
 @pytest.mark.slow
-def test_idle_workers_end_and_others_start():
-    workers = Workers(1, idle_seconds=1)
-    wait_until_gone(psutil.Process(workers.submit_unlimited(os.getpid).result()))
-    assert workers.submit_unlimited(abs, -1).result(60) == 1
+def test_idle_workers_end_and_others_start(monkeypatch):
+    monkeypatch.setattr(scheduling, "_IDLE_SECONDS", 1)
+    workers = Workers(1)
+    wait_until_gone(psutil.Process(submit(workers, os.getpid).result()))
+    assert submit(workers, abs, -1).result(60) == 1
     workers.close()
 
 
@@ -114,11 +119,13 @@ class InstantProcess:
 def test_a_task_that_arrives_as_the_workers_end_is_not_lost(monkeypatch, idle_seconds):
     monkeypatch.setattr(scheduling, "WorkerProcess", InstantProcess)
     monkeypatch.setattr(scheduling, "_WATCH_SECONDS", 0.0001)
-    workers = Workers(2, idle_seconds=idle_seconds)
+    monkeypatch.setattr(scheduling, "_IDLE_SECONDS", idle_seconds)
+    workers = Workers(2)
 
     def submit_after_a_pause(number):
         time.sleep(number % 10 * 0.0001)
-        return workers.submit_unlimited(abs, 1).result(30)
+        return submit(workers, abs, 1).result(30)
 
     with ThreadPoolExecutor(2) as threads:
         assert set(threads.map(submit_after_a_pause, range(2000))) == {"done"}
+    workers.close()
