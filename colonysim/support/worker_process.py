@@ -24,7 +24,7 @@ _MAIN = f"""import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)
 from {__name__} import answer_calls; answer_calls(pipe, niceness)"""
 
 
-class Outcome(NamedTuple):
+class CallOutcome(NamedTuple):
     """What a call returned, or what it raised."""
 
     value: Any = None
@@ -52,7 +52,7 @@ class WorkerProcess:
         self.has_call = False
         self._pipe.send_bytes(call)
 
-    def wait_for_outcome(self, interval: float, give_up: Callable[[], bool]) -> Outcome | None:
+    def wait_for_outcome(self, interval: float, give_up: Callable[[], bool]) -> CallOutcome | None:
         """None if `give_up`, which is asked after each `interval` of seconds, says so first."""
         while True:
             if not self._pipe.poll(interval):
@@ -65,12 +65,12 @@ class WorkerProcess:
                 self._pipe.recv_bytes()
                 self.has_call = True
 
-    def _read_outcome(self) -> Outcome:
+    def _read_outcome(self) -> CallOutcome:
         answer = self._pipe.recv_bytes()
         try:
             outcome = cloudpickle.loads(answer)
         except Exception as error:
-            return Outcome(error=error)
+            return CallOutcome(error=error)
         if outcome.error is not None:
             outcome.error.__cause__ = RuntimeError(f"In the worker process:\n{outcome.traceback}")
         return outcome
@@ -97,9 +97,9 @@ def _run_next_call(pipe: Connection) -> bytes:
     pipe.send_bytes(b"received")
     try:
         function, *arguments = cloudpickle.loads(call)
-        return cloudpickle.dumps(Outcome(function(*arguments)))
+        return cloudpickle.dumps(CallOutcome(function(*arguments)))
     except BaseException as error:
-        return cloudpickle.dumps(Outcome(error=error, traceback=traceback.format_exc()))
+        return cloudpickle.dumps(CallOutcome(error=error, traceback=traceback.format_exc()))
 
 
 def start_worker(niceness: int = 0) -> None:

@@ -17,7 +17,7 @@ from typing import Any
 
 import cloudpickle
 
-from colonysim.support.worker_process import Outcome, WorkerProcess
+from colonysim.support.worker_process import CallOutcome, WorkerProcess
 
 _WATCH_SECONDS = 0.1
 _PATIENCE = 1.5  # seconds that a task may run on though unwanted or unfair: a killed process takes as long to replace
@@ -41,7 +41,7 @@ class _WorkerTask:
     def has_run_for(self, seconds: float) -> bool:
         return monotonic() > self.started + seconds
 
-    def finish(self, outcome: Outcome) -> None:
+    def finish(self, outcome: CallOutcome) -> None:
         with suppress(InvalidStateError):  # it was cancelled meanwhile
             if outcome.error is None:
                 self.on_spent(monotonic() - self.started)
@@ -135,7 +135,7 @@ class Workers:
                 task.lost_processes += 1
             hopeless = [task for task in self._waiting if task.lost_processes >= _MOST_STARTS * self.count]
         for task in hopeless:
-            task.finish(Outcome(error=RuntimeError("the worker processes keep dying. See the log.")))
+            task.finish(CallOutcome(error=RuntimeError("the worker processes keep dying. See the log.")))
         sleep(_WATCH_SECONDS)  # the system may be short of something for a moment
 
     def _run_next_task(self, process: WorkerProcess) -> bool:
@@ -149,12 +149,12 @@ class Workers:
             if outcome is not None:
                 task.finish(outcome)
             elif task.has_run_for(task.seconds):
-                task.finish(Outcome(error=TimeoutError(f"A task took over {task.seconds:g} s.")))
+                task.finish(CallOutcome(error=TimeoutError(f"A task took over {task.seconds:g} s.")))
             return outcome is not None
         except Exception:
             if not process.has_call:  # it had died before, so the task is not to blame
                 raise
-            task.finish(Outcome(error=RuntimeError("A worker process died, perhaps for lack of memory.")))
+            task.finish(CallOutcome(error=RuntimeError("A worker process died, perhaps for lack of memory.")))
             return False
         finally:
             with self._lock:

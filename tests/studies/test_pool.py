@@ -13,7 +13,7 @@ import pytest
 
 from colonysim.support import workers as scheduling
 from colonysim.support.pool import open_pool
-from colonysim.support.worker_process import Outcome
+from colonysim.support.worker_process import CallOutcome
 from colonysim.support.workers import Workers
 from tests.serving import ROOT
 
@@ -110,7 +110,7 @@ class InstantProcess:
         pass
 
     def wait_for_outcome(self, interval, give_up):
-        return Outcome("done")
+        return CallOutcome("done")
 
     send = check_alive = close = lambda *_: None
 
