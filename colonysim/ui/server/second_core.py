@@ -1,6 +1,7 @@
 """Compiling the mechanics in a process of their own, which leaves them on disk for the server.
 
 Numba compiles one thing at a time in a process. This module imports little, so that it can start before Panel loads.
+It does not use `Workers`, whose threads would be lost in the forks of `--num-procs`. Those all share this one process.
 """
 
 import functools
@@ -13,7 +14,7 @@ from colonysim.engine.trajectory import Trajectory
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import Parameters
 from colonysim.support.jit import has_cache, is_compiled
-from colonysim.support.pool import start_worker
+from colonysim.support.worker_process import start_worker
 
 
 @functools.cache
