@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 import loky
 
 from colonysim.support.checks import checked_integer
-from colonysim.support.progress import Progress as Progress
-from colonysim.support.progress import ignore_progress as ignore_progress
 from colonysim.support.workers import Workers
 
 

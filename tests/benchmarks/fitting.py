@@ -29,7 +29,8 @@ from colonysim.studies.ensembles import Ensemble, at_areas
 from colonysim.studies.fitting import prepare
 from colonysim.studies.runs import Curves, Task, grow, touching_history
 from colonysim.studies.search import Space, score, search, simulate
-from colonysim.support.pool import ignore_progress, open_pool
+from colonysim.support.pool import open_pool
+from colonysim.support.progress import ignore_progress
 from tests.formats import tracks_of
 from tests.serving import ROOT
 

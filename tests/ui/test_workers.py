@@ -11,6 +11,7 @@ import pytest
 from colonysim.support.workers import Workers
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.server import jobs
+from colonysim.ui.visitor.jobs import Job, Jobs
 from tests.interrupting import HOG
 from tests.ui.driver import Browser
 
@@ -36,8 +37,11 @@ def workers(two_workers, monkeypatch):
 
 class Visitor:
     def __init__(self):
-        self.inbox, self.notices = deque(), []
-        self.jobs = jobs.Jobs(self.inbox.append, self.notices.append)
+        self.inbox, self.notices, self.answers = deque(), [], {}
+        self.jobs = Jobs(jobs.run_job, self.inbox.append, self.notices.append)
+
+    def start(self, function, *tasks):
+        self.jobs.start("job", Job("Working", function, tasks, self.answers.__setitem__))
 
     def is_done(self):
         while self.inbox:
@@ -59,7 +63,7 @@ def process_at(path):
 @pytest.mark.slow
 def test_cancelling_and_leaving_kill_a_running_task(workers, tmp_path, how):
     browser = Browser()
-    browser.visit.jobs.start("endless", "Working", lambda job: job.call(exec, endless(tmp_path / "id")))
+    browser.visit.jobs.start("endless", Job("Working", exec, [endless(tmp_path / "id")], print))
     process = process_at(tmp_path / "id")
     browser.do("cancel", "endless") if how == "cancel" else browser.visit.close()
     eventually(lambda: not process.is_running())
@@ -68,15 +72,15 @@ def test_cancelling_and_leaving_kill_a_running_task(workers, tmp_path, how):
 
 @pytest.mark.slow
 def test_a_visitor_who_holds_every_worker_makes_room(workers, tmp_path):
-    hog, other, answers = Visitor(), Visitor(), []
+    hog, other = Visitor(), Visitor()
     codes = [endless(tmp_path / f"id{k}") for k in range(9)]
-    hog.jobs.start("map", "Hogging", lambda job: list(job.pool.as_finished(exec, codes)))
+    hog.start(exec, *codes)
     for k in range(2):
         process_at(tmp_path / f"id{k}")
-    other.jobs.start("export", "Exporting", lambda job: answers.append(job.call(os.getpid)))
+    other.start(abs, -1)
     eventually(other.is_done, LIMITS.task_seconds - 1)
-    assert (len(answers), other.notices, hog.is_done()) == (1, [], False)
-    hog.jobs.cancel_all()
+    assert (len(other.answers), other.notices, hog.is_done()) == (1, [], False)
+    hog.jobs.close()
 
 
 def test_visitors_take_turns(workers):
@@ -96,18 +100,18 @@ def test_visitors_take_turns(workers):
 def test_the_time_limits_end_a_job_and_say_so(workers, monkeypatch, limits, words):
     monkeypatch.setattr(jobs, "LIMITS", LIMITS._replace(**limits))
     visitor, naps = Visitor(), [3600 if "task_seconds" in limits else 0.2] * 10_000
-    visitor.jobs.start("map", "Growing the map", lambda job: list(job.pool.as_finished(time.sleep, naps)))
+    visitor.start(time.sleep, *naps)
     eventually(visitor.is_done)
     assert len(visitor.notices) == 1 and words in visitor.notices[0]
 
 
 def test_a_crashed_worker_fails_one_job_and_is_replaced(workers):
-    visitor, answers = Visitor(), []
-    visitor.jobs.start("crash", "Crashing", lambda job: job.call(os._exit, 3))
+    visitor = Visitor()
+    visitor.start(os._exit, 3)
     eventually(visitor.is_done)
-    visitor.jobs.start("next", "Working", lambda job: answers.append(job.call(abs, -2)))
+    visitor.start(abs, -2)
     eventually(visitor.is_done)
-    assert (len(visitor.notices), answers) == (1, [2])
+    assert (len(visitor.notices), visitor.answers) == (1, {0: 2})
 
 
 def answer(workers, *call):
@@ -120,10 +124,10 @@ def test_the_death_of_an_idle_worker_fails_no_job(workers, is_noticed):
     eventually(workers.is_idle)
     process.kill()
     eventually(lambda: not is_noticed or not process.is_running())
-    visitor, answers = Visitor(), []
-    visitor.jobs.start("map", "Working", lambda job: answers.extend(job.pool.in_order(abs, range(-5, 0))))
+    visitor = Visitor()
+    visitor.start(abs, *range(-5, 0))
     eventually(visitor.is_done)
-    assert (visitor.notices, answers) == ([], [5, 4, 3, 2, 1])
+    assert (visitor.notices, visitor.answers) == ([], dict(enumerate([5, 4, 3, 2, 1])))
     # The other worker may have done all that. Wait until the death is dealt with, or its warning reaches a later test.
     eventually(lambda: not process.is_running())
     assert answer(workers, abs, -1) == 1
@@ -142,12 +146,12 @@ def test_workers_that_cannot_start_fail_the_task_and_not_the_next(tmp_path):
 def test_closing_ends_the_processes_and_fails_no_job(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(jobs, "WORKERS", workers := Workers(1))
     visitor = Visitor()
-    visitor.jobs.start("map", "Working", lambda job: list(job.pool.in_order(exec, [endless(tmp_path / "id")] * 3)))
+    visitor.start(exec, *[endless(tmp_path / "id")] * 3)
     process = process_at(tmp_path / "id")
     workers.close()
     eventually(lambda: not process.is_running())
     assert (visitor.is_done(), visitor.notices, caplog.records) == (False, [], [])
-    visitor.jobs.cancel_all()
+    visitor.jobs.close()
 
 
 @pytest.mark.slow

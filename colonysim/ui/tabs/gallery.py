@@ -30,10 +30,7 @@ class Gallery:
         self._refusal = ""  # of the last rules, which their dialog shows
 
     def state(self) -> dict[str, Any]:
-        return {
-            "rules_error": self._refusal,
-            "sown_strains": _sown_strains(self._workspace.tab.content.experiment),
-        }
+        return {"rules_error": self._refusal, "sown_strains": _sown_strains(self._workspace.tab.content.experiment)}
 
     @action
     def scene(self, name: str, playing: bool) -> None:
