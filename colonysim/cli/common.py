@@ -43,6 +43,11 @@ def add_command(commands: Any, handler: Callable[[argparse.Namespace], int | Non
     return parser
 
 
+def add_repeatable(parser: Any, flag: str, words: str, form: str = "NAME=VALUE") -> None:
+    """A flag that may be given several times, with these words of help."""
+    parser.add_argument(flag, action="append", default=[], metavar=form, help=words)
+
+
 def add_parameter_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("parameters")
     source = group.add_mutually_exclusive_group()
@@ -51,9 +56,8 @@ def add_parameter_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--case", type=int, help="the paper's case, 1 to 4")
     for name, quantity in QUANTITIES.items():
         span = "{:g} to {:g} {}".format(*quantity.bounds, quantity.unit).strip()
-        group.add_argument(
-            f"--{name.replace('_', '-')}", dest=name, metavar="X", help=f"{quantity.label.lower()}, {span}"
-        )
+        flag = f"--{name.replace('_', '-')}"
+        group.add_argument(flag, dest=name, metavar="X", help=f"{quantity.label.lower()}, {span}")
 
 
 def parameters_given(arguments: argparse.Namespace) -> bool:
@@ -64,20 +68,17 @@ def parameters_from(arguments: argparse.Namespace) -> Parameters:
     parameters = Parameters.preset(arguments.preset or "dataset1", arguments.case)
     if arguments.parameters:
         parameters = Parameters.load(arguments.parameters).replace(**(parameters.sliders() if arguments.case else {}))
-    return parameters.replace(
-        **{name: parse(name, text) for name in QUANTITIES if (text := getattr(arguments, name)) is not None}
-    )
+    given = {name: parse(name, text) for name in QUANTITIES if (text := getattr(arguments, name)) is not None}
+    return parameters.replace(**given)
 
 
 def add_scene_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("scene (beyond the paper)")
     group.add_argument("--scene", metavar="NAME_OR_FILE", help=f"one of {', '.join(ALL_SCENES)}; or a JSON scene file")
-    group.add_argument(
+    add_repeatable(
+        group,
         "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="a size, as in width=12, a strain's parameter, as in strain1.growth_rate_mean=0.04, "
+        "a size, as in width=12, a strain's parameter, as in strain1.growth_rate_mean=0.04, "
         "or a number of a chemical or a rule, as in food.level=0.3 or rule0.rate=0.1; repeatable",
     )
 
@@ -88,9 +89,8 @@ def scene_from(arguments: argparse.Namespace) -> Scene:
     scene = Scene.load(name) if is_file else Scene.preset(name)
     values: dict[str, str] = {}
     for text in arguments.set:
-        values |= (
-            dict([living]) if (living := living_number(text, scene)) else named_values("--set", [text], "width=12")
-        )
+        living = living_number(text, scene)
+        values |= dict([living]) if living else named_values("--set", [text], "width=12")
     return varied(scene, {key: number(text) for key, text in values.items()})
 
 

@@ -12,6 +12,7 @@ from colonysim.cli.common import (
     add_command,
     add_parameter_flags,
     add_pool_flags,
+    add_repeatable,
     named_values,
     parameters_from,
     parameters_given,
@@ -46,17 +47,9 @@ def _add_reader(commands: Any, handler: Any) -> argparse.ArgumentParser:
     )
     parser.add_argument("--angle-unit", choices=("degrees", "radians"))
     parser.add_argument("--angles", choices=ANGLE_CONVENTIONS, help="which way they run, if the cells cannot show it")
-    parser.add_argument(
-        "--select",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="one channel, position or condition; repeatable",
-    )
+    add_repeatable(parser, "--select", "one channel, position or condition; repeatable")
     ours = "; ".join(f"of {kind}: {', '.join(names)}" for kind, names in COLUMNS.items())
-    parser.add_argument(
-        "--columns", action="append", default=[], metavar="OURS=THEIRS,...", help=f"ours, for a table {ours}"
-    )
+    add_repeatable(parser, "--columns", f"ours, for a table {ours}", form="OURS=THEIRS,...")
     return parser
 
 
@@ -76,13 +69,7 @@ def add_commands(commands: Any) -> None:
 
     parser = _add_reader(commands, fit)
     parser.add_argument("--d2", type=float, nargs="+", metavar="X", help="the colonies' d2, if the file has none")
-    parser.add_argument(
-        "--fix",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="hold a parameter, as in cohesion=0; repeatable",
-    )
+    add_repeatable(parser, "--fix", "hold a parameter, as in cohesion=0; repeatable")
     parser.add_argument(
         "--runs",
         type=int,
@@ -102,9 +89,8 @@ def _pairs(flag: str, texts: list[str], example: str) -> dict[str, str]:
 
 
 def _read(arguments: argparse.Namespace, scales_widths: bool = True) -> Recording:
-    columns = _pairs(
-        "--columns", [text for text in ",".join(arguments.columns).split(",") if text], "x=Center_X,y=Center_Y"
-    )
+    mapped = [text for text in ",".join(arguments.columns).split(",") if text]
+    columns = _pairs("--columns", mapped, "x=Center_X,y=Center_Y")
     options = {name: getattr(arguments, name) for name in ("pixel_size", "frame_interval", "angle_unit", "angles")}
     options["select"] = _pairs("--select", arguments.select, "channel=1")
     if scales_widths and arguments.width_scale is not None:
@@ -168,15 +154,8 @@ def fit(arguments: argparse.Namespace) -> None:
     fixed = {name: parse(name, text) for name, text in named_values("--fix", arguments.fix, "alpha=0.5").items()}
     base = parameters_from(arguments) if parameters_given(arguments) else None
     recording = _read(arguments, scales_widths=False)
+    options = {name: getattr(arguments, name) for name in ("d2", "width_scale", "runs", "workers", "scheduler")}
     with progress_bar("runs") as update:
-        options = {
-            "d2": arguments.d2,
-            "fixed": fixed,
-            "width_scale": arguments.width_scale,
-            "runs": arguments.runs,
-            "workers": arguments.workers,
-            "scheduler": arguments.scheduler,
-        }
-        result = colonysim.fit(recording, base, progress=update, **options)
+        result = colonysim.fit(recording, base, fixed=fixed, progress=update, **options)
     say(*result.summary())
     print(json.dumps(result.to_dict(), indent=1))

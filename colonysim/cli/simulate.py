@@ -72,9 +72,8 @@ def add_commands(commands: Any) -> None:
 
 
 def _simulation(arguments: argparse.Namespace) -> Simulation:
-    options = {
-        name: value for name in ("seed", "solver", "tolerance") if (value := getattr(arguments, name)) is not None
-    }
+    flags = ("seed", "solver", "tolerance")
+    options = {name: value for name in flags if (value := getattr(arguments, name)) is not None}
     if arguments.resume is None:
         return Simulation(parameters_from(arguments), scene=scene_from(arguments), **options)
     if options or parameters_given(arguments) or arguments.scene or arguments.set:

@@ -84,12 +84,9 @@ def sweep(arguments: argparse.Namespace) -> int:
     grid = dict(_axis(text, scene) for text in arguments.vary)
     if len(grid) < len(arguments.vary):
         raise ValueError("--vary names the same parameter twice.")
+    options = {name: getattr(arguments, name) for name in ("until_cells", "until_time", "out", "workers", "scheduler")}
     with progress_bar("runs") as update:
-        options = {"out": arguments.out, "workers": arguments.workers, "scheduler": arguments.scheduler}
-        options |= {"until_time": arguments.until_time, "scene": scene}
-        table = sweeps.sweep(
-            parameters_from(arguments), grid, arguments.seeds, arguments.until_cells, progress=update, **options
-        )
+        table = sweeps.sweep(parameters_from(arguments), grid, arguments.seeds, scene=scene, progress=update, **options)
     say(f"{len(table):,} runs, written to {arguments.out / 'results.csv'}.")
     return int((table["error"] != "").any())
 

@@ -11,10 +11,10 @@ from colonysim.measured import doubling, sampling
 from colonysim.measured.cycles import lives, sift, whole_cycles
 from colonysim.measured.estimators import Law, general_law, kernel_law
 from colonysim.measured.model_cycles import model_cycles, model_doubling_time
-from colonysim.measured.recording import Recording, counted
+from colonysim.measured.recording import Recording
 from colonysim.measured.tracking import without_false_splits
 from colonysim.setup.parameters import Parameters, to_json
-from colonysim.support.checks import checked_number, unknown
+from colonysim.support.checks import checked_number, counted, unknown
 
 POOR = "The data is poor"
 ESTIMATORS = ("general", "equal-rates", "plain")
@@ -38,12 +38,8 @@ class Calibration:
         """The contents of a parameter file."""
         values = to_json(self.parameters)
         laws = {name: values.pop(name) for name in list(values) if name.endswith("_law")}
-        return {
-            **values,
-            "doubling_time": self.doubling_time,
-            "calibration": {**self.details, "notes": self.notes},
-            **laws,
-        }
+        report = {"doubling_time": self.doubling_time, "calibration": {**self.details, "notes": self.notes}}
+        return values | report | laws
 
     def plot(self, path: str | Path) -> None:
         """Write measured against simulated increment, birth length and growth rate, as PNG or SVG."""
@@ -96,9 +92,8 @@ def calibrate(recording: Recording, *, estimator: str | None = None, width: floa
     if estimator != "plain":
         laws["equal-rates"] = kernel_law(increments, cycles["division_length"].to_numpy())
         if cells is not None and tracked is not None:
-            laws["general"] = _from_all_frames(
-                cells, tracked.drop(found.index.difference(cycles.index)), increments, width
-            )
+            not_dropped = tracked.drop(found.index.difference(cycles.index))
+            laws["general"] = _from_all_frames(cells, not_dropped, increments, width)
     if estimator not in laws:
         raise ValueError(
             "The general estimator needs every cell in every frame. For a table of cycles, use equal-rates."
@@ -200,8 +195,8 @@ def _width(table: pd.DataFrame, notes: list[str]) -> float:
         newborns = first["length"][(first["parent"] >= 0) | (first["parent"].max() < 0)]
     width = round(float(newborns.median()) / _BIRTH_LENGTH_IN_WIDTHS, 2)
     notes.append(
-        f"The table gives no width, so {width:g} µm was assumed: E. "
-        "coli's proportions at this birth length (see --width)."
+        f"The table gives no width, so {width:g} µm was assumed: "
+        "E. coli's proportions at this birth length (see --width)."
     )
     return width
 

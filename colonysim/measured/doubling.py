@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from colonysim.measured.cycles import counted_doubling_time, is_settled
-from colonysim.measured.recording import counted
 from colonysim.measured.tracking import Losses, losses, with_steps
 from colonysim.quantifiers.rods import rod_area
+from colonysim.support.checks import counted
 
 _MANY_LOST = 0.2  # of the tracks that end
 _SLACK = 1.2  # the area may lead the count by a little, where cells lengthen or divide in step

@@ -8,6 +8,5 @@ from colonysim.engine.state import Integers
 
 
 def components(count: int, first: Integers, second: Integers) -> Integers:
-    return connected_components(
-        coo_array((np.ones(len(first), bool), (first, second)), (count, count)), directed=False
-    )[1]
+    links = coo_array((np.ones(len(first), bool), (first, second)), (count, count))
+    return connected_components(links, directed=False)[1]

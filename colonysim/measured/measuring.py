@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from colonysim.measured.recording import TOUCH, Recording, in_a_row
-from colonysim.quantifiers.rods import Rods, as_rods
+from colonysim.quantifiers.rods import as_rods
 from colonysim.quantifiers.shape import Shape, measure
 from colonysim.quantifiers.sisters import alignment, angle_between
 
@@ -14,9 +14,8 @@ def divisions(cells: pd.DataFrame) -> pd.DataFrame:
     born = cells[cells["parent"] >= 0].drop_duplicates("cell")
     pairs = born[born.groupby("parent")["cell"].transform("size") == 2].sort_values("parent", kind="stable")
     first, second = pairs.iloc[0::2], pairs.iloc[1::2]
-    angles = first[["colony", "time"]].assign(
-        angle=angle_between(first["angle"].to_numpy(), second["angle"].to_numpy())
-    )
+    between = angle_between(first["angle"].to_numpy(), second["angle"].to_numpy())
+    angles = first[["colony", "time"]].assign(angle=between)
     return angles[first["frame"].to_numpy() == second["frame"].to_numpy()].reset_index(drop=True)
 
 
@@ -42,13 +41,10 @@ def measure_recording(recording: Recording) -> pd.DataFrame:
     rows, with_d2 = [], set()
     for members, later in zip(groups, [*groups[1:], groups[-1]], strict=True):
         colony, next_colony = colonies[members[0]], colonies[later[0]]
-        frame, d2 = Rods(*(column[members] for column in rods)), np.nan
+        frame, d2 = rods.take(members), np.nan
         two_cell_stage_ends = len(members) == 2 and next_colony == colony and len(later) > 2 and colony not in with_d2
-        if (
-            two_cell_stage_ends
-            and parents[members[0]] == parents[members[1]] >= 0
-            and mothers & set(ids[members].tolist())
-        ):
+        are_sisters = two_cell_stage_ends and parents[members[0]] == parents[members[1]] >= 0
+        if are_sisters and mothers & set(ids[members].tolist()):
             d2 = alignment(frame.x, frame.y, frame.angle)
             with_d2.add(colony)
         flags = int(at_edge[members].any()), int(touching[members].any())
@@ -75,9 +71,8 @@ def remarks(recording: Recording, table: pd.DataFrame) -> list[str]:
         lines.append(f"d2: mean {d2.mean():.4g}, from {d2.min():.4g} to {d2.max():.4g} (n = {len(d2)}).")
     if recording.cells is not None:
         first = table.groupby("colony")["cells"].agg(["first", "max"])
-        strangers = first.index[(first["first"] == 2) & (first["max"] > 2)].difference(
-            table["colony"][table["d2"].notna()]
-        )
+        from_two = first.index[(first["first"] == 2) & (first["max"] > 2)]
+        strangers = from_two.difference(table["colony"][table["d2"].notna()])
         if len(strangers) and (recording.cells["parent"] >= 0).any():
             names = in_a_row(list(map(str, strangers)))
             lines.append(f"No d2 for colony {names}: the first two cells are not known to be sisters.")

@@ -9,10 +9,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from colonysim.measured.recording import OUR_EXPORT, Backdrop, Recording, counted, fields_of, pictured_frames
+from colonysim.measured.recording import OUR_EXPORT, Backdrop, Recording, fields_of, pictured_frames
 from colonysim.pictures.colours import PANE_COLOURS
 from colonysim.pictures.figure import INK, outlines
 from colonysim.quantifiers.rods import as_rods
+from colonysim.support.checks import counted
 
 _COLOURS = np.array([PANE_COLOURS[k] for k in (1, 0, 2, 3, 4, 5)])
 _MOST_CURVES, _MOST_CELLS = 60, 30_000
@@ -36,10 +37,8 @@ def overview(recording: Recording, warnings: list[str]) -> Figure:
     for panel, (field, frame) in zip(axes, shown, strict=False):
         rows = table[(fields_of(table) == field) & (table["frame"] == frame)]
         _draw_frame(panel, rows, colours[rows.index], recording.backdrops.get((field, frame)))
-        count = counted(len(rows), "cell")
-        panel.set_title(
-            _as_text(" · ".join(filter(None, [field[:40], f"{rows['time'].iloc[0]:.4g} min", count]))), size=10
-        )
+        title = [field[:40], f"{rows['time'].iloc[0]:.4g} min", counted(len(rows), "cell")]
+        panel.set_title(_as_text(" · ".join(filter(None, title))), size=10)
         panel.yaxis.set_inverted(recording.format != OUR_EXPORT)
     if has_course:
         _draw_course(axes[-1], table, colours)

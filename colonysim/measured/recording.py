@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from colonysim.support.checks import brief, checked_number
+from colonysim.support.checks import brief, checked_number, counted
 
 TOUCH = "touch"  # the width scale that makes neighbours touch, side by side and end to end
 ALL = "all"  # selects every condition, to pool them on purpose
@@ -65,10 +65,6 @@ def in_a_row(values: Sequence[str], most: int = 8) -> str:
     return f"{shown} and {len(values) - most:,} more" if len(values) > most else shown
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
-
-
 def as_warning(text: str) -> str:
     return f"Warning: {text}"
 
@@ -107,9 +103,8 @@ class Backdrop(NamedTuple):
 
 def pictured_frames(cells: pd.DataFrame) -> list[tuple[str, float]]:
     """Fields and frames for a picture of what was read: a first, a middle and a last, or the last of three fields."""
-    by_field = [
-        (str(field), np.unique(frames)) for field, frames in cells.groupby(fields_of(cells), sort=False)["frame"]
-    ]
+    fields = cells.groupby(fields_of(cells), sort=False)["frame"]
+    by_field = [(str(field), np.unique(frames)) for field, frames in fields]
     if len(by_field) > 1:
         return [(field, frames[-1].item()) for field, frames in by_field[:3]]
     ((field, frames),) = by_field

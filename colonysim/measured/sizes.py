@@ -5,10 +5,11 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
-from colonysim.measured.recording import TOUCH, Recording, as_warning, counted
+from colonysim.measured.recording import TOUCH, Recording, as_warning
 from colonysim.quantifiers.rods import Rods, as_rods
 from colonysim.quantifiers.shape import measure
 from colonysim.quantifiers.touching import ENOUGH, Movie, Touched, touch, widened, width_scales
+from colonysim.support.checks import counted
 
 _BRIDGED = 1.5  # the envelope joins cells whose axes lie up to so many widths apart
 _GAPLESS, _SEVERAL = 0.998, 3  # round ends leave gaps, so no group of so many cells has this density
@@ -52,8 +53,7 @@ def _movie_of(cells: pd.DataFrame) -> tuple[Movie, np.ndarray]:
     rows = np.lexsort((frames, colonies))
     colonies, frames = colonies[rows], frames[rows]
     firsts = np.flatnonzero(np.append(True, (np.diff(colonies) != 0) | (np.diff(frames) != 0)))
-    rods = Rods(*(column[rows] for column in as_rods(cells)))
-    return Movie(rods, np.append(firsts, len(rows)), frames[firsts], colonies[firsts]), rows
+    return Movie(as_rods(cells).take(rows), np.append(firsts, len(rows)), frames[firsts], colonies[firsts]), rows
 
 
 def _span(values: np.ndarray, form: str) -> str:

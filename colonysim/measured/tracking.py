@@ -31,9 +31,8 @@ def with_steps(cells: pd.DataFrame) -> pd.DataFrame:
     steps = cells.groupby("place")["frame"].rank(method="dense").astype(int)
     is_last = steps == steps.groupby(cells["colony"]).transform("max")
     is_grown = cells.groupby(["colony", "frame"])["cell"].transform("size") >= _A_COLONY
-    return cells.assign(
-        step=steps, is_final=(is_last & is_grown) | (steps == steps.groupby(cells["place"]).transform("max"))
-    )
+    ends_the_movie = steps == steps.groupby(cells["place"]).transform("max")
+    return cells.assign(step=steps, is_final=(is_last & is_grown) | ends_the_movie)
 
 
 def _tracks(cells: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from colonysim.pictures.colours import STRAINS
+from colonysim.setup.changes import BEFORE_THE_START
 from colonysim.setup.events import Event
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.living_presets import LIVING_SCENES
@@ -33,7 +34,7 @@ def steering(experiment: Experiment, time: float) -> str:
         (strain, name), changes = split_name(key), [change for change in made if change.name == key]
         first, last = changes[0], changes[-1]
         when = f"at {last.time:.0f}" if last.time - first.time < 1 else f"from {first.time:.0f} to {last.time:.0f}"
-        start = experiment.parameters.to_dict() if strain is None else experiment.strains_at(-1)[strain]
+        start = experiment.parameters.to_dict() if strain is None else experiment.strains_at(BEFORE_THE_START)[strain]
         whose = "" if strain is None else f"{strain_name(strain).lower()} "
         moves.append(f"{whose}{describe({name: start[name]})} → {plain_number(last.value)} {when} min")
     return "steered: " + ", ".join(moves) if moves else ""

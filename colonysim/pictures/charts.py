@@ -40,6 +40,12 @@ def _panels(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figure,
     return figure, panels
 
 
+def _draw_band(axes: Any, bands: pd.DataFrame, across: str, name: str, colour: str, label: str = "") -> None:
+    mean, sd = bands[name], bands[f"{name}_sd"]
+    axes.fill_between(bands[across], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
+    axes.plot(bands[across], mean, color=colour, lw=2, label=label)
+
+
 def ensemble_chart(ensembles: Mapping[str, ManyRuns], real: pd.DataFrame | None = None) -> Figure:
     """The three curves with their bands, over any real colonies; the angle at division; d2."""
     figure, (*curves, angles, bends, key) = _panels(2, 3, (11, 6))
@@ -53,21 +59,12 @@ def ensemble_chart(ensembles: Mapping[str, ManyRuns], real: pd.DataFrame | None 
     for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), PANE_COLOURS, strict=False)):
         bands = ensemble.bands()
         for axes, name in zip(curves, CURVES, strict=True):
-            mean, sd = bands[name], bands[f"{name}_sd"]
-            axes.fill_between(bands["area"], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
-            axes.plot(bands["area"], mean, color=colour, lw=2)
+            _draw_band(axes, bands, "area", name, colour)
         if len(ensemble.division_angles):
-            angles.hist(
-                ensemble.division_angles,
-                np.linspace(-0.61, 0.61, 42),
-                density=True,
-                histtype="step",
-                color=colour,
-                lw=1.5,
-            )
-        bends.plot(
-            log_bend(ensemble.d2), row + np.linspace(-0.25, 0.25, len(ensemble.d2)), ".", color=colour, alpha=0.6
-        )
+            edges = np.linspace(-0.61, 0.61, 42)
+            angles.hist(ensemble.division_angles, edges, density=True, histtype="step", color=colour, lw=1.5)
+        heights = row + np.linspace(-0.25, 0.25, len(ensemble.d2))
+        bends.plot(log_bend(ensemble.d2), heights, ".", color=colour, alpha=0.6)
         key.plot([], [], color=colour, lw=2, label=label)
     angles.set(xlabel="Angle at division (rad)", ylabel="Density")
     bends.set(xlabel="log₁₀(1 − d2), a dot for each seed", yticks=[], ylim=(len(ensembles) - 0.4, -0.6))
@@ -88,9 +85,7 @@ def census_chart(bands: pd.DataFrame, aligned_with: str, title: str, chemicals: 
     curves += [(axes, f"total_{name}", PANE_COLOURS[0], "") for axes, name in zip(totals, chemicals, strict=False)]
     for axes, name, colour, label in curves:
         if name in bands:
-            mean, sd = bands[name], bands[f"{name}_sd"]
-            axes.fill_between(bands["time"], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
-            axes.plot(bands["time"], mean, color=colour, lw=2, label=label)
+            _draw_band(axes, bands, "time", name, colour, label)
             axes.set_xlabel("Time (min)")
     shares.set(ylabel="Share of the cells", ylim=(-0.03, 1.03))
     alignment.set(ylabel=f"Alignment with {aligned_with}", ylim=(-1.05, 1.05))
@@ -126,7 +121,7 @@ def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapp
 def gallery(stills: list[Still], height: float = 2.6, rows: int = 1) -> Figure:
     """Colonies side by side at one scale, under their captions."""
     figure, columns = Figure(figsize=(11, rows * height), dpi=110), -(-len(stills) // rows)
-    for place, (still, bounds) in enumerate(zip(stills, common_bounds([s.box() for s in stills]), strict=True)):
+    for place, (still, bounds) in enumerate(zip(stills, common_bounds(stills), strict=True)):
         row, column = divmod(place, columns)
         axes = figure.add_axes((column / columns, (rows - 1 - row + 0.02) / rows, 1 / columns, 0.86 / rows))
         draw_cells(axes, still, bounds)

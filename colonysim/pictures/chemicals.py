@@ -58,6 +58,9 @@ class Scale(NamedTuple):
         return "0", f"{self.top or 1.0:.3g}" if self.is_highest else f"{self.top:g}+"
 
 
+Scales = Mapping[str, Scale]  # by chemical
+
+
 def shared_scales(experiments: Sequence[Experiment]) -> dict[str, Scale]:
     """The page's, by chemical, so that a shade means the same level in all of these colonies."""
     scales = [Scale.of(name, experiment) for experiment in experiments for name in experiment.scene.chemicals]
@@ -77,9 +80,7 @@ class Background(NamedTuple):
     box: Box
 
 
-def background_of(
-    scene: Scene, state: State, name: str | None, scales: Mapping[str, Scale] | None
-) -> Background | None:
+def background_of(scene: Scene, state: State, name: str | None, scales: Scales | None) -> Background | None:
     """Of that chemical, if the medium has it; by default of its first."""
     names = in_medium(scene.chemicals)
     if name is None and names:
@@ -88,4 +89,5 @@ def background_of(
         return None
     assert state.life is not None
     levels = state.life.fields[names.index(name)].astype(np.float32)
-    return Background(scales[name] if scales else Scale.of_levels(name, levels, scene), levels, squares_of(scene).box())
+    scale = scales[name] if scales else Scale.of_levels(name, levels, scene)
+    return Background(scale, levels, squares_of(scene).box())

@@ -16,42 +16,39 @@ from matplotlib.patches import Patch, Rectangle
 from colonysim.engine.state import Floats
 from colonysim.pictures.chemicals import Background
 from colonysim.pictures.colours import COLOURINGS, DEAD, Colouring, faded
+from colonysim.pictures.dish import Box
 from colonysim.pictures.overlays import draw_overlays
 from colonysim.pictures.still import Still
 from colonysim.quantifiers.rods import Rods
 from colonysim.support.files import replacing
 
-Box = tuple[float, float, float, float]
 FIGURE_SUFFIXES = (".png", ".svg")
 INK = "#26313d"
-BACKGROUND = LinearSegmentedColormap.from_list(
-    "background", ["#ffffff", "#b0c3e6", "#5c88e5"], N=511
-)  # for shades of 0 to 2
+# For shades of 0 to 2.
+BACKGROUND = LinearSegmentedColormap.from_list("background", ["#ffffff", "#b0c3e6", "#5c88e5"], N=511)
 CAPTION_WIDTH = 75  # characters
 _SIZE = (8, 6)  # inches
 _CAP = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 10))
 
 
+def _polygons(corners: np.ndarray) -> list[Floats]:
+    """From a row of complex numbers for each."""
+    return list(np.stack([corners.real, corners.imag], axis=-1))
+
+
 def outlines(rods: Rods) -> list[Floats]:
     cap = rods.centre_line[:, None] / 2 + rods.width[:, None] / 2 * _CAP
-    points = (rods.x + 1j * rods.y)[:, None] + np.hstack([cap, -cap]) * np.exp(1j * rods.angle)[:, None]
-    return list(np.stack([points.real, points.imag], axis=-1))
+    centres, directions = (rods.x + 1j * rods.y)[:, None], np.exp(1j * rods.angle)[:, None]
+    return _polygons(centres + np.hstack([cap, -cap]) * directions)
 
 
 def _draw_background(axes: Any, background: Background) -> None:
     left, bottom, right, top = background.box
     place = {"extent": (left, right, bottom, top), "origin": "lower", "aspect": "auto", "zorder": 0}
-    axes.imshow(
-        background.scale.background_shades(background.levels),
-        BACKGROUND,
-        vmin=0,
-        vmax=2,
-        interpolation="bilinear",
-        **place,
-    )
-    axes.add_artist(
-        Rectangle((left, bottom), right - left, top - bottom, fill=False, color=BACKGROUND(0.5), lw=0.6, zorder=0)
-    )
+    shades = background.scale.background_shades(background.levels)
+    axes.imshow(shades, BACKGROUND, vmin=0, vmax=2, interpolation="bilinear", **place)
+    frame = Rectangle((left, bottom), right - left, top - bottom, fill=False, color=BACKGROUND(0.5), lw=0.6, zorder=0)
+    axes.add_artist(frame)
 
 
 def draw_cells(axes: Any, still: Still, bounds: Box | None = None, scale_bar: bool = True) -> None:
@@ -66,10 +63,8 @@ def draw_cells(axes: Any, still: Still, bounds: Box | None = None, scale_bar: bo
     cell_points = thickness / width * box.width * 72 / axes.figure.dpi
     faces = still.faces()
     faces, edges = still.as_lit(faces), still.as_lit([DEAD[1] if face == DEAD[0] else INK for face in faces])
-    axes.add_collection(
-        PolyCollection(outlines(rods), facecolors=faces, edgecolors=edges, linewidths=min(0.8, 0.07 * cell_points)),
-        autolim=False,
-    )
+    cells = PolyCollection(outlines(rods), facecolors=faces, edgecolors=edges, linewidths=min(0.8, 0.07 * cell_points))
+    axes.add_collection(cells, autolim=False)
     if still.background:
         _draw_background(axes, still.background)
     x, y = (left + right - width) / 2, (bottom + top - height) / 2
@@ -84,10 +79,9 @@ def draw_cells(axes: Any, still: Still, bounds: Box | None = None, scale_bar: bo
         return
     power = 10 ** math.floor(math.log10(width / 5))
     bar = max(step * power for step in (1, 2, 5) if step * power <= width / 5 * (1 + 1e-9))
-    axes.plot(
-        [x + 0.03 * width, x + 0.03 * width + bar], [y + 0.01 * height] * 2, color=INK, lw=3, solid_capstyle="butt"
-    )
-    axes.text(x + 0.03 * width, y + 0.025 * height, f"{bar:g} µm", color=INK, va="bottom")
+    start = x + 0.03 * width
+    axes.plot([start, start + bar], [y + 0.01 * height] * 2, color=INK, lw=3, solid_capstyle="butt")
+    axes.text(start, y + 0.025 * height, f"{bar:g} µm", color=INK, va="bottom")
 
 
 def draw_legend(figure: Any, still: Still) -> None:
@@ -102,16 +96,13 @@ def draw_legend(figure: Any, still: Still) -> None:
         wheel = figure.add_axes((0.89, 1 - 0.17 * unit, 0.075, 0.1 * unit), aspect="equal")
         rim = np.exp(1j * np.linspace(0, 2 * np.pi, 2 * len(colours) + 1))
         corners = np.column_stack([rim[:-1], rim[1:], 0.5 * rim[1:], 0.5 * rim[:-1]])
-        wheel.add_collection(
-            PolyCollection(list(np.stack([corners.real, corners.imag], -1)), color=colours * 2, lw=0.3)
-        )
+        wheel.add_collection(PolyCollection(_polygons(corners), color=colours * 2, lw=0.3))
         wheel.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
         wheel.set_axis_off()
     else:
         ramp = figure.add_axes((0.77, 1 - 0.1 * unit, 0.19, 0.025 * unit), yticks=[], frame_on=False)
-        ramp.pcolormesh(
-            np.linspace(0, 1, len(colours) + 1), [0, 1], [np.arange(len(colours))], cmap=ListedColormap(colours)
-        )
+        edges = np.linspace(0, 1, len(colours) + 1)
+        ramp.pcolormesh(edges, [0, 1], [np.arange(len(colours))], cmap=ListedColormap(colours))
         places = (np.arange(len(ticks)) + 0.5) / len(colours) if legend == "keys" else np.linspace(0, 1, len(ticks))
         ramp.set_xticks(places, ticks, color=INK)
 
@@ -132,9 +123,8 @@ def draw_living_legend(figure: Any, stills: Sequence[Still]) -> None:
         figure.text(0.755, 0.062, label, color=INK, ha="right", va="center", parse_math=False)
         ramp = figure.add_axes((0.77, 0.05, 0.19, 0.025), yticks=[])
         ticks = background.scale.background_ticks()
-        ramp.imshow(
-            [np.linspace(0, len(ticks) - 1, 64)], BACKGROUND, vmin=0, vmax=2, extent=(0, 1, 0, 1), aspect="auto"
-        )
+        shades = np.linspace(0, len(ticks) - 1, 64)
+        ramp.imshow([shades], BACKGROUND, vmin=0, vmax=2, extent=(0, 1, 0, 1), aspect="auto")
         ramp.set_xticks(np.linspace(0, 1, len(ticks)), ticks, color=INK)
         ramp.spines[:].set_color(BACKGROUND(0.5))
 

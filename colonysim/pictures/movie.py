@@ -4,16 +4,17 @@ import errno
 import os
 import subprocess
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import imageio_ffmpeg
 import numpy as np
 
 from colonysim.engine.trajectory import Trajectory
-from colonysim.pictures.chemicals import Scale
+from colonysim.pictures.chemicals import Scales
+from colonysim.pictures.dish import Box
 from colonysim.pictures.family import Family
-from colonysim.pictures.figure import Box, caption_lines, checked_suffix, render
+from colonysim.pictures.figure import caption_lines, checked_suffix, render
 from colonysim.pictures.look import Look
 from colonysim.pictures.still import Still, lit, on_one_scale, still_of, stills_in_movie
 from colonysim.runs.observer import Observer
@@ -39,7 +40,7 @@ def movie_stills(
     until: float,
     look: Look,
     name: str = "Model",
-    scales: Mapping[str, Scale] | None = None,
+    scales: Scales | None = None,
     family: Family | None = None,
 ) -> list[Still]:
     """The run from its first cell to `until`, with any family lit up for as long as it has cells."""

@@ -141,15 +141,13 @@ def _name_marks(axes: Any, marks: Sequence[Point], x: str, name: str) -> None:
     taken = [Bbox([centre, centre]).padded(3 * points) for centre in centres if np.isfinite(centre).all()]
     unsaid = Counter((point["time"], point["label"]) for point in marks)
     for point in sorted(marks, key=lambda point: point[x]):
-        mark = point["time"], point["label"]
-        if mark not in unsaid or not np.isfinite([point[x], point.get(name, np.nan)]).all():
+        mark, place = (point["time"], point["label"]), (point[x], point.get(name, np.nan))
+        if mark not in unsaid or not np.isfinite(place).all():
             continue
         colour = INK if unsaid.pop(mark) > 1 else point["colour"]
-        across, up = to_shares.transform((point[x], point[name]))
+        across, up = to_shares.transform(place)
         words = {"ha": "right" if across > 0.6 else "center", "va": "center", "size": 8, "parse_math": False}
-        label = axes.annotate(
-            wrapped(point["label"], 30), (point[x], point[name]), (0, 0), textcoords="offset points", **words
-        )
+        label = axes.annotate(wrapped(point["label"], 30), place, (0, 0), textcoords="offset points", **words)
         label.set(color=colour, bbox={"fc": "white", "lw": 0, "alpha": 0.75, "pad": 0.6}, zorder=5)
         for row in range(1, 7):
             label.xyann = (0, 11 * row if up < 0.6 else -11 * row)

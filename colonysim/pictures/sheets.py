@@ -8,10 +8,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from colonysim.pictures.colours import palette
+from colonysim.pictures.dish import Box
 from colonysim.pictures.figure import (
     CAPTION_WIDTH,
     INK,
-    Box,
     caption_lines,
     draw_cells,
     draw_legend,
@@ -27,9 +27,9 @@ _GAP = 0.008  # of the stage's width, between one pane's background and the next
 _LINE, _LEGEND = 0.17, 1.05  # the heights of a caption's line and of the colours' legend, in inches
 
 
-def common_bounds(colonies: Sequence[Box]) -> list[tuple[float, float, float, float]]:
+def common_bounds(stills: Sequence[Still]) -> list[Box]:
     """One size for all, each about its own middle."""
-    boxes = np.array(colonies)
+    boxes = np.array([still.box() for still in stills])
     centres, half = (boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(axis=0) / 2
     return [(*(centre - half), *(centre + half)) for centre in centres]
 
@@ -57,10 +57,9 @@ def _draw_stage(stage: Any, stills: Sequence[Still], inches: float) -> None:
     height = (top - (0.09 if any(still.has_key() for still in stills) else 0.0)) / rows
     width, size = (CAPTION_WIDTH, 10) if columns == 1 else (52, 9)
     words = (0.25 + _LINE * size / 10 * max(caption_lines(still, width) for still in stills)) / inches
-    tall = max(
-        0.97 * height - max(words, _LEGEND / inches if columns == 1 else 0.0), 0.3 * height
-    )  # clear of the legend too
-    for place, (still, bounds) in enumerate(zip(stills, common_bounds([s.box() for s in stills]), strict=True)):
+    above = max(words, _LEGEND / inches) if columns == 1 else words  # clear of the legend too
+    tall = max(0.97 * height - above, 0.3 * height)
+    for place, (still, bounds) in enumerate(zip(stills, common_bounds(stills), strict=True)):
         left, bottom = place % columns / columns, top - (place // columns + 1) * height
         box = (left, bottom + 0.03 * height, 1 / columns - _GAP, tall)
         draw_cells(stage.add_axes(box), still, bounds)
@@ -125,7 +124,7 @@ def _draw_heat(figure: Figure, axes: Any, tiles: Sequence[Any], layout: dict[str
 def _draw_tiles(axes: Any, tiles: Sequence[Any], columns: int) -> None:
     grown, rows = {place: tile for place, tile in enumerate(tiles) if tile}, len(tiles) // columns
     strip = 0.1 if any(tile["remark"] for tile in grown.values()) else 0.0  # of each tile's height, for its remark
-    views = common_bounds([tile["still"].box() for tile in grown.values()])
+    views = common_bounds([tile["still"] for tile in grown.values()])
     for (place, tile), bounds in zip(grown.items(), views, strict=True):
         row, column = divmod(place, columns)
         box = (column / columns, 1 - (row + 1 - strip) / rows, 1 / columns, (1 - strip) / rows)

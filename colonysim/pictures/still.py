@@ -1,6 +1,6 @@
 """One moment of a colony, ready to be drawn. It needs no Matplotlib, so a server can hold it."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import Floats, State
 from colonysim.pictures.captions import run_caption
-from colonysim.pictures.chemicals import Background, Scale, background_of
+from colonysim.pictures.chemicals import Background, Scale, Scales, background_of
 from colonysim.pictures.colours import COLOURINGS, DEAD, REPORTER, faded, first_branches, paint, palette, shades
 from colonysim.pictures.dish import Box, DishLines, dish_lines
 from colonysim.pictures.family import Family, is_member
@@ -73,11 +73,7 @@ def stills_in_movie(experiment: Experiment, spacing: float, until: float) -> int
 
 
 def still_of(
-    observer: Observer,
-    state: State,
-    look: Look | None = None,
-    name: str = "Model",
-    scales: Mapping[str, Scale] | None = None,
+    observer: Observer, state: State, look: Look | None = None, name: str = "Model", scales: Scales | None = None
 ) -> Still:
     """The page gives its `scales`, perhaps of chemicals that only other panes have. Or else levels set their own."""
     trajectory, cells, look = observer.trajectory, observer.table(state), look or Look()
@@ -108,12 +104,8 @@ def on_one_scale(stills: list[Still]) -> list[Still]:
     """The highest of theirs, so that a shade means the same level throughout a movie."""
     reporter = max((still.reporter for still in stills if still.reporter), default=None)
     of_background = max((still.background.scale for still in stills if still.background), default=Scale("", 0))
-    return [
-        still._replace(
-            reporter=reporter, background=still.background and still.background._replace(scale=of_background)
-        )
-        for still in stills
-    ]
+    backgrounds = [still.background and still.background._replace(scale=of_background) for still in stills]
+    return [still._replace(reporter=reporter, background=own) for still, own in zip(stills, backgrounds, strict=True)]
 
 
 def lit(still: Still, state: State, family: Family, members: Set[int]) -> Still:

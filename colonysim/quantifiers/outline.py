@@ -38,15 +38,14 @@ def edge_alignment(cells: Any) -> float:
     rods = as_rods(cells)
     scale = float(rods.length.mean())
     rings = shapely.get_exterior_ring(shapely.get_parts(envelope(rods, scale, segments=8)))
-    axes, squares = shapely.linestrings(rods.poles()), []
+    axes, squares = shapely.linestrings(rods.poles()), list[float]()
     for ring in rings:
         touching = np.flatnonzero(shapely.distance(axes, ring) < 0.75 * rods.width)
         nearest = shapely.line_locate_point(ring, shapely.points(rods.x[touching], rods.y[touching]))
-        chord: Any = sum(
-            np.sign(shift)
-            * shapely.get_coordinates(shapely.line_interpolate_point(ring, (nearest + shift) % ring.length))
-            for shift in np.linspace(-scale, scale, 16)
-        )
+        chord = np.zeros((len(touching), 2))
+        for shift in np.linspace(-scale, scale, 16):
+            points = shapely.line_interpolate_point(ring, (nearest + shift) % ring.length)
+            chord += np.sign(shift) * shapely.get_coordinates(points)
         squares.extend(np.cos(rods.angle[touching] - np.arctan2(chord[:, 1], chord[:, 0])) ** 2)
     return float(np.mean(squares)) if squares else float("nan")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from colonysim.engine.state import Floats, Records
 from colonysim.quantifiers.scanlines import Capsules
+from colonysim.setup.segments import centre_lines
 
 _LIMIT = 1e9
 
@@ -32,14 +33,20 @@ class Rods(NamedTuple):
     def areas(self) -> Floats:
         return rod_area(self.length, self.width)
 
+    def take(self, rows: np.ndarray | slice) -> "Rods":
+        return Rods(*(column[rows] for column in self))
+
+    def for_kernels(self) -> "Rods":
+        """With columns of one type and layout, so that a kernel is compiled only once."""
+        return Rods(*(np.require(column, float, ["C", "W"]) for column in self))
+
     def capsules(self) -> Capsules:
         half = self.centre_line / 2
         return Capsules(self.x, self.y, half * np.cos(self.angle), half * np.sin(self.angle), self.width / 2)
 
     def poles(self) -> Floats:
         """The ends of each centre line, shape (cells, 2, 2); the angle points to the second."""
-        x, y, dx, dy, _ = self.capsules()
-        return np.column_stack([x - dx, y - dy, x + dx, y + dy]).reshape(-1, 2, 2)
+        return centre_lines(self.x, self.y, self.angle, self.centre_line).reshape(-1, 2, 2)
 
     def bounds(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top of the cells, caps included."""
@@ -65,9 +72,8 @@ def as_rods(cells: Any) -> Rods:
         low = 1 / _LIMIT if name in ("length", "width") else -_LIMIT
         if (bad := ~((column >= low) & (column <= _LIMIT))).any():
             row = int(bad.argmax())
-            raise ValueError(
-                f"{name} = {column[row]} in row {row} is not allowed: give a number from {low:g} to {_LIMIT:g}."
-            )
+            allowed = f"a number from {low:g} to {_LIMIT:g}"
+            raise ValueError(f"{name} = {column[row]} in row {row} is not allowed: give {allowed}.")
         columns.append(column)
     if not len(columns[0]):
         raise ValueError("There are no cells to measure.")

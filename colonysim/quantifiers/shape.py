@@ -31,7 +31,7 @@ def measure(cells: Any) -> Shape:
     count = len(rods.x)
     if rods.length.sum() / _scan_lines(count, float(rods.width.sum()))[0] > _MAX_INTERVALS:
         raise ValueError("These cells are too many, or too long for their width, to measure. Check their units.")
-    return Shape(*shape_and_order(*(np.require(column, float, ["C", "W"]) for column in rods))[0])
+    return Shape(*shape_and_order(*rods.for_kernels())[0])
 
 
 @kernel

@@ -38,7 +38,7 @@ class Movie(NamedTuple):
         return cls(rods, starts, times, np.zeros(len(frames), np.int64))
 
     def frame(self, index: int) -> Rods:
-        return Rods(*(column[self.starts[index] : self.starts[index + 1]] for column in self.rods))
+        return self.rods.take(slice(self.starts[index], self.starts[index + 1]))
 
     def for_each_cell(self, of_frames: np.ndarray) -> np.ndarray:
         return np.repeat(of_frames, np.diff(self.starts))
@@ -137,18 +137,14 @@ def _end_gaps(rods: Rods, starts: Integers) -> Floats:
     return gaps
 
 
-def _for_kernels(rods: Rods) -> Rods:
-    return Rods(*(np.require(column, float, ["C", "W"]) for column in rods))
-
-
 def side_distances(movie: Movie, furthest: float = _FURTHEST) -> Floats:
     """From each cell to its nearest parallel neighbour alongside, in the mean width of that pair; NaN if none."""
-    return _side_distances(_for_kernels(movie.rods), movie.starts, furthest)
+    return _side_distances(movie.rods.for_kernels(), movie.starts, furthest)
 
 
 def end_gaps(movie: Movie) -> Floats:
     """From both tips of each cell to that of the next cell in line, in µm; negative if they overlap, NaN if none."""
-    return _end_gaps(_for_kernels(movie.rods), movie.starts)
+    return _end_gaps(movie.rods.for_kernels(), movie.starts)
 
 
 def usual_spacing(movie: Movie) -> float:

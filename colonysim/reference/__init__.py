@@ -1,6 +1,5 @@
 """Published figures on real colonies."""
 
-import csv
 import functools
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,8 +14,10 @@ ECOLI_D2 = 0.725  # the mean of the six colonies that start with one or two cell
 _IN_WORDS = ("widths", "lengths")  # columns
 
 
-def _path(touching: bool) -> Path:
-    return Path(__file__).with_name("experiment_curves_touching.csv" if touching else "experiment_curves.csv")
+def _rows(dataset: int | None, touching: bool) -> np.ndarray:
+    path = Path(__file__).with_name("experiment_curves_touching.csv" if touching else "experiment_curves.csv")
+    rows = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    return rows[rows["dataset"] == dataset]
 
 
 def real_curves(dataset: int | None, touching: bool = False) -> "pd.DataFrame":
@@ -26,21 +27,16 @@ def real_curves(dataset: int | None, touching: bool = False) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    curves = pd.read_csv(_path(touching))
-    return curves[curves["dataset"] == dataset].drop(columns="dataset").reset_index(drop=True)
+    return pd.DataFrame(_rows(dataset, touching)).drop(columns="dataset")
 
 
 @functools.cache
 def real_columns(dataset: int | None, touching: bool = False) -> list[dict[str, np.ndarray]]:
     """The numbers of `real_curves`, without pandas: for each colony, its columns by name."""
-    colonies: dict[int, list[dict[str, str]]] = {}
-    for row in csv.DictReader(_path(touching).read_text("utf-8").splitlines()):
-        if int(row["dataset"]) == dataset:
-            colonies.setdefault(int(row["colony"]), []).append(row)
-    return [
-        {name: np.array([float(row[name] or "nan") for row in rows]) for name in rows[0] if name not in _IN_WORDS}
-        for _, rows in sorted(colonies.items())
-    ]
+    rows = _rows(dataset, touching)
+    names = [name for name in rows.dtype.names or () if name not in _IN_WORDS]
+    colonies = (rows[rows["colony"] == colony] for colony in sorted(set(rows["colony"])))
+    return [{name: colony[name].astype(float) for name in names} for colony in colonies]
 
 
 def real_at(name: str, area: float, touching: bool = False) -> np.ndarray:

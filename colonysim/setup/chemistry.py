@@ -1,11 +1,11 @@
 """What a scene may say of chemicals and rules, and its checks. `engine/biology/rules.py` carries the rules out."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from colonysim.support.checks import brief, checked_number, is_number, listed, unknown
+from colonysim.support.checks import brief, check_count, check_known, checked_number, is_number, listed, unknown
 
 MAX_IN_MEDIUM, MAX_INSIDE, MAX_RULES = 3, 4, 32
 MAX_LEVEL = 1e6
@@ -92,9 +92,8 @@ def checked_chemicals(given: Any) -> Chemicals:
         except ValueError as error:
             raise ValueError(f"In the chemical {name!r}: {error}") from None
     outside = len(in_medium(chemicals))
-    for where, count, most in (("in the medium", outside, MAX_IN_MEDIUM), ("inside", len(given) - outside, MAX_INSIDE)):
-        if count > most:
-            raise ValueError(f"This scene has too many chemicals {where}: {count:,}, and the limit is {most}.")
+    check_count("chemicals in the medium", outside, MAX_IN_MEDIUM)
+    check_count("chemicals inside", len(given) - outside, MAX_INSIDE)
     return MappingProxyType(chemicals)
 
 
@@ -114,14 +113,13 @@ def _checked_chemical(values: Any) -> Entry:
     if not isinstance(is_inside := values.get("inside", False), bool):
         raise ValueError(f"inside = {brief(is_inside)} is not allowed: give true or false.")
     numbers = {name: number for name, number in OF_A_CHEMICAL.items() if name in _INSIDE_ONLY or not is_inside}
-    _check_fields(values, ("inside", *numbers), "field of a chemical inside cells" if is_inside else "field")
+    check_known("field of a chemical inside cells" if is_inside else "field", values, ("inside", *numbers))
     return MappingProxyType({"inside": is_inside, **_checked_numbers(values, numbers)})
 
 
 def checked_rules(given: Any, chemicals: Chemicals, strains: int) -> tuple[Entry, ...]:
     entries, rules = listed("rules", given, 0, 10**9, "a list of rules"), []
-    if len(entries) > MAX_RULES:
-        raise ValueError(f"This scene has too many rules: {len(entries):,}, and the limit is {MAX_RULES}.")
+    check_count("rules", len(entries), MAX_RULES)
     for number, values in enumerate(entries):
         try:
             rules.append(_checked_rule(values, chemicals, strains))
@@ -137,13 +135,13 @@ def _checked_rule(values: Any, chemicals: Chemicals, strains: int) -> Entry:
         raise ValueError(f'{brief(values)} is not allowed: give a dict, such as {{"does": "die", "rate": 0.01}}.')
     values = {name: value for name, value in values.items() if value is not None}
     if "does" not in values:
-        _check_fields(values, ("does", "strain", "what", *CONDITIONS, "half", "power", "rate", "corpse"), "field")
+        check_known("field", values, ("does", "strain", "what", *CONDITIONS, "half", "power", "rate", "corpse"))
         raise ValueError(f"`does` is missing: give one of {', '.join(KINDS)}.")
     if not isinstance(values["does"], str) or values["does"] not in KINDS:
         raise unknown("value of `does`,", values["does"], KINDS)
     kind = KINDS[values["does"]]
     of_condition = (*CONDITIONS, "half", "power") if kind.has_condition else ()
-    _check_fields(values, ("does", "strain", *(["what"] if kind.what else []), *kind.numbers, *of_condition), "field")
+    check_known("field", values, ("does", "strain", *(["what"] if kind.what else []), *kind.numbers, *of_condition))
     rule: dict[str, Any] = {}
     if "strain" in values:
         rule["strain"] = _checked_strain("strain", values["strain"], strains)
@@ -191,13 +189,6 @@ def _checked_strain(field: str, value: Any, strains: int) -> int:
             "List any others in `strains`, as in [{}, {}]."
         )
     return int(value)
-
-
-def _check_fields(values: Entry, fields: Iterable[str], kind: str) -> None:
-    fields = tuple(fields)
-    for name in values:
-        if name not in fields:
-            raise unknown(kind, name, fields)
 
 
 def _checked_numbers(values: Entry, numbers: Mapping[str, Number]) -> dict[str, float]:

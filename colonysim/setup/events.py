@@ -23,7 +23,7 @@ from colonysim.setup.scene import (
 )
 from colonysim.setup.segments import centre_lines, close_pairs
 from colonysim.setup.walls import Walls, walls_after
-from colonysim.support.checks import brief, checked_number, listed, unknown
+from colonysim.support.checks import brief, check_count, checked_number, listed, unknown
 
 KINDS = ("add_cell", "remove_cells", "add_wall", "remove_walls", "pour", "set_cells")
 MAX_SETTINGS = 5_000_000  # ids in all the calls of `set_cells`, which a saved run must hold
@@ -59,9 +59,8 @@ def checked_event(event: Any) -> Event:
     elif kind in ("remove_cells", "remove_walls"):
         values = _checked_disc(*listed("the disc", values, 3, 3, "(x, y, radius)"))
     elif kind == "pour":
-        values = _checked_pour(
-            *listed("the pour", values, 2, 5, "(chemical, level) or (chemical, level, x, y, radius)")
-        )
+        form = "(chemical, level) or (chemical, level, x, y, radius)"
+        values = _checked_pour(*listed("the pour", values, 2, 5, form))
     elif kind == "set_cells":
         values = _checked_settings(*listed("the settings", values, 4, 4, "(ids, activity, strain, alive)"))
     else:
@@ -137,8 +136,7 @@ def summary_after(scene: Scene, line: float, diameter: float, before: EventSumma
     """With one more event, or a `ValueError` if that cannot happen. `line` is the length of a founder's centre line."""
     walls, founders, last_pours, settings, kinds = before
     walls = walls_after(walls, event.kind, event.values)
-    if len(walls) > MAX_WALLS:
-        raise ValueError(f"This scene has too many walls: {len(walls):,}, and the limit is {MAX_WALLS:,}.")
+    check_count("walls", len(walls), MAX_WALLS)
     if event.kind == "add_cell":
         _check_added(scene, Founder(*event.values), walls, line, diameter)
         founders += 1
@@ -202,12 +200,12 @@ def check_founders(scene: Scene, line: float, diameter: float) -> None:
 
 
 @functools.lru_cache(maxsize=1024)
-def _check_added(scene: Scene, cell: Founder, walls: tuple[Any, ...], line: float, diameter: float) -> None:
+def _check_added(scene: Scene, cell: Founder, walls: Walls, line: float, diameter: float) -> None:
     check_founder(scene, "The added cell", cell)
     _check_walls("The added cell", [cell], walls, line, diameter)
 
 
-def _check_walls(what: str, cells: Sequence[Founder], walls: Sequence[Any], line: float, diameter: float) -> None:
+def _check_walls(what: str, cells: Sequence[Founder], walls: Walls, line: float, diameter: float) -> None:
     x, y, angle, _ = np.transpose(cells)
     for i, j in close_pairs(centre_lines(x, y, angle, line), walls, (0.5 - _INTO_A_WALL) * diameter):
         x0, y0, x1, y1 = walls[j]

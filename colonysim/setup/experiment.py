@@ -271,9 +271,8 @@ class Experiment:
 
     def regrown(self, time: float, **values: Any) -> "Experiment":
         """Unsteered: it starts with the parameters and strains of this time, and any other values given."""
-        then = self.steered(
-            time, {name: value for name, value in values.items() if name not in self._values or name in STEERABLE}
-        )
+        steerable = {name: value for name, value in values.items() if name not in self._values or name in STEERABLE}
+        then = self.steered(time, steerable)
         shared = then.sliders(time) | {name: value for name, value in values.items() if name in self._values}
         scene = with_strains(self.scene, then.differences_at(time))
         return self.replace(parameters=self.parameters.replace(**shared), scene=scene, changes=())

@@ -16,7 +16,7 @@ from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.setup.parameters import LAWS, OF_A_STRAIN, check_file_version, checked, json_number
 from colonysim.setup.scene_presets import SCENES
 from colonysim.setup.squares import SIDE, USUAL_AGAR, Squares, check_size
-from colonysim.support.checks import brief, checked_integer, checked_number, listed, unknown
+from colonysim.support.checks import brief, check_count, check_known, checked_integer, checked_number, listed, unknown
 from colonysim.support.files import write_text
 from colonysim.support.json_files import read_json
 
@@ -90,9 +90,7 @@ def _checked_bounds(values: Any) -> Bounds:
 def _checked_strain(what: str, values: Any) -> Mapping[str, Any]:
     if not isinstance(values, Mapping):
         raise ValueError(f"{what} = {brief(values)} is not allowed: give a dict of what differs from the parameters.")
-    for name in values:
-        if name not in _STRAIN_KEYS:
-            raise unknown("parameter of a strain", name, _STRAIN_KEYS)
+    check_known("parameter of a strain", values, _STRAIN_KEYS)
     given = {name: math.inf if isinstance(value, str) and value == "inf" else value for name, value in values.items()}
     try:
         return MappingProxyType({name: checked(name, given[name]) for name in _STRAIN_KEYS if name in given})
@@ -102,8 +100,7 @@ def _checked_strain(what: str, values: Any) -> Mapping[str, Any]:
 
 def _checked_each(kind: str, values: Any, most: int, check: Any) -> tuple[Any, ...]:
     entries = listed(f"{kind}s", values, 0, 10**9, f"a list of {kind}s")
-    if len(entries) > most:
-        raise ValueError(f"This scene has too many {kind}s: {len(entries):,}, and the limit is {most:,}.")
+    check_count(f"{kind}s", len(entries), most)
     return tuple(check(f"{kind} {number}", entry) for number, entry in enumerate(entries))
 
 
@@ -303,9 +300,7 @@ def scene_from_json(values: Any) -> Scene:
     if not isinstance(values, dict):
         raise ValueError("a scene file holds one JSON object, with a preset or with founders.")
     check_file_version(values, 2)
-    for key in values:
-        if key not in _FILE_KEYS:
-            raise unknown("key of a scene", key, _FILE_KEYS)
+    check_known("key of a scene", values, _FILE_KEYS)
     given = {key: values[key] for key in ("strains", *GEOMETRY, *CHEMISTRY) if key in values}
     if not isinstance(sizes := values.get("sizes", {}), dict) or "strains" in sizes:
         raise ValueError(f"sizes = {brief(sizes)} is not allowed: give an object of names and numbers.")

@@ -56,9 +56,8 @@ class Squares(NamedTuple):
         # Rounding must leave no trace on the squares that lie wholly outside the disc, or wholly inside.
         nearest = np.hypot(np.clip(0, across[:-1], across[1:]), np.clip(0, up[:-1], up[1:]))
         farthest = np.hypot(np.maximum(-across[:-1], across[1:]), np.maximum(-up[:-1], up[1:]))
-        shares[rows, columns] = np.select(
-            [nearest >= radius, farthest <= radius], [0, 1], (areas / self.area).clip(0, 1)
-        )
+        partly = (areas / self.area).clip(0, 1)
+        shares[rows, columns] = np.select([nearest >= radius, farthest <= radius], [0, 1], partly)
         return shares
 
 

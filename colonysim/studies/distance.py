@@ -49,12 +49,7 @@ class Target:
             )
         self.areas, self.colonies = np.geomspace(low, high, _AREAS), len(colonies)
         self.names = [name for name in CURVES if name in curves]
-        samples = [
-            np.array(
-                [at_areas(self.areas, colony["area"].to_numpy(), colony[name].to_numpy()) for colony in colonies]
-            ).T
-            for name in self.names
-        ]
+        samples = [np.column_stack([self._read(colony, name) for colony in colonies]) for name in self.names]
         bends = log_bend(np.array(list(d2)))
         self.groups = np.repeat(self.names, _AREAS)
         if len(bends):
@@ -63,6 +58,9 @@ class Target:
         self.sample_size = max(self.colonies, len(bends))  # d2 may be known of colonies that have no curve
         self._sources = [np.flatnonzero(np.isfinite(values)) for values in readings]  # the colonies, by feature
         self._summarise([values[sources] for values, sources in zip(readings, self._sources, strict=True)])
+
+    def _read(self, colony: pd.DataFrame, name: str) -> Floats:
+        return at_areas(self.areas, colony["area"].to_numpy(), colony[name].to_numpy())
 
     def with_colonies(self, features: Floats) -> "Target":
         """This target, from `sample_size` other colonies: each has the gaps of the real one in its place."""

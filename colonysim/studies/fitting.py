@@ -68,10 +68,8 @@ class Fit:
 
     def summary(self) -> list[str]:
         """The verdict comes first, after any warning that the data is poor."""
-        lines = [
-            self._verdict(),
-            " ".join([f"Distance {self.distance:.2f}, in scatters between colonies.", *self._caveats()]),
-        ]
+        distance = f"Distance {self.distance:.2f}, in scatters between colonies."
+        lines = [self._verdict(), " ".join([distance, *self._caveats()])]
         for name, ends in self.ranges.items():
             verdict = "the data cannot determine it" if name in self.undetermined else "about as good"
             span = " to ".join(plain_number(float(f"{end:.2g}")) for end in ends)
@@ -169,9 +167,8 @@ def solve(problem: Problem, runs: int, pool: Pool, progress: Progress = ignore_p
         else:
             notes.insert(0, "Cohesion does not fit clearly better, so it is left at 0.")
     if chosen.overlap > 1.25 * MOST_OVERLAP:
-        notes.insert(
-            0, f"These cells overlap by {chosen.overlap:.2f} diameters, which flatters their density: raise Y."
-        )
+        warning = f"These cells overlap by {chosen.overlap:.2f} diameters, which flatters their density: raise Y."
+        notes.insert(0, warning)
     areas = f"{target.areas[0]:.0f} to {target.areas[-1]:.0f} µm²"
     notes.insert(0, f"Fitted to {target.colonies} of the colonies, from {areas}.")
     return Fit(

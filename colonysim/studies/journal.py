@@ -48,9 +48,8 @@ class Journal:
         if is_newer:
             raise ValueError(f"{folder} holds a sweep of a newer colonysim. Upgrade, or choose another folder.")
         if differences:
-            raise ValueError(
-                f"{folder} holds a different sweep (another {', '.join(differences)}). Choose another folder."
-            )
+            which = ", ".join(differences)
+            raise ValueError(f"{folder} holds a different sweep (another {which}). Choose another folder.")
         try:
             self.experiment = experiment.replace(**{name: found.get(name) for name in SETTINGS})
         except ValueError as error:

@@ -94,10 +94,8 @@ def curves(task: Task) -> Curves:
 
 def touching_history(observer: Observer, state: State, fewest_cells: float = 0) -> list[tuple[float, ...]]:
     """Every third row of the history, as `measure --width-scale touch` would give it of a movie."""
-    frames = [
-        *(frame for frame in observer.trajectory.frames if len(frame.cells) > 1 and frame.time < state.time),
-        state,
-    ]
+    frames = [frame for frame in observer.trajectory.frames if len(frame.cells) > 1 and frame.time < state.time]
+    frames.append(state)
     times = np.array([frame.time for frame in frames])
     movie = touch(Movie.of([observer.rods(frame) for frame in frames], times)).movie
     measured = [k for k in range(len(frames) - 1, -1, -3) if len(frames[k].cells) >= fewest_cells][::-1]
@@ -109,10 +107,8 @@ def summary(task: Task) -> tuple[dict[str, Any], Rods]:
     observer, state = grow(task)
     values: dict[str, Any] = dict(zip(history_names(task.experiment), observer.row(state), strict=True))
     values |= outcomes_of(observer, state)
-    values |= {
-        "overlap": observer.trajectory.squeeze(state)[1],
-        "remark": " ".join(remarks(observer.trajectory, state)),
-    }
+    values["overlap"] = observer.trajectory.squeeze(state)[1]
+    values["remark"] = " ".join(remarks(observer.trajectory, state))
     return {name: values[name] for name in summary_columns(task.experiment)}, observer.rods(state)
 
 

@@ -48,9 +48,8 @@ class Space(NamedTuple):
     stiffens: bool  # whether Y rises with the cohesion
 
     def values_at(self, point: Floats) -> dict[str, float]:
-        return {
-            name: float(f"{_SCALES[name](share):.3g}") for name, share in zip(self.free, point.tolist(), strict=True)
-        }
+        shares = zip(self.free, point.tolist(), strict=True)
+        return {name: float(f"{_SCALES[name](share):.3g}") for name, share in shares}
 
     def at(self, point: Floats) -> Parameters:
         values = self.values_at(point)

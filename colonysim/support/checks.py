@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 
@@ -23,14 +23,19 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ValueError:
     return ValueError(f"Unknown {kind} {brief(name)}. {hint}Allowed: {', '.join(known)}.")
 
 
+def check_known(kind: str, names: Iterable[object], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise unknown(kind, name, known)
+
+
 def unique_keys(what: str, pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     """As a dictionary, unless a key has two values. `what` is how the message calls a key."""
     values: dict[str, Any] = {}
     for key, value in pairs:
         if key in values and values[key] != value:
-            raise ValueError(
-                f"{what} {brief(key)} is given twice, as {brief(values[key])} and {brief(value)}. Keep one."
-            )
+            both = f"{brief(values[key])} and {brief(value)}"
+            raise ValueError(f"{what} {brief(key)} is given twice, as {both}. Keep one.")
         values[key] = value
     return values
 
@@ -59,6 +64,12 @@ def listed(what: str, values: Any, fewest: int, most: int, form: str) -> list[An
     return entries
 
 
-def counted(number: int, noun: str) -> str:
-    """Such as "1 cell" or "1,200 cells"."""
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+def check_count(what: str, count: int, most: int) -> None:
+    """Of a scene's walls, rules or other parts."""
+    if count > most:
+        raise ValueError(f"This scene has too many {what}: {count:,}, and the limit is {most:,}.")
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """Such as "1 cell" or "1,200 cells". Give the `plural` if it is not the noun with an s."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"

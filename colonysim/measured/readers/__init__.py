@@ -209,16 +209,13 @@ def _read_tables(paths: list[Path], reading: Reading) -> Recording:
 
 
 def _read_movie(tables: list[Table], reading: Reading) -> Recording:
-    edges, tracks = (
-        [table for table in tables if test(table)] for test in (trackmate_csv.is_edges, trackmate_csv.is_tracks)
-    )
+    edges = [table for table in tables if trackmate_csv.is_edges(table)]
+    tracks = [table for table in tables if trackmate_csv.is_tracks(table)]
     main = [table for table in tables if table not in (*edges, *tracks) and "first_image_number" not in table.keys]
     if not main:
-        partner_table = (
-            "TrackMate's table of spots"
-            if edges or tracks
-            else "CellProfiler's table of objects, which has the links too"
-        )
+        partner_table = "CellProfiler's table of objects, which has the links too"
+        if edges or tracks:
+            partner_table = "TrackMate's table of spots"
         raise ValueError(f"{tables[0].name} holds only links or tracks, and no cells. Give {partner_table}.")
     # A program's other exports may lie beside its table of cells.
     usable = [table for table in main if _holds_data(table, reading)]

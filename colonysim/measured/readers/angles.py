@@ -48,9 +48,8 @@ def settle_angles(cells: pd.DataFrame, angles: Angles, reading: Reading) -> Floa
         units.append("radians")
     usual = (reading.angles,) if reading.angles else angles.conventions
     conventions = usual if reading.angles else dict.fromkeys([*usual, *ANGLE_CONVENTIONS])
-    way = _best_way(
-        cells, [(c, u) for u in units for c in conventions], [(c, units[0]) for c in usual], source, reading
-    )
+    ways = [(convention, each) for each in units for convention in conventions]
+    way = _best_way(cells, ways, [(convention, units[0]) for convention in usual], source, reading)
     if way[1] != unit:
         reading.note(f"The angles were read as {way[1]}, by their size and the cells' fit (see --angle-unit).")
     return turned(raw, way)
@@ -85,7 +84,7 @@ def _best_way(cells: pd.DataFrame, ways: list[Way], usual: list[Way], source: st
 def _conflicts(cells: pd.DataFrame, angles: Floats, frames: list[np.ndarray]) -> int:
     """How many cells cross another, or are born off their mother's axis."""
     rods = Rods(*(angles if name == "angle" else cells[name].to_numpy() for name in Rods._fields))
-    count = sum(int(crossed(Rods(*(column[rows] for column in rods))).sum()) for rows in frames)
+    count = sum(int(crossed(rods.take(rows)).sum()) for rows in frames)
     previous = cells["previous"].to_numpy()
     successors = np.bincount(previous[previous >= 0], minlength=len(previous))
     born = np.flatnonzero((previous >= 0) & (successors[previous] == 2))

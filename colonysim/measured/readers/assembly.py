@@ -109,6 +109,6 @@ def _set_colonies(cells: pd.DataFrame, rods: Rods, reading: Reading) -> None:
     frames, previous = cells["frame"].to_numpy(), cells["previous"].to_numpy()
     for rows in cells.groupby(fields, sort=False).indices.values():  # a field's rows follow each other
         links = np.where(previous[rows] >= 0, previous[rows] - rows[0], -1)
-        own, touching[rows] = find_colonies(Rods(*(column[rows] for column in rods)), frames[rows], links, reading)
+        own, touching[rows] = find_colonies(rods.take(rows), frames[rows], links, reading)
         colony[rows] = colony.max() + own
     cells["colony"], cells["touching"] = colony, touching

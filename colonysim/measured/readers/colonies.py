@@ -71,7 +71,7 @@ def find_colonies(rods: Rods, frames: np.ndarray, previous: Integers, reading: R
     widths_apart = max(_NEIGHBOURING, _OF_SPACING * usual_spacing(movie))
     for start, end in itertools.pairwise(ends.tolist()):
         now = slice(start, end)
-        groups = _clusters(Rods(*(column[now] for column in rods)), widths_apart)
+        groups = _clusters(rods.take(now), widths_apart)
         labels = np.where(previous[now] >= 0, colony[previous[now]], -1)
         if before.stop and (labels < 0).any():
             reach = (rods.length[now] + rods.width[now]) / 2  # a newborn's centre is half her length from her mother's
@@ -84,7 +84,6 @@ def find_colonies(rods: Rods, frames: np.ndarray, previous: Integers, reading: R
     table = pd.DataFrame({"frame": frames, "colony": colony, "cluster": cluster})
     small = table[table.groupby(["frame", "colony"])["cluster"].transform("size") <= _FOUNDING_CELLS]
     partner = small.groupby("cluster")["colony"].transform("min")
-    table["colony"] = (
-        pd.factorize(components(len(frames), small["colony"].to_numpy(), partner.to_numpy())[colony])[0] + 1
-    )
+    joined = components(len(frames), small["colony"].to_numpy(), partner.to_numpy())
+    table["colony"] = pd.factorize(joined[colony])[0] + 1
     return table["colony"].to_numpy(), table.groupby("cluster")["colony"].transform("nunique").to_numpy() > 1

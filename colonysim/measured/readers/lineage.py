@@ -6,7 +6,7 @@ import pandas as pd
 from colonysim.engine.state import Floats, Integers
 from colonysim.measured.graphs import components
 from colonysim.measured.readers.options import Reading
-from colonysim.measured.recording import counted
+from colonysim.support.checks import counted
 
 # A cell's length over that which its growth would have given it since it was last seen.
 _HALVED = (0.25, 0.7)

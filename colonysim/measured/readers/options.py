@@ -18,7 +18,7 @@ from colonysim.measured.recording import (
     as_warning,
     in_a_row,
 )
-from colonysim.support.checks import brief, checked_number, unknown
+from colonysim.support.checks import brief, check_known, checked_number, unknown
 
 _STAND_IN_PIXEL = 0.1  # µm
 _MOST_CHOICES = 200
@@ -54,9 +54,7 @@ class Reading:
         if self.angles not in (None, *ANGLE_CONVENTIONS):
             raise unknown("angle convention", self.angles, ANGLE_CONVENTIONS)
         self.columns = {"growth_rate" if name == "rate" else name: column for name, column in self.columns.items()}
-        for name in self.columns:
-            if name not in MAPPABLE:
-                raise unknown("column to map", name, MAPPABLE)
+        check_known("column to map", self.columns, MAPPABLE)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -99,9 +97,8 @@ class Reading:
         """For things that cannot be read together."""
         if (chosen := self.selected(name, values)) in values:
             return str(chosen)
-        self.need(
-            "select", f"{source} has {len(values)} {name}s: {in_a_row(values)}. Choose one (--select {name}=VALUE)."
-        )
+        request = f"{source} has {len(values)} {name}s: {in_a_row(values)}. Choose one (--select {name}=VALUE)."
+        self.need("select", request)
         return values[0]
 
     def check_selection(self) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from colonysim.measured.readers.overlaps import HEAVY, crossed, sampled_frames
-from colonysim.measured.recording import Recording, counted, fields_of
+from colonysim.measured.recording import Recording, fields_of
 from colonysim.measured.tracking import without_false_splits
-from colonysim.quantifiers.rods import Rods, as_rods
+from colonysim.quantifiers.rods import as_rods
+from colonysim.support.checks import counted
 
 _WIDTHS, _LENGTHS = (0.25, 3.0), (0.6, 25.0)  # µm, of the median cell
 _DOUBLING_TIMES = (8.0, 720.0)  # minutes: Vibrio natriegens takes ten, and few rods on a pad take over half a day
@@ -45,7 +46,7 @@ def _movies(cells: pd.DataFrame) -> list[pd.DataFrame]:
 
 def _overlap(cells: pd.DataFrame) -> Iterator[str]:
     rods = as_rods(cells)
-    crossings = np.concatenate([crossed(Rods(*(column[rows] for column in rods))) for rows in sampled_frames(cells)])
+    crossings = np.concatenate([crossed(rods.take(rows)) for rows in sampled_frames(cells)])
     if crossings.mean() > HEAVY and crossings.sum() >= 4:
         yield (
             f"{crossings.mean():.0%} of the cells lie across another, which cells in one layer do not. Likely causes: "

@@ -32,9 +32,8 @@ def rod(sizes: Mapping[str, Floats], scale_by_area: Floats | None = None) -> tup
 
     A region rounder than a disc becomes a disc.
     """
-    (first, larger), (second, smaller) = (
-        (name, np.sqrt(size) if name == "area" else size) for name, size in sizes.items()
-    )
+    as_lengths = {name: np.sqrt(size) if name == "area" else size for name, size in sizes.items()}
+    (first, larger), (second, smaller) = as_lengths.items()
     line = np.interp(larger / smaller, _SIZES[first] / _SIZES[second], _LINE)
     if scale_by_area is not None or (first, second) == ("major", "area"):
         first, larger = "area", smaller if scale_by_area is None else np.sqrt(scale_by_area)

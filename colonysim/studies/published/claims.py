@@ -12,11 +12,9 @@ from colonysim.reference import real_curves
 from colonysim.studies.published.printed import DATASETS, FRICTION, MASS, NOISE, PrintedRow, Setting, Study, case
 from colonysim.studies.published.results import Estimate, Results, read_at
 
-AREA, EARLY_AREA, REAL_AREA = (
-    700.0,
-    100.0,
-    300.0,
-)  # µm²: about 100 cells; about 14; the most that all real colonies reach
+AREA = 700.0  # µm²: about 100 cells
+EARLY_AREA = 100.0  # about 14 cells
+REAL_AREA = 300.0  # the most that all real colonies reach
 
 
 class Claim(NamedTuple):

@@ -60,9 +60,8 @@ def _sectors(seed: int) -> Run:
     equal = observed(_CELLS, seed, Scene.preset("sectors"))
     faster = observed(_CELLS, seed, Scene.preset("sectors", [{}, {"growth_rate_mean": 1.15 * _CELLS.growth_rate_mean}]))
     fair, early, late = _living(equal, 720), _living(faster, 240), _living(faster, 720)
-    values = {
-        name: cells["strain"][_rim(cells)].mean() for name, cells in (("fair", fair), ("early", early), ("late", late))
-    }
+    colonies = {"fair": fair, "early": early, "late": late}
+    values = {name: cells["strain"][_rim(cells)].mean() for name, cells in colonies.items()}
     values |= {"start": _unlike(_living(equal, 0)).mean(), "end": _unlike(fair)[_rim(fair)].mean()}
     return _shown(faster, 720, "Pink 15 % faster", values)
 
@@ -143,9 +142,8 @@ def _judge_patch(runs: pd.DataFrame) -> list[Verdict]:
         f"runs (criterion: 80 %), and one of a single founder in {runs['small'].sum():.0f} (criterion: 20 % at most)."
     )
     is_critical = runs["large"].mean() >= 0.8 and runs["small"].mean() <= 0.2
-    return [
-        Verdict("Borenstein et al. 2015", "A large enough patch of victims survives a killer", is_critical, evidence)
-    ]
+    finding = "A large enough patch of victims survives a killer"
+    return [Verdict("Borenstein et al. 2015", finding, is_critical, evidence)]
 
 
 def _two_killers(seed: int) -> Run:
@@ -186,15 +184,14 @@ def _judge_shielding(runs: pd.DataFrame) -> list[Verdict]:
 
 def _fluctuations(seed: int) -> Run:
     """Mutants that arise by chance at birth; and as a control, ones that a drug makes in a last minute."""
-    values, chemicals = {}, {"drug": {"diffusion": 0}}
+    values = {}
     chance = Scene(strains=[{}, {}], rules=[{"strain": 0, "does": "mutate", "what": 1, "rate": 0.002}])
     rule = {"strain": 0, "does": "become", "what": 1, "rate": 0.02, "when": "drug", "half": 1e-6}
+    induced = Scene(strains=[{}, {}], agar=2, chemicals={"drug": {"diffusion": 0}}, rules=[rule])
     for tube in range(_TUBES):
         observer = observed(_CELLS, _TUBES * seed + tube, chance)
         values[f"chance{tube}"] = float(_living(observer, time := _grown(observer, 1000))["strain"].sum())
-        control = observed(
-            _CELLS, _TUBES * seed + tube, Scene(strains=[{}, {}], agar=2, chemicals=chemicals, rules=[rule])
-        )
+        control = observed(_CELLS, _TUBES * seed + tube, induced)
         control.trajectory.add_event(Event(time - 1, "pour", ("drug", 1)))
         values[f"induced{tube}"] = float(_living(control, time)["strain"].sum())
     return _shown(observer, time, "Mutants", values)

@@ -65,10 +65,8 @@ def _figures(results: Results) -> dict[int, tuple[str, Figure]]:
         chart = ensemble_chart({row.label: results.ensembles[row.setting] for row in study.rows}, real)
         figures[study.figure] = f"{study.title}: mean and standard deviation of {results.seeds} seeds", chart
     for number, time, rows in PICTURES:
-        figures[number] = (
-            f"{PRESETS[rows[0].setting.preset].label}: colonies at {time} min, seed 1",
-            _colonies(time, rows),
-        )
+        species = PRESETS[rows[0].setting.preset].label
+        figures[number] = f"{species}: colonies at {time} min, seed 1", _colonies(time, rows)
     return dict(sorted(figures.items()))
 
 
@@ -96,11 +94,8 @@ def write_report(folder: Path, seeds: int, pool: Pool, progress: Progress) -> Pa
         presets={name: Setting(name).parameters().to_dict() for name in DATASETS},
         final_times=FINAL_TIMES,
     )
-    lines = [
-        "| The paper | Here | Verdict |",
-        "|---|---|---|",
-        *(f"| {c.text} | {c.evidence} | {c.verdict} |" for c in verdicts),
-    ]
+    lines = ["| The paper | Here | Verdict |", "|---|---|---|"]
+    lines += [f"| {claim.text} | {claim.evidence} | {claim.verdict} |" for claim in verdicts]
     write_text(folder / "verdicts.md", "\n".join(lines) + "\n")
     write_text(folder / "report.html", page)
     return folder / "report.html"

@@ -22,13 +22,12 @@ class Estimate(NamedTuple):
     """A mean over seeds, with its standard error."""
 
     mean: float
-    error: float  # standard error
+    error: float
 
     @classmethod
     def of(cls, values: Floats) -> "Estimate":
-        return cls(
-            float(np.mean(values)), float(np.std(values, ddof=1) / np.sqrt(len(values))) if len(values) > 1 else 0.0
-        )
+        error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else 0.0
+        return cls(float(np.mean(values)), float(error))
 
     def exceeds(self, other: "Estimate") -> bool:
         """By more than two standard errors of the difference."""
@@ -40,12 +39,8 @@ class Estimate(NamedTuple):
 
 def read_at(histories: pd.DataFrame, by: str, name: str, area: float) -> Floats:
     """Each colony's quantifier at this area, or at its last if it stayed smaller."""
-    return np.array(
-        [
-            at_areas(np.array([area]), h["area"].to_numpy(), h[name].to_numpy(), None)[0]
-            for _, h in histories.groupby(by)
-        ]
-    )
+    measured = ((own["area"].to_numpy(), own[name].to_numpy()) for _, own in histories.groupby(by))
+    return np.concatenate([at_areas(np.array([area]), areas, values, None) for areas, values in measured])
 
 
 def _bends(job: tuple[Setting, float, int]) -> Floats:

@@ -90,12 +90,11 @@ def _judge_trap(runs: pd.DataFrame) -> list[Verdict]:
         f"From 5 h to {_TRAP_END / 60:g} h its share goes from {spread(runs['before'])} to {spread(runs['share'])}; "
         f"it takes the whole trap in {taken} of {len(runs)} runs (criterion: all)."
     )
+    always_wins = taken == len(runs)
     are_stable = runs["alignment"].mean() < -0.5 and runs["drift"].mean() < 0.1
     return [
         Verdict(source, "In an open trap of 20 × 100 µm, equal strains form stable columns", are_stable, columns),
-        Verdict(
-            source, "A strain whose division length is cut to 0.6 displaces the other", taken == len(runs), takeover
-        ),
+        Verdict(source, "A strain whose division length is cut to 0.6 displaces the other", always_wins, takeover),
     ]
 
 

@@ -33,9 +33,8 @@ def write_verdicts(folder: Path, seeds: int, pool: Pool, progress: Progress) -> 
     for place, judge in enumerate(_SET_UPS.values()):
         runs = pd.DataFrame([values for values, _ in results[place * seeds : (place + 1) * seeds]])
         for source, finding, is_reproduced, evidence in judge(runs):
-            rows.append(
-                f"| {source} | {finding}. | **{'Reproduced' if is_reproduced else 'Not reproduced'}** | {evidence} |"
-            )
+            verdict = "Reproduced" if is_reproduced else "Not reproduced"
+            rows.append(f"| {source} | {finding}. | **{verdict}** | {evidence} |")
     folder = room_for_report(folder, ("set-ups.png", "living.png", "verdicts.md"))
     stills = [still for _, still in results[::seeds]]
     write_figure(gallery(stills[: len(scenes.SET_UPS)]), folder / "set-ups.png")

@@ -59,9 +59,8 @@ def _of_one_object(table: Table, reading: Reading) -> Table:
         columns.append((match[1] or owner, match[2]) if match else ("" if owner == "image" else owner, name))
     owners = [owner for owner, name in columns if bare(name) == "areashapeorientation"]
     if not owners:  # then the object is the one that has mapped columns, or else shapes
-        mapped = [
-            owner for (owner, _), name in zip(columns, table.header, strict=True) if name in table.mapping.values()
-        ]
+        headed = zip(columns, table.header, strict=True)
+        mapped = [owner for (owner, _), name in headed if name in table.mapping.values()]
         shaped = [owner for owner, name in columns if "areashape" in bare(name)]
         owners = [next(filter(None, [*mapped, *shaped, *(owner for owner, _ in columns)]), "")]
     if len(owners) > 1:
@@ -81,11 +80,8 @@ def read(table: Table, reading: Reading) -> Recording:
         raise regions.ask_for(table, "image_number", "CellProfiler's ImageNumber")
     if "object_number" not in places and links:
         raise regions.ask_for(table, "object_number", "CellProfiler's ObjectNumber, which its lineage needs")
-    clocks = {
-        f"clock {place}": place
-        for place in map(table.find, (f"{p}metadata_{n}" for p in ("", "image_") for n in _CLOCKS))
-        if place is not None
-    }
+    found = (table.find(f"{prefix}metadata_{name}") for prefix in ("", "image_") for name in _CLOCKS)
+    clocks = {f"clock {place}": place for place in found if place is not None}
     places |= _image_size(table, places)
     rows, apart = regions.read_rows(table, LAYOUT, places | links | clocks, reading, tuple(clocks))
     numbers = [name for name in ("image_number", "object_number") if name in rows]

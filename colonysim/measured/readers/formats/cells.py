@@ -12,23 +12,19 @@ LAYOUT = regions.Layout(
 
 
 def read(table: Table, reading: Reading) -> Recording:
-    places, is_ours = (
-        regions.locate(table, LAYOUT, reading),
-        {"pole_age", "generation", "mass_share"} <= set(table.keys),
-    )
+    places = regions.locate(table, LAYOUT, reading)
+    is_ours = {"pole_age", "generation", "mass_share"} <= set(table.keys)
     rows, apart = regions.read_rows(table, LAYOUT, places, reading)
     regions.set_fields(rows, apart, reading)
     # A column that has our own name, and no option against it, has our own unit.
     in_use = places.keys() & {"x", "y", "length", "width", *AXES}
-    has_our_lengths = reading.pixel_size is None and all(
-        bare(split_unit(table.keys[places[name]])[0]) == bare(name) for name in in_use
-    )
+    has_our_names = all(bare(split_unit(table.keys[places[name]])[0]) == bare(name) for name in in_use)
+    has_our_lengths = has_our_names and reading.pixel_size is None
     if has_our_lengths and not is_ours and not any(table.unit(places[name]) for name in in_use - {"width"}):
         reading.note(f"{table.name} states no unit, so its lengths were read as µm (see --pixel-size).")
     layout = LAYOUT._replace(length_unit="um" if is_ours or has_our_lengths else None)
-    regions.finish_rows(
-        table, layout, places, rows, reading, "min" if is_ours else own_time_unit(table, places, reading)
-    )
+    time_unit = "min" if is_ours else own_time_unit(table, places, reading)
+    regions.finish_rows(table, layout, places, rows, reading, time_unit)
     if is_ours:  # a simulation has no image, and so no edge
         return assemble(OUR_EXPORT, rows.assign(colony=rows.get("colony", 1)), reading)
     return regions.as_recording(table, layout, places, rows, reading)

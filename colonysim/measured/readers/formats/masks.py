@@ -17,7 +17,8 @@ from colonysim.measured.readers.images.stacks import Stack, opened, reading_of
 from colonysim.measured.readers.options import Reading
 from colonysim.measured.readers.plausibility import CLUMP
 from colonysim.measured.readers.units import time_unit
-from colonysim.measured.recording import MAX_ROWS, Backdrop, Recording, counted, pictured_frames
+from colonysim.measured.recording import MAX_ROWS, Backdrop, Recording, pictured_frames
+from colonysim.support.checks import counted
 
 _COARSEST_PIXEL = 2.0  # µm: a file that claims more has a printer's resolution, not a microscope's
 _WIDEST_CELL = 2.5  # µm
@@ -67,9 +68,8 @@ def read(movies: list[MaskFolder], reading: Reading) -> Recording:
     assert recording.cells is not None
     for field, frame in pictured_frames(recording.cells):
         name = field or spots["field"].iloc[0]
-        recording.backdrops[field, frame] = _backdrop(
-            mask_frames[name, frame], spots[(spots["field"] == name) & (spots["frame"] == frame)]
-        )
+        in_frame = spots[(spots["field"] == name) & (spots["frame"] == frame)]
+        recording.backdrops[field, frame] = _backdrop(mask_frames[name, frame], in_frame)
     return recording
 
 

@@ -53,16 +53,14 @@ def read(path: Path, reading: Reading) -> Recording:
     times = spots["time"].to_numpy() if spots["time"].notna().all() else None
     spots["time"] = reading.minutes(spots["frame"].to_numpy(), path.name, times, model.get("timeunits"))
     outlined, is_outlined = rod_shapes.from_sizes(spots[["length", "area"]]), spots["length"] > 0
-    spots["length"], spots["width"] = np.where(
-        is_outlined, outlined, rod_shapes.from_sizes(spots.drop(columns="length"), True)
-    )
+    of_ellipses = rod_shapes.from_sizes(spots.drop(columns="length"), has_equal_area=True)
+    spots["length"], spots["width"] = np.where(is_outlined, outlined, of_ellipses)
     spots[["x", "y", "length", "width"]] *= scale
     spots["previous"] = predecessors(pd.Index(spots["id"]), spots["frame"].to_numpy(), edges, reading)
-    image = (
-        image_of(spots, path.name, reading)
-        if size is None
-        else Image(scale * size[0], scale * size[1], scale * size[2])
-    )
+    if size is None:
+        image = image_of(spots, path.name, reading)
+    else:
+        image = Image(scale * size[0], scale * size[1], scale * size[2])
     angles = None if is_outlined.any() else Angles(("x-to-y",), "radians", path.name)
     return assemble("TrackMate XML", spots, reading, image, angles)
 
@@ -126,9 +124,8 @@ def _parse(path: Path) -> _Contents:
     table = pd.DataFrame(spots, columns=[*_SPOT, *_ELLIPSE, *_EXTRA, "length"])
     if table["id"].duplicated().any():
         raise ValueError(f"{path.name}: two spots have the ID {table['id'][table['id'].duplicated()].iloc[0]:.0f}.")
-    return _Contents(
-        table, pd.DataFrame(edges, columns=[*EDGE, "track"]), kept if "FilteredTracks" in found else None, found
-    )
+    links = pd.DataFrame(edges, columns=[*EDGE, "track"])
+    return _Contents(table, links, kept if "FilteredTracks" in found else None, found)
 
 
 class _WithoutLeadingSpace:
@@ -156,9 +153,8 @@ def _attribute(element: Any, name: str, source: str, required: bool = True) -> f
 
 def _spot(element: Any, source: str) -> tuple[float, ...]:
     spot_id, frame, x, y = (_attribute(element, name, source) for name in _SPOT.values())
-    major, minor, angle, time, area = (
-        _attribute(element, name, source, False) for name in (_ELLIPSE | _EXTRA).values()
-    )
+    major, minor, angle = (_attribute(element, name, source, required=False) for name in _ELLIPSE.values())
+    time, area = (_attribute(element, name, source, required=False) for name in _EXTRA.values())
     length = math.nan
     if outline := (element.text or "").split():
         try:

@@ -28,9 +28,8 @@ class MaskFrame(NamedTuple):
 
 def find_shots(paths: list[Path], reading: Reading) -> list[MaskFrame]:
     """In order of file and plane."""
-    paths = _masks_among(
-        sorted(paths, key=lambda path: (path.suffix.lower() == ".png", in_natural_order(path.name))), reading
-    )
+    paths = sorted(paths, key=lambda path: (path.suffix.lower() == ".png", in_natural_order(path.name)))
+    paths = _masks_among(paths, reading)
     planes, pixels = {}, 0
     for path in paths:
         with opened(path) as stack:
@@ -43,9 +42,8 @@ def find_shots(paths: list[Path], reading: Reading) -> list[MaskFrame]:
         field, channel, start, number = places[path.name]
         for index, plane in enumerate(planes[path]):
             names = f"{field} {plane.field}".strip(), f"{channel} {plane.channel}".strip()
-            mask_frames.append(
-                MaskFrame(path, index, *names, start + plane.frame, start + plane.frame if number is None else number)
-            )
+            frame = start + plane.frame
+            mask_frames.append(MaskFrame(path, index, *names, frame, frame if number is None else number))
     return _of_one_channel(mask_frames, reading)
 
 
@@ -81,9 +79,8 @@ def _of_one_channel(mask_frames: list[MaskFrame], reading: Reading) -> list[Mask
     chosen = reading.selected("channel", list(last))
     if chosen not in last:
         masks = [channel for channel, mask_frame in last.items() if not _why_no_mask(mask_frame.path, mask_frame.plane)]
-        chosen = (
-            reading.one_of("channel", masks, mask_frames[0].path.name) if len(masks) > 1 else (masks or list(last))[0]
-        )
+        source = mask_frames[0].path.name
+        chosen = reading.one_of("channel", masks, source) if len(masks) > 1 else (masks or list(last))[0]
         if len(masks) == 1:
             reading.note(f"Of {len(last)} channels only {chosen} holds labels, so that was read.")
     return [mask_frame for mask_frame in mask_frames if mask_frame.channel == chosen]

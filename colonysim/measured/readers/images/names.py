@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colonysim.measured.readers.options import Reading
-from colonysim.measured.recording import counted
+from colonysim.support.checks import counted
 from colonysim.support.files import in_natural_order
 
 _NUMBER = re.compile(r"([a-z]*)[-_ =.]?(\d+)")

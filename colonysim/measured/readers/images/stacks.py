@@ -136,11 +136,12 @@ def _npy(file: Any) -> Stack:
 def _tiff(file: Any) -> Stack:
     tiff = tifffile.TiffFile(file, _multifile=False)  # other files that its metadata names are not the user's choice
     first = tiff.pages.first
-    _check_size((first.imagelength, first.imagewidth), 1)
+    shape = first.imagelength, first.imagewidth
+    _check_size(shape, 1)
     pixels = _ome_pixels(tiff)
     planes: list[Plane] = []
     for number, series in enumerate(tiff.series):
-        if (series.keyframe.imagelength, series.keyframe.imagewidth) != (first.imagelength, first.imagewidth):
+        if (series.keyframe.imagelength, series.keyframe.imagewidth) != shape:
             raise Refusal("has frames of different sizes")
         own = _series_planes(tiff, series, pixels[number] if number < len(pixels) else None)
         if pixels and len(tiff.series) > 1:  # each image of an OME file is a position
@@ -148,12 +149,10 @@ def _tiff(file: Any) -> Stack:
         else:  # written one frame after another
             start = planes[-1].frame + 1 if planes else 0
             planes += [plane._replace(frame=start + plane.frame) for plane in own]
-        _check_size((first.imagelength, first.imagewidth), max(len(planes), 1))
+        _check_size(shape, max(len(planes), 1))
     if len(planes) < (tiff.imagej_metadata or {}).get("images", 1) or not planes or _is_cut_short(tiff):
         raise Refusal("is truncated: some of its frames are missing")
-    return Stack(
-        planes, (first.imagelength, first.imagewidth), *_calibration(tiff, pixels[0].attrib if pixels else None)
-    )
+    return Stack(planes, shape, *_calibration(tiff, pixels[0].attrib if pixels else None))
 
 
 def _is_cut_short(tiff: Any) -> bool:

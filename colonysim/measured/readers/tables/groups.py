@@ -11,14 +11,11 @@ from colonysim.measured.recording import in_a_row
 
 FIELD, CONDITION, STRAIN = "field", "condition", "strain"  # strains may share a field; other conditions do not
 _KINDS = {
-    **dict.fromkeys(
-        ("position", "pos", "stage", "stage_position", "xy", "site", "field", "fov", "field_of_view"), FIELD
-    ),
-    **dict.fromkeys(("well", "plate", "series", "scene", "movie", "experiment", "replicate", "group_number"), FIELD),
-    **dict.fromkeys(
-        ("condition", "medium", "media", "treatment", "drug", "dose", "concentration", "sample"), CONDITION
-    ),
-    **dict.fromkeys(("dataset", "temperature", "channel", "ch", "carbon", "carbon_source"), CONDITION),
+    **dict.fromkeys(("position", "pos", "stage", "stage_position", "xy", "site", "field", "fov"), FIELD),
+    **dict.fromkeys(("field_of_view", "well", "plate", "series", "scene", "movie", "experiment"), FIELD),
+    **dict.fromkeys(("replicate", "group_number"), FIELD),
+    **dict.fromkeys(("condition", "medium", "media", "treatment", "drug", "dose", "concentration"), CONDITION),
+    **dict.fromkeys(("sample", "dataset", "temperature", "channel", "ch", "carbon", "carbon_source"), CONDITION),
     **dict.fromkeys(("strain", "genotype", "species"), STRAIN),
 }
 _ENDINGS = ("", "_id", "_name", "_number", "_index", "_i", "_no")

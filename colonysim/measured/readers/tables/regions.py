@@ -147,14 +147,11 @@ def set_fields(rows: pd.DataFrame, apart: list[str], reading: Reading) -> None:
         if clock is None:
             found = places_in_movies(dict.fromkeys(rows["image"].unique(), 1), reading)
             rows["frame"], clock = rows["image"].map({name: place.frame for name, place in found.items()}), "frame"
-            rows["image"] = rows["image"].map(
-                {name: f"{place.field} {place.channel}".strip() for name, place in found.items()}
-            )
+            movies = {name: f"{place.field} {place.channel}".strip() for name, place in found.items()}
+            rows["image"] = rows["image"].map(movies)
         apart = [*apart, "image"]
-    shared = [
-        name for name in apart if (rows.groupby(clock)[name].nunique().max() if clock else rows[name].nunique()) > 1
-    ]
-    if shared:
+    at_once = {name: rows.groupby(clock)[name].nunique().max() if clock else rows[name].nunique() for name in apart}
+    if shared := [name for name in apart if at_once[name] > 1]:
         rows["field"] = field_names(rows, shared)
 
 
@@ -162,9 +159,8 @@ def in_microns(table: Table, layout: Layout, places: Places, rows: pd.DataFrame,
     """Scale the places, and make a length and a width of whatever sizes there are."""
     with_units = [name for name in ("length", "major", "semi_major", "x", "y") if name in places]
     stated = next(filter(None, (table.unit(places[name]) for name in with_units)), None)
-    for name in [
-        name for name in ("x", "y", *_SIZES, *POLE_COORDINATES, "image_width", "image_height") if name in rows
-    ]:
+    scaled = ("x", "y", *_SIZES, *POLE_COORDINATES, "image_width", "image_height")
+    for name in [name for name in scaled if name in rows]:
         place = places[name] if name in places else places[name.removesuffix("_x").removesuffix("_y")]  # of a point
         unit = (table.unit(place) or "").rstrip("2") or stated or layout.length_unit
         rows[name] *= reading.micrometres(unit, table.name) ** (2 if name == "area" else 1)
@@ -180,9 +176,8 @@ def link_rows(table: Table, places: Places, rows: pd.DataFrame) -> None:
         rows["colony"] = rows["colony"].astype(np.int64)
     if "id" not in rows:
         return
-    prefix = sum(
-        (rows[name].astype(str) + "/" for name in ("field", "colony") if name in rows), start=pd.Series("", rows.index)
-    )
+    owners = (rows[name].astype(str) + "/" for name in ("field", "colony") if name in rows)
+    prefix = sum(owners, start=pd.Series("", rows.index))
     ids = prefix + rows["id"].where(rows["id"] != "", "row " + rows.index.astype(str))
     if "parent" in rows or table.keys[places["id"]] == "id":
         twice = pd.concat([ids, rows["frame"]], axis=1).duplicated()

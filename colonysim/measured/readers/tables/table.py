@@ -216,9 +216,8 @@ class Table:
             if number < first or not fields:
                 continue
             lead = fields[0].strip()
-            if (not lead and not any(map(str.strip, fields))) or (
-                lead.startswith(("#", "```")) and not any(map(looks_numeric, fields[1:]))
-            ):
+            is_comment = lead.startswith(("#", "```")) and not any(map(looks_numeric, fields[1:]))
+            if is_comment or (not lead and not any(map(str.strip, fields))):
                 continue
             if lead in starts and [field.strip() for field in fields] in repeated:  # files pasted together
                 continue
