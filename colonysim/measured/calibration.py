@@ -26,23 +26,33 @@ _BIRTH_LENGTH_IN_WIDTHS = 3.9  # 4.40 µm over 1.12 µm, in the E. coli colonies
 
 @dataclass
 class Calibration:
-    """The parameters of growth and division that `calibrate` found in a recording, and what they rest on."""
+    """The growth and division that `calibrate` found in a recording, and what they rest on.
+
+    parameters: `Parameters` with the measured sizes and laws of growth.
+    doubling_time: that of the data, in minutes.
+    cycles: a table of the cell cycles that were kept, in µm and minutes.
+    notes: what was assumed, corrected or left out, as sentences.
+    details: figures on the estimate, by name, such as the `estimator`, `cycles_kept`, and whether the data is `poor`.
+    """
 
     parameters: Parameters
-    doubling_time: float  # of the data, in minutes
-    cycles: pd.DataFrame  # those that were kept
+    doubling_time: float
+    cycles: pd.DataFrame
     notes: list[str]
     details: dict[str, Any]
 
     def to_dict(self) -> dict[str, Any]:
-        """The contents of a parameter file."""
+        """Return the contents of a parameter file, ready for JSON. The report is under the key "calibration"."""
         values = to_json(self.parameters)
         laws = {name: values.pop(name) for name in list(values) if name.endswith("_law")}
         report = {"doubling_time": self.doubling_time, "calibration": {**self.details, "notes": self.notes}}
         return values | report | laws
 
     def plot(self, path: str | Path) -> None:
-        """Write measured against simulated increment, birth length and growth rate, as PNG or SVG."""
+        """Draw measured against simulated increment, birth length and growth rate.
+
+        path: the file to write. Its name ends in .png or .svg.
+        """
         from colonysim.pictures.charts import distribution_chart
         from colonysim.pictures.figure import write_figure
 
@@ -54,9 +64,13 @@ class Calibration:
 def calibrate(recording: Recording, *, estimator: str | None = None, width: float | None = None) -> Calibration:
     """Estimate diameter, increment and growth rate. A, α, T_α and Θ stay at case 1; see `fit`.
 
-    A colony filmed until a fixed time over-represents short cycles, which "general" and "equal-rates"
-    correct. "plain" is for the mothers of a mother machine, and is the default for a table of cycles. Tracks show
-    by themselves how much correction they need, and the notes say which was taken.
+    recording: tracked cells or a table of cycles, as `read` returns them.
+    estimator: "general", "equal-rates" or "plain". A colony filmed until a fixed time over-represents short cycles,
+        which the first two correct. "plain" is for the mothers of a mother machine, and is the default for a table of
+        cycles. Tracks show by themselves how much correction they need, and the notes say which was taken.
+    width: the cells' width, in µm. The default is the median of the recording's widths, or else a guess from lengths.
+
+    Returns a `Calibration`, with the `parameters`, the data's `doubling_time` in minutes, and `notes`.
     """
     if estimator is not None and estimator not in ESTIMATORS:
         raise unknown("estimator", estimator, ESTIMATORS)

@@ -20,10 +20,20 @@ def divisions(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def measure_recording(recording: Recording) -> pd.DataFrame:
-    """A row for each colony and frame. `d2` stands on the last frame of the two-cell stage, for known sisters.
+    """Measure the colonies of a recording, as `measure` does a simulated one.
 
-    `division_angle` is the mean size of the angles between the sisters that are new in that frame.
-    `widths` says at which widths the cells were measured, and at `TOUCH`, `lengths` whether those were corrected too.
+    recording: cells, as `read` returns them. A table of curves is returned as it is.
+
+    Returns a table with a row for each colony and frame, and these columns:
+
+    colony, time, cells: which colony, the time in minutes, and how many cells it has.
+    area, aspect_ratio, order, density: as `measure` gives them, with the area in µm².
+    at_edge, touching: 1 if a cell touches the image's edge, and 1 if the colony has grown into another.
+    d2: on the last frame of the two-cell stage, for known sisters.
+    division_angle: the mean size, in radians, of the angles between the sisters that are new in that frame.
+    widths: the width scale at which the cells were measured. If that is "touch", `lengths` says whether those were
+        corrected too.
+    field: the stage position, if there are several.
     """
     if recording.curves is not None:
         return recording.curves

@@ -122,8 +122,11 @@ def fields_of(cells: pd.DataFrame) -> pd.Series:
 
 @dataclass
 class Recording:
-    """Measured data in µm, minutes and radians. One of `cells`, `lineage`, `cycles` and `curves` is set.
+    """What `read` returns, in µm, minutes and radians. One of `cells`, `lineage`, `cycles` and `curves` is set.
 
+    format: the name of the format that was recognised.
+    notes: whatever was assumed, converted or left out, as sentences. The warnings are among them.
+    warnings: what looks wrong in the data.
     cells: a row for each detection, with colony, frame, time, x, y, angle, length, width, `cell`
         (one id for a cell's life), `parent` (that of its mother, or -1), at_edge and touching; and `field` if
         there are several positions.
@@ -132,10 +135,14 @@ class Recording:
         `frame_gap`, those are from a cycle's first and last frames, which miss half of that gap at each end.
         A file with a lineage adds its `bias` (see `sampling`), and perhaps whether a cycle `halves` on the way.
     curves: a row for each colony and frame, with area and the other quantifiers.
+    widths: "touch", or the factor on the widths as drawn, as text. It is empty if a table of curves does not say.
+    lengths: "touch" if they were corrected too, which releases up to 0.2 never did.
+    choices: what `select` can take, by name.
+    header: the column names of the tables that were given, for `columns` to map.
     """
 
     format: str
-    notes: list[str] = field(default_factory=list)  # all that there is to say, the warnings too
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     misdrawn: list[str] = field(default_factory=list)  # those warnings that other sizes might mend
     cells: pd.DataFrame | None = None
@@ -143,27 +150,32 @@ class Recording:
     unplaced: NeedsOption | None = None  # to raise if a `lineage` is to be measured
     cycles: pd.DataFrame | None = None
     curves: pd.DataFrame | None = None
-    widths: str = ""  # `TOUCH`, or the factor on the widths as drawn; empty if a table of curves does not say
-    lengths: str = ""  # `TOUCH` if they were corrected too, which releases up to 0.2 never did
-    choices: dict[str, list[str]] = field(default_factory=dict)  # what `select` can take
+    widths: str = ""
+    lengths: str = ""
+    choices: dict[str, list[str]] = field(default_factory=dict)
     mixed: list[str] = field(default_factory=list)  # the conditions among those that were read together
-    header: list[str] = field(default_factory=list)  # of the tables that were given, for `columns` to map
+    header: list[str] = field(default_factory=list)
     backdrops: dict[tuple[str, float], Backdrop] = field(default_factory=dict)  # by field and frame
 
     @property
     def tracks(self) -> pd.DataFrame | None:
-        """The detections, with or without places."""
+        """The table of detections, with or without places: `cells` or `lineage`. None for cycles and curves."""
         return self.lineage if self.cells is None else self.cells
 
     @property
     def plain_notes(self) -> list[str]:
+        """The notes that are not warnings."""
         return [note for note in self.notes if note not in self.warnings]
 
     def warn(self, warnings: list[str]) -> None:
+        """Add these sentences to both `notes` and `warnings`."""
         self.notes, self.warnings = [*self.notes, *warnings], [*self.warnings, *warnings]
 
     def check_unmixed(self, purpose: str) -> None:
-        """One set of parameters can describe only one condition."""
+        """Raise `NeedsOption` if several conditions were read, as one set of parameters can describe only one.
+
+        purpose: a verb for the message, such as "fit".
+        """
         for name in self.mixed[:1]:
             raise NeedsOption(
                 f"These data differ in {name}: {in_a_row(self.choices[name])}. To {purpose}, choose one, or {ALL} to "
@@ -173,6 +185,7 @@ class Recording:
             )
 
     def summary(self) -> str:
+        """Return one line that names the format, and counts what was read."""
         if self.cycles is not None:
             return f"{self.format}: {counted(len(self.cycles), 'cycle')}."
         table = self.curves if self.tracks is None else self.tracks

@@ -27,7 +27,11 @@ def envelope(rods: Rods, closing: float | None = None, segments: int = 4) -> Any
 
 
 def edge_alignment(cells: Any) -> float:
-    """Mean cos² of the angle between boundary cells and the edge: 1 along it, 0 across it, 0.5 at random.
+    """How well the cells at a colony's edge lie along it.
+
+    cells: a table with `x`, `y`, `length` and `width` in µm, and `angle` in radians, as for `measure`.
+
+    Returns the mean cos² of the angle between boundary cells and the edge: 1 along it, 0 across it, 0.5 at random.
 
     The edge is the envelope closed over one mean cell length, so that it follows the colony and not
     single cells; its direction is averaged over that length each way. Boundary cells come within a quarter
@@ -51,9 +55,12 @@ def edge_alignment(cells: Any) -> float:
 
 
 def oldest_pole_radius(cells: Any) -> float:
-    """How far out the oldest poles lie: 0 at the hull's centroid, 1 on the hull, each along its own ray.
+    """How far out the oldest poles lie.
 
-    Needs `pole_age`, and an `angle` that points to the old pole, as `Simulation.cells` gives them.
+    cells: a table with `x`, `y`, `length` and `width` in µm, as for `measure`. It also needs `pole_age`, and an `angle`
+        in radians that points to the old pole, as `Simulation.cells` gives them.
+
+    Returns their mean: 0 at the centroid of the convex hull, and 1 on the hull, each along its own ray.
     """
     rods = as_rods(cells)
     if "pole_age" not in cells:

@@ -17,16 +17,28 @@ CURVES = {"aspect_ratio": "Aspect ratio", "order": "Order λ", "density": "Densi
 
 
 class Shape(NamedTuple):
-    """The paper's four quantifiers of one colony."""
+    """The paper's four quantifiers of one colony.
 
-    area: float  # of the envelope, µm²
-    aspect_ratio: float  # 1 is round, near 0 is a line
-    order: float  # 1 where neighbours are parallel, about 0.65 at random angles
-    density: float  # the share of the envelope that cells cover
+    area: of the envelope around the cells, in µm².
+    aspect_ratio: 1 is round, and near 0 is a line.
+    order: 1 where neighbours are parallel, and about 0.65 at random angles.
+    density: the share of the envelope that cells cover.
+    """
+
+    area: float
+    aspect_ratio: float
+    order: float
+    density: float
 
 
 def measure(cells: Any) -> Shape:
-    """The quantifiers of a table with columns x, y, angle, length (tip to tip) and width."""
+    """Measure one colony at one moment.
+
+    cells: a DataFrame such as `Simulation.cells()`, or a dict of columns, with a row for each cell. It needs `x` and
+        `y` (the centre), `length` (tip to tip) and `width`, all in µm, and `angle` in radians.
+
+    Returns a `Shape`: a named tuple of `area` in µm², `aspect_ratio`, `order` and `density`.
+    """
     rods = as_rods(cells)
     count = len(rods.x)
     if rods.length.sum() / _scan_lines(count, float(rods.width.sum()))[0] > _MAX_INTERVALS:

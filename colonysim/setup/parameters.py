@@ -73,7 +73,27 @@ def _law(doc: str) -> Any:
 
 
 class Parameters(param.Parameterized):
-    """The model's parameters, in µm, minutes and radians. The defaults are `dataset1`, case 1."""
+    """The model's parameters. Give any of them by name; the others are those of `dataset1`, case 1.
+
+    A: the friction ratio. Below 1, a cell slides more easily lengthwise than sideways.
+    alpha: the share of a newborn's mass that is at its old pole.
+    t_alpha: how long that imbalance lasts, in minutes. `math.inf` is for life.
+    theta: the most that a newborn turns at random, in radians.
+    diameter: the width of every cell, in µm.
+    l_ini: the first cell's length without its round caps, in µm.
+    increment_mean: the mean length that a cell adds before it divides, in µm.
+    growth_rate_mean: the mean exponential rate at which a centre line grows, per minute.
+    increment_cv, growth_rate_cv: the standard deviation of each over its mean.
+    increment_law, growth_rate_law: 2 to 1,000 evenly spaced quantiles of a measured law, which is shifted and
+        stretched to that mean and spread. Empty stands for a gamma law.
+    Y: Young's modulus, in MPa.
+    zeta: the friction of the substrate, in Pa·h.
+    kappa: the inertia factor. 1 puts the mass at the poles, and 1/3 is a uniform rod.
+    cohesion: how hard nearby cells pull on each other, in nN. It is beyond the paper, and 0 turns it off.
+    stall_pressure: the pressure at which a cell stops growing, in kPa. It is beyond the paper; `math.inf` turns it off.
+
+    Each is also an attribute. A value outside its range in docs/parameters.md raises `ValueError`.
+    """
 
     # fmt: off
     A: float = _quantity(
@@ -164,7 +184,13 @@ class Parameters(param.Parameterized):
 
     @classmethod
     def preset(cls, name: str, /, case: int | None = None, **overrides: Any) -> "Parameters":
-        """A species' parameters in one of the paper's four cases. The fitted ones default to their fit."""
+        """Return a species' parameters in one of the paper's four cases.
+
+        name: "dataset1", "dataset2" or "dataset3" from the paper; or the fitted "ecoli" or "ecoli_cohesive".
+        case: 1 has no asymmetry, 2 that of friction, 3 that of mass, and 4 both. The default is 1, but 4 for the
+            fitted species.
+        overrides: any parameters to set otherwise, as in `A=0.4`.
+        """
         if not isinstance(name, str) or name not in PRESETS:
             raise unknown("preset", name, PRESETS)
         preset = PRESETS[name]
@@ -173,18 +199,19 @@ class Parameters(param.Parameterized):
 
     @classmethod
     def load(cls, path: str | Path) -> "Parameters":
-        """Read a JSON parameter file, such as `colonysim calibrate` prints."""
+        """Return the parameters in the JSON file at `path`, such as `colonysim calibrate` or `fit` prints."""
         return read_json(Path(path), "parameter file", from_json)
 
     def replace(self, **values: Any) -> "Parameters":
-        """A copy with some values changed."""
+        """Return a copy with these `values` changed, as in `replace(A=0.4)`."""
         return Parameters(**{**self.to_dict(), **values})
 
     def sliders(self) -> dict[str, float]:
-        """A, alpha, t_alpha and theta."""
+        """Return the four parameters that the paper's cases set, by name: A, alpha, t_alpha and theta."""
         return {name: getattr(self, name) for name in SLIDERS}
 
     def to_dict(self) -> dict[str, Any]:
+        """Return every parameter by name, so that `Parameters(**values)` makes a copy."""
         return {name: getattr(self, name) for name in (*QUANTITIES, *LAWS)}
 
 

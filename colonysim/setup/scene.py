@@ -116,13 +116,18 @@ def joined_name(strain: int | None, name: str) -> str:
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
 class Scene:
-    """Where the cells grow, in µm and radians. The default is the paper's: one founder on an open plane.
+    """Where the cells grow. The default is the paper's: one founder on an open plane.
 
-    `founders` are (x, y, angle, strain), and `walls` are (x0, y0, x1, y1). Each of `strains` is a dict of what differs
-    from the parameters. A cell whose centre leaves `bounds`, (left, bottom, right, top), is washed away.
+    founders: the first cells, each as (x, y, angle, strain), in µm and radians. Strains count from 0, the default.
+    strains: for each strain, a dict of what differs from the parameters, as in `[{}, {"A": 0.5}]`. By default there
+        are as many as the founders need, all alike.
+    walls: straight walls, each as (x0, y0, x1, y1) in µm.
+    bounds: (left, bottom, right, top) in µm. A cell whose centre leaves them is washed away.
+    agar: the side in µm of the square around the origin that the medium covers, if there are no bounds for it to cover.
+    chemicals: a dict for each, by name, as in `{"food": {"level": 0.5, "diffusion": 3}}`.
+    rules: dicts that say what cells do, as in `{"does": "die", "rate": 0.01}`. docs/living.md has the keys of both.
 
-    `chemicals` are dicts by name, and `rules` are dicts that say what cells do: see docs/living.md. The medium covers
-    the bounds, or else a square of side `agar` around the origin.
+    Each is also a read-only attribute.
     """
 
     founders: tuple[Founder, ...]
@@ -164,9 +169,11 @@ class Scene:
 
     @classmethod
     def preset(cls, name: str, /, strains: Iterable[Mapping[str, Any]] | None = None, **sizes: float) -> "Scene":
-        """One of those in docs/scenes.md and docs/living.md, such as `trap` or `sectors`, with any of its sizes.
+        """Return one of the scenes in docs/scenes.md and docs/living.md.
 
-        What `strains` give is added to what the preset's own have.
+        name: such as "trap" or "sectors".
+        strains: for each strain, a dict of parameters. They are added to what the preset's own strains have.
+        sizes: any of that preset's sizes, by name, as in `width=12`. Lengths are in µm.
         """
         if not isinstance(name, str) or name not in ALL_SCENES:
             raise unknown("scene", name, ALL_SCENES)
@@ -180,10 +187,11 @@ class Scene:
 
     @classmethod
     def load(cls, path: str | Path) -> "Scene":
-        """Read a JSON scene file, such as `save` writes."""
+        """Return the scene in the JSON file at `path`, such as `save` writes."""
         return read_json(Path(path), "scene file", scene_from_json)
 
     def save(self, path: str | Path) -> None:
+        """Write this scene as a JSON file at `path`, in place of any file that is there."""
         lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in scene_to_json(self).items())
         write_text(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
 

@@ -30,26 +30,32 @@ def at_areas(areas: Floats, area: Floats, values: Floats, outside: float | None 
 
 
 class Ensemble:
-    """The runs of `ensemble`, by seed."""
+    """The runs that `ensemble` returns, one for each seed.
+
+    Read them with `histories`, `bands`, `d2` and `division_angles`, or draw them with `plot`.
+    """
 
     def __init__(self, runs: dict[int, Curves], experiment: Experiment | None = None) -> None:
-        """Without an `experiment`, they are lone colonies, of which only the paper's columns are read."""
+        """`runs` are by seed, and `experiment` is what they share.
+
+        Without an experiment they are lone colonies, of which only the paper's columns are read.
+        """
         self._scene = experiment.scene if experiment else COLONY
         self._names = history_names(experiment) if experiment else HISTORY_COLUMNS
         self._runs = {seed: run._replace(history=run.history[:, : len(self._names)]) for seed, run in runs.items()}
 
     @property
     def d2(self) -> Floats:
-        """One for each seed."""
+        """For each seed, how the first two sisters lie: 1 end to end, 0 side by side, and NaN if there is no d2."""
         return np.array([run.d2 for run in self._runs.values()])
 
     @property
     def division_angles(self) -> Floats:
-        """Of all runs together, as a camera with a frame every 3 minutes sees them."""
+        """The angles in radians between new sisters in all runs, as a camera sees them with a frame every 3 minutes."""
         return np.concatenate([run.division_angles for run in self._runs.values()])
 
     def histories(self) -> "pd.DataFrame":
-        """Every run's history, with its seed."""
+        """Return one table of all runs: a column `seed`, and then those of `Simulation.history`."""
         import pandas as pd
 
         tables = {seed: pd.DataFrame(run.history, columns=self._names) for seed, run in self._runs.items()}
@@ -57,16 +63,17 @@ class Ensemble:
         return pd.concat(tables, names=["seed"]).reset_index("seed").reset_index(drop=True).astype(counts)
 
     def bands(self) -> "pd.DataFrame":
-        """Each quantifier's mean and standard deviation (`_sd`) between seeds, at areas that every run reached.
+        """Return a table of each quantifier's mean, and of its standard deviation between seeds (`_sd`).
 
-        For a scene: its cell count, its census and any totals, at times that every run reached.
+        For a lone colony, a row is an `area` in µm² that every run reached. For a scene, a row is a `time` in minutes
+        that every run reached, and the columns are its cell count, its census and any totals.
         """
         import pandas as pd
 
         return pd.DataFrame(self.band_arrays())
 
     def band_arrays(self) -> dict[str, Floats]:
-        """The columns of `bands`, without pandas."""
+        """Return the columns of `bands` as arrays by name, without pandas."""
         histories = [history_columns(run.history, self._names) for run in self._runs.values()]
         further = self._names[len(HISTORY_COLUMNS) :]
         if kind_of(self._scene).across == "area":
@@ -83,7 +90,10 @@ class Ensemble:
         return columns
 
     def plot(self, path: str | Path) -> None:
-        """Write the bands as PNG or SVG; for one colony, also the angle at division and the spread of d2."""
+        """Draw the bands; for a lone colony, also the angle at division and the spread of d2.
+
+        path: the file to write. Its name ends in .png or .svg.
+        """
         from colonysim.pictures.captions import scene_label
         from colonysim.pictures.charts import census_chart, ensemble_chart
         from colonysim.pictures.figure import write_figure
@@ -106,9 +116,18 @@ def ensemble(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Ensemble:
-    """Grow one colony for each seed; a number means seeds 1 to that number. The usual limit is 200 cells.
+    """Grow one colony for each seed.
 
-    A living preset runs for its own time.
+    parameters: those of every run.
+    seeds: a list of seeds, or a number for seeds 1 to that number.
+    until_cells: a run stops at this many cells.
+    until_time: a run stops at this time, in minutes. With both limits, it stops at the first that it reaches. With
+        neither, it runs to 200 cells (more for many founders), or for the usual time of a scene that has one.
+    scene: where the cells grow. The default is one founder on an open plane.
+    workers: how many local processes to use. The default is one for each core.
+    scheduler: the address of a Dask scheduler to use instead, such as "tcp://HOST:8786".
+
+    Returns an `Ensemble`, with `histories()`, `bands()`, `d2`, `division_angles` and `plot(path)`.
     """
     from colonysim.support.pool import open_pool
 

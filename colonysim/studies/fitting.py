@@ -40,20 +40,31 @@ _COHESIVE_SHARE = 2 / 3  # of `runs`, for the search with cohesion, whose coloni
 
 @dataclass(kw_only=True)
 class Fit:
-    """Its parameters, distances and ranges are those of `without_cohesion` or `with_cohesion`, whichever was chosen."""
+    """What `fit` found. The first five attributes and `chance` are those of the search that was chosen.
+
+    parameters: the best `Parameters`.
+    distance: from the model to the data, as a root mean square, in scatters between colonies.
+    distances: the same for each quantifier, by name.
+    ranges: for each parameter that was searched, the lowest and highest value that fit about as well.
+    undetermined: the names of those that the data cannot determine.
+    notes: what was assumed or left out, as sentences.
+    chance: how often the model's own colonies score as badly as the data: in `as_bad` of the `tries`.
+    without_cohesion: the best of the paper's model, with its own `parameters`, `distance`, `ranges` and so on.
+    with_cohesion: the same with cohesion, or None if that was held at 0.
+    """
 
     parameters: Parameters
-    distance: float  # root mean square, in scatters between colonies
-    distances: dict[str, float]  # by quantifier
-    ranges: dict[str, tuple[float, float]]  # that fit about as well
+    distance: float
+    distances: dict[str, float]
+    ranges: dict[str, tuple[float, float]]
     undetermined: list[str]
     notes: list[str]
-    chance: Chance | None = None  # how often the model's own colonies score as badly
+    chance: Chance | None = None
     without_cohesion: Best | None = None
-    with_cohesion: Best | None = None  # None if the cohesion was held at 0
+    with_cohesion: Best | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """The contents of a parameter file."""
+        """Return the contents of a parameter file, ready for JSON. The report is under the key "fit"."""
         report = {
             "distance": self.distance,
             "distances": self.distances,
@@ -67,7 +78,7 @@ class Fit:
         return {**to_json(self.parameters), "fit": {**report, "notes": self.notes}}
 
     def summary(self) -> list[str]:
-        """The verdict comes first, after any warning that the data is poor."""
+        """Return the result as lines of text. The verdict comes first, after any warning that the data is poor."""
         distance = f"Distance {self.distance:.2f}, in scatters between colonies."
         lines = [self._verdict(), " ".join([distance, *self._caveats()])]
         for name, ends in self.ranges.items():
@@ -289,11 +300,21 @@ def fit(
     scheduler: str | None = None,
     progress: Progress = ignore_progress,
 ) -> Fit:
-    """Fit A, α, T_α, Θ and the cohesion. The rest comes from `parameters`, else calibration, else the nearest preset.
+    """Fit A, α, T_α, Θ and the cohesion to measured colonies.
 
-    `d2` gives the colonies' values where the recording has none. `fixed` holds parameters at these values.
-    Cells are compared at touching sizes, unless `width_scale` is a number to multiply their widths by; curves are
-    compared at the widths that they state.
+    recording: cells or curves, as `read` returns them.
+    parameters: gives the values that are not fitted. By default they come from calibration on the same data, or else
+        from the nearest preset.
+    d2: the colonies' values of d2, from 0 to 1. They take the place of any that the recording has.
+    fixed: parameters to hold, with their values, as in `{"cohesion": 0}`.
+    width_scale: a number to multiply the cells' widths by, or "touch". By default, cells are compared at touching
+        sizes, and curves at the widths that they state.
+    runs: how many colonies to simulate without cohesion, from 100 to 20,000. Two thirds as many have cohesion.
+    workers: how many local processes to use. The default is one for each core.
+    scheduler: the address of a Dask scheduler to use instead, such as "tcp://HOST:8786".
+    progress: a function that is called with the number of runs that are done, and their total.
+
+    Returns a `Fit`, with the best `parameters`, their `distance` from the data, and a `summary()` in words.
     """
     runs, problem = checked_integer("runs", runs, 100, 20_000), prepare(recording, parameters, d2, fixed, width_scale)
     with open_pool(workers, scheduler) as pool:

@@ -84,13 +84,24 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = ignore_progress,
 ) -> pd.DataFrame:
-    """A row for each point of the grid and seed: parameters, seed, what made it, final quantifiers, any `error`.
+    """Grow colonies at each point of a grid, and measure them at their end.
 
-    The grid may also name a size of a preset `scene`, a strain's parameter as `strain1.A`, or a number of a chemical
-    or a rule, as `food.level` or `rule0.rate`. The usual limit is 100 cells, or a living preset's own time.
+    parameters: those of every run, but for what the grid varies.
+    grid: the values of one or two parameters, as in `{"A": [0.2, 0.5, 1]}`. It may also name a size of a preset scene,
+        a strain's parameter as `strain1.A`, or a number of a chemical or a rule, as `food.level` or `rule0.rate`.
+    seeds: those of each point, as a list, or a number for seeds 1 to that number.
+    until_cells: a run stops at this many cells.
+    until_time: a run stops at this time, in minutes. With both limits, it stops at the first that it reaches. With
+        neither, it runs to 100 cells (more for many founders), or for the usual time of a scene that has one.
+    scene: where the cells grow. The default is one founder on an open plane.
+    out: a folder where the table is also written, as `results.csv`. The same call then resumes an interrupted sweep,
+        with the solver and tolerance that it began with.
+    workers: how many local processes to use. The default is one for each core.
+    scheduler: the address of a Dask scheduler to use instead, such as "tcp://HOST:8786".
+    progress: a function that is called with the number of runs that are done, and their total.
 
-    With `out`, the table is also written there as `results.csv`, and the same call resumes an interrupted sweep,
-    with the solver and tolerance that it began with.
+    Returns a table with a row for each point and seed: the parameters, the seed, what made it, the final quantifiers,
+    and the `error` of a run that failed.
     """
     base = Experiment(parameters, scene=COLONY if scene is None else scene)
     axes, seed_list = grid_points(grid, base.scene), checked_seeds(seeds)

@@ -64,12 +64,20 @@ def read(
 ) -> Recording:
     """Read one movie, table of cycles or table of curves, recognising its format by its content.
 
-    Several paths are TrackMate's tables, or masks and their track table; a folder stands for its files.
-    `pixel_size` (µm) and `frame_interval` (minutes) are needed only where the file lacks them, and `angles` only where
-    the cells cannot show which way their angles run. `width_scale` multiplies the widths; "touch" corrects widths and
-    lengths until neighbours touch. `columns` maps our names to the file's, and `select` takes one channel, position or
-    condition, as in `{"channel": 1}`. Whatever was assumed or left out is in the result's `notes`; what looks wrong is
-    also in its `warnings`, and is issued as one.
+    paths: a file, or several: TrackMate's tables, or masks and their track table. A folder stands for its files.
+    pixel_size: in µm. It is needed only where the file lacks it.
+    frame_interval: in minutes. It is needed only where the file lacks it.
+    width_scale: a number from 0.1 to 10 to multiply the widths by; or "touch", which corrects widths and lengths until
+        neighbours touch.
+    angle_unit: "degrees" or "radians". By default the file or the cells show which.
+    angles: which way they run: "x-to-y", "y-to-x", "x-away-from-y" or "y-away-from-x". It is needed only where the
+        cells cannot show it.
+    columns: maps our names to the file's, as in `{"x": "Centre_X"}`. docs/data.md lists ours.
+    select: takes one channel, position or condition, as in `{"channel": 1}`. The value "all" pools conditions.
+
+    Returns a `Recording`, for `measure_recording`, `calibrate` or `fit`. Whatever was assumed or left out is in its
+    `notes`. What looks wrong is also in its `warnings`, and is issued as a warning. If the file lacks what only you
+    know, a `ValueError` says which option to give.
     """
     scale = checked_width_scale(1.0 if width_scale is None else width_scale)
     chosen = {str(name): str(value) for name, value in (select or {}).items()}
