@@ -13,7 +13,7 @@ from colonysim.engine.state import Floats
 from colonysim.pictures.look import Look
 from colonysim.quantifiers.order import local_order
 from colonysim.setup.chemistry import in_medium
-from colonysim.setup.scene import Scene
+from colonysim.setup.scene import MAX_STRAINS, Scene
 from colonysim.support.checks import unknown
 
 CellColumns = Mapping[str, np.ndarray]
@@ -29,6 +29,9 @@ _OLDEST_POLE = 8
 _PALETTE_LINES = Path(__file__).with_name("palettes.txt").read_text("utf-8").splitlines()
 _PALETTES = {name: colours for name, *colours in map(str.split, _PALETTE_LINES) if name != "#"}
 REPORTER = _PALETTES["reporter"]  # for a chemical at or in the cells: dark, and then glowing green
+
+if len(STRAINS) < MAX_STRAINS:
+    raise RuntimeError(f"MAX_STRAINS is {MAX_STRAINS}: give each a name and a colour in STRAINS of {__file__}.")
 
 
 class Colouring(NamedTuple):

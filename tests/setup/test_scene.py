@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import runpy
 import shutil
 from pathlib import Path
 
@@ -40,6 +41,12 @@ def test_each_strain_has_a_colour():
     assert len(STRAINS) == MAX_STRAINS, "give each a name and a colour in pictures/colours.py"
     shades = (ROOT / "colonysim/player/browser/shades.js").read_text("utf-8")
     assert f"STRAINS, FOUNDER_COLOURS] = [8, {MAX_STRAINS}, " in shades, "set STRAINS in player/browser/shades.js"
+
+
+def test_pictures_say_at_once_if_a_strain_lacks_a_colour(monkeypatch):
+    monkeypatch.setattr("colonysim.setup.scene.MAX_STRAINS", len(STRAINS) + 1)
+    with pytest.raises(RuntimeError, match=r"give each a name and a colour in STRAINS of .*colours\.py"):
+        runpy.run_path(str(ROOT / "colonysim/pictures/colours.py"))
 
 
 @pytest.mark.parametrize("name", ["collision", "channel", "trap"])
