@@ -52,8 +52,12 @@ def moment_ellipse(polygon: Floats) -> tuple[float, float, float, float, float]:
     area = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0.0
     left, bottom = polygon[0, 0], polygon[0, 1]
     for k in range(1, len(polygon) - 1):  # a fan of triangles from the first vertex
-        ax, ay = polygon[k, 0] - left, polygon[k, 1] - bottom
-        bx, by = polygon[k + 1, 0] - left, polygon[k + 1, 1] - bottom
+        ax, ay, bx, by = (
+            polygon[k, 0] - left,
+            polygon[k, 1] - bottom,
+            polygon[k + 1, 0] - left,
+            polygon[k + 1, 1] - bottom,
+        )
         triangle = 0.5 * (ax * by - ay * bx)
         area += triangle
         sum_x += triangle * (ax + bx) / 3
