@@ -10,7 +10,7 @@ import { format } from "./words.js";
 /** @import { Shot } from "./player.js" */
 
 const PIXELS = 5000;
-const NO_BACKGROUND = "no background";
+const NO_BACKGROUND = "no wash";
 /** @type {Record<string, number[]>} red, green, blue and opacity at a chemical's top, by the page's shade */
 const COLOURS = { light: [70, 120, 225, 95], dark: [80, 125, 245, 105] };
 /** Once a hand has poured more than the top, the scale goes on by factors to so many times it, and to this opacity. */
