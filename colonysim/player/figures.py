@@ -45,7 +45,7 @@ def _canvas() -> Any:
         y_range=Range1d(start=-10, end=10),
     )
     plot.axis.visible = plot.grid.visible = False
-    cells = _source("cells", *Rods._fields, "shade", "alpha", "vigour")
+    cells = _source("cells", *Rods._fields, "shade", "alpha", "activity")
     plot.rect("x", "y", "length", "width", "angle", source=cells, name="capsules")  # `browser/capsules.js` paints it
     plot.multi_line("x", "y", line_color="colour", line_width=2.5, source=_source("outlines", "x", "y", "colour"))
     dots = _source("dots", "pole_x", "pole_y", "mass_x", "mass_y")

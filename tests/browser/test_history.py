@@ -19,7 +19,7 @@ AT_REST = """async () => {
   const { connection } = await import("ui/browser/connection.js");
   const { view } = await import("player/browser/player.js");
   const isAtRest = () =>
-    connection.line && server.now.handled >= connection.acted && !view.now.seeking && !view.now.playing
+    connection.socket && server.now.handled >= connection.acted && !view.now.seeking && !view.now.playing
     && !(server.now.lesson && view.now.finished && !server.now.finding);
   for (let calm = 0, turns = 0; calm < 4; calm = isAtRest() ? calm + 1 : 0) {
     if (++turns > 4000) throw new Error("The page does not come to rest");

@@ -56,7 +56,7 @@ def test_a_finger_pours_a_drug_and_cells_die_where_it_fell(visit, case4):
     expect(tab.status).to_contain_text(re.compile(r"252 min · \d+ alive"))
     experiment = experiment_in(tab)
     cells = Simulation(case4, scene=experiment.scene, events=experiment.events).run(until_time=252).cells()
-    assert (np.array(tab.source("cells")["vigour"]) >= 0).tolist() == cells.alive.tolist()
+    assert (np.array(tab.source("cells")["activity"]) >= 0).tolist() == cells.alive.tolist()
     tab.until("scene_marks", "data.label[0] == 'drug'")
     tab.button("Whole dish").tap()
     page.wait_for_function(f"({BACKGROUND})()[1] > 80")

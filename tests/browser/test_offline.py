@@ -78,7 +78,7 @@ def test_a_living_dish_plays_from_a_file_with_its_background_and_its_dead(open_f
     tab = open_file(tmp_path / "dish.html")
     tab.page.get_by_role("slider", name="Speed").press("End")
     expect(tab.status).to_have_text(f"240 min · {simulation.cells().alive.sum()} alive")
-    assert (np.array(tab.source("cells")["vigour"]) >= 0).tolist() == simulation.cells().alive.tolist()
+    assert (np.array(tab.source("cells")["activity"]) >= 0).tolist() == simulation.cells().alive.tolist()
     assert min(tab.page.evaluate(BACKGROUND)) > 80
 
 

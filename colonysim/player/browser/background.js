@@ -1,4 +1,4 @@
-// A chemical of the medium, as a background under the cells. It is a few thousand pixels, which the browser stretches smooth.
+// The background's colour shows one chemical of the medium. It is a few thousand pixels, which the browser smooths.
 
 import { camera, toMicrons } from "./camera.js";
 import { $, $input, write } from "./dom.js";
@@ -7,11 +7,11 @@ import { view } from "./player.js";
 import { format } from "./words.js";
 
 /** @import { Box } from "./geometry.js" */
-/** @import { Shot } from "./player.js" */
+/** @import { ShownColony } from "./player.js" */
 
 const PIXELS = 5000;
 const NO_BACKGROUND = "no wash";
-/** @type {Record<string, number[]>} red, green, blue and opacity at a chemical's top, by the page's shade */
+/** @type {Record<string, number[]>} red, green, blue and opacity at a chemical's top, by the page's colour scheme */
 const COLOURS = { light: [70, 120, 225, 95], dark: [80, 125, 245, 105] };
 /** Once a hand has poured more than the top, the scale goes on by factors to so many times it, and to this opacity. */
 const [STRONGEST_POUR, DARKEST] = [10, 225];
@@ -24,23 +24,23 @@ let image = null;
 export const inMedium = () => view.now.chemicals.filter(({ inside }) => !inside);
 
 /** The chemical on show, if any. */
-export const washed = () =>
+export const inBackground = () =>
   view.now.chemical === "" ? undefined : (inMedium().find(({ name }) => name === view.now.chemical) ?? inMedium()[0]);
 
 /** Out of 255. @type {(share: number, chemical: Chemical) => number} `share` is the level over the chemical's top */
 function opacityOf(share, { isExceeded }) {
-  const atTop = COLOURS[view.now.shade][3];
+  const atTop = COLOURS[view.now.scheme][3];
   if (share <= 1 || !isExceeded) return atTop * Math.min(share, 1);
   return atTop + ((DARKEST - atTop) * Math.log(share)) / Math.log(STRONGEST_POUR);
 }
 
 /**
- * @param {Shot[]} shots
+ * @param {ShownColony[]} colonies
  * @param {Box[]} boxes
  * @param {Point[]} offsets
  */
-export function drawBackground(shots, boxes, offsets) {
-  const chemical = washed();
+export function drawBackground(colonies, boxes, offsets) {
+  const chemical = inBackground();
   canvas.hidden = !chemical;
   if (!chemical) return;
   const width = Math.ceil(Math.sqrt((PIXELS * camera.width) / camera.height));
@@ -50,16 +50,17 @@ export function drawBackground(shots, boxes, offsets) {
     Object.assign(canvas, { width, height });
   }
   const [[left, top], [right, bottom]] = [toMicrons(0, 0), toMicrons(camera.width, camera.height)];
-  const [{ data }, [red, green, blue]] = [image, COLOURS[view.now.shade]];
+  const [{ data }, [red, green, blue]] = [image, COLOURS[view.now.scheme]];
   data.fill(0);
-  for (const [pane, { playback, picture }] of shots.entries()) {
+  for (const [pane, { playback, picture }] of colonies.entries()) {
     const own = playback.chemical(chemical.name);
     if (!own || own.inside || !picture.living) continue;
     const [box, [dx, dy], gain] = [boxes[pane], offsets[pane], own.top / chemical.top / 255];
     for (let pixel = 0; pixel < width * height; pixel++) {
       const x = left + (((pixel % width) + 0.5) / width) * (right - left);
       const y = top + ((Math.floor(pixel / width) + 0.5) / height) * (bottom - top);
-      if (shots.length > 1 && (Math.abs(x - box.x) > box.width / 2 || Math.abs(y - box.y) > box.height / 2)) continue;
+      if (colonies.length > 1 && (Math.abs(x - box.x) > box.width / 2 || Math.abs(y - box.y) > box.height / 2))
+        continue;
       let level = 0;
       for (const { patches, weight } of picture.living.media)
         if (weight) level += weight * levelAt(patches, own.number, x - dx, y - dy);
@@ -77,8 +78,8 @@ view.follow(["chemicals"], () => {
   picker.replaceChildren(...inMedium().map(({ name }) => new Option(name, name)), new Option(NO_BACKGROUND, ""));
   $("#medium").hidden = !inMedium().length;
 });
-view.follow(["chemicals", "chemical", "shade"], () => {
-  const [chemical, [red, green, blue, opacity]] = [washed(), COLOURS[view.now.shade]];
+view.follow(["chemicals", "chemical", "scheme"], () => {
+  const [chemical, [red, green, blue, opacity]] = [inBackground(), COLOURS[view.now.scheme]];
   picker.value = chemical?.name ?? "";
   $("#medium").dataset.name = chemical?.name ?? NO_BACKGROUND;
   $("#medium span").hidden = !chemical;

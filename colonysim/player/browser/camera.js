@@ -118,7 +118,7 @@ export function onTap(react) {
   canvas.addEventListener("pointerup", () => pressedAt && !hand.holdsTool && react(pressedAt));
 }
 
-canvas.addEventListener("mousedown", (event) => event.preventDefault()); // takes no focus, so the keys stay the transport's
+canvas.addEventListener("mousedown", (event) => event.preventDefault()); // takes no focus, so keys still play
 canvas.addEventListener("pointerdown", (event) => {
   if (event.button !== 0) return;
   pointers.set(event.pointerId, placeOf(event));

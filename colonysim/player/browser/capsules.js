@@ -26,7 +26,7 @@ export function mixed(from, to, share) {
 }
 
 /**
- * They show when the canvas is next painted. A cell's `vigour` is its activity, or -1 if it is dead.
+ * They show when the canvas is next painted. A cell's `activity` is from 0 to 1, or -1 if it is dead.
  * @param {Record<string, Float32Array>} data
  */
 export function setCells(data) {
@@ -38,12 +38,12 @@ export function setCells(data) {
  * @param {any} frame of the Bokeh plot, which maps µm to pixels
  */
 function paint(context, frame) {
-  const { x, y, angle, length, width, shade, alpha, vigour } = bokeh("cells").data;
+  const { x, y, angle, length, width, shade, alpha, activity } = bokeh("cells").data;
   const [left, top] = [frame.x_scale.compute(0), frame.y_scale.compute(0)];
   const [across, down] = [frame.x_scale.compute(1) - left, frame.y_scale.compute(1) - top];
   const { palettes, dead, outline, outlinePixels } = brush;
   /** @type {(lines: number[][], pixels: number, dashes: number[]) => void} */
-  const rule = (lines, pixels, dashes) => {
+  const drawLines = (lines, pixels, dashes) => {
     context.save();
     Object.assign(context, { globalAlpha: dashes.length ? 0.55 : 1, lineWidth: pixels, strokeStyle: brush.ink });
     context.setLineDash(dashes);
@@ -70,14 +70,14 @@ function paint(context, frame) {
     context.stroke();
   };
   const colourOf = (/** @type {number} */ row) => {
-    if (vigour[row] < 0) return dead[0];
-    const palette = palettes[Math.round(Math.min(vigour[row] / FULL_COLOUR, 1) * (palettes.length - 1))];
+    if (activity[row] < 0) return dead[0];
+    const palette = palettes[Math.round(Math.min(activity[row] / FULL_COLOUR, 1) * (palettes.length - 1))];
     return palette[Math.min(Math.floor(shade[row] * palette.length), palette.length - 1)] ?? UNKNOWN;
   };
   /** Cells of one colour, width and opacity. @param {number[]} rows */
   const paintAlike = (rows) => {
     const [[row], pixels] = [rows, across * width[rows[0]]];
-    const isDead = vigour[row] < 0;
+    const isDead = activity[row] < 0;
     const ownRim = isDead ? Math.min(0.2 * pixels, 1.5) : outlinePixels; // a body is hollow, however small
     const rim = alpha[row] === 1 ? ownRim : 0; // it would show through a faded cell
     context.globalAlpha = alpha[row];
@@ -93,8 +93,8 @@ function paint(context, frame) {
     else if (!alike.get(colourOf(row))?.push(row)) alike.set(colourOf(row), [row]);
   }
   alike.forEach(paintAlike);
-  rule(dish.outlets, 1.5, [3, 6]);
-  rule(dish.walls, Math.min(Math.max(0.3 * across, 1.5), 4), []);
+  drawLines(dish.outlets, 1.5, [3, 6]);
+  drawLines(dish.walls, Math.min(Math.max(0.3 * across, 1.5), 4), []);
 }
 
 figuresReady.then(() => {

@@ -8,8 +8,8 @@ import { changeMarks, labelColumns } from "./marks.js";
 import { clock, view } from "./player.js";
 import { axisRange, inDigits, least, modelOf, most } from "./series.js";
 
-/** @import { Shot } from "./player.js" */
-/** @typedef {{ time: number, values: Values }} Moment */
+/** @import { ShownColony } from "./player.js" */
+/** @typedef {{ time: number, values: Values }} Sample the series at one time */
 /** @typedef {Record<string, any>} Row */
 
 const MARKER = { size: 9, alpha: 1 }; // of the moment on screen
@@ -19,22 +19,22 @@ export const columnsOf = (rows, names) =>
   Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name] ?? NaN)]));
 
 /**
- * The measured moments of a playback, up to the furthest that has been shown, or to the timeline's end if that is sooner.
- * @param {Shot} shot
- * @returns {Moment[]}
+ * Up to the furthest time that has been shown, or to the timeline's end if that is sooner.
+ * @param {ShownColony} colony
+ * @returns {Sample[]}
  */
-function history({ playback: { curve_points, front }, picture }) {
-  if (!front) return [];
-  const until = Math.min(front.time, clock.end);
-  const past = curve_points.flatMap(([time, values]) => (values && time < until ? [{ time, values }] : []));
-  if (front.time === until) return [...past, front];
+function samplesOf({ playback: { curvePoints, curveEnd }, picture }) {
+  if (!curveEnd) return [];
+  const until = Math.min(curveEnd.time, clock.end);
+  const past = curvePoints.flatMap(([time, values]) => (values && time < until ? [{ time, values }] : []));
+  if (curveEnd.time === until) return [...past, curveEnd];
   const { time, values } = picture;
   return values && time > (past.at(-1)?.time ?? -1) ? [...past, { time, values }] : past;
 }
 
 /**
- * A moment as a row of the plots on show. It has gaps for another chemical than theirs, and for 0 on a log scale.
- * @type {(shot: Shot, moment: Moment) => Row}
+ * A sample as a row of the plots on show. It has gaps for another chemical than theirs, and for 0 on a log scale.
+ * @type {(colony: ShownColony, sample: Sample) => Row}
  */
 function rowOf({ playback }, { time, values }) {
   /** @type {Row} */
@@ -105,30 +105,30 @@ function measuredRow(model, frame) {
 }
 
 /**
- * @param {Shot[]} shots those of the model
- * @param {Shot} chosen
- * @param {Shot | undefined} measuredShot a visitor's own colony
+ * @param {ShownColony[]} colonies those of the model
+ * @param {ShownColony} chosen
+ * @param {ShownColony | undefined} measuredColony a visitor's own colony
  */
-export function drawCurves(shots, chosen, measuredShot) {
+export function drawCurves(colonies, chosen, measuredColony) {
   const { real, earlier_runs, measured, plots } = view.now;
   const [{ across }, { names }] = [plots, CONSTANTS.axes[plots.across]];
-  const [columns, isAlone] = [[across, ...names], shots.length === 1];
+  const [columns, isAlone] = [[across, ...names], colonies.length === 1];
   /** @type {Row[]} */
   const lines = [...real.lines, ...earlier_runs, ...measured].filter((line) => across in line);
   const markers = lines.flatMap((line) => lonePoints(line, columns));
   /** @type {Row[]} */
   const marks = [];
-  for (const [pane, shot] of shots.entries()) {
-    const [moments, { time, values }] = [history(shot), shot.picture];
-    const rows = moments.map((moment) => rowOf(shot, moment));
-    for (const { colour, pick } of tracesOf(colourOf(shot, pane), isAlone)) {
+  for (const [pane, colony] of colonies.entries()) {
+    const [samples, { time, values }] = [samplesOf(colony), colony.picture];
+    const rows = samples.map((sample) => rowOf(colony, sample));
+    for (const { colour, pick } of tracesOf(colourOf(colony, pane), isAlone)) {
       lines.push({ ...columnsOf(rows.map(pick), columns), colour, width: 2.5, alpha: 1 });
-      if (values) markers.push({ ...pick(rowOf(shot, { time, values })), colour, ...MARKER });
+      if (values) markers.push({ ...pick(rowOf(colony, { time, values })), colour, ...MARKER });
     }
-    for (const { moment, label } of changeMarks(shot.playback, moments))
-      marks.push({ ...rowOf(shot, moment), colour: colourOf(shot, pane), label });
+    for (const { sample, label } of changeMarks(colony.playback, samples))
+      marks.push({ ...rowOf(colony, sample), colour: colourOf(colony, pane), label });
   }
-  const beside = measuredRow(chosen.picture, measuredShot?.picture);
+  const beside = measuredRow(chosen.picture, measuredColony?.picture);
   if (beside) markers.push({ ...beside, ...MARKER });
   const data = columnsOf(lines, ["colour", "width", "alpha"]);
   for (const name of columns) data[name] = lines.map((line) => withNaN(line[name], line[across]));

@@ -7,7 +7,7 @@ import { DEAD } from "./living.js";
 import { refresh } from "./player.js";
 import { cellCount } from "./words.js";
 
-/** @import { Shot } from "./player.js" */
+/** @import { ShownColony } from "./player.js" */
 /** @typedef {{ pane: number, row: number }} Cell */
 
 const FAMILY_DEPTH = 3; // generations up to the ancestor whose descendants light up
@@ -17,8 +17,8 @@ const TOUCH_TIP_MS = 3000;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const [canvas, tooltip, caption] = [$("#canvas"), $("#tooltip"), $("#family")];
-/** @type {Shot[]} */
-let shots = [];
+/** @type {ShownColony[]} */
+let colonies = [];
 /** @type {Point[]} */
 let offsets = [];
 /** @type {Point | null} in pixels */
@@ -31,11 +31,11 @@ let leaveTimer = 0;
 
 /**
  * Follow a new picture. Returns the cell that the keyboard is on.
- * @param {Shot[]} shown
+ * @param {ShownColony[]} shown
  * @param {Point[]} moved
  */
 export function inspect(shown, moved) {
-  [shots, offsets] = [shown, moved];
+  [colonies, offsets] = [shown, moved];
   const chosen = cursorCell();
   const cell = chosen ?? (pointer && cellUnder(pointer));
   tooltip.hidden = !cell;
@@ -50,11 +50,11 @@ export function inspect(shown, moved) {
 
 /**
  * Each pane's opacities: the tapped cell's line and its closest relatives stay bright, and the others fade.
- * @param {Shot[]} shown
+ * @param {ShownColony[]} shown
  */
 export function highlight(shown) {
   let related = 0;
-  const isKin = (/** @type {Shot} */ { playback }) =>
+  const isKin = (/** @type {ShownColony} */ { playback }) =>
     tapped && playback.family.records[tapped.ancestor]?.birth === tapped.birth;
   const opacities = shown.map(({ playback, picture }) => {
     if (!tapped || !isKin({ playback, picture }) || !picture.id) return picture.x.map(() => 1);
@@ -80,9 +80,9 @@ export function clearHighlight() {
 
 /** @param {Cell | null} cell */
 function tap(cell) {
-  const id = cell && shots[cell.pane].picture.id?.[cell.row];
+  const id = cell && colonies[cell.pane].picture.id?.[cell.row];
   if (!cell || typeof id !== "number" || id === tapped?.id) return clearHighlight();
-  const { family } = shots[cell.pane].picture;
+  const { family } = colonies[cell.pane].picture;
   let ancestor = id;
   for (let up = 0; up < FAMILY_DEPTH && family.records[family.records[ancestor].parent]?.generation > 0; up++)
     ancestor = family.records[ancestor].parent;
@@ -92,22 +92,22 @@ function tap(cell) {
 
 /** @type {(cell: Cell) => Point} */
 const centreOf = ({ pane, row }) => [
-  shots[pane].picture.x[row] + offsets[pane][0],
-  shots[pane].picture.y[row] + offsets[pane][1],
+  colonies[pane].picture.x[row] + offsets[pane][0],
+  colonies[pane].picture.y[row] + offsets[pane][1],
 ];
 
 /** @type {(place: Point) => Cell | null} */
 function cellUnder(place) {
   const [x, y] = toMicrons(...place);
-  const rows = shots.map(({ picture }, pane) => cellAt(picture, [x - offsets[pane][0], y - offsets[pane][1]]));
+  const rows = colonies.map(({ picture }, pane) => cellAt(picture, [x - offsets[pane][0], y - offsets[pane][1]]));
   const pane = rows.findIndex((row) => row >= 0);
   return pane < 0 ? null : { pane, row: rows[pane] };
 }
 
 /** The keyboard stays on its cell, and passes to a daughter when that divides. @type {() => Cell | null} */
 function cursorCell() {
-  if (!cursor || !shots[cursor.pane]?.picture.x.length) return null;
-  const { playback, picture } = shots[cursor.pane];
+  if (!cursor || !colonies[cursor.pane]?.picture.x.length) return null;
+  const { playback, picture } = colonies[cursor.pane];
   const { pane, id } = cursor;
   const row =
     id === undefined ? cursor.row : (picture.id?.findIndex((other) => playback.family.isFrom(other, id)) ?? 0);
@@ -116,7 +116,7 @@ function cursorCell() {
 
 /** @param {Cell} cell */
 function inWords({ pane, row }) {
-  const { playback, picture } = shots[pane];
+  const { playback, picture } = colonies[pane];
   const degrees = ((((picture.angle[row] * 180) / Math.PI) % 180) + 180) % 180;
   const size = `${picture.length[row].toFixed(2)} × ${picture.width[row].toFixed(2)} µm, at ${degrees.toFixed(0)}°`;
   if (!picture.id || !picture.pressure) return `Measured cell\n${size}`;
@@ -142,7 +142,7 @@ function moveCursor([right, up]) {
   const from = cursorCell();
   const [x, y] = from ? centreOf(from) : [camera.x, camera.y];
   let [best, shortest] = [from, Infinity];
-  for (const [pane, { picture }] of shots.entries()) {
+  for (const [pane, { picture }] of colonies.entries()) {
     for (const row of picture.x.keys()) {
       const [dx, dy] = centreOf({ pane, row }).map((value, axis) => value - [x, y][axis]);
       const along = dx * right + dy * up;
@@ -151,7 +151,7 @@ function moveCursor([right, up]) {
     }
   }
   if (!best) return;
-  cursor = { ...best, id: shots[best.pane].picture.id?.[best.row] };
+  cursor = { ...best, id: colonies[best.pane].picture.id?.[best.row] };
   const [left, top] = toPixels(...centreOf(best));
   if (left < 0 || top < 0 || left > camera.width || top > camera.height)
     pan(camera.width / 2 - left, camera.height / 2 - top);
@@ -162,7 +162,7 @@ function moveCursor([right, up]) {
 function point(place) {
   clearTimeout(leaveTimer);
   pointer = place;
-  if (shots.length) inspect(shots, offsets);
+  if (colonies.length) inspect(colonies, offsets);
 }
 
 onTap((place) => {

@@ -5,7 +5,7 @@ import { $, $$, CONSTANTS, element, write } from "./dom.js";
 import { caseOf, refresh, view } from "./player.js";
 import { describe, spellOut } from "./words.js";
 
-/** @import { Shot } from "./player.js" */
+/** @import { ShownColony } from "./player.js" */
 /** @import { Box } from "./geometry.js" */
 
 const SMALLEST_PANE = 40; // pixels: less of a pane in view needs no label
@@ -27,33 +27,33 @@ const labelSizes = new ResizeObserver(() => {
   refresh();
 });
 
-/** @type {(shot: Shot, pane: number) => string} */
+/** @type {(colony: ShownColony, pane: number) => string} */
 export const colourOf = ({ playback }, pane) =>
-  playback.info.colour ?? (pane === 0 && view.now.shade === "dark" ? BLUE_ON_DARK : CONSTANTS.paneColours[pane]);
+  playback.info.colour ?? (pane === 0 && view.now.scheme === "dark" ? BLUE_ON_DARK : CONSTANTS.paneColours[pane]);
 
 /**
- * @param {Shot[]} shots
+ * @param {ShownColony[]} colonies
  * @param {Box[]} boxes
  */
-export function showLabels(shots, boxes) {
-  const count = shots.length > 1 ? shots.length : 0;
+export function showLabels(colonies, boxes) {
+  const count = colonies.length > 1 ? colonies.length : 0;
   if (container.children.length !== count) {
     container.dataset.count = String(count);
-    container.replaceChildren(...shots.slice(0, count).map((_, pane) => element("div", {}, labelButton(pane))));
+    container.replaceChildren(...colonies.slice(0, count).map((_, pane) => element("div", {}, labelButton(pane))));
     labelSizes.disconnect();
     for (const label of $$("#panes button")) labelSizes.observe(label);
   }
-  const comparing = shots.filter(({ playback }) => !playback.isMeasured).length > 1;
-  for (const [pane, text] of texts(shots, comparing).slice(0, count).entries()) {
-    const frame = /** @type {HTMLElement} */ (container.children[pane]);
-    const button = /** @type {HTMLButtonElement} */ (frame.firstChild);
-    const d2 = shots[pane].picture.from.d2;
+  const comparing = colonies.filter(({ playback }) => !playback.isMeasured).length > 1;
+  for (const [pane, text] of texts(colonies, comparing).slice(0, count).entries()) {
+    const node = /** @type {HTMLElement} */ (container.children[pane]);
+    const button = /** @type {HTMLButtonElement} */ (node.firstChild);
+    const d2 = colonies[pane].picture.from.d2;
     write(button.children[0], text.replace(/ (?=[\d∞])/g, "\u00a0")); // a number stays on its name's line
     write(button.children[1], d2 ? `first sisters: d2 ${d2}` : "");
-    const [colour, pressed] = [colourOf(shots[pane], pane), String(comparing && pane === view.now.selected)];
+    const [colour, pressed] = [colourOf(colonies[pane], pane), String(comparing && pane === view.now.selected)];
     if (button.style.getPropertyValue("--series") !== colour) button.style.setProperty("--series", colour);
     if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
-    place(frame, boxes[pane]);
+    place(node, boxes[pane]);
   }
 }
 
@@ -65,17 +65,17 @@ function labelButton(pane) {
 
 /**
  * Only what tells the colonies apart is named.
- * @param {Shot[]} shots
+ * @param {ShownColony[]} colonies
  * @param {boolean} comparing
  */
-function texts(shots, comparing) {
-  const sliders = shots.map(({ playback, picture }) => playback.slidersAt(picture.time));
-  const simulated = sliders.filter((_, pane) => !shots[pane].playback.isMeasured);
+function texts(colonies, comparing) {
+  const sliders = colonies.map(({ playback, picture }) => playback.slidersAt(picture.time));
+  const simulated = sliders.filter((_, pane) => !colonies[pane].playback.isMeasured);
   const all = Object.keys(sliders[0]).filter((name) => simulated.some((each) => each[name] !== CONSTANTS.off[name]));
   const differing = comparing ? all.filter((name) => sliders.some((other) => other[name] !== sliders[0][name])) : all;
   const cases = sliders.map(caseOf);
   const areCases = !cases.includes(-1) && new Set(cases).size === cases.length;
-  return shots.map(({ playback, picture }, pane) => {
+  return colonies.map(({ playback, picture }, pane) => {
     if (playback.isMeasured) return picture.from.label ?? "";
     const species = view.now.species[pane];
     const names = differing.length || species ? differing : all;
@@ -91,10 +91,10 @@ function texts(shots, comparing) {
 }
 
 /**
- * @param {HTMLElement} frame
+ * @param {HTMLElement} node
  * @param {Box} box
  */
-function place(frame, { x, y, width, height }) {
+function place(node, { x, y, width, height }) {
   const [left, top] = toPixels(x - width / 2, y + height / 2).map((pixels) => Math.max(Math.round(pixels), 0));
   const [right, bottom] = toPixels(x + width / 2, y - height / 2).map(Math.round);
   const [wide, tall] = [
@@ -102,6 +102,6 @@ function place(frame, { x, y, width, height }) {
     Math.min(bottom, Math.round(camera.height)) - top,
   ];
   const style = `left: ${left}px; top: ${top}px; width: ${wide}px; height: ${tall}px;`;
-  if (frame.style.cssText !== style) frame.style.cssText = style;
-  frame.hidden = Math.min(wide, tall) < SMALLEST_PANE;
+  if (node.style.cssText !== style) node.style.cssText = style;
+  node.hidden = Math.min(wide, tall) < SMALLEST_PANE;
 }

@@ -6,7 +6,7 @@ import { view } from "./player.js";
 import { format } from "./words.js";
 
 /** @type {Record<string, { page: string, ink: string, dead: string[] }>} the dead have a face and an edge */
-const SHADES = {
+const SCHEMES = {
   light: { page: "#ffffff", ink: "#26313d", dead: ["#e9ebee", "#8d959f"] },
   dark: { page: "#171e28", ink: "#d5dde6", dead: ["#252c36", "#6b7582"] },
 };
@@ -31,8 +31,8 @@ view.follow(["chemicals"], () => {
   picker.value = view.now.colour;
 });
 
-view.follow(["colour", "safe", "strains", "chemicals", "shade"], () => {
-  const [{ legend, ticks, colours: all }, { page, ink, dead }] = [colouring(), SHADES[view.now.shade]];
+view.follow(["colour", "safe", "strains", "chemicals", "scheme"], () => {
+  const [{ legend, ticks, colours: all }, { page, ink, dead }] = [colouring(), SCHEMES[view.now.scheme]];
   const colours = legend === "keys" ? all.slice(0, ticks.length || 8) : all;
   const blocks = colours.map(
     (colour, k) => `${colour} ${(100 * k) / colours.length}% ${(100 * (k + 1)) / colours.length}%`,
@@ -47,7 +47,7 @@ view.follow(["colour", "safe", "strains", "chemicals", "shade"], () => {
   const fades = legend === "ramp" ? [0] : [STALLED_FADE, STALLED_FADE / 2, 0];
   const palettes = fades.map((fade) => all.map((colour) => mixed(colour, page, fade)));
   // The colour-blind-safe wheel passes through black, which needs a light outline on a dark page.
-  const outline = view.now.shade === "dark" && view.now.safe ? "#9daab9" : "#16202b";
+  const outline = view.now.scheme === "dark" && view.now.safe ? "#9daab9" : "#16202b";
   Object.assign(brush, { palettes, ink, dead, outline });
   $("#states").classList.toggle("unfaded", legend === "ramp");
   $("#states .growing i").style.background = all[0];

@@ -4,7 +4,7 @@
 export const DEAD = 255;
 
 /** The share of the way to the next keyframe at which this cell dies, changes or goes. @param {number} id */
-export const turningPoint = (id) => (id * 0.618034) % 1;
+export const changePoint = (id) => (id * 0.618034) % 1;
 
 /** @type {(frame: Keyframe) => LivingPicture | null} */
 export const livingIn = ({ strain, held, levels = [], patches = [] }) =>
@@ -28,9 +28,9 @@ export function livingBetween(first, last, cells, time, pouredAt) {
   for (const [row, { id, before, after }] of cells.entries()) {
     const [was, wasRow] = before < 0 ? [late, after] : [early, before];
     const [will, willRow] = after < 0 ? [early, before] : [late, after];
-    const hasTurned = share > turningPoint(id);
-    strain[row] = hasTurned ? will.strain[willRow] : was.strain[wasRow];
-    held[row] = hasTurned ? will.held[willRow] : was.held[wasRow];
+    const hasChanged = share > changePoint(id);
+    strain[row] = hasChanged ? will.strain[willRow] : was.strain[wasRow];
+    held[row] = hasChanged ? will.held[willRow] : was.held[wasRow];
     for (let k = 0; k < levels.length; k++)
       levels[k][row] = (1 - share) * was.levels[k][wasRow] + share * will.levels[k][willRow];
   }

@@ -4,9 +4,9 @@ import { modelOf } from "./series.js";
 import { valuesBetween } from "./values.js";
 import { describe, eventInWords } from "./words.js";
 
+/** @import { Box } from "./geometry.js" */
 /** @import { Playback } from "./playback.js" */
-/** @import { Moment, Row } from "./curves.js" */
-/** @typedef {{ x: number, y: number, width: number, height: number }} Patch of a plot, in pixels about its middle */
+/** @import { Sample, Row } from "./curves.js" */
 
 const FONT = "11px system-ui, sans-serif"; // as in `figures.py`
 
@@ -21,14 +21,14 @@ ruler.font = FONT;
 /**
  * Where the colony was steered or touched. A drag is many changes in a row: only where it ended is marked.
  * @param {Playback} playback
- * @param {Moment[]} moments
+ * @param {Sample[]} samples
  */
-export function changeMarks({ info }, moments) {
+export function changeMarks({ info }, samples) {
   const events = (info.events ?? []).map((event) => ({ time: event[0], key: event[1], label: eventInWords(event) }));
   const slid = (info.changes ?? [])
     .filter(([, key]) => key !== "Y") // which only follows other sliders
     .map(([time, key, value]) => ({ time, key, label: describe([[key.replace(/^strain\d\./, ""), value]]) }));
-  const changes = [...slid, ...events].filter(({ time }) => time <= (moments.at(-1)?.time ?? -1));
+  const changes = [...slid, ...events].filter(({ time }) => time <= (samples.at(-1)?.time ?? -1));
   /** @type {Map<number, string[]>} */
   const ends = new Map();
   for (const [index, { time, key, label }] of changes.entries()) {
@@ -38,14 +38,14 @@ export function changeMarks({ info }, moments) {
     if (!goesOn) ends.set(time, [...(ends.get(time) ?? []), label]);
   }
   return [...ends].map(([time, labels]) => {
-    const next = moments.findIndex((moment) => moment.time >= time);
-    const [before, after] = [moments[Math.max(next - 1, 0)], moments[next]];
+    const next = samples.findIndex((sample) => sample.time >= time);
+    const [before, after] = [samples[Math.max(next - 1, 0)], samples[next]];
     const share = (time - before.time) / (after.time - before.time || 1);
-    return { moment: { time, values: valuesBetween(before.values, after.values, share) }, label: labels.join(", ") };
+    return { sample: { time, values: valuesBetween(before.values, after.values, share) }, label: labels.join(", ") };
   });
 }
 
-/** @type {(a: Patch, b: Patch) => boolean} */
+/** @type {(a: Box, b: Box) => boolean} */
 const overlap = (a, b) => 2 * Math.abs(a.x - b.x) < a.width + b.width && 2 * Math.abs(a.y - b.y) < a.height + b.height;
 
 /** @type {(a: Row, b: Row) => boolean} */
@@ -65,8 +65,8 @@ export function labelColumns(marks, across, name) {
   const taken = points.map((point) => ({ ...point, width: MARK, height: MARK }));
   const [texts, right, down] = [marks.map(() => ""), marks.map(() => 0), marks.map(() => 0)];
   const [inks, leaders] = [marks.map((mark) => mark.colour), marks.map(() => NaN)];
-  const isFree = (/** @type {Patch} */ patch) =>
-    patch.y - LINE / 2 >= bbox.top && patch.y + LINE / 2 <= bbox.bottom && !taken.some((each) => overlap(each, patch));
+  const isFree = (/** @type {Box} */ box) =>
+    box.y - LINE / 2 >= bbox.top && box.y + LINE / 2 <= bbox.bottom && !taken.some((each) => overlap(each, box));
   const latestFirst = [...marks.keys()].sort((a, b) => marks[b][across] - marks[a][across]);
   for (const index of latestFirst.slice(0, MOST_LABELS)) {
     const alike = [...marks.keys()].filter((other) => areAlike(marks[other], marks[index]));

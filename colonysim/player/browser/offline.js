@@ -5,7 +5,7 @@ import { unpack } from "./packets.js";
 import { clock, panes, refresh, view } from "./player.js";
 import "./plots.js";
 import "./stage.js";
-import "./transport.js";
+import "./play-controls.js";
 
 const packet = unpack(Uint8Array.from(atob($("#packet").textContent ?? ""), (letter) => letter.charCodeAt(0)).buffer);
 panes.mostCells = Infinity; // nothing could be fetched again

@@ -1,4 +1,4 @@
-// The playbacks on show, one for each pane, and their pictures at one time.
+// One playback for each pane, and their pictures at one time.
 
 import { Playback } from "./playback.js";
 import { turn } from "./tween.js";
@@ -53,7 +53,7 @@ export class Panes {
     return (this.playbacks[0]?.frames ?? []).map((frame) => frame.time).filter((time) => this.has(time));
   }
 
-  /** After a jump or a pause, only the true playbacks may show. */
+  /** After a jump or a pause, no stand-in may show. */
   settle() {
     this.#standIns = [];
     this.#glides = [];

@@ -11,11 +11,11 @@ export class Playback {
   /** @type {Keyframe[]} in order of time */
   frames = [];
   /** @type {CurvePoint[]} in order of time, from the first cell on */
-  curve_points = [];
+  curvePoints = [];
   /** @type {Keyframe | null} */
   preview = null;
   /** @type {{ time: number, values: Values } | null} the furthest moment shown, where the curves end */
-  front = null;
+  curveEnd = null;
   /** @type {Tween | null} */
   #tween = null;
   /** @type {[time: number, walls: number[][]][] | null} after each event */
@@ -42,7 +42,7 @@ export class Playback {
     const since = info.since ?? -1;
     if (base) this.family.inherit(base.family, since);
     this.frames = base?.frames.filter((frame) => frame.time <= since) ?? [];
-    this.curve_points = base?.curve_points.filter(([time]) => time <= since) ?? [];
+    this.curvePoints = base?.curvePoints.filter(([time]) => time <= since) ?? [];
   }
 
   /** @param {Keyframe} frame */
@@ -56,9 +56,9 @@ export class Playback {
 
   /** @param {CurvePoint[]} points */
   addPoints(points) {
-    const known = this.curve_points.at(-1)?.[0] ?? -1;
+    const known = this.curvePoints.at(-1)?.[0] ?? -1;
     for (const point of points) point[1] &&= withGaps(point[1]);
-    this.curve_points.push(...points.filter(([time]) => time > known));
+    this.curvePoints.push(...points.filter(([time]) => time > known));
   }
 
   /** @param {number} time */
@@ -129,7 +129,7 @@ export class Playback {
     return this.#laterWalls.findLast(([when]) => when <= time)?.[1] ?? first;
   }
 
-  /** With its number among the playback's, if it has one of this name. @param {string} name */
+  /** The chemical of this name, if it has one, with its number among its own. @param {string} name */
   chemical(name) {
     const chemicals = this.info.living?.chemicals ?? [];
     const number = chemicals.findIndex((each) => each.name === name);

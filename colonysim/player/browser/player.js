@@ -9,7 +9,7 @@ import { Store } from "./store.js";
 import { cellCount } from "./words.js";
 
 /** @import { Playback } from "./playback.js" */
-/** @typedef {{ playback: Playback, picture: Picture }} Shot what one pane shows */
+/** @typedef {{ playback: Playback, picture: Picture }} ShownColony what one pane shows */
 
 const LONGEST_FRAME = 0.25; // seconds: a busy browser slows the colony, and never makes it jump
 
@@ -18,7 +18,7 @@ export const clock = new Clock(panes);
 export const view = new Store(
   /** @type {View} */ ({
     ...CONSTANTS.look,
-    shade: "light",
+    scheme: "light",
     playing: false,
     speed: CONSTANTS.speed,
     end: Infinity,
@@ -44,14 +44,14 @@ export const view = new Store(
   }),
 );
 
-/** @type {((shots: Shot[], seconds: number) => boolean | undefined | void)[]} */
+/** @type {((colonies: ShownColony[], seconds: number) => boolean | undefined | void)[]} */
 const painters = [];
 /** @type {(() => void)[]} */
 const tickers = [];
-/** @type {Shot[]} */
-let shots = [];
+/** @type {ShownColony[]} */
+let colonies = [];
 /** @type {Playback[]} the selected one, and then all */
-let described = [];
+let published = [];
 let canDraw = false;
 let mustDraw = false;
 let isScheduled = false;
@@ -60,7 +60,7 @@ let lastFrame = 0;
 /** Draw with each new picture. A painter returns true to be called again, as when it animates. @param {(typeof painters)[0]} painter */
 export const onPicture = (painter) => painters.push(painter);
 
-/** Called at each turn of the loop, also while it waits for keyframes. @param {() => void} ticker */
+/** Called at each tick of the loop, also while it waits for keyframes. @param {() => void} ticker */
 export const onTick = (ticker) => tickers.push(ticker);
 
 /** Which of the paper's cases these sliders are, or -1. @param {Sliders} sliders */
@@ -78,7 +78,7 @@ export function refresh() {
 function schedule() {
   if (isScheduled || !canDraw) return;
   isScheduled = true;
-  requestAnimationFrame(turn);
+  requestAnimationFrame(tick);
 }
 
 function publishClock() {
@@ -89,9 +89,9 @@ function publishClock() {
 }
 
 /** A hidden tab gets no animation frame, so it neither plays nor asks for keyframes. @param {number} now */
-function turn(now) {
+function tick(now) {
   isScheduled = false;
-  paintCanvas(); // the last turn's picture: Bokeh has since taken in its overlays, which it does asynchronously
+  paintCanvas(); // the last tick's picture: Bokeh has since taken in its overlays, which it does asynchronously
   const seconds = lastFrame ? Math.min((now - lastFrame) / 1000, LONGEST_FRAME) : 0;
   const before = clock.time;
   clock.advance(seconds);
@@ -112,34 +112,35 @@ function turn(now) {
  */
 function draw(now, seconds) {
   const pictures = clock.ready ? panes.picturesAt(clock.time, now) : panes.previews(clock.target);
-  if (pictures) shots = pictures.map((picture, pane) => ({ picture, playback: panes.playbacks[pane] }));
-  if (!shots.length) {
+  if (pictures) colonies = pictures.map((picture, pane) => ({ picture, playback: panes.playbacks[pane] }));
+  if (!colonies.length) {
     // The first picture may be long in coming, and the empty plots should be the scene's own meanwhile.
     const plots = (panes.playbacks[view.now.selected] ?? panes.playbacks[0])?.info.plots;
     if (plots && plots !== view.now.plots) view.update({ plots });
     return;
   }
-  for (const { playback, picture } of shots) {
+  for (const { playback, picture } of colonies) {
     const { time, values } = picture;
-    if (values && time >= (playback.front?.time ?? 0)) playback.front = { time, values };
+    if (values && time >= (playback.curveEnd?.time ?? 0)) playback.curveEnd = { time, values };
   }
-  const { playback, picture } = shots[view.now.selected] ?? shots[0];
-  const subject = [playback, ...shots.map((shot) => shot.playback)];
-  if (subject.length !== described.length || subject.some((each, k) => each !== described[k])) describe(playback);
-  described = subject;
-  for (const painter of painters) if (painter(shots, seconds)) mustDraw = true;
+  const { playback, picture } = colonies[view.now.selected] ?? colonies[0];
+  const subject = [playback, ...colonies.map((colony) => colony.playback)];
+  if (subject.length !== published.length || subject.some((each, k) => each !== published[k]))
+    publishPlaybacks(playback);
+  published = subject;
+  for (const painter of painters) if (painter(colonies, seconds)) mustDraw = true;
   const [count, alive] = [picture.x.length, picture.living?.held.filter((held) => held !== DEAD).length];
   view.update({
     status: `${picture.time.toFixed(0)} min · ${alive === undefined || alive === count ? cellCount(count) : `${alive.toLocaleString("en")} alive`}`,
-    warning: shots.map((shot) => shot.picture.from.warning).find(Boolean) ?? "",
+    warning: colonies.map((colony) => colony.picture.from.warning).find(Boolean) ?? "",
   });
 }
 
 /** Tell the watchers of `view` what the selected playback has; and of the chemicals of all, each on one scale. @param {Playback} playback */
-function describe({ info }) {
-  const all = shots.flatMap((shot) => shot.playback.info.living?.chemicals ?? []);
+function publishPlaybacks({ info }) {
+  const all = colonies.flatMap((colony) => colony.playback.info.living?.chemicals ?? []);
   const topOf = (/** @type {string} */ name) => Math.max(...all.map((each) => (each.name === name ? each.top : 0)));
-  const pours = shots.flatMap((shot) => shot.playback.info.events ?? []).filter(([, kind]) => kind === "pour");
+  const pours = colonies.flatMap((colony) => colony.playback.info.events ?? []).filter(([, kind]) => kind === "pour");
   const onOneScale = (/** @type {Chemical} */ chemical) => {
     const top = topOf(chemical.name);
     // A top has two digits, so a scene's own pour may lie a little above it.
@@ -151,7 +152,7 @@ function describe({ info }) {
   const isNew = (/** @type {[string, unknown]} */ [key, value]) =>
     JSON.stringify(value) !== JSON.stringify(Reflect.get(view.now, key));
   view.update({ strains: info.strains?.length ?? 1, ...Object.fromEntries(Object.entries(news).filter(isNew)) });
-  if (shots[0].playback !== panes.playbacks[0]) return; // the look may be meant for colonies that are still on their way
+  if (colonies[0].playback !== panes.playbacks[0]) return; // the look may be meant for colonies that are still on their way
   const lacks = (/** @type {string} */ name) => !all.some((each) => each.name === name);
   if (lacks(view.now.colour) && !Object.hasOwn(CONSTANTS.colourings, view.now.colour))
     view.update({ colour: view.now.strains > 1 ? "strain" : "orientation" });
@@ -170,7 +171,7 @@ view.watch(
     "hull",
     "envelope",
     "poles",
-    "shade",
+    "scheme",
     "selected",
     "strain",
     "species",

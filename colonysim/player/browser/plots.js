@@ -7,7 +7,7 @@ import { colourOf } from "./labels.js";
 import { clock, onPicture, refresh, view } from "./player.js";
 import { modelOf } from "./series.js";
 
-/** @import { Shot } from "./player.js" */
+/** @import { ShownColony } from "./player.js" */
 
 const [EVERY_MS, EVERY_PICTURES] = [250, 12]; // while playing, at most; the plots cost more to draw than the colony
 
@@ -15,12 +15,12 @@ let [lastDrawn, skipped] = [0, 0];
 /** @type {unknown[]} all that the plots on show depend on */
 let drawnFor = [];
 
-onPicture((shots) => {
-  const { real, earlier_runs, measured, band, selected, growth, sisters, shade, plots } = view.now;
-  const subject = [real, earlier_runs, measured, band, selected, growth, sisters, shade, plots, clock.end];
+onPicture((colonies) => {
+  const { real, earlier_runs, measured, band, selected, growth, sisters, scheme, plots } = view.now;
+  const subject = [real, earlier_runs, measured, band, selected, growth, sisters, scheme, plots, clock.end];
   const inputs = [
     ...subject,
-    ...shots.flatMap(({ playback, picture }) => [playback, playback.curve_points.length, picture.time]),
+    ...colonies.flatMap(({ playback, picture }) => [playback, playback.curvePoints.length, picture.time]),
   ];
   const isSame = (/** @type {unknown} */ input, /** @type {number} */ k) => input === drawnFor[k];
   if (inputs.length === drawnFor.length && inputs.every(isSame)) return false;
@@ -28,12 +28,12 @@ onPicture((shots) => {
   if (clock.playing && !isDue && subject.every(isSame)) return false;
   [lastDrawn, skipped, drawnFor] = [performance.now(), 0, inputs];
   if (view.now.bare) return false;
-  const simulated = shots.filter(({ playback }) => !playback.isMeasured);
+  const simulated = colonies.filter(({ playback }) => !playback.isMeasured);
   const chosen = simulated[selected] ?? simulated[0];
   drawCurves(
     simulated,
     chosen,
-    shots.find(({ playback }) => playback.isMeasured),
+    colonies.find(({ playback }) => playback.isMeasured),
   );
   const hasShares = Object.values(plots.shown).some((series) => series.strains_label);
   $("#earlier-share").hidden = !(earlier_runs.length && hasShares && simulated.length === 1);
@@ -43,11 +43,11 @@ onPicture((shots) => {
   return false;
 });
 
-/** @param {Shot} shot */
+/** @param {ShownColony} colony */
 function drawSisters({ playback, picture }) {
   write($("#d2"), picture.from.d2 || "–");
   const edges = CONSTANTS.angleEdges;
-  const angles = playback.curve_points.flatMap(([time, , seen]) => (time <= picture.time ? seen : []));
+  const angles = playback.curvePoints.flatMap(([time, , seen]) => (time <= picture.time ? seen : []));
   const share = edges.slice(1).map(() => 0);
   for (const angle of angles) {
     const bin = Math.floor((angle - edges[0]) / (edges[1] - edges[0]));
@@ -59,28 +59,28 @@ function drawSisters({ playback, picture }) {
   bokeh("angles").y_range.end = 1.05 * Math.max(0.1, ...share, ...band);
 }
 
-/** Until the time on show. @param {Shot} shot */
+/** Until the time on show. @param {ShownColony} colony */
 function countsOf({ playback, picture }) {
-  const past = playback.curve_points.filter(([time]) => time < picture.time);
+  const past = playback.curvePoints.filter(([time]) => time < picture.time);
   return {
     time: [...past.map(([time]) => time), picture.time],
     cells: [...past.map((point) => point[3] || NaN), picture.x.length || NaN],
   };
 }
 
-/** Of a lone colony that was left alone, since its second cell; or else 0. @param {Shot} shot */
-function doublingTime(shot) {
-  const [{ time, cells }, { events }] = [countsOf(shot), shot.playback.info];
-  const [first, count] = [cells.findIndex((each) => each > 1), shot.picture.x.length];
-  return count < 8 || events?.length ? 0 : (shot.picture.time - time[first]) / Math.log2(count / cells[first]);
+/** Of a lone colony that was left alone, since its second cell; or else 0. @param {ShownColony} colony */
+function doublingTime(colony) {
+  const [{ time, cells }, { events }] = [countsOf(colony), colony.playback.info];
+  const [first, count] = [cells.findIndex((each) => each > 1), colony.picture.x.length];
+  return count < 8 || events?.length ? 0 : (colony.picture.time - time[first]) / Math.log2(count / cells[first]);
 }
 
 /**
- * @param {Shot[]} shots
- * @param {Shot} chosen
+ * @param {ShownColony[]} colonies
+ * @param {ShownColony} chosen
  */
-function drawGrowth(shots, chosen) {
-  const lines = shots.map((shot, pane) => ({ ...countsOf(shot), colour: colourOf(shot, pane) }));
+function drawGrowth(colonies, chosen) {
+  const lines = colonies.map((colony, pane) => ({ ...countsOf(colony), colour: colourOf(colony, pane) }));
   const most = Math.max(10, ...lines.flatMap((line) => line.cells.filter(Number.isFinite)));
   bokeh("counts").data = columnsOf(lines, ["time", "cells", "colour"]);
   bokeh("growth").x_range.end = 1.02 * Math.max(clock.end, 1);
@@ -126,7 +126,7 @@ figuresReady.then(() => {
     drawBand(view.now.band?.curves ?? {});
     write($("#band-d2"), view.now.band?.d2 ?? "");
   });
-  view.follow(["shade"], () => {
+  view.follow(["scheme"], () => {
     const style = getComputedStyle(document.body);
     for (const { below, left } of Bokeh.documents[0].roots())
       for (const axis of [...below, ...left]) axis.major_label_text_color = style.getPropertyValue("--soft");

@@ -4,14 +4,14 @@ import { $, CONSTANTS, element, withSubscripts } from "./dom.js";
 import { view } from "./player.js";
 import { describe } from "./words.js";
 
-/** @import { Shot } from "./player.js" */
+/** @import { ShownColony } from "./player.js" */
 
 const MOST_PHRASES = 3;
 
 const list = $("#roles");
 let shown = "";
 
-/** The phrases of `roles.py` for each strain, and the sliders that it has of its own. @type {(shot: Shot) => string[][]} */
+/** The phrases of `roles.py` for each strain, and the sliders that it has of its own. @type {(colony: ShownColony) => string[][]} */
 function phrasesOf({ playback, picture }) {
   const roles = playback.info.roles?.findLast(([time]) => time <= picture.time)?.[1] ?? [];
   const shared = playback.slidersAt(picture.time);
@@ -23,9 +23,9 @@ function phrasesOf({ playback, picture }) {
   });
 }
 
-/** It says only what holds in every pane. Their labels tell them apart. @param {Shot[]} shots */
-export function showRoles(shots) {
-  const [first = [], ...others] = view.now.colour === "strain" ? shots.map(phrasesOf) : [];
+/** It says only what holds in every pane. Their labels tell them apart. @param {ShownColony[]} colonies */
+export function showRoles(colonies) {
+  const [first = [], ...others] = view.now.colour === "strain" ? colonies.map(phrasesOf) : [];
   const roles = first.map((phrases, strain) =>
     phrases.filter((phrase) => others.every((pane) => pane[strain]?.includes(phrase))),
   );

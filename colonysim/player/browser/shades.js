@@ -34,9 +34,9 @@ export function shades(colouring, { id, angle, order, pressure, activity, family
   const branches = (playback.info.branches ?? []).slice(0, count);
   return Float32Array.from(id, (cell) => {
     const record = family.records[cell];
-    const line = branches.findLastIndex(
+    const branch = branches.findLastIndex(
       ([founder, path, generation]) => record.founder === founder && record.path % 2 ** generation === path,
     );
-    return ((line < 0 ? record.founder % count : line) + 0.5) / count;
+    return ((branch < 0 ? record.founder % count : branch) + 0.5) / count;
   });
 }

@@ -16,7 +16,7 @@ import { clock, onPicture, view } from "./player.js";
 import { showRoles } from "./roles.js";
 import { shades } from "./shades.js";
 
-/** @import { Shot } from "./player.js" */
+/** @import { ShownColony } from "./player.js" */
 /** @import { Box } from "./geometry.js" */
 /** @import { Layout } from "./layout.js" */
 /** @typedef {{ points: Point[], colour: string }} Outline */
@@ -33,32 +33,32 @@ export const stage = {
   sketch: /** @type {Outline[]} */ ([]),
 };
 
-onPicture((shots, seconds) => {
+onPicture((colonies, seconds) => {
   if (!camera.width) return false;
-  if (shots.length !== layout?.boxes.length) setFollowing(true);
-  const pictures = shots.map((shot) => shot.picture);
+  if (colonies.length !== layout?.boxes.length) setFollowing(true);
+  const pictures = colonies.map((colony) => colony.picture);
   if (!layout || !isHeld())
-    layout = layOut(shots, camera, labelRoom.pixels, bannerRoom.pixels, view.now.hull ? 1.12 : 1);
+    layout = layOut(colonies, camera, labelRoom.pixels, bannerRoom.pixels, view.now.hull ? 1.12 : 1);
   const { whole, boxes, offsets } = layout;
   Object.assign(stage, { boxes, offsets });
   holdCanvas();
-  const moving = aim(whole, seconds, shots.length > 1); // side by side, the colonies must stay inside their panes
-  drawBackground(shots, boxes, offsets);
-  drawCells(shots, offsets);
-  drawDish(shots, offsets);
+  const moving = aim(whole, seconds, colonies.length > 1); // side by side, the colonies must stay inside their panes
+  drawBackground(colonies, boxes, offsets);
+  drawCells(colonies, offsets);
+  drawDish(colonies, offsets);
   const outlines = pictures.map(outlinesOf);
-  const cursor = inspect(shots, offsets);
-  const ink = view.now.shade === "dark" ? "#fff" : "#000";
+  const cursor = inspect(colonies, offsets);
+  const ink = view.now.scheme === "dark" ? "#fff" : "#000";
   if (cursor) outlines[cursor.pane].push({ points: halo(pictures[cursor.pane], cursor.row), colour: ink });
   drawOutlines([...outlines, stage.sketch], [...offsets, [0, 0]]);
-  drawPoles(shots, offsets);
-  showLabels(shots, boxes);
-  showRoles(shots);
+  drawPoles(colonies, offsets);
+  showLabels(colonies, boxes);
+  showRoles(colonies);
   return moving;
 });
 
 /** @param {Picture} picture */
-function vigourOf({ x, activity, living }) {
+function activityOf({ x, activity, living }) {
   return x.map((_, row) => (living?.held[row] === DEAD ? -1 : (activity?.[row] ?? 255) / 255));
 }
 
@@ -74,38 +74,38 @@ function joined(parts) {
 }
 
 /**
- * @param {Shot[]} shots
+ * @param {ShownColony[]} colonies
  * @param {Point[]} offsets
  */
-function drawCells(shots, offsets) {
+function drawCells(colonies, offsets) {
   const top = view.now.chemicals.find(({ name }) => name === view.now.colour)?.top;
-  const vigour = joined(shots.map(({ picture }) => vigourOf(picture)));
+  const activity = joined(colonies.map(({ picture }) => activityOf(picture)));
   setCells({
-    vigour,
-    x: joined(shots.map(({ picture }, pane) => picture.x.map((x) => x + offsets[pane][0]))),
-    y: joined(shots.map(({ picture }, pane) => picture.y.map((y) => y + offsets[pane][1]))),
-    angle: joined(shots.map(({ picture }) => picture.angle)),
-    length: joined(shots.map(({ picture }) => picture.length)),
-    width: joined(shots.map(({ picture }) => picture.width)),
-    shade: joined(shots.map(({ picture, playback }) => shades(view.now.colour, picture, playback, top))),
-    alpha: joined(highlight(shots)),
+    activity,
+    x: joined(colonies.map(({ picture }, pane) => picture.x.map((x) => x + offsets[pane][0]))),
+    y: joined(colonies.map(({ picture }, pane) => picture.y.map((y) => y + offsets[pane][1]))),
+    angle: joined(colonies.map(({ picture }) => picture.angle)),
+    length: joined(colonies.map(({ picture }) => picture.length)),
+    width: joined(colonies.map(({ picture }) => picture.width)),
+    shade: joined(colonies.map(({ picture, playback }) => shades(view.now.colour, picture, playback, top))),
+    alpha: joined(highlight(colonies)),
   });
   // Outlines muddy the colours of tiny cells, and cost more to draw than the cells do.
-  const pixels = shots[0].playback.diameter / camera.scale;
+  const pixels = colonies[0].playback.diameter / camera.scale;
   brush.outlinePixels = pixels < (clock.playing ? 8 : 5) ? 0 : pixels < 14 ? 0.6 : 1.2;
-  states.stalled.hidden = states.growing.hidden = !vigour.some((value) => value >= 0 && value < 0.07);
-  states.dead.hidden = !vigour.includes(-1);
+  states.stalled.hidden = states.growing.hidden = !activity.some((value) => value >= 0 && value < 0.07);
+  states.dead.hidden = !activity.includes(-1);
 }
 
 /**
- * @param {Shot[]} shots
+ * @param {ShownColony[]} colonies
  * @param {Point[]} offsets
  */
-function drawDish(shots, offsets) {
+function drawDish(colonies, offsets) {
   /** @type {(lines: number[][], pane: number) => number[][]} */
   const moved = (lines, pane) => lines.map((ends) => ends.map((value, k) => value + offsets[pane][k % 2]));
-  dish.walls = shots.flatMap(({ playback, picture }, pane) => moved(playback.wallsAt(picture.time), pane));
-  dish.outlets = shots.flatMap(({ playback }, pane) => moved(playback.outline, pane));
+  dish.walls = colonies.flatMap(({ playback, picture }, pane) => moved(playback.wallsAt(picture.time), pane));
+  dish.outlets = colonies.flatMap(({ playback }, pane) => moved(playback.outline, pane));
 }
 
 /**
@@ -134,13 +134,13 @@ function drawOutlines(byPane, offsets) {
 
 /**
  * Each old pole, and the centre of mass, which lies (a - 1/2) l from the cell's middle.
- * @param {Shot[]} shots
+ * @param {ShownColony[]} colonies
  * @param {Point[]} offsets
  */
-function drawPoles(shots, offsets) {
+function drawPoles(colonies, offsets) {
   /** @type {Record<string, number[]>} */
   const dots = { pole_x: [], pole_y: [], mass_x: [], mass_y: [] };
-  for (const [pane, { playback, picture }] of view.now.poles ? shots.entries() : []) {
+  for (const [pane, { playback, picture }] of view.now.poles ? colonies.entries() : []) {
     const byStrain = (playback.info.strains ?? []).map((_, strain) => playback.slidersAt(picture.time, strain));
     const [dx, dy] = halfAxes(picture);
     for (const [row, id] of (picture.id ?? []).entries()) {

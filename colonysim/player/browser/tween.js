@@ -1,6 +1,6 @@
 // The cells between two keyframes. Each moves straight, grows at a steady rate, and splits at its true time.
 
-import { DEAD, livingBetween, livingIn, turningPoint } from "./living.js";
+import { changePoint, DEAD, livingBetween, livingIn } from "./living.js";
 import { valuesBetween } from "./values.js";
 
 /** @import { Family } from "./family.js" */
@@ -184,7 +184,7 @@ export class Tween {
 
   /** When a cell goes that was not washed away. Unless a hand took it, it was a body. @type {(id: number, from: number) => number} */
   #goneAt = (id, from) =>
-    this.touchedAt === Infinity && this.first.held ? from + turningPoint(id) * (this.last.time - from) : this.touchedAt;
+    this.touchedAt === Infinity && this.first.held ? from + changePoint(id) * (this.last.time - from) : this.touchedAt;
 
   /**
    * Those born by the later keyframe. In an older release's run, a cell may also have divided too soon between two

@@ -139,7 +139,7 @@ interface Packet {
 
 /** The cells of one pane at one time. */
 interface Picture {
-  /** Of its ids. Just after steering the old playback still plays, and its ids may mean other cells in the new one. */
+  /** Of its ids. Just after steering the old colony plays on, and its ids may mean other cells in the new one. */
   family: import("./family.js").Family;
   time: number;
   id: Uint32Array | null;
@@ -181,7 +181,8 @@ interface Look {
 
 /** All that the player shows besides its playbacks. */
 interface View extends Look {
-  shade: string;
+  /** "light" or "dark": what the theme comes to on this system. */
+  scheme: string;
   /** Of the clock. */
   playing: boolean;
   speed: number;

@@ -9,7 +9,7 @@ import { connect, freshToken } from "./socket.js";
 import { server } from "./state.js";
 import { notify } from "./toasts.js";
 
-/** @import { Line } from "./socket.js" */
+/** @import { Socket } from "./socket.js" */
 
 const VIEW_KEYS = [
   "end",
@@ -28,8 +28,8 @@ const NO_MEMORY =
   "The server is full just now. Your colony is safe, and goes on when there is room. Small ones never wait.";
 
 export const connection = {
-  /** @type {Line | null} */
-  line: null,
+  /** @type {Socket | null} */
+  socket: null,
   /** The number of the last action, and of the last that was not a request for keyframes. */
   sent: 0,
   acted: 0,
@@ -75,19 +75,19 @@ export const ask = (...message) => new Promise((done) => post({ message, done })
 
 /** @param {(typeof unsent)[0]} request */
 function post(request) {
-  if (!connection.line) {
+  if (!connection.socket) {
     if (unsent.push(request) > MOST_UNSENT) unsent.shift()?.done?.(false);
     return;
   }
   const [action, ...values] = request.message;
   if (action === "acknowledge") {
     // It has no number and no clock, so the server sends no new state for it, and nothing is drawn again.
-    connection.line.send(JSON.stringify([0, action, {}, ...values]));
+    connection.socket.send(JSON.stringify([0, action, {}, ...values]));
     return;
   }
-  const front = panes.playbacks[view.now.selected]?.front?.time ?? 0;
-  const moment = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
-  connection.line.send(JSON.stringify([++connection.sent, action, moment, ...values]));
+  const front = panes.playbacks[view.now.selected]?.curveEnd?.time ?? 0;
+  const clockState = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
+  connection.socket.send(JSON.stringify([++connection.sent, action, clockState, ...values]));
   sentAt = performance.now();
   if (request.done) asked.add({ number: connection.sent, done: request.done });
   if (action === "want") return;
@@ -108,13 +108,13 @@ server.watch(["handled"], () => {
 });
 
 /** @param {string} text */
-function waiting(text) {
+function showWaiting(text) {
   write($("#waiting"), text);
   $("#waiting").hidden = !text;
 }
 
 /** @param {Cue} cue */
-function follow({ name, cause, look, time, playing, speed }) {
+function applyCue({ name, cause, look, time, playing, speed }) {
   cueName = name;
   view.update({ ...look, ...(speed ? { speed } : {}) });
   // The user's own play or pause since that action is the later word.
@@ -131,9 +131,9 @@ function receive(bytes) {
     return; // a piece of a download is no reason to draw again
   }
   const { state = {}, cue, notices = [], compiling } = packet;
-  if (compiling) waiting(compiling);
-  else if (state.lacks_memory ?? server.now.lacks_memory) waiting(NO_MEMORY);
-  else if (view.now.status || server.now.lacks_memory) waiting("");
+  if (compiling) showWaiting(compiling);
+  else if (state.lacks_memory ?? server.now.lacks_memory) showWaiting(NO_MEMORY);
+  else if (view.now.status || server.now.lacks_memory) showWaiting("");
   if (state.token && server.now.token && state.token !== server.now.token && server.now.data_form) {
     notify("The connection was lost for too long: the colony is back, but please open your files again.");
   }
@@ -144,7 +144,7 @@ function receive(bytes) {
   for (const listener of listeners) listener(packet);
   panes.receive(packet, cue?.time ?? clock.target);
   view.update(Object.fromEntries(Object.entries(state).filter(([key]) => VIEW_KEYS.includes(key))));
-  if (cue) follow(cue);
+  if (cue) applyCue(cue);
   if (!clock.playing) panes.settle();
   clock.endIsFinal = (state.handled ?? server.now.handled) >= connection.acted;
   refresh();
@@ -155,15 +155,15 @@ function receive(bytes) {
  * @param {string} token
  * @param {() => void} greet
  */
-async function attend(token, greet) {
+async function useSocket(token, greet) {
   const connecting = connect(token, receive, isFirstSocket);
   isFirstSocket = false;
-  const line = await connecting;
-  connection.line = line;
+  const socket = await connecting;
+  connection.socket = socket;
   greet();
   for (const request of unsent.splice(0)) post(request);
-  await line.lost;
-  connection.line = null;
+  await socket.lost;
+  connection.socket = null;
 }
 
 /** @param {() => void} greet sends the first action of each connection */
@@ -171,16 +171,16 @@ export async function start(greet) {
   let token = $("meta[name=session]").getAttribute("content");
   for (let failures = 0; ; token = null) {
     try {
-      await attend(token ?? (await freshToken()), greet);
+      await useSocket(token ?? (await freshToken()), greet);
       failures = 0;
     } catch {
       failures += 1;
     }
     const refused = `The server does not accept a connection. If you run it, start it with --allow-websocket-origin=${location.host}`;
-    waiting(server.now.token ? "The connection dropped. Reconnecting…" : failures > 1 ? refused : "Connecting…");
+    showWaiting(server.now.token ? "The connection dropped. Reconnecting…" : failures > 1 ? refused : "Connecting…");
     await new Promise((done) => setTimeout(done, Math.min(failures, 4) * 700 * (0.5 + Math.random())));
   }
 }
 
-view.watch(["status"], () => connection.line && !server.now.lacks_memory && waiting(""));
+view.watch(["status"], () => connection.socket && !server.now.lacks_memory && showWaiting(""));
 addEventListener("pagehide", (event) => event.persisted || send("bye"));

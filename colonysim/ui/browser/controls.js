@@ -1,11 +1,11 @@
-// The controls that change colonies (`data-set`), the tabs, and what the transport needs of the server.
+// The controls that change colonies (`data-set`), the tabs, and what the play controls need of the server.
 
 import { setFollowing } from "../../player/browser/camera.js";
 import { $, $$, $$inputs, $input, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
 import { clearHighlight } from "../../player/browser/inspect.js";
+import { hooks, togglePlay } from "../../player/browser/play-controls.js";
 import { caseOf, clock, onTick, panes, view } from "../../player/browser/player.js";
 import { onSlide } from "../../player/browser/sliders.js";
-import { hooks, togglePlay } from "../../player/browser/transport.js";
 import { cellCount, duration, format, nearestStop } from "../../player/browser/words.js";
 import { connection, send } from "./connection.js";
 import { noteScrubbing } from "./requests.js";

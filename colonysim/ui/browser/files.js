@@ -110,7 +110,7 @@ onPacket(({ file, state = {} }) => {
 });
 for (const button of $$inputs("[data-download]")) {
   button.addEventListener("click", async () => {
-    if (connection.line) unanswered.add(button.value); // or else it is sent once there is a connection
+    if (connection.socket) unanswered.add(button.value); // or else it is sent once there is a connection
     const options = [$input("#with-plots").checked, $input("#map-show").value, litFamily()];
     if (!(await ask("download", button.value, ...options))) sayCutOff(button.value);
     unanswered.delete(button.value);
@@ -139,13 +139,13 @@ function encoded(blob) {
  * @param {string} purpose
  */
 async function upload(files, purpose) {
-  const line = connection.line;
+  const socket = connection.socket;
   let [isCancelled, isWhole] = [false, false];
   let pieceBytes = LEAST_PIECE;
   const toast = progressToast("Uploading", () => {
     isCancelled = true;
   });
-  const goesOn = () => server.now.uploading && line === connection.line && !isCancelled;
+  const goesOn = () => server.now.uploading && socket === connection.socket && !isCancelled;
   toast.bar.max = files.reduce((sum, file) => sum + file.size, 1);
   try {
     await ask(
@@ -163,7 +163,7 @@ async function upload(files, purpose) {
         else if (piece.size === pieceBytes) pieceBytes = Math.min(pieceBytes * 2, LARGEST_PIECE);
       }
     }
-    isWhole = Boolean(line) && line === connection.line && !isCancelled;
+    isWhole = Boolean(socket) && socket === connection.socket && !isCancelled;
     if (!isWhole && !isCancelled) notify("The connection dropped during the upload. Please open the files again.");
   } catch {
     notify("The browser could not read that file.");

@@ -38,7 +38,7 @@ let [clockTimer, gestureTimer, writtenAt] = [0, 0, 0];
 const hasArrived = (handled) => handled >= revisit && entry().place === shown.place;
 
 /** @type {(method: "pushState" | "replaceState", wanted: Entry, address: string) => void} */
-function write(method, wanted, address) {
+function writeEntry(method, wanted, address) {
   try {
     history[method](wanted, "", address);
   } catch {
@@ -51,13 +51,13 @@ function write(method, wanted, address) {
 function rewrite(changes, address) {
   const wanted = { ...entry(), ...changes };
   if (address !== location.search || JSON.stringify(wanted) !== JSON.stringify(history.state))
-    write("replaceState", wanted, address);
+    writeEntry("replaceState", wanted, address);
 }
 
 /** @type {(step: Step | undefined, address: string, isStep: boolean) => void} */
 function addEntry(step, address, isStep) {
   if (shown.place === 0) rewrite({ hasNext: true }, location.search);
-  write("pushState", { step, place: shown.place + 1, canUndo: isStep, hasNext: false }, address);
+  writeEntry("pushState", { step, place: shown.place + 1, canUndo: isStep, hasNext: false }, address);
   isGoingBack = false;
 }
 
@@ -103,7 +103,7 @@ server.watch(["handled"], () => {
 
 function askForEntry() {
   revisit = Infinity;
-  if (!connection.line) return;
+  if (!connection.socket) return;
   send("revisit", entry().step ?? {}, withoutAutoplay(location.search));
   revisit = connection.sent;
 }

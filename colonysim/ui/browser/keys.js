@@ -1,4 +1,4 @@
-// A run of arrow keys on one control is one gesture, as a drag is: it is one step to undo, and leaves one earlier run.
+// Repeated arrow keys on one control are one gesture, as a drag is: one step to undo, and one earlier run in the plots.
 
 import { isIn } from "../../player/browser/dom.js";
 import { clock } from "../../player/browser/player.js";
@@ -10,16 +10,16 @@ const STEERING_REST_MS = 1000; // steering is about when, so a rest ends its ges
 let lastPress = null;
 let isRepeated = false;
 
-/** Whether the last thing that the visitor did was to go on with such a run. */
+/** Whether the last thing that the visitor did was to go on with such a gesture. */
 export const isRepeatedKey = () => isRepeated;
 
-function endRun() {
+function endGesture() {
   [lastPress, isRepeated] = [null, false];
 }
 
 /** @param {KeyboardEvent} event */
 function notePress(event) {
-  if (!STEPPING_KEYS.test(event.key) || !isIn(event, "input, select")) return endRun();
+  if (!STEPPING_KEYS.test(event.key) || !isIn(event, "input, select")) return endGesture();
   const hasRested = lastPress?.wasPlaying && event.timeStamp - lastPress.at > STEERING_REST_MS;
   isRepeated = lastPress?.control === event.target && !hasRested;
   const wasPlaying = clock.playing || (isRepeated && Boolean(lastPress?.wasPlaying));
@@ -27,4 +27,4 @@ function notePress(event) {
 }
 
 addEventListener("keydown", notePress, { capture: true });
-for (const kind of ["pointerdown", "focusout"]) addEventListener(kind, endRun, { capture: true });
+for (const kind of ["pointerdown", "focusout"]) addEventListener(kind, endGesture, { capture: true });

@@ -76,7 +76,7 @@ let judgeTimer = 0;
 function askForFinding() {
   const { lesson, stage, finding } = server.now;
   if (judgeTimer || !lesson || finding || !["run", "challenge"].includes(stage)) return;
-  if (!view.now.finished || view.now.seeking || !isCaughtUp() || !connection.line) return;
+  if (!view.now.finished || view.now.seeking || !isCaughtUp() || !connection.socket) return;
   send("judge");
   judgeTimer = setTimeout(() => {
     judgeTimer = 0;
@@ -117,7 +117,7 @@ function showStage() {
 server.watch(["lesson", "stage", "guess", "finding", "attempt", "handled"], showStage);
 view.watch(["finished", "seeking"], showStage);
 
-/** Until there is a prediction, nothing plays. An old link may open further on, and then keeps its transport. */
+/** Until there is a prediction, nothing plays. An old link may open further on, and then keeps its play controls. */
 function showWhetherPredicting() {
   const isWaiting = server.now.lesson > 0 && server.now.stage === "predict" && !clock.playing && clock.target === 0;
   document.body.classList.toggle("predicting", isWaiting);

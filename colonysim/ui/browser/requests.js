@@ -54,7 +54,7 @@ function timesBehind() {
 }
 
 /**
- * By playback, those of these times that it lacks.
+ * Which of these times each playback lacks, by its key.
  * @param {number[]} times
  * @param {boolean} envelope
  */
@@ -68,7 +68,7 @@ function missing(times, envelope) {
 
 onTick(() => {
   const { handled, answered, halted } = server.now;
-  if (!connection.line || halted || handled < connection.sent || !panes.playbacks.length) return;
+  if (!connection.socket || halted || handled < connection.sent || !panes.playbacks.length) return;
   const from = clock.target;
   const mustBeExact = !clock.playing || clock.goal !== null;
   if (answered < connection.sent && !(mustBeExact && from !== askedFor && !panes.has(from))) return;

@@ -7,7 +7,7 @@ import { connection, send } from "./connection.js";
 import { server } from "./state.js";
 
 /** Each move regrows the whole scene, so only the end of a drag is sent. @param {number} place */
-function slider(place) {
+function newSlider(place) {
   const input = element("input", { type: "range", id: `slider-${place}`, min: 0 });
   const [label, value] = [element("label", { htmlFor: input.id }), element("span", { className: "value" })];
   const node = element("div", { className: "slider ours" }, label, value, input);
@@ -47,7 +47,7 @@ function field({ name, label, unit, ...limits }) {
   return element("label", { className: "row" }, element("span", {}, `${label} `, range), input);
 }
 
-const sliders = [0, 1, 2].map(slider);
+const sliders = [0, 1, 2].map(newSlider);
 $("#scene-sliders").append(...sliders.map(({ node }) => node));
 
 let shownAt = -1; // the last action that the controls have followed; a refused one must put them back

@@ -9,14 +9,14 @@ let isReturning = Boolean(history.state?.step);
 const MARK = /&returning$/; // `full.html` puts it in the address of one that is reloaded
 if (MARK.test(location.search)) history.replaceState(history.state, "", location.search.replace(MARK, ""));
 
-/** @typedef {{ send: (text: string) => void, lost: Promise<void> }} Line */
+/** @typedef {{ send: (text: string) => void, lost: Promise<void> }} Socket */
 
 /**
  * Resolves once the session is ready, and rejects if it is refused.
  * @param {string} token
  * @param {(packet: ArrayBuffer) => void} receive
  * @param {boolean} compressed
- * @returns {Promise<Line>}
+ * @returns {Promise<Socket>}
  */
 export function connect(token, receive, compressed) {
   const url = `${location.origin.replace("http", "ws")}${location.pathname.replace(/\/$/, "")}/ws`;
@@ -35,13 +35,13 @@ export function connect(token, receive, compressed) {
   /** @type {Promise<void>} */
   const lost = new Promise((resolve) => {
     const end = () => {
-      clearInterval(pulse);
+      clearInterval(timer);
       socket.onmessage = null;
       socket.close();
       resolve();
     };
     // A network that drops silently closes no socket, so ask for a sign of life.
-    const pulse = setInterval(() => {
+    const timer = setInterval(() => {
       const now = performance.now();
       if (document.hidden) return;
       if (lastAsked > lastHeard && now - lastAsked > SILENCE_MS) end();

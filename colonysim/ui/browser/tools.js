@@ -1,6 +1,6 @@
 // A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
 
-import { inMedium, washed } from "../../player/browser/background.js";
+import { inBackground, inMedium } from "../../player/browser/background.js";
 import { camera, hand, holdView, placeOf, toMicrons } from "../../player/browser/camera.js";
 import { $, $$inputs, $input, CONSTANTS, write } from "../../player/browser/dom.js";
 import { circle } from "../../player/browser/geometry.js";
@@ -54,7 +54,7 @@ function snapped([x, y], pane) {
 /** Each strength of each chemical, in that order. */
 const doses = /** @type {HTMLSelectElement} */ ($("#pipette select"));
 /** The pipette holds the chemical that is on show. */
-const inPipette = () => washed() ?? inMedium()[0];
+const inPipette = () => inBackground() ?? inMedium()[0];
 /** Its name and level. The level is text, so that it is not rounded as places are. */
 const dose = () => [inPipette().name, doses.value];
 

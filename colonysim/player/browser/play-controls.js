@@ -106,9 +106,9 @@ for (const input of $$inputs("[data-look]")) {
 const darkSystem = matchMedia("(prefers-color-scheme: dark)");
 function showTheme() {
   const { theme } = view.now;
-  const shade = theme === "dark" || (theme === "auto" && darkSystem.matches) ? "dark" : "light";
-  document.documentElement.dataset.shade = shade;
-  view.update({ shade });
+  const scheme = theme === "dark" || (theme === "auto" && darkSystem.matches) ? "dark" : "light";
+  document.documentElement.dataset.shade = scheme;
+  view.update({ scheme });
 }
 darkSystem.addEventListener("change", showTheme);
 view.update({ theme: document.documentElement.dataset.theme ?? "auto" });
@@ -121,7 +121,7 @@ addEventListener("click", (event) => {
 });
 addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || isIn(event, "dialog, select, input:not([type=range])")) return;
-  if (!play.offsetParent) return; // the transport is not on show
+  if (!play.offsetParent) return; // the controls are not on show
   const key = event.key.toLowerCase();
   if (key === " " && !isIn(event, "button, summary")) togglePlay();
   else if (key === "arrowright" && !isIn(event, "input")) step(1);
