@@ -3,12 +3,7 @@
 from typing import Any
 
 from bokeh.core.properties import value
-from bokeh.models import (
-    BasicTickFormatter,
-    ColumnDataSource,
-    FixedTicker,
-    Range1d,
-)
+from bokeh.models import BasicTickFormatter, ColumnDataSource, FixedTicker, Range1d
 from bokeh.plotting import figure
 
 from colonysim.player.curves import ANGLE_EDGES
@@ -17,6 +12,7 @@ from colonysim.runs.series import series_against
 
 _FONT = "system-ui, sans-serif"
 PREFIXES = {"area": "", "time": "scene_"}  # of the names of the plots against each, and of their sources
+_LABELS = {"text_font": value(_FONT), "text_font_size": "11px", "text_align": "center", "text_baseline": "middle"}
 _BORDERS = {"min_border_left": 36, "min_border_right": 12, "min_border_top": 7, "min_border_bottom": 0}
 
 
@@ -38,12 +34,7 @@ def _figure(name: str, **options: Any) -> Any:
 
 def _canvas() -> Any:
     """It has no tools: `browser/camera.js` moves its ranges."""
-    plot = _figure(
-        "canvas",
-        min_border=0,
-        x_range=Range1d(start=-10, end=10),
-        y_range=Range1d(start=-10, end=10),
-    )
+    plot = _figure("canvas", min_border=0, x_range=Range1d(start=-10, end=10), y_range=Range1d(start=-10, end=10))
     plot.axis.visible = plot.grid.visible = False
     cells = _source("cells", *Rods._fields, "shade", "alpha", "activity")
     plot.rect("x", "y", "length", "width", "angle", source=cells, name="capsules")  # `browser/capsules.js` paints it
@@ -97,26 +88,16 @@ def _curves(x: str) -> list[Any]:
             x, name, source=marks, marker="diamond", size=12, fill_color="white", line_color="colour", line_width=2
         )
         if series.names_marks:  # `browser/marks.js` places them
-            words = {
-                "text_font": value(_FONT),
-                "text_font_size": "11px",
-                "text_align": "center",
-                "text_baseline": "middle",
-            }
             offsets = {"x_offset": f"{name}_right", "y_offset": f"{name}_down"}
-            plot.text(x, name, f"{name}_label", source=marks, text_color=f"{name}_ink", **words, **offsets)
+            plot.text(x, name, f"{name}_label", source=marks, text_color=f"{name}_ink", **_LABELS, **offsets)
         plot.scatter(x, name, source=markers, size="size", fill_color="colour", alpha="alpha", line_color="white")
         plots.append(plot)
     return plots
 
 
 def _angles() -> Any:
-    plot = _figure(
-        "angles",
-        x_range=Range1d(start=ANGLE_EDGES[0], end=ANGLE_EDGES[-1]),
-        y_range=Range1d(start=0, end=1),
-        min_border=2,
-    )
+    x_range = Range1d(start=ANGLE_EDGES[0], end=ANGLE_EDGES[-1])
+    plot = _figure("angles", x_range=x_range, y_range=Range1d(start=0, end=1), min_border=2)
     plot.yaxis.visible = plot.ygrid.visible = False
     plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker(ticks=[-0.5, 0, 0.5])
     centres, none = ((ANGLE_EDGES[1:] + ANGLE_EDGES[:-1]) / 2).tolist(), [0.0] * (len(ANGLE_EDGES) - 1)

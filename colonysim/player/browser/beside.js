@@ -1,6 +1,7 @@
 // A visitor's own measurements beside the model's: the point on each plot, and the number over it.
 
 import { $, CONSTANTS, element, write } from "./dom.js";
+import { most } from "./series.js";
 
 /** @import { Row } from "./curves.js" */
 
@@ -30,9 +31,7 @@ function valueAt(line, name, area) {
  * @returns {Row}
  */
 export function meanNear(lines, modelArea) {
-  const largest = (/** @type {Line} */ line) =>
-    line.area.reduce((/** @type {number} */ a, /** @type {number} */ b) => Math.max(a, b));
-  const nearest = lines.map((line) => Math.max(line.area[0], Math.min(modelArea, largest(line))));
+  const nearest = lines.map((line) => Math.max(line.area[0], Math.min(modelArea, most(line.area, 0))));
   const area = nearest.reduce((a, b) => (Math.abs(a - modelArea) <= Math.abs(b - modelArea) ? a : b));
   /** @type {Row} */
   const row = { area };

@@ -10,6 +10,8 @@ import { format } from "./words.js";
 const EASING_SECONDS = 0.12;
 const [CLOSEST, FURTHEST] = [0.002, 20]; // µm for each pixel
 const DRAG_PIXELS = 5;
+/** @type {Record<string, Point>} by key: how far right and up */
+export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const canvas = $("#canvas");
 const recentre = $("#recentre");

@@ -19,11 +19,12 @@ export const brush = {
 /** @type {{ walls: number[][], outlets: number[][] }} each as x0, y0, x1, y1 */
 export const dish = { walls: [], outlets: [] };
 
-/** Of two colours like #rrggbb. @type {(from: string, to: string, share: number) => string} */
-export function mixed(from, to, share) {
-  const part = (/** @type {string} */ colour, /** @type {number} */ at) => Number.parseInt(colour.substr(at, 2), 16);
-  return `rgb(${[1, 3, 5].map((at) => Math.round((1 - share) * part(from, at) + share * part(to, at)))})`;
-}
+/** The red, green and blue of a colour like #rrggbb. @param {string} colour */
+export const channelsOf = (colour) => [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
+
+/** @type {(from: string, to: string, share: number) => string} */
+export const mixed = (from, to, share) =>
+  `rgb(${channelsOf(from).map((channel, k) => Math.round((1 - share) * channel + share * channelsOf(to)[k]))})`;
 
 /**
  * They show when the canvas is next painted. A cell's `activity` is from 0 to 1, or -1 if it is dead.

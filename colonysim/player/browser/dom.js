@@ -52,6 +52,17 @@ export function write(node, text) {
   node.replaceChildren(...withSubscripts(text));
 }
 
+/** Write a message, which shows only if there is one. @type {(node: HTMLElement, text: string) => void} */
+export function writeOrHide(node, text) {
+  write(node, text);
+  node.hidden = !text;
+}
+
+/** @type {(select: HTMLElement, options: [value: string | number, label: string][], chosen?: unknown) => void} */
+export function setOptions(select, options, chosen) {
+  select.replaceChildren(...options.map(([value, label]) => new Option(label, String(value), false, value === chosen)));
+}
+
 /** Whether an event began inside an element that matches. @type {(event: Event, selector: string) => boolean} */
 export const isIn = (event, selector) => event.target instanceof Element && event.target.closest(selector) !== null;
 

@@ -57,11 +57,9 @@ export class Family {
   #learn = (id, record) => {
     if (this.records[id]) return; // a record may be sent again
     this.records[id] = record;
-    if (record.parent >= 0)
-      this.#daughters.set(
-        record.parent,
-        [...this.daughtersOf(record.parent), id].sort((a, b) => a - b),
-      );
+    if (record.parent < 0) return;
+    const sisters = [...this.daughtersOf(record.parent), id].sort((a, b) => a - b);
+    this.#daughters.set(record.parent, sisters);
   };
 
   /**

@@ -121,19 +121,20 @@ export function momentEllipse(polygon) {
 }
 
 /**
- * One cell's outline, a little outside it.
- * @param {Picture} picture
- * @param {number} row
- * @returns {Point[]}
+ * The outline of a capsule whose centre line reaches `half` to each side.
+ * @type {(centre: Point, angle: number, half: number, radius: number) => Point[]}
  */
-export function halo({ x, y, angle, length, width }, row) {
-  const [half, radius] = [Math.max(length[row] - width[row], 0) / 2, 0.6 * width[row]];
-  const [cos, sin] = [Math.cos(angle[row]), Math.sin(angle[row])];
+export function capsule([x, y], angle, half, radius) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return circle(30).map(([u, v]) => {
     const [along, across] = [Math.sign(u) * half + radius * u, radius * v];
-    return [x[row] + along * cos - across * sin, y[row] + along * sin + across * cos];
+    return [x + along * cos - across * sin, y + along * sin + across * cos];
   });
 }
+
+/** One cell's outline, a little outside it. @type {(picture: Picture, row: number) => Point[]} */
+export const halo = ({ x, y, angle, length, width }, row) =>
+  capsule([x[row], y[row]], angle[row], Math.max(length[row] - width[row], 0) / 2, 0.6 * width[row]);
 
 /**
  * Unit vectors all the way round; the last repeats the first.

@@ -1,6 +1,6 @@
 // Asking about one cell: the tooltip under the pointer or the keyboard's cursor, and the highlight of its relatives.
 
-import { camera, onTap, pan, placeOf, setFollowing, toMicrons, toPixels, zoom } from "./camera.js";
+import { ARROWS, camera, onTap, pan, placeOf, setFollowing, toMicrons, toPixels, zoom } from "./camera.js";
 import { $, CONSTANTS, write } from "./dom.js";
 import { cellAt } from "./geometry.js";
 import { DEAD } from "./living.js";
@@ -13,8 +13,6 @@ import { cellCount } from "./words.js";
 const FAMILY_DEPTH = 3; // generations up to the ancestor whose descendants light up
 const FADED = 0.15;
 const TOUCH_TIP_MS = 3000;
-/** @type {Record<string, Point>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const [canvas, tooltip, caption] = [$("#canvas"), $("#tooltip"), $("#family")];
 /** @type {ShownColony[]} */

@@ -79,12 +79,8 @@ function texts(colonies, comparing) {
     if (playback.isMeasured) return picture.from.label ?? "";
     const species = view.now.species[pane];
     const names = differing.length || species ? differing : all;
-    const parts = [
-      species,
-      (names.length === 1 ? spellOut : describe)(names.map((name) => [name, sliders[pane][name]])),
-    ]
-      .filter(Boolean)
-      .join(" · ");
+    const inWords = names.length === 1 ? spellOut : describe;
+    const parts = [species, inWords(names.map((name) => [name, sliders[pane][name]]))].filter(Boolean).join(" · ");
     const caseName = areCases ? `, ${view.now.case_names[cases[pane]].toLowerCase()}` : "";
     return comparing ? `Model ${pane + 1}${caseName}: ${parts}` : `Model · ${parts}`;
   });
@@ -97,10 +93,8 @@ function texts(colonies, comparing) {
 function place(node, { x, y, width, height }) {
   const [left, top] = toPixels(x - width / 2, y + height / 2).map((pixels) => Math.max(Math.round(pixels), 0));
   const [right, bottom] = toPixels(x + width / 2, y - height / 2).map(Math.round);
-  const [wide, tall] = [
-    Math.min(right, Math.round(camera.width)) - left,
-    Math.min(bottom, Math.round(camera.height)) - top,
-  ];
+  const wide = Math.min(right, Math.round(camera.width)) - left;
+  const tall = Math.min(bottom, Math.round(camera.height)) - top;
   const style = `left: ${left}px; top: ${top}px; width: ${wide}px; height: ${tall}px;`;
   if (node.style.cssText !== style) node.style.cssText = style;
   node.hidden = Math.min(wide, tall) < SMALLEST_PANE;

@@ -34,11 +34,11 @@ function boxOf({ picture, playback }, pane) {
  */
 export function layOut(colonies, canvas, labelPixels, bannerPixels, slack) {
   const extents = colonies.map(boxOf);
-  const smallest = (colonies[0].playback.info.living ? 30 : 9) * colonies[0].playback.diameter; // so that there is room to pour
+  const { living, scene } = colonies[0].playback.info;
+  const smallest = (living ? 30 : 9) * colonies[0].playback.diameter; // so that there is room to pour
   const wide = slack * Math.max(smallest, ...extents.map((box) => box.width));
   const tall = slack * Math.max(smallest, ...extents.map((box) => box.height));
   const isAlone = colonies.length === 1;
-  const { living, scene } = colonies[0].playback.info;
   const areRound = living && !scene?.bounds; // and so fit best side by side
   const columns = colonies.length === 4 || (areRound && colonies.length === 2) ? 2 : 1;
   const rows = colonies.length / columns;

@@ -34,7 +34,7 @@ export function livingBetween(first, last, cells, time, pouredAt) {
     for (let k = 0; k < levels.length; k++)
       levels[k][row] = (1 - share) * was.levels[k][wasRow] + share * will.levels[k][willRow];
   }
-  const weight = pouredAt === undefined ? share : Number(time >= pouredAt);
+  const weight = pouredAt === undefined ? share : time >= pouredAt ? 1 : 0;
   const media = [
     { patches: early.media[0].patches, weight: 1 - weight },
     { patches: late.media[0].patches, weight },

@@ -3,7 +3,6 @@
 import { Playback } from "./playback.js";
 import { turn } from "./tween.js";
 
-const MOST_CELLS = 1_000_000; // in all keyframes held, about 26 MB
 const GLIDE_MS = 400;
 
 /** @typedef {{ started: number, offsets: Map<number, number[]> }} Glide */
@@ -14,14 +13,12 @@ export class Panes {
   playbacks = [];
   /** The widest gap that is interpolated, in minutes. */
   spacing = 3;
+  /** In all keyframes held: about 26 MB. */
+  mostCells = 1_000_000;
   /** @type {(Playback | null)[]} after steering, the earlier playback plays on until the new one has caught up */
   #standIns = [];
   /** @type {(Glide | null)[]} and the cells then glide from where that one had them */
   #glides = [];
-
-  constructor(mostCells = MOST_CELLS) {
-    this.mostCells = mostCells;
-  }
 
   /**
    * @param {Packet} packet
@@ -114,15 +111,13 @@ export class Panes {
 
   /** @param {number} time */
   #trim(time) {
-    const held = [...new Set(this.playbacks)].flatMap((playback) =>
-      playback.frames.map((frame) => ({ playback, frame })),
-    );
+    const held = [...new Set(this.playbacks)].flatMap(({ frames }) => frames.map((frame) => ({ frames, frame })));
     let cells = held.reduce((sum, { frame }) => sum + frame.x.length, 0);
     if (cells <= this.mostCells) return;
     held.sort((a, b) => Math.abs(b.frame.time - time) - Math.abs(a.frame.time - time));
-    for (const { playback, frame } of held) {
+    for (const { frames, frame } of held) {
       if (cells <= this.mostCells || Math.abs(frame.time - time) <= this.spacing) break;
-      playback.frames.splice(playback.frames.indexOf(frame), 1);
+      frames.splice(frames.indexOf(frame), 1);
       cells -= frame.x.length;
     }
   }
@@ -162,11 +157,8 @@ function glideFrom(shown, truth, isSame, started) {
   for (const [row, id] of (truth.id ?? []).entries()) {
     const was = rows.get(id);
     if (was === undefined || !isSame(id)) continue;
-    offsets.set(id, [
-      shown.x[was] - truth.x[row],
-      shown.y[was] - truth.y[row],
-      turn(truth.angle[row], shown.angle[was]),
-    ]);
+    const swing = turn(truth.angle[row], shown.angle[was]);
+    offsets.set(id, [shown.x[was] - truth.x[row], shown.y[was] - truth.y[row], swing]);
   }
   return { started, offsets };
 }

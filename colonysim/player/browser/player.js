@@ -71,6 +71,10 @@ export const caseOf = (sliders) =>
 export function refresh() {
   clock.advance(0);
   publishClock();
+  drawAgain();
+}
+
+function drawAgain() {
   mustDraw = true;
   schedule();
 }
@@ -163,26 +167,8 @@ view.follow(["speed", "end", "spacing"], () => {
   Object.assign(clock, { speed: view.now.speed, end: view.now.end });
   panes.spacing = view.now.spacing;
 });
-view.watch(
-  [
-    "colour",
-    "chemical",
-    "safe",
-    "hull",
-    "envelope",
-    "poles",
-    "scheme",
-    "selected",
-    "strain",
-    "species",
-    "cases",
-    "speed",
-  ],
-  () => {
-    mustDraw = true;
-    schedule();
-  },
-);
+view.watch(["colour", "chemical", "safe", "hull", "envelope", "poles", "scheme"], drawAgain);
+view.watch(["selected", "strain", "species", "cases", "speed"], drawAgain);
 figuresReady.then(() => {
   canDraw = true;
   refresh();

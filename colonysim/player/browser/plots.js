@@ -23,24 +23,20 @@ onPicture((colonies) => {
     ...colonies.flatMap(({ playback, picture }) => [playback, playback.curvePoints.length, picture.time]),
   ];
   const isSame = (/** @type {unknown} */ input, /** @type {number} */ k) => input === drawnFor[k];
-  if (inputs.length === drawnFor.length && inputs.every(isSame)) return false;
+  if (inputs.length === drawnFor.length && inputs.every(isSame)) return;
   const isDue = ++skipped >= EVERY_PICTURES && performance.now() - lastDrawn >= EVERY_MS;
-  if (clock.playing && !isDue && subject.every(isSame)) return false;
+  if (clock.playing && !isDue && subject.every(isSame)) return;
   [lastDrawn, skipped, drawnFor] = [performance.now(), 0, inputs];
-  if (view.now.bare) return false;
+  if (view.now.bare) return;
   const simulated = colonies.filter(({ playback }) => !playback.isMeasured);
   const chosen = simulated[selected] ?? simulated[0];
-  drawCurves(
-    simulated,
-    chosen,
-    colonies.find(({ playback }) => playback.isMeasured),
-  );
+  const own = colonies.find(({ playback }) => playback.isMeasured);
+  drawCurves(simulated, chosen, own);
   const hasShares = Object.values(plots.shown).some((series) => series.strains_label);
   $("#earlier-share").hidden = !(earlier_runs.length && hasShares && simulated.length === 1);
-  if (plots.across === "time") return false;
+  if (plots.across === "time") return;
   if (growth) drawGrowth(simulated, chosen);
   if (sisters) drawSisters(chosen);
-  return false;
 });
 
 /** @param {ShownColony} colony */
@@ -81,10 +77,10 @@ function doublingTime(colony) {
  */
 function drawGrowth(colonies, chosen) {
   const lines = colonies.map((colony, pane) => ({ ...countsOf(colony), colour: colourOf(colony, pane) }));
-  const most = Math.max(10, ...lines.flatMap((line) => line.cells.filter(Number.isFinite)));
+  const highest = Math.max(10, ...lines.flatMap((line) => line.cells.filter(Number.isFinite)));
   bokeh("counts").data = columnsOf(lines, ["time", "cells", "colour"]);
   bokeh("growth").x_range.end = 1.02 * Math.max(clock.end, 1);
-  bokeh("growth").y_range.end = 1.5 * 10 ** Math.ceil(Math.log10(most));
+  bokeh("growth").y_range.end = 1.5 * 10 ** Math.ceil(Math.log10(highest));
   const doubling = doublingTime(chosen);
   write($("#doubling"), doubling ? `doubles in ${doubling.toFixed(0)} min` : "");
 }

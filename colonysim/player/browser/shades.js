@@ -21,19 +21,17 @@ export function shades(colouring, { id, angle, order, pressure, activity, family
   if (!id || !pressure || !activity) return angle.map(() => NaN);
   if (colouring === "activity") return Float32Array.from(activity, (value) => value / 255);
   if (colouring === "pressure") return pressure.map((kPa) => Math.log10(Math.min(Math.max(kPa, 1), 1000)) / 3);
-  if (colouring === "pole_age") {
-    return Float32Array.from(id, (cell) =>
-      Math.min(Math.max(family.records[cell].poleAge - 1, 0) / (OLDEST_POLE - 1), 1),
-    );
-  }
+  const { records } = family;
+  if (colouring === "pole_age")
+    return Float32Array.from(id, (cell) => Math.min(Math.max(records[cell].poleAge - 1, 0) / (OLDEST_POLE - 1), 1));
   if (colouring === "strain" || colouring === "founder") {
     const count = colouring === "strain" ? STRAINS : FOUNDER_COLOURS;
-    return Float32Array.from(id, (cell) => ((family.records[cell][colouring] % count) + 0.5) / count);
+    return Float32Array.from(id, (cell) => ((records[cell][colouring] % count) + 0.5) / count);
   }
   const count = Number(colouring.replace("lineage", "")); // NaN for another playback's chemical
   const branches = (playback.info.branches ?? []).slice(0, count);
   return Float32Array.from(id, (cell) => {
-    const record = family.records[cell];
+    const record = records[cell];
     const branch = branches.findLastIndex(
       ([founder, path, generation]) => record.founder === founder && record.path % 2 ** generation === path,
     );

@@ -176,7 +176,8 @@ export class Tween {
     const shift = (heir.line + this.diameter) / 2;
     for (const [sister, daughter] of daughters.entries()) {
       const facesBack = Math.abs(turn(mother.angle, this.#finish(daughter)?.angle ?? 0)) > Math.PI / 2;
-      const angle = mother.angle + (daughters.length === 2 ? sister : Number(facesBack)) * Math.PI;
+      const isReversed = daughters.length === 2 ? sister === 1 : facesBack;
+      const angle = isReversed ? mother.angle + Math.PI : mother.angle;
       const [x, y] = [mother.x + shift * Math.cos(angle), mother.y + shift * Math.sin(angle)];
       this.#follow(daughter, end, { ...mother, x, y, angle }, heir.line, before);
     }

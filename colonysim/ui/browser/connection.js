@@ -1,6 +1,6 @@
 // Actions go up and packets come down. A lost connection is replaced for as long as it takes.
 
-import { $, write } from "../../player/browser/dom.js";
+import { $, writeOrHide } from "../../player/browser/dom.js";
 import { unpack } from "../../player/browser/packets.js";
 import { clock, panes, refresh, view } from "../../player/browser/player.js";
 import { isRepeatedKey } from "./keys.js";
@@ -95,8 +95,11 @@ function post(request) {
   clock.endIsFinal = false;
 }
 
-/** Whether the server has handled all that the visitor has done. */
-export const isAnswered = () => !unsent.length && server.now.handled >= connection.acted;
+/** Whether the server has handled all actions that were sent. */
+export const isCaughtUp = () => server.now.handled >= connection.acted;
+
+/** And none waits to be sent. */
+export const isAnswered = () => !unsent.length && isCaughtUp();
 
 /** Forget the actions that wait for a connection. */
 export function dropUnsent() {
@@ -108,10 +111,7 @@ server.watch(["handled"], () => {
 });
 
 /** @param {string} text */
-function showWaiting(text) {
-  write($("#waiting"), text);
-  $("#waiting").hidden = !text;
-}
+const showWaiting = (text) => writeOrHide($("#waiting"), text);
 
 /** @param {Cue} cue */
 function applyCue({ name, cause, look, time, playing, speed }) {

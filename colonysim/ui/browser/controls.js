@@ -1,13 +1,13 @@
 // The controls that change colonies (`data-set`), the tabs, and what the play controls need of the server.
 
 import { setFollowing } from "../../player/browser/camera.js";
-import { $, $$, $$inputs, $input, CONSTANTS, reducedMotion, write } from "../../player/browser/dom.js";
+import { $, $$, $$inputs, $input, CONSTANTS, reducedMotion, write, writeOrHide } from "../../player/browser/dom.js";
 import { clearHighlight } from "../../player/browser/inspect.js";
 import { hooks, togglePlay } from "../../player/browser/play-controls.js";
 import { caseOf, clock, onTick, panes, view } from "../../player/browser/player.js";
 import { onSlide } from "../../player/browser/sliders.js";
 import { cellCount, duration, format, nearestStop } from "../../player/browser/words.js";
-import { connection, send } from "./connection.js";
+import { connection, isCaughtUp, send } from "./connection.js";
 import { noteScrubbing } from "./requests.js";
 import { traitStrain } from "./scenes.js";
 import { server } from "./state.js";
@@ -21,11 +21,11 @@ let lastDrag = 0;
 let dragTimer = 0;
 
 /** Until the server has caught up with an edit, its older values must not pull a control back. */
-const isEditing = () => heldBack !== null || server.now.handled < connection.acted;
+const isEditing = () => heldBack !== null || !isCaughtUp();
 
 function sendHeldBack() {
   clearTimeout(dragTimer);
-  if (!heldBack || server.now.handled < connection.acted) return;
+  if (!heldBack || !isCaughtUp()) return;
   const early = clock.playing ? lastDrag + STEER_MS - performance.now() : 0;
   if (early > 0) {
     dragTimer = setTimeout(sendHeldBack, early);
@@ -156,14 +156,11 @@ function showMode() {
   const comparing = Number(server.now.values?.colonies) > 1;
   const which = comparing ? `model ${selected + 1}` : view.now.plots.across === "time" ? "the scene" : "the colony";
   const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
-  write(
-    $("#mode-text"),
-    seeking && !(playing && panes.playbacks.some((playback) => playback.frames.length > 1)) ? "Growing…" : mode,
-  );
+  const isMoving = playing && panes.playbacks.some(({ frames }) => frames.length > 1);
+  write($("#mode-text"), seeking && !isMoving ? "Growing…" : mode);
   $("#mode-dot").style.background = comparing ? CONSTANTS.paneColours[selected] : playing ? "var(--steer)" : "";
   const limit = finished ? (server.now.limit ?? "") : "";
-  write($("#warning"), warning || limit);
-  $("#warning").hidden = !(warning || limit);
+  writeOrHide($("#warning"), warning || limit);
   $("#keep-growing").hidden = !(finished && !playing && server.now.can_grow);
 }
 view.watch(["playing", "seeking", "selected", "finished", "warning", "plots"], showMode);

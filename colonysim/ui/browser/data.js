@@ -1,6 +1,6 @@
 // The Data tab's form and results.
 
-import { $, $$, $$inputs, $input, element } from "../../player/browser/dom.js";
+import { $, $$, $$inputs, $input, element, setOptions } from "../../player/browser/dom.js";
 import { ask, send } from "./connection.js";
 import { askBeforeLeavingIf } from "./leaving.js";
 import { server } from "./state.js";
@@ -119,16 +119,12 @@ server.watch(["is_unread", "data_warnings"], () => {
 });
 
 server.watch(["data_colonies", "data_colony"], () => {
-  const option = (/** @type {string[]} */ [name, label]) =>
-    new Option(label, name, false, name === server.now.data_colony);
-  $("#data-colony").replaceChildren(...(server.now.data_colonies ?? []).map(option));
+  setOptions($("#data-colony"), server.now.data_colonies ?? [], server.now.data_colony);
 });
 $("#data-colony").addEventListener("change", () => send("choose", $input("#data-colony").value));
 
 server.watch(["results", "result_number"], () => {
-  const option = (/** @type {[number, string]} */ [number, label]) =>
-    new Option(label, String(number), false, number === server.now.result_number);
-  $("#result-picker").replaceChildren(...server.now.results.map(option));
+  setOptions($("#result-picker"), server.now.results, server.now.result_number);
 });
 $("#result-picker").addEventListener("change", () => send("use_result", Number($input("#result-picker").value)));
 $("#use-result").addEventListener("click", () => send("use_result", server.now.result_number));

@@ -148,10 +148,8 @@ async function upload(files, purpose) {
   const goesOn = () => server.now.uploading && socket === connection.socket && !isCancelled;
   toast.bar.max = files.reduce((sum, file) => sum + file.size, 1);
   try {
-    await ask(
-      "upload_start",
-      files.map((file) => [file.name, file.size]),
-    );
+    const sizes = files.map((file) => [file.name, file.size]);
+    await ask("upload_start", sizes);
     for (const [index, file] of files.entries()) {
       for (let start = 0; start < file.size && goesOn(); ) {
         const [piece, began] = [file.slice(start, start + pieceBytes), performance.now()];

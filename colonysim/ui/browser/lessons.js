@@ -5,14 +5,13 @@ import { $, $$, $input, reducedMotion, write } from "../../player/browser/dom.js
 import { clock, refresh, view } from "../../player/browser/player.js";
 import { onSlide } from "../../player/browser/sliders.js";
 import { format } from "../../player/browser/words.js";
-import { connection, send } from "./connection.js";
+import { connection, isCaughtUp, send } from "./connection.js";
 import { server } from "./state.js";
 
 const JUDGE_AGAIN_MS = 500;
 
 const [picker, slider, panel] = [$input("#lesson-picker"), $input("#attempt input"), $("#lesson")];
 const lastLesson = $$("#lesson-picker option").length;
-const isCaughtUp = () => server.now.handled >= connection.acted;
 
 /** @type {(action: string, value: number) => void} */
 function go(action, value) {

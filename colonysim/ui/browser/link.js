@@ -4,7 +4,7 @@ import { CONSTANTS, reducedMotion } from "../../player/browser/dom.js";
 import { clock, view } from "../../player/browser/player.js";
 import { server } from "./state.js";
 
-export const LOOK = /** @type {(keyof Look)[]} */ (Object.keys(CONSTANTS.look));
+const LOOK = /** @type {(keyof Look)[]} */ (Object.keys(CONSTANTS.look));
 
 /** Any time is exact on the server, so a playing colony's is rounded to keep links short. */
 export function viewQuery() {

@@ -1,10 +1,22 @@
 // The Explore tab: a grid of small colonies or scenes, or a heat map of one of their quantifiers.
 
-import { $, $$, $$inputs, $input, CONSTANTS, element, withSubscripts, write } from "../../player/browser/dom.js";
+import { channelsOf } from "../../player/browser/capsules.js";
+import {
+  $,
+  $$,
+  $$inputs,
+  $input,
+  CONSTANTS,
+  element,
+  setOptions,
+  withSubscripts,
+  write,
+} from "../../player/browser/dom.js";
 import { send } from "./connection.js";
 import { server } from "./state.js";
 
 const TILES = Array.from({ length: 36 }, (_, k) => `tile${k}`);
+const STARRED = " · Starred (*) ones reached the most cells, and stopped early.";
 const shows = /** @type {HTMLSelectElement} */ ($("#map-show"));
 /** @type {WeakMap<Element, Tile>} what each picture was made from */
 const pictured = new WeakMap();
@@ -12,19 +24,14 @@ const pictured = new WeakMap();
 /** @param {string} label */
 const heading = (label) => element("span", {}, ...withSubscripts(label));
 
-/** @type {(select: HTMLElement, options: [string, string][], chosen: string) => void} */
-function offer(select, options, chosen) {
-  select.replaceChildren(...options.map(([name, label]) => new Option(label, name, false, name === chosen)));
-}
-
 /** @type {(name: string, value: number) => string} */
 const inDigits = (name, value) => value.toFixed(server.now.map?.decimals[name]);
 
 server.watch(["map"], () => {
   if (!server.now.map) return;
   const { across, up, axes } = server.now.map;
-  for (const select of $$inputs("[data-axis]")) offer(select, axes, server.now[String(select.dataset.axis)]);
-  offer(shows, server.now.map.shows, server.now.show);
+  for (const select of $$inputs("[data-axis]")) setOptions(select, axes, server.now[String(select.dataset.axis)]);
+  setOptions(shows, server.now.map.shows, server.now.show);
   $("#map").style.cssText = `--columns: ${across.length}; --rows: ${up.length}`;
   const tile = (/** @type {number} */ index) => element("button", { onclick: () => send("tile", index) });
   const rows = up.flatMap((label, row) => [
@@ -54,9 +61,7 @@ function showPicture(button, tile, span) {
 /** @type {(button: HTMLElement, text: string, share: number) => void} */
 function showHeat(button, text, share) {
   const colour = CONSTANTS.heat[Math.round(share * (CONSTANTS.heat.length - 1))];
-  const [red, green, blue] = [1, 3, 5].map(
-    (place) => (Number.parseInt(colour.slice(place, place + 2), 16) / 255) ** 2.2,
-  );
+  const [red, green, blue] = channelsOf(colour).map((channel) => (channel / 255) ** 2.2);
   button.replaceChildren(text);
   button.style.background = colour;
   button.style.color = 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.18 ? "#fff" : "#000"; // whichever contrasts more
@@ -81,19 +86,14 @@ function showTiles() {
     const detail = tile?.error ?? said.filter(Boolean).join(", ");
     button.title = button.ariaLabel = detail ? `${labels[k]}: ${detail}` : labels[k];
   }
-  const early = grown.some((tile) => tile.remark)
-    ? " · Starred (*) ones reached the most cells, and stopped early."
-    : "";
-  write($("#map-caption"), server.now.map.caption + early);
+  write($("#map-caption"), server.now.map.caption + (grown.some((tile) => tile.remark) ? STARRED : ""));
   $("#heat").hidden = !values.length;
   write($("#heat-low"), inDigits(name, low));
   write($("#heat-high"), inDigits(name, high));
   $("#heat i").style.background = `linear-gradient(90deg, ${CONSTANTS.heat})`;
   $("#map-again").hidden = tiles.every(Boolean) || server.now.jobs.some((job) => job.name === "map");
 }
-server.watch(["show"], () => {
-  if (server.now.map) offer(shows, server.now.map.shows, server.now.show);
-});
+server.watch(["show"], () => server.now.map && setOptions(shows, server.now.map.shows, server.now.show));
 server.watch(["map", "show", "jobs", ...TILES], showTiles);
 shows.addEventListener("change", () => {
   showTiles();

@@ -1,7 +1,7 @@
 // The Rules dialog. It edits a draft, which the server sees only when it is run, and only Cancel discards.
 
 import { setFollowing } from "../../player/browser/camera.js";
-import { $, $$, $input, CONSTANTS, element, reducedMotion, write } from "../../player/browser/dom.js";
+import { $, $$, $input, CONSTANTS, element, reducedMotion, write, writeOrHide } from "../../player/browser/dom.js";
 import { panes, view } from "../../player/browser/player.js";
 import { ask } from "./connection.js";
 import { draftKey, draftOf, keepDraft } from "./drafts.js";
@@ -43,13 +43,11 @@ function draw(only) {
       draft.removeChemical(pair[0]),
     );
   if (!only) $("#chemical-list").replaceChildren(...chemistry.chemicals.map(chemical));
-  $("#rule-list").replaceChildren(
-    ...chemistry.rules.map((rule, k) =>
-      sentence([...draft.ruleInWords(rule), element("small", { className: "problem" })], `Remove rule ${k + 1}`, () =>
-        chemistry.rules.splice(k, 1),
-      ),
-    ),
-  );
+  const rule = (/** @type {Chemistry["rules"][0]} */ entry, /** @type {number} */ k) => {
+    const words = [...draft.ruleInWords(entry), element("small", { className: "problem" })];
+    return sentence(words, `Remove rule ${k + 1}`, () => chemistry.rules.splice(k, 1));
+  };
+  $("#rule-list").replaceChildren(...chemistry.rules.map(rule));
   $("#agar").hidden = !draft.names(false).length || Boolean(panes.playbacks[view.now.selected]?.info.scene?.bounds);
   $("#agar span").replaceChildren(amount("Agar", chemistry, "agar", CONSTANTS.grammar.ranges.agar));
   $input("#add-chemical").disabled = !draft.hasRoom(false) && !draft.hasRoom(true);
@@ -64,18 +62,14 @@ function followEdit() {
   keepDraft(key, isEdited() ? { edits: draft.edits, original } : null);
   for (const [k, hint] of $$("#rule-list .problem").entries()) {
     const strain = draft.missingStrain(draft.chemistry.rules[k], server.now.sown_strains);
-    hint.hidden = strain === undefined;
     const name = CONSTANTS.strainNames[strain ?? 0].toLowerCase();
     const advice = `Add a rule that makes cells become or mutate to ${name}, or run this and drop one into the dish.`;
-    write(hint, hint.hidden ? "" : `No cell is ${name}. ${advice}`);
+    writeOrHide(hint, strain === undefined ? "" : `No cell is ${name}. ${advice}`);
   }
 }
 
 /** @param {string} text */
-function showProblem(text) {
-  write($("#rules-problem"), text);
-  $("#rules-problem").hidden = !text;
-}
+const showProblem = (text) => writeOrHide($("#rules-problem"), text);
 
 /** The rules on show, or the draft that was begun in this scene. */
 function load() {

@@ -3,7 +3,7 @@
 import { $, element, write } from "../../player/browser/dom.js";
 import { onSlide } from "../../player/browser/sliders.js";
 import { format } from "../../player/browser/words.js";
-import { connection, send } from "./connection.js";
+import { connection, isCaughtUp, send } from "./connection.js";
 import { server } from "./state.js";
 
 /** Each move regrows the whole scene, so only the end of a drag is sent. @param {number} place */
@@ -52,12 +52,9 @@ $("#scene-sliders").append(...sliders.map(({ node }) => node));
 
 let shownAt = -1; // the last action that the controls have followed; a refused one must put them back
 server.watch(["scene_sliders", "sizes", "handled", "across", "up"], (changes) => {
-  const { scene_sliders, sizes, handled } = server.now;
-  if (
-    handled < connection.acted ||
-    (shownAt === connection.acted && !changes.scene_sliders && !changes.across && !changes.up)
-  )
-    return;
+  const { scene_sliders, sizes } = server.now;
+  const isStale = shownAt !== connection.acted || changes.scene_sliders || changes.across || changes.up;
+  if (!isCaughtUp() || !isStale) return;
   shownAt = connection.acted;
   for (const [place, { show }] of sliders.entries()) show(scene_sliders[place]);
   const focused = /** @type {HTMLElement | null} */ (document.activeElement)?.dataset.size;

@@ -144,17 +144,12 @@ export class Draft {
     });
     const number = (/** @type {string} */ label, /** @type {string} */ key) =>
       amount(label, chemical, key, RANGES[key]);
-    const start = chemical.inside
-      ? ["starts at level ", number("Level", "level")]
-      : [
-          "is poured to level ",
-          number("Level", "level"),
-          " at ",
-          number("Poured at", "poured_at"),
-          " min, spreads at ",
-        ];
-    const spread = chemical.inside ? [] : [number("Diffusion", "diffusion"), " µm² a minute"];
-    return [input, " ", place, " ", ...start, ...spread, " and decays at ", number("Decay", "decay"), " a minute."];
+    const start = [input, " ", place];
+    const level = number("Level", "level");
+    const end = [" and decays at ", number("Decay", "decay"), " a minute."];
+    if (chemical.inside) return [...start, " starts at level ", level, ...end];
+    const poured = [" is poured to level ", level, " at ", number("Poured at", "poured_at"), " min"];
+    return [...start, ...poured, ", spreads at ", number("Diffusion", "diffusion"), " µm² a minute", ...end];
   }
 
   /** @type {(rule: Entry) => Words} */
@@ -180,15 +175,10 @@ export class Draft {
     const objects = this.#objects(rule.does, rule.strain);
     const what = objects.length ? [" ", choice("What", objects, rule.what, (what) => replace({ ...rule, what }))] : [];
     const start = [who, " cells ", verb, ...what];
-    if (rule.does === "eat")
-      return [
-        ...start,
-        ", ",
-        number("Amount", "rate"),
-        " for each µm² that they grow. At level ",
-        number("Half level", "half"),
-        " they grow at half speed.",
-      ];
+    if (rule.does === "eat") {
+      const [rate, half] = [number("Amount", "rate"), number("Half level", "half")];
+      return [...start, ", ", rate, " for each µm² that they grow. At level ", half, " they grow at half speed."];
+    }
     const [before, after] = rule.does === "mutate" ? [" with a chance of ", " at birth"] : [" at ", " a minute"];
     const pace = rule.does === "grow" ? [] : [before, number("Rate", "rate"), after];
     const end = rule.does === "die" ? [". Their bodies stay ", number("Bodies stay", "corpse"), " min."] : ["."];
@@ -216,16 +206,8 @@ export class Draft {
     if (!word) return [how];
     const which = choice("What they sense", subjects, subject, (chosen) => set(word, chosen));
     if (typeof subject !== "string") return [how, " ", which];
-    return [
-      how,
-      " ",
-      which,
-      " is over ",
-      number("Half level", "half"),
-      " (sharpness ",
-      number("Sharpness", "power"),
-      ")",
-    ];
+    const [level, sharpness] = [number("Half level", "half"), number("Sharpness", "power")];
+    return [how, " ", which, " is over ", level, " (sharpness ", sharpness, ")"];
   }
 
   /** Those that are there or are named, and one more. @returns {Options} */
@@ -239,10 +221,8 @@ export class Draft {
   #objects(does, strain) {
     const { what } = KINDS[does];
     if (what === "strain") return this.#strains().filter(([other]) => other !== strain);
-    return (what ? [...this.names(false), ...(what === "chemical" ? this.names(true) : [])] : []).map((name) => [
-      name,
-      name,
-    ]);
+    if (!what) return [];
+    return [...this.names(false), ...(what === "chemical" ? this.names(true) : [])].map((name) => [name, name]);
   }
 
   /** With the same cells and, if it can have one, the same condition. @type {(rule: Entry, does: string, what?: string) => Entry} */

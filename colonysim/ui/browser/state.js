@@ -2,6 +2,5 @@
 
 import { Store } from "../../player/browser/store.js";
 
-export const server = new Store(
-  /** @type {ServerState} */ (/** @type {unknown} */ ({ handled: 0, answered: 0, jobs: [] })),
-);
+/** @type {Store<ServerState>} the other keys come with the first packet */
+export const server = new Store(/** @type {any} */ ({ handled: 0, answered: 0, jobs: [] }));

@@ -16,12 +16,12 @@ export function notify(text) {
 
 /**
  * @param {string} label
- * @param {() => void} [cancel]
+ * @param {() => void} cancel
  */
 export function progressToast(label, cancel) {
   const bar = element("progress", { ariaLabel: label, value: 0 });
-  const toast = element("div", { className: "toast" }, element("span", {}, label), bar);
-  if (cancel) toast.append(element("button", { onclick: cancel }, "Cancel"));
+  const button = element("button", { onclick: cancel }, "Cancel");
+  const toast = element("div", { className: "toast" }, element("span", {}, label), bar, button);
   $("#jobs").append(toast);
   return { label, bar, remove: () => toast.remove() };
 }

@@ -1,9 +1,9 @@
 // A hand in the dish. Each tool is a stroke from one point to another; a tap is a stroke of no length.
 
 import { inBackground, inMedium } from "../../player/browser/background.js";
-import { camera, hand, holdView, placeOf, toMicrons } from "../../player/browser/camera.js";
+import { ARROWS, camera, hand, holdView, placeOf, toMicrons } from "../../player/browser/camera.js";
 import { $, $$inputs, $input, CONSTANTS, write } from "../../player/browser/dom.js";
-import { circle } from "../../player/browser/geometry.js";
+import { capsule, circle } from "../../player/browser/geometry.js";
 import { clock, onTick, panes, refresh, view } from "../../player/browser/player.js";
 import { stage } from "../../player/browser/stage.js";
 import { format } from "../../player/browser/words.js";
@@ -16,8 +16,6 @@ const SMALLEST_DROP = 15; // µm: a smaller one spreads away before it acts
 const STRENGTHS = [0, 0.2, 0.5, 1, 2, 5, 10]; // of a pour, in its chemical's top level
 const USUAL_STRENGTH = 5;
 const FLASH_MS = 350;
-/** @type {Record<string, Point>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 /** @typedef {{ pane: number, from: Point, to: Point }} Stroke in the µm of its pane's colony */
 
@@ -69,13 +67,7 @@ const TOOLS = {
     },
     outline([x, y, angle]) {
       const [half, radius] = [Number(server.now.values.l_ini) / 2, Number(server.now.values.diameter) / 2];
-      return circle(30).map(([u, v]) => {
-        const [along, across] = [Math.sign(u) * half + radius * u, radius * v];
-        return [
-          x + along * Math.cos(angle) - across * Math.sin(angle),
-          y + along * Math.sin(angle) + across * Math.cos(angle),
-        ];
-      });
+      return capsule([x, y], angle, half, radius);
     },
   },
   remove_cells: {
@@ -182,7 +174,7 @@ function take(chosen, byKeyboard = false) {
   $("#tool-hint").hidden = !chosen;
   $("#pipette").hidden = chosen !== "pour";
   $("#dropped").hidden = chosen !== "add_cell" || view.now.strains < 2;
-  write($("#tool-hint span"), TOOLS[kind]?.hints[Number(byKeyboard)] ?? "");
+  write($("#tool-hint span"), TOOLS[kind]?.hints[byKeyboard ? 1 : 0] ?? "");
   if (cross) canvas.focus();
   sketch(cross && tapAt(cross));
 }
@@ -203,12 +195,8 @@ function offer(tool, isUseful) {
   if (button && button.hidden === isUseful) button.hidden = !isUseful;
   if (kind === tool && !isUseful) take("");
 }
-onTick(() =>
-  offer(
-    "remove_walls",
-    panes.playbacks.some((playback) => playback.wallsAt(clock.target).length > 0),
-  ),
-);
+const hasWalls = () => panes.playbacks.some((playback) => playback.wallsAt(clock.target).length > 0);
+onTick(() => offer("remove_walls", hasWalls()));
 view.follow(["chemicals", "chemical"], () => {
   const chemical = inPipette();
   offer("pour", Boolean(chemical));
@@ -260,11 +248,11 @@ canvas.addEventListener(
     if (!kind || !(event.key in ARROWS || event.key === "Enter")) return;
     event.preventDefault();
     event.stopImmediatePropagation();
-    const [[left, top], [right, down]] = [cross ?? [camera.width / 2, camera.height / 2], ARROWS[event.key] ?? [0, 0]];
+    const [[left, top], [right, up]] = [cross ?? [camera.width / 2, camera.height / 2], ARROWS[event.key] ?? [0, 0]];
     const step = event.shiftKey ? 4 * KEY_STEP : KEY_STEP;
     cross = [
       Math.min(Math.max(left + step * right, 0), camera.width),
-      Math.min(Math.max(top + step * down, 0), camera.height),
+      Math.min(Math.max(top - step * up, 0), camera.height),
     ];
     if (stroke) stroke.to = inPane(cross, stroke.pane);
     if (event.key === "Enter") {

@@ -9,20 +9,19 @@ interface Tile {
   error?: string;
 }
 
-/** A scene's own slider. */
-interface SceneSlider {
+/** One of a scene's own numbers. */
+interface SceneNumber {
   name: string;
   label: string;
   unit: string;
   value: number;
+}
+
+interface SceneSlider extends SceneNumber {
   stops: number[];
 }
 
-interface Size {
-  name: string;
-  label: string;
-  unit: string;
-  value: number;
+interface Size extends SceneNumber {
   min: number;
   max: number;
   step: number | "any";
