@@ -28,13 +28,14 @@ from colonysim.setup.scene import COLONY
 
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r'^((?:import|import .* from|\} from) )"(\.[^"]+)";$', re.MULTILINE)
-# Doc comments, other comments, and indentation. So no string may hold `/** `, ` // ` or a line break.
-_FOR_PEOPLE = re.compile(r"/\*\* (?:(?!\*/).)*\*/ ?|/\*\*\n(?s:.*?)\*/|(?:^| +)// .*|^ +", re.MULTILINE)
+# Comments and indentation, in scripts and styles. So no string may hold `/* `, `/** `, ` // ` or a line break.
+_FOR_PEOPLE = re.compile(r"/\*\*? (?:(?!\*/).)*\*/ ?|/\*\*\n(?s:.*?)\*/|(?:^| +)// .*|^ +", re.MULTILINE)
 
 
 def source(path: str) -> Markup:
-    """A file of the package, as it is."""
-    return Markup((PACKAGE / path).read_text("utf-8"))
+    """A file of the package without its comments and indentation. Each line keeps its number."""
+    text = (PACKAGE / path).read_text("utf-8")
+    return Markup(_FOR_PEOPLE.sub(lambda match: "\n" * match[0].count("\n"), text))
 
 
 def script_address(code: str) -> str:
@@ -55,8 +56,7 @@ def import_map(entry: str) -> dict[str, dict[str, str]]:
 
         if name not in modules:
             modules[name] = ""  # ends any circle of imports
-            code = _FOR_PEOPLE.sub(lambda match: "\n" * match[0].count("\n"), str(source(name)))  # keeps line numbers
-            modules[name] = script_address(f"{_IMPORT.sub(absolute, code)}//# sourceURL={name}")
+            modules[name] = script_address(f"{_IMPORT.sub(absolute, str(source(name)))}//# sourceURL={name}")
         return name
 
     add(entry)
@@ -70,10 +70,6 @@ def _symbol(text: str) -> Markup:
 
 def _subscripts(text: str) -> Markup:
     return Markup(html.escape(text).replace("T_α", "T<sub>α</sub>"))
-
-
-def _names_against(across: str) -> list[str]:
-    return [series.name for series in series_against(across)]
 
 
 def player_constants() -> dict[str, Any]:
@@ -90,7 +86,7 @@ def player_constants() -> dict[str, Any]:
         "reporter": REPORTER,
         "labels": {name: QUANTITIES[name].label for name in ON_SLIDERS},
         "off": {name: json_number(QUANTITIES[name].default) for name in OURS},
-        "axes": {x: {"prefix": prefix, "names": _names_against(x)} for x, prefix in PREFIXES.items()},
+        "axes": {x: {"prefix": PREFIXES[x], "names": [each.name for each in series_against(x)]} for x in PREFIXES},
         "plots": describe_plots(kind_of(COLONY)),
         "angleEdges": ANGLE_EDGES.tolist(),
         "speeds": SPEEDS,
@@ -105,6 +101,7 @@ def templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(PACKAGE), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
+    environment.policies["json.dumps_kwargs"] = {"sort_keys": True, "separators": (",", ":")}  # without spaces
     figures, document = build_figures(), Document()
     with document.models.freeze():  # or Bokeh walks all figures again for each one, which takes a second
         for figure in figures.values():

@@ -17,7 +17,7 @@ from colonysim.pictures.colours import COLOURINGS
 from colonysim.pictures.look import Look
 from colonysim.pictures.still import still_of
 from colonysim.player.keyframes import keyframe_step
-from colonysim.player.markup import import_map, source
+from colonysim.player.markup import PACKAGE, import_map
 from colonysim.player.packets import pack
 from colonysim.player.registry import PlaybackRegistry
 from colonysim.player.sender import KeyframeSender
@@ -300,7 +300,7 @@ def test_the_page_holds_its_scripts_without_comments_and_otherwise_as_they_are(t
     """TypeScript, which the checks use anyway, prints both in one form."""
     held = import_map("ui/browser/main.js")["imports"]
     for number, (name, address) in enumerate(held.items()):
-        (tmp_path / f"written{number}.js").write_text(source(name), "utf-8")
+        (tmp_path / f"written{number}.js").write_bytes((PACKAGE / name).read_bytes())
         (tmp_path / f"sent{number}.js").write_text(unquote(address.partition(",")[2]), "utf-8")
     flags = "--allowJs --noCheck --noResolve --removeComments --target esnext --outDir printed"
     compiler = [Path(sys.executable).with_name("node"), ROOT / "tests/js/node_modules/typescript/bin/tsc"]
