@@ -1,6 +1,6 @@
 // The cells between two keyframes. Each moves straight, grows at a steady rate, and splits at its true time.
 
-import { DEAD, livingBetween, livingIn, turningPoint } from "./living.js";
+import { changePoint, DEAD, livingBetween, livingIn } from "./living.js";
 import { valuesBetween } from "./values.js";
 
 /** @import { Family } from "./family.js" */
@@ -176,7 +176,8 @@ export class Tween {
     const shift = (heir.line + this.diameter) / 2;
     for (const [sister, daughter] of daughters.entries()) {
       const facesBack = Math.abs(turn(mother.angle, this.#finish(daughter)?.angle ?? 0)) > Math.PI / 2;
-      const angle = mother.angle + (daughters.length === 2 ? sister : Number(facesBack)) * Math.PI;
+      const isReversed = daughters.length === 2 ? sister === 1 : facesBack;
+      const angle = isReversed ? mother.angle + Math.PI : mother.angle;
       const [x, y] = [mother.x + shift * Math.cos(angle), mother.y + shift * Math.sin(angle)];
       this.#follow(daughter, end, { ...mother, x, y, angle }, heir.line, before);
     }
@@ -184,7 +185,7 @@ export class Tween {
 
   /** When a cell goes that was not washed away. Unless a hand took it, it was a body. @type {(id: number, from: number) => number} */
   #goneAt = (id, from) =>
-    this.touchedAt === Infinity && this.first.held ? from + turningPoint(id) * (this.last.time - from) : this.touchedAt;
+    this.touchedAt === Infinity && this.first.held ? from + changePoint(id) * (this.last.time - from) : this.touchedAt;
 
   /**
    * Those born by the later keyframe. In an older release's run, a cell may also have divided too soon between two

@@ -5,14 +5,13 @@ import { $, $$, $input, reducedMotion, write } from "../../player/browser/dom.js
 import { clock, refresh, view } from "../../player/browser/player.js";
 import { onSlide } from "../../player/browser/sliders.js";
 import { format } from "../../player/browser/words.js";
-import { connection, send } from "./connection.js";
+import { connection, isCaughtUp, send } from "./connection.js";
 import { server } from "./state.js";
 
 const JUDGE_AGAIN_MS = 500;
 
 const [picker, slider, panel] = [$input("#lesson-picker"), $input("#attempt input"), $("#lesson")];
 const lastLesson = $$("#lesson-picker option").length;
-const isCaughtUp = () => server.now.handled >= connection.acted;
 
 /** @type {(action: string, value: number) => void} */
 function go(action, value) {
@@ -76,7 +75,7 @@ let judgeTimer = 0;
 function askForFinding() {
   const { lesson, stage, finding } = server.now;
   if (judgeTimer || !lesson || finding || !["run", "challenge"].includes(stage)) return;
-  if (!view.now.finished || view.now.seeking || !isCaughtUp() || !connection.line) return;
+  if (!view.now.finished || view.now.seeking || !isCaughtUp() || !connection.socket) return;
   send("judge");
   judgeTimer = setTimeout(() => {
     judgeTimer = 0;
@@ -117,7 +116,7 @@ function showStage() {
 server.watch(["lesson", "stage", "guess", "finding", "attempt", "handled"], showStage);
 view.watch(["finished", "seeking"], showStage);
 
-/** Until there is a prediction, nothing plays. An old link may open further on, and then keeps its transport. */
+/** Until there is a prediction, nothing plays. An old link may open further on, and then keeps its play controls. */
 function showWhetherPredicting() {
   const isWaiting = server.now.lesson > 0 && server.now.stage === "predict" && !clock.playing && clock.target === 0;
   document.body.classList.toggle("predicting", isWaiting);
