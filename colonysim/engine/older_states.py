@@ -1,17 +1,21 @@
-"""The way between two states that an older engine stored. Today's takes other steps, so it does not quite arrive.
+"""Runs that an older engine stored, whose frames today's engine cannot compute again, since it takes other steps.
 
-Cells then divide in another order, and ids follow that order. But a cell's key is the same under any engine, so each
-newborn can still be given the id that it has in the later state.
+Those frames end at `Trajectory.older_until`. They are never thinned, and the last may be at any time. A time between
+two of them is computed from the earlier one, but that way does not quite lead to the later one. Cells then divide in
+another order, and ids follow that order. But a cell's key is the same under any engine, so each newborn can still be
+given the id that it has in the later frame.
 """
 
 import bisect
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from colonysim.engine.biology.apply_events import after_event, after_events
 from colonysim.engine.biology.draws import NEW_POLE, OLD_POLE, mix
+from colonysim.engine.integrator import ARRIVED, CRUSHED
 from colonysim.engine.state import Records, State, copied
+from colonysim.engine.stepper import Stepper
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.timeline import just_before
 
@@ -20,26 +24,37 @@ _SPARE_IDS_A_GAP = 200  # besides twice as many as the older engine gave out in 
 _mix_arrays = cast(Any, mix).py_func
 
 
-class Gap(NamedTuple):
-    """While it is computed, `born` is raised by `shift`, so that no new id is that of a stored cell."""
+class Gap(Stepper):
+    """The stepper for the way between the two older frames that are around a time."""
 
-    earlier: State
-    later: State
-    shift: int
-
-    @classmethod
-    def around(cls, time: float, frames: list[State]) -> "Gap":
+    def __init__(self, usual: Stepper, frames: list[State], time: float) -> None:
+        super().__init__(usual.periods, usual.spacing)
         number = bisect.bisect_right(frames, time, key=lambda frame: frame.time)
-        earlier, later = frames[number - 1 : number + 1]
-        first = FIRST_SPARE_ID * (1 + 2 * later.born // FIRST_SPARE_ID)
-        return cls(earlier, later, first + earlier.born + _SPARE_IDS_A_GAP * number)
+        self._earlier, self._later = earlier, later = frames[number - 1 : number + 1]
+        # On the way `born` is raised by this shift, so that no new id is that of a stored cell.
+        first_spare = FIRST_SPARE_ID * (1 + 2 * later.born // FIRST_SPARE_ID)
+        self._shift = first_spare + earlier.born + _SPARE_IDS_A_GAP * number
+        self.start = earlier._replace(born=earlier.born + self._shift)
 
-    def start(self) -> State:
-        return self.earlier._replace(born=self.earlier.born + self.shift)
+    def shown(self, state: State) -> State:
+        """A state of the way, as a reader gets it."""
+        if state.time == self._earlier.time:
+            return self._earlier
+        return self._with_stored_ids(state)._replace(born=state.born - self._shift)
 
-    def named(self, state: State) -> State:
-        """With the ids that the later state has for these cells, or for their daughters' mothers. Not in mid-beat."""
-        new, stored = np.flatnonzero(state.cells["id"] >= self.shift), self.later.cells
+    def _call_kernel(self, start: State, goal: float) -> tuple[State, State, int]:
+        checkpoint, state, outcome = super()._call_kernel(start, goal)
+        if outcome == CRUSHED:  # the stored run went on, so the cells wait where they are
+            return checkpoint, state._replace(time=goal), ARRIVED
+        return checkpoint, state, outcome
+
+    def _end_beat(self, state: State) -> State:
+        """Events come next, and a stored `set_cells` names its cells by their stored ids."""
+        return self._with_stored_ids(super()._end_beat(state))
+
+    def _with_stored_ids(self, state: State) -> State:
+        """The ids that the later frame has for these cells, or for their daughters' mothers. Not in mid-beat."""
+        new, stored = np.flatnonzero(state.cells["id"] >= self._shift), self._later.cells
         if not len(new):
             return state
         cells, keys = copied(state.cells), state.cells["key"][new]
@@ -49,13 +64,7 @@ class Gap(NamedTuple):
         ours, theirs = _matches(keys, stored)
         for name in ("id", "parent"):
             cells[name][new[ours]] = stored[name][theirs]
-        return state._replace(cells=cells, life=None if state.life is None else state.life._replace(cells=cells))
-
-    def shown(self, state: State) -> State:
-        """As a reader gets it."""
-        if state.time == self.earlier.time:
-            return self.earlier
-        return self.named(state)._replace(born=state.born - self.shift)
+        return state._replace(cells=cells)
 
 
 def after_new_events(state: State, earlier: Experiment, experiment: Experiment) -> State | None:

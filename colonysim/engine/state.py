@@ -106,6 +106,9 @@ class Life(NamedTuple):
     fields: tuple[Floats, ...]  # of the chemicals in the medium
 
 
+_EMPTY_LIFE = Life(np.inf, np.zeros(0, CELL), np.zeros(0, PHYSIOLOGY), ())
+
+
 class State(NamedTuple):
     """The population at one instant. It holds all that is needed to go on, and nothing of the cells that are gone."""
 
@@ -118,9 +121,13 @@ class State(NamedTuple):
     def by_id(self) -> Records:
         return self.cells.take(np.argsort(self.cells["id"]))
 
-    def bare(self) -> "State":
+    def without_life(self) -> "State":
         """As the kernels take it: with a `life` it would be of another type, and they would be compiled again."""
-        return self if self.life is None else self._replace(life=None)
+        return State(self.time, self.step, self.cells, self.born)
+
+    def life_or_empty(self) -> Life:
+        """A dish without one has no chemicals and no physiology, and its first beat never comes."""
+        return _EMPTY_LIFE if self.life is None else self.life
 
     def is_alive(self) -> NDArray[np.bool_]:
         return self.cells["death"] > self.time
@@ -130,8 +137,8 @@ class State(NamedTuple):
         return self.cells if is_alive.all() else self.cells.take(np.flatnonzero(is_alive))
 
     def size_in_bytes(self) -> int:
-        arrays = () if self.life is None else (self.life.physiology, *self.life.fields)
-        return self.cells.nbytes + sum(array.nbytes for array in arrays)
+        life = self.life_or_empty()
+        return self.cells.nbytes + life.physiology.nbytes + sum(field.nbytes for field in life.fields)
 
 
 def copied(records: Records) -> Records:

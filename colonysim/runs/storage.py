@@ -12,7 +12,8 @@ import numpy as np
 
 from colonysim.engine.biology.foresight import Foresight
 from colonysim.engine.state import AT_REST, CELL, MAX_CELLS, PHYSIOLOGY, Life, Records, State
-from colonysim.engine.trajectory import Trajectory, thinned
+from colonysim.engine.thinning import thinned
+from colonysim.engine.trajectory import Trajectory
 from colonysim.runs import old_runs
 from colonysim.runs.growing import MAX_TIME
 from colonysim.runs.soundness import is_sound
@@ -32,7 +33,7 @@ _MOST_COMPRESSED_BYTES = 100e6  # in a member; it takes 3 s. Larger ones hold ce
 LIVING_BYTES = 16e6  # in the states of a living dish, if its first and last allow; the others are computed again
 _MOST_CELLS = 2 * MAX_CELLS  # cells without noise all divide at once, and overshoot the limit
 _FRAMES_WORTH = 300  # the frames of a run hold at most this many times its largest number of cells
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
 _MISMATCH = "its cells do not match its seed and parameters"
 
 
@@ -43,8 +44,12 @@ class _Refused(ValueError):
 def save(trajectory: Trajectory, now: State, path: Path) -> None:
     experiment, frames = trajectory.experiment, trajectory.frames_until(now.time)
     older = trajectory.frames_until(min(now.time, trajectory.older_until))  # which could not be computed again
-    if now.life is not None and (own := frames[len(older) :]):
-        frames = older + thinned(own, trajectory.spacing, 1, LIVING_BYTES - now.size_in_bytes())
+    of_life = {}  # lists of arrays, by the name of their member
+    if now.life is not None:
+        frames = thinned(frames, trajectory.spacing, trajectory.older_until, 1, LIVING_BYTES - now.size_in_bytes())
+        lives = [state.life_or_empty() for state in (*frames, now)]
+        of_life["traits.bin"] = [life.physiology for life in lives]
+        of_life["fields.bin"] = [np.asarray(field, "<f8") for life in lives for field in life.fields]
     states = [*frames, now]
     header = {
         "format": FORMAT,
@@ -72,9 +77,8 @@ def save(trajectory: Trajectory, now: State, path: Path) -> None:
     ):
         archive.writestr("run.json", text)
         _write(archive, "cells.bin", [state.cells for state in states])
-        if lives := [state.life for state in states if state.life is not None]:
-            _write(archive, "traits.bin", [life.physiology for life in lives])
-            _write(archive, "fields.bin", [np.asarray(field, "<f8") for life in lives for field in life.fields])
+        for name, arrays in of_life.items():
+            _write(archive, name, arrays)
 
 
 def _write(archive: zipfile.ZipFile, name: str, arrays: list[np.ndarray]) -> None:
@@ -108,7 +112,7 @@ def load(path: Path, max_cells: int | None = None) -> tuple[Trajectory, State]:
                 return _restore(header, archive, _FRAMES_WORTH * max(most_cells, 1000))
         except _Refused as reason:
             raise ValueError(f"{path.name} {reason}.") from None
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise ValueError(f"{path.name} is truncated or damaged: {str(error).rstrip('.')}.") from None
 
 
@@ -135,7 +139,7 @@ def peek(path: Path) -> tuple[Experiment, float, float] | None:
             header = _header(archive, _MOST_HEADER_BYTES)
         experiment = _experiment_of(header)
         return experiment, float(header["states"][-1]["time"]), _older_until(header, experiment)
-    except _DAMAGE:
+    except DAMAGE:
         return None
 
 
@@ -177,7 +181,7 @@ def _restore(header: dict[str, Any], archive: zipfile.ZipFile, most_rows: int) -
         life = Life(time, cells, *next(lives)) if time >= experiment.living_from else None
         if not is_sound(experiment, state := State(time, step, cells, born, life)):
             raise ValueError(_MISMATCH)
-        states.append(state if version > 2 else trajectory.with_pressures(state))
+        states.append(state if version > 2 else trajectory.periods.with_pressures(state))
     *frames, now = states
     if not np.array_equal(frames[0].by_id()["key"], trajectory.frames[0].by_id()["key"]):
         raise ValueError(_MISMATCH)

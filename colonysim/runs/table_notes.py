@@ -12,13 +12,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from colonysim.runs.storage import DAMAGE
 from colonysim.support.version import __version__
 
 _MEMBER = "tables.json"
 _MOST_BYTES = 10_000_000  # a thousand rows of history take under a tenth of this
 _MOST_MARKS = 4
 _BLOCK = 1 << 20  # bytes
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, LookupError, TypeError, ValueError)
 
 
 class Mark(NamedTuple):
@@ -45,7 +45,7 @@ def add_notes(run: Path, notes: TableNotes) -> None:
 
 def read_notes(run: Path, columns: int) -> TableNotes:
     """Of a run whose history has so many columns."""
-    with suppress(*_DAMAGE), zipfile.ZipFile(run) as archive, archive.open(_MEMBER) as member:
+    with suppress(*DAMAGE), zipfile.ZipFile(run) as archive, archive.open(_MEMBER) as member:
         content = json.loads(member.read(_MOST_BYTES))
         history, marks = [tuple(row) for row in content["history"]], [Mark(*each) for each in content["marks"]]
         if (

@@ -34,7 +34,7 @@ def test_they_take_fewer_evaluations_and_give_the_same_pressure():
         trajectory = simulation._trajectory
         # The pressure that cells stall by. In `cells()`, one solver shows a step's mean and the other an instant.
         pressure = np.mean([frame.cells["pressure"].mean() for frame in trajectory.frames[-5:]])
-        return trajectory.cell_evaluations, simulation.time, pressure
+        return trajectory.stepper.cell_evaluations, simulation.time, pressure
 
     ours, exact = (
         np.mean([grown(seed, solver=name) for seed in range(4)], axis=0) for name in ("momentum", "chebyshev")

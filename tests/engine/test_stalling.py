@@ -64,9 +64,9 @@ def test_a_closed_dish_comes_to_rest_costs_nothing_and_wakes_when_it_is_given_ro
     simulation = Simulation(STALLING, scene=CLOSED)
     with pytest.raises(ValueError, match=r"until_cells = 500 is out of reach: growth has stalled at \d\d cells"):
         simulation.run(500)
-    before, spent = simulation.cells(), simulation._trajectory.evaluations
+    before, spent = simulation.cells(), simulation._trajectory.stepper.evaluations
     after = simulation.run(until_time=simulation.time + 24 * 60).cells()
-    assert simulation._trajectory.evaluations == spent and set(after.activity) == {0}
+    assert simulation._trajectory.stepper.evaluations == spent and set(after.activity) == {0}
     assert after.drop(columns="age").equals(before.drop(columns="age")) and simulation.overlap < 0.5
     simulation.save(tmp_path / "run.colony")
     for wake in (lambda run: run.remove_cells(0, 0, 5), lambda run: run.change(stall_pressure=150)):

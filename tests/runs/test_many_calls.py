@@ -6,6 +6,7 @@ import functools
 import itertools
 import pstats
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -106,7 +107,7 @@ def is_interrupted(call, simulation, after_lines):
     lines = itertools.count()
 
     def trace(frame, event, _):
-        if not frame.f_code.co_filename.endswith(("simulation.py", "trajectory.py", "observer.py")):
+        if Path(frame.f_code.co_filename).stem not in ("simulation", "trajectory", "stepper", "periods", "observer"):
             return None
         if event == "line" and next(lines) == after_lines:
             raise KeyboardInterrupt

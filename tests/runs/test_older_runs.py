@@ -15,7 +15,7 @@ import tifffile
 
 from colonysim import Scene, Simulation
 from colonysim.cli import main
-from colonysim.engine import trajectory as trajectories
+from colonysim.engine import stepper
 from colonysim.engine.integrator import CRUSHED
 from colonysim.engine.older_states import FIRST_SPARE_ID
 from colonysim.runs import storage
@@ -217,8 +217,8 @@ def test_cells_that_are_crushed_on_the_way_hide_no_stored_state(monkeypatch):
     def advance(start, *rest):
         return (start, start, CRUSHED, 0, 0) if 105 <= start.time < 120 else usual(start, *rest)
 
-    usual, simulation = trajectories.advance, Simulation.load(OLD)
-    monkeypatch.setattr(trajectories, "advance", advance)
+    usual, simulation = stepper.advance, Simulation.load(OLD)
+    monkeypatch.setattr(stepper, "advance", advance)
     assert simulation.history().time.tolist() == [*range(0, int(END), 6), END]
     *_, state = simulation._trajectory.towards(simulation._trajectory.at(96), 50, END)
     assert len(state.cells) >= 50

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from colonysim import OverlapError, Parameters, Scene, Simulation, measure
-from colonysim.engine import trajectory
+from colonysim.engine import stepper
 from colonysim.runs import growing
 from colonysim.setup.parameters import QUANTITIES
 
@@ -135,7 +135,7 @@ STIFF = {"Y": 1000, "zeta": 10, "growth_rate_mean": 0.005}
 )
 def test_pausing_the_kernel_after_every_epoch_changes_nothing(options, monkeypatch, tmp_path):
     whole = Simulation(**options).run(until_time=140)
-    monkeypatch.setattr(trajectory, "_CELL_EVALUATIONS_PER_CALL", 1)
+    monkeypatch.setattr(stepper, "_CELL_EVALUATIONS_PER_CALL", 1)
     cut = Simulation(**options)
     for time in np.arange(7, 140, 7.3):
         cut.run(until_time=time).save(tmp_path / "run.colony")

@@ -56,17 +56,16 @@ def biology_at(experiment: Experiment, time: float) -> Biology:
     )
 
 
-def begin_beat(state: State, biology: Biology, dish: Dish, physics: Physics) -> State:
-    """With a new beat that starts now. The last one must be `end_beat`."""
-    assert state.life is not None
-    cells, fields = copied(state.cells), state.life.fields
-    physiology = state.life.physiology.take(cells["row"])
+def begin_beat(state: State, life: Life, biology: Biology, dish: Dish, physics: Physics) -> State:
+    """The state with a new beat that starts now. `life` is the state's own, whose last beat must have been ended."""
+    cells, fields = copied(state.cells), life.fields
+    physiology = life.physiology.take(cells["row"])
     if fields:
         footprints = footprints_of(cells, biology.squares)
     for number, field in enumerate(fields):
         physiology["levels"][:, number] = sense(*footprints, field)
     if len(cells) and biology.senses_touch:
-        physiology["touching"] = touched_strains(state.bare(), dish, physics._replace(method=EULER))
+        physiology["touching"] = touched_strains(state.without_life(), dish, physics._replace(method=EULER))
     appetites = decide(cells, physiology, biology.rules, len(fields), state.time, biology.beat)
     appetites *= physics.diameter / biology.squares.area
     shares: Floats | float = 1.0
@@ -80,10 +79,9 @@ def begin_beat(state: State, biology: Biology, dish: Dish, physics: Physics) -> 
     return State(state.time, step, cells, state.born, Life(state.time, cells, physiology, fields))
 
 
-def end_beat(state: State, biology: Biology, physics: Physics) -> State:
+def end_beat(state: State, life: Life, biology: Biology, physics: Physics) -> State:
     """At the end of its beat, or as if that were now: the medium has what cells gave it, and old bodies are gone."""
-    life, cells = state.life, copied(state.cells)
-    assert life is not None
+    cells = copied(state.cells)
     physiology, eaten, made, destroyed = account(
         cells,
         life.cells,
