@@ -18,16 +18,13 @@ def has_died_out(state: State) -> bool:
 
 def lacking_food(scene: Scene, state: State) -> list[str]:
     """The chemicals for want of which the living have all but stopped; none if any of them is still fed."""
-    if state.life is None:
-        return []
     cells, lacking = state.living(), []
-    levels, is_fed = state.life.physiology["levels"][cells["row"]], np.full(len(cells), True)
+    levels, is_fed = state.life_or_empty().physiology["levels"], np.full(len(cells), True)
     for rule in scene.rules:
         if rule["does"] == "eat":
-            level = levels[:, in_medium(scene.chemicals).index(rule["what"])]
-            starves = (level < _STARVED * (level + rule["half"])) & (
-                cells["strain"] == rule.get("strain", cells["strain"])
-            )
+            level = levels[cells["row"], in_medium(scene.chemicals).index(rule["what"])]
+            is_eater = cells["strain"] == rule.get("strain", cells["strain"])
+            starves = is_eater & (level < _STARVED * (level + rule["half"]))
             is_fed &= ~starves
             if starves.any():
                 lacking.append(rule["what"])
@@ -43,8 +40,6 @@ def has_outgrown(scene: Scene, state: State) -> bool:
 
 def surprises(trajectory: Trajectory, state: State, since: float = 0.0) -> list[str]:
     """What someone who ran from `since` to this state should be warned of."""
-    if state.life is None:
-        return []
     scene, frames = trajectory.experiment.scene, trajectory.frames_until(state.time)
     said = ["The colony has died out: no living cell is left."] if has_died_out(state) else []
     recent = itertools.takewhile(lambda frame: frame.time >= since, reversed(frames))

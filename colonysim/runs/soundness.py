@@ -38,14 +38,13 @@ def _of_cells(experiment: Experiment, state: State) -> list[np.ndarray]:
 
 
 def _of_life(state: State) -> list[np.ndarray]:
-    cells = state.cells
-    if state.life is None:
-        return [cells["vigour"] == 1, cells["death"] == np.inf]
-    physiology = state.life.physiology
-    amounts = (physiology["levels"], physiology["death_hazard"], physiology["change_hazard"], *state.life.fields)
+    """In a living dish each cell has a row of physiology. In any other none has, and no rule has acted on it."""
+    life = state.life_or_empty()
+    physiology, (ruled, free) = life.physiology, np.split(state.cells, [len(life.physiology)])
+    amounts = (physiology["levels"], physiology["death_hazard"], physiology["change_hazard"], *life.fields)
     return [
-        cells["row"] == np.arange(len(cells)),
-        (cells["death"] >= cells["birth"]) & (physiology["gone"] >= 0),
-        *((share >= 0) & (share <= 1) for share in (cells["vigour"], physiology["factor"])),
+        (free["vigour"] == 1) & (free["death"] == np.inf),
+        (ruled["row"] == np.arange(len(ruled))) & (ruled["death"] >= ruled["birth"]) & (physiology["gone"] >= 0),
+        *((share >= 0) & (share <= 1) for share in (ruled["vigour"], physiology["factor"])),
         *((amount >= 0) & (amount < np.inf) for amount in amounts),
     ]
