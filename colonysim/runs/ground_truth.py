@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import tifffile
 
-from colonysim.engine.state import Records, State
+from colonysim.engine.state import State
 from colonysim.quantifiers.rods import Rods
 from colonysim.runs.observer import Observer
+from colonysim.runs.old_runs import TrackLabels
 from colonysim.support.files import new_folder
 
 MAX_FRAME_PIXELS = 12_000**2  # of one mask, written or read
@@ -60,47 +61,32 @@ def paint_labels(rods: Rods, labels: np.ndarray, grid: PixelGrid) -> np.ndarray:
     return image
 
 
-class Labels:
-    """A cell's id + 1. But between an older engine's states, a cell may have a spare id, or be gone only to come back.
-
-    Those get labels that no stored cell has, so that each label is still one unbroken track.
-    """
-
-    def __init__(self, ids: int) -> None:
-        self.largest, self._ids = ids, ids
-        self._latest: dict[int, tuple[int, int]] = {}  # by id, in the last frame: its label and its mother's
-        self._seen: set[int] = set()
-
-    def next_frame(self, cells: Records) -> tuple[np.ndarray, np.ndarray]:
-        """Of these cells, and of their mothers; 0 for one that was not in the frame before her daughter's first."""
-        before = self._latest
-        self._latest = {
-            cell: before.get(cell) or (self._new(cell), before.get(mother, (0, 0))[0])
-            for cell, mother in zip(cells["id"].tolist(), cells["parent"].tolist(), strict=True)
-        }
-        labels, mothers = np.array(list(self._latest.values()), np.int64).reshape(-1, 2).T
-        return labels, mothers
-
-    def _new(self, cell: int) -> int:
-        if cell < self._ids and cell not in self._seen:
-            self._seen.add(cell)
-            return cell + 1
-        self.largest += 1
-        return self.largest
-
-
 class Tracks:
     """The Challenge's table. It asks that a label be in every frame from its first to its last."""
 
-    def __init__(self) -> None:
+    def __init__(self, new_label: Callable[[int], int]) -> None:
         self.rows: dict[int, list[int]] = {}  # by label: first frame, last frame and parent
         self.missed: set[int] = set()  # the labels that some frame lacks
+        self._new_label = new_label
+        self._present: dict[int, tuple[int, int]] = {}  # by id: a cell's label and its mother's
 
-    def add(self, frame: int, image: np.ndarray, labels: np.ndarray, parents: np.ndarray) -> None:
-        is_seen = np.isin(labels, image[image > 0])
-        self.missed.update(labels[~is_seen].tolist())
-        for label, parent in zip(labels[is_seen].tolist(), parents[is_seen].tolist(), strict=True):
-            self.rows.setdefault(label, [frame, frame, parent if parent in self.rows else 0])[1] = frame
+    def next_labels(self, state: State) -> list[int]:
+        """Of the next frame's cells, by id. A mother's is 0 if she was not in the frame before her daughter's first."""
+        before, cells = self._present, state.by_id()
+        self._present = {
+            cell: before.get(cell) or (self._new_label(cell), before.get(mother, (0, 0))[0])
+            for cell, mother in zip(cells["id"].tolist(), cells["parent"].tolist(), strict=True)
+        }
+        return [label for label, _ in self._present.values()]
+
+    def add(self, frame: int, image: np.ndarray) -> None:
+        """The image that was painted with those labels."""
+        seen = set(np.flatnonzero(np.bincount(image[image > 0])).tolist())
+        for label, mother in self._present.values():
+            if label in seen:
+                self.rows.setdefault(label, [frame, frame, mother if mother in self.rows else 0])[1] = frame
+            else:
+                self.missed.add(label)
 
     def text(self) -> str:
         return "".join(f"{label} {first} {last} {parent}\n" for label, (first, last, parent) in self.rows.items())
@@ -110,7 +96,7 @@ def write_masks(
     observer: Observer, state: State, folder: Path, pixel: float, progress: Callable[[int, int], None] = lambda *_: None
 ) -> None:
     """An image for each frame until this state, in which a label is a cell's id + 1. The folder must be new."""
-    trajectory, tracks = observer.trajectory, Tracks()
+    trajectory = observer.trajectory
     kept, count = trajectory.frames_until(state.time), int(state.time // trajectory.spacing) + 1
     # A living colony may have been largest between two of the few frames that it keeps, so all are looked at first.
     looked_at = math.ceil(state.time / trajectory.spacing) + 1 if trajectory.experiment.is_living else 0
@@ -128,15 +114,14 @@ def write_masks(
         "TimeIncrementUnit": "min",
     }
     with new_folder(folder) as temporary:
-        names = Labels(max(kept[-1].born, trajectory.at((count - 1) * trajectory.spacing).born))
-        grid = _pixel_grid(observer, every_frame() if looked_at else kept, pixel)
+        names = TrackLabels(max(kept[-1].born, trajectory.at((count - 1) * trajectory.spacing).born))
+        tracks, grid = Tracks(names.new), _pixel_grid(observer, every_frame() if looked_at else kept, pixel)
         for number, frame in zip(range(count), trajectory.every_frame(state), strict=False):
-            labels, mothers = names.next_frame(frame.by_id())
-            labels = labels.astype(np.uint16 if names.largest <= _LARGEST_LABEL else np.uint32)
+            labels = np.array(tracks.next_labels(frame), np.uint16 if names.largest <= _LARGEST_LABEL else np.uint32)
             image = paint_labels(observer.rods(frame), labels, grid)
             path = temporary / f"man_track{number:0{max(3, len(str(count - 1)))}}.tif"
             tifffile.imwrite(path, image, compression="zlib", ome=True, metadata=about)
-            tracks.add(number, image, labels, mothers)
+            tracks.add(number, image)
             progress(looked_at + number + 1, looked_at + count)
         (temporary / TABLE).write_bytes(tracks.text().encode())
     if tracks.missed:

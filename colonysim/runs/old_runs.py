@@ -1,6 +1,6 @@
-"""Runs of older releases: whose engine took other steps, and the cells of versions 1 to 3 in today's layout.
+"""Runs of older releases: whose engine took other steps, their masks, and the cells of versions 1 to 3.
 
-None of those versions had rules, and before 3 no cell was held back.
+Those cells are given today's layout. None of those versions had rules, and before 3 no cell was held back.
 """
 
 import re
@@ -45,6 +45,26 @@ def took_other_steps(release: object, experiment: Experiment) -> bool:
     number = re.match(r"(\d{1,9})\.(\d{1,9})", release) if isinstance(release, str) else None
     is_old = number is None or (int(number[1]), int(number[2])) < _SAME_STEPS_SINCE
     return is_old and (experiment.can_stall or is_living(experiment.scene))
+
+
+class TrackLabels:
+    """The labels of cells in masks: in any run of today's engine, just a cell's id + 1.
+
+    But between an older engine's frames, a cell may have a spare id, or be gone only to come back. Those get labels
+    that no stored cell has, so that each label is still one unbroken track.
+    """
+
+    def __init__(self, ids: int) -> None:
+        self.largest = self._ids = ids
+        self._seen: set[int] = set()
+
+    def new(self, cell: int) -> int:
+        """For the cell with this id, which was not in the frame before."""
+        if cell < self._ids and cell not in self._seen:
+            self._seen.add(cell)
+            return cell + 1
+        self.largest += 1
+        return self.largest
 
 
 def _with_fields_of(cells: Records, source: Records) -> Records:
