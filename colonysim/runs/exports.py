@@ -4,15 +4,24 @@ import math
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from colonysim.engine.state import State
 from colonysim.runs.observer import Observer, history_names
 from colonysim.support.files import replacing
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _FORMULA = r"^([=+\-@\t\r])"
+
+
+def data_frame(data: Any, columns: Any = None) -> "pd.DataFrame":
+    import pandas as pd  # only now, since growing a colony does without it
+
+    return pd.DataFrame(data, columns=columns)
 
 
 def write_table(
@@ -28,7 +37,7 @@ def write_table(
             total = len(observer.living_times(state.time)) + 1
             for done, _ in enumerate(observer.living_history(state.time), 1):
                 progress(done, total)
-            table = pd.DataFrame(observer.history(state), columns=history_names(trajectory.experiment))
+            table = data_frame(observer.history(state), history_names(trajectory.experiment))
             file.write(with_safe_header(table, "\n"))
             progress(total, total)
         else:
@@ -41,7 +50,7 @@ def write_table(
 
 
 def cells_header(observer: Observer, state: State) -> str:
-    return with_safe_header(pd.DataFrame(columns=["time", *observer.table(state)]), "\n")
+    return with_safe_header(data_frame(None, ["time", *observer.table(state)]), "\n")
 
 
 def cells_rows(observer: Observer, state: State) -> str:
@@ -59,15 +68,17 @@ def _texts(column: np.ndarray) -> list[str]:
     return texts[places].tolist()
 
 
-def with_safe_header(table: pd.DataFrame, line_end: str | None = None) -> str:
+def with_safe_header(table: "pd.DataFrame", line_end: str | None = None) -> str:
     """As CSV, with a chemical's name kept from becoming a formula, or garbled, in a spreadsheet."""
     header = [re.sub(_FORMULA, r"'\1", str(name)) for name in table]
     return for_spreadsheets(table.to_csv(header=header, index=False, lineterminator=line_end))
 
 
-def safe_csv(table: pd.DataFrame) -> str:
+def safe_csv(table: "pd.DataFrame") -> str:
     """Measurements as CSV, with a user's labels kept from becoming formulas in a spreadsheet."""
-    labels = [str(name) for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    from pandas.api.types import is_numeric_dtype
+
+    labels = [str(name) for name in table if not is_numeric_dtype(table[name])]
     defused = {name: table[name].astype(str).str.replace(_FORMULA, r"'\1", regex=True) for name in labels}
     return table.assign(**defused).to_csv(index=False, float_format="%.10g", lineterminator="\n")
 

@@ -97,10 +97,8 @@ class Recorder:
 
     def notes(self, state: State) -> TableNotes:
         """To be saved with the run in this state."""
-        observer = self._observer
-        rows = [
-            observer.living_rows[time] for time in observer.living_times(state.time) if time in observer.living_rows
-        ]
+        known = self._observer.living_rows
+        rows = [known[time] for time in self._observer.living_times(state.time) if time in known]
         return TableNotes(rows, [self.tracks.mark, *self._earlier_marks] if self.tracks else self._earlier_marks)
 
     def sync(self) -> None:

@@ -8,13 +8,13 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from colonysim.engine.state import Floats, State
 from colonysim.engine.trajectory import Trajectory
 from colonysim.runs import storage
 from colonysim.runs.endings import has_died_out, lacking_food, surprises
+from colonysim.runs.exports import data_frame
 from colonysim.runs.growing import WARNING_OVERLAP, OverlapWarning, Until, overlap_message, states_until
 from colonysim.runs.observer import Observer, history_names
 from colonysim.runs.old_runs import RECOMPUTED
@@ -28,16 +28,27 @@ from colonysim.setup.timeline import just_before
 from colonysim.support.checks import checked_integer, checked_number
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from colonysim.player.replay import Replay
 
 
 class Simulation:
     """One colony from one cell, or any `scene`. A seed gives the same cells bit for bit, however it is run.
 
-    `solver` is "momentum" or "chebyshev" (error-controlled), or "euler" (the slow reference). `tolerance` is the
-    root-mean-square error allowed in one step, in diameters. `changes` plans (time, name, value)
-    steps of the parameters that `change` sets, and `events` plans (time, method, arguments) calls of `add_cell`,
-    `remove_cells`, `add_wall`, `remove_walls`, `pour` and `set_cells`. So the run `s` is repeated by
+    Lengths are in µm, times in minutes, and angles in radians, anticlockwise from the x axis.
+
+    Args:
+        parameters: The model's values at the start; `Parameters()` if none are given.
+        seed: A whole number from which every random draw follows.
+        solver: "momentum" or "chebyshev" (error-controlled), or "euler" (the slow reference).
+        tolerance: The root-mean-square error allowed in one time step, in cell diameters; from 1e-7 to 0.02.
+        changes: Planned steps of the parameters that `change` sets, each as (time, name, value).
+        scene: The founders, strains, walls, chemicals and rules; one founder on an open plane if none is given.
+        events: Planned calls of `add_cell`, `remove_cells`, `add_wall`, `remove_walls`, `pour` and `set_cells`, each
+            as (time, method, arguments).
+
+    So the run `s` is repeated by
     `Simulation(s.initial_parameters, s.seed, scene=s.scene, changes=s.changes, events=s.events)`.
     """
 
@@ -53,16 +64,17 @@ class Simulation:
         events: Iterable[tuple[float, str, Iterable[Any]]] = (),
     ) -> None:
         parameters, scene = Parameters() if parameters is None else parameters, COLONY if scene is None else scene
-        self._trajectory = Trajectory(Experiment(parameters, seed, solver, tolerance, changes, scene, events))
-        self._observer = Observer(self._trajectory)
-        self._state = self._trajectory.frames[0]
+        trajectory = Trajectory(Experiment(parameters, seed, solver, tolerance, changes, scene, events))
+        self._start(trajectory, trajectory.frames[0])
+
+    def _start(self, trajectory: Trajectory, state: State) -> None:
+        self._trajectory, self._state, self._observer = trajectory, state, Observer(trajectory)
         self._warned: set[str] = set()
 
     def __repr__(self) -> str:
-        end = (
-            ", died out" if has_died_out(self._state) else ", starved" if lacking_food(self.scene, self._state) else ""
-        )
-        return f"<Simulation seed={self.seed}: {len(self._state.cells)} cells at {self.time:.1f} min{end}>"
+        state = self._state
+        end = ", died out" if has_died_out(state) else ", starved" if lacking_food(self.scene, state) else ""
+        return f"<Simulation seed={self.seed}: {len(state.cells)} cells at {self.time:.1f} min{end}>"
 
     @property
     def time(self) -> float:
@@ -71,6 +83,7 @@ class Simulation:
 
     @property
     def seed(self) -> int:
+        """The number from which every random draw follows."""
         return self._trajectory.experiment.seed
 
     @property
@@ -80,6 +93,7 @@ class Simulation:
 
     @property
     def initial_parameters(self) -> Parameters:
+        """The values at the start, before any `change`; read-only."""
         return self._trajectory.parameters
 
     @property
@@ -110,10 +124,13 @@ class Simulation:
         return self._trajectory.squeeze(self._state)[1]
 
     def change(self, *, strain: int | None = None, **values: float) -> None:
-        """Set any of A, alpha, t_alpha, theta, Y, cohesion and stall_pressure from now on.
+        """Set parameters from now on. Any changes and events that were planned for later are dropped.
 
-        With a `strain`, set its own A, alpha, t_alpha, theta or stall_pressure; or the mean or CV of its increment or
-        growth rate, for its cells that are born later.
+        Args:
+            strain: The number of the one strain to change, from 0. Without it, the shared values change.
+            **values: New values by name, in the units of `Parameters`: any of A, alpha, t_alpha, theta, Y, cohesion and
+                stall_pressure. A `strain` can have its own A, alpha, t_alpha, theta or stall_pressure; and its own mean
+                or CV of the increment or growth rate, which holds for its cells that are born later.
         """
         strain = None if strain is None else checked_integer("strain", strain, 0, MAX_STRAINS - 1)
         if named := {joined_name(strain, name): value for name, value in values.items()}:
@@ -121,25 +138,53 @@ class Simulation:
             self._steer(lambda: self._trajectory.change(experiment, self.time), self.time)
 
     def add_cell(self, x: float, y: float, angle: float = 0.0, strain: int = 0) -> None:
-        """Put a new founder here, in place of any cells under it."""
+        """Put a new founder into the dish now, in place of any cells under it.
+
+        Args:
+            x, y: Its centre, in µm.
+            angle: The direction of its old pole, in radians.
+            strain: The number of its strain in the scene, from 0.
+        """
         self._do("add_cell", x, y, angle, strain)
 
     def remove_cells(self, x: float, y: float, radius: float) -> None:
-        """Take away the cells whose centres are in this disc."""
+        """Take away the cells whose centres are in a disc.
+
+        Args:
+            x, y: The disc's centre, in µm.
+            radius: Its radius, in µm.
+        """
         self._do("remove_cells", x, y, radius)
 
     def add_wall(self, x0: float, y0: float, x1: float, y1: float) -> None:
-        """Put up a wall, in place of any cells under it."""
+        """Put up a straight wall, in place of any cells under it.
+
+        Args:
+            x0, y0: One end, in µm.
+            x1, y1: The other end, in µm.
+        """
         self._do("add_wall", x0, y0, x1, y1)
 
     def remove_walls(self, x: float, y: float, radius: float) -> None:
-        """Take away the parts of all walls that are in this disc."""
+        """Take away the parts of all walls that are in a disc.
+
+        Args:
+            x, y: The disc's centre, in µm.
+            radius: Its radius, in µm.
+        """
         self._do("remove_walls", x, y, radius)
 
     def pour(
         self, name: str, level: float, x: float | None = None, y: float | None = None, radius: float | None = None
     ) -> None:
-        """Set a chemical's level everywhere, and from now on at open edges; or only in this disc, of area πr²."""
+        """Set a chemical's concentration everywhere, and from now on at open edges; or only in a disc, of area πr².
+
+        Args:
+            name: One of the scene's chemicals in the medium.
+            level: The concentration, in the unit that the scene uses for this chemical. It replaces the old one.
+            x, y: The disc's centre, in µm. Give all of `x`, `y` and `radius`, or none.
+            radius: Its radius, in µm.
+        """
         self._do("pour", name, level, x, y, radius)
 
     def set_cells(
@@ -149,10 +194,14 @@ class Simulation:
         strain: ArrayLike | None = None,
         alive: ArrayLike | None = None,
     ) -> None:
-        """Set any of these, each as one value or one for each id. It is how to write a rule of one's own.
+        """Set what some cells do. It is how to write a rule of one's own. Give one value for all, or one for each id.
 
-        `activity` is a factor from 0 to 1 beside those of the rules and of pressure. It holds until it is set again,
-        and daughters inherit it. A cell that is killed leaves a body for 30 minutes, and `alive=True` revives one.
+        Args:
+            ids: Which cells, from the column `id` of `cells()`. A cell's id ends when it divides.
+            activity: A factor from 0 to 1 on the growth rate, beside those of the rules and of pressure. It holds until
+                it is set again, and daughters inherit it.
+            strain: The number of the strain that a cell becomes, from 0.
+            alive: False kills a cell, which leaves a body for 30 minutes. True revives one.
         """
         event = checked_event((self.time, "set_cells", (ids, activity, strain, alive)))
         if len(absent := np.setdiff1d(event.values[0], self._state.cells["id"])):
@@ -170,9 +219,15 @@ class Simulation:
         *,
         progress: Callable[["Simulation"], Any] | None = None,
     ) -> "Simulation":
-        """Grow until the first of the given limits; one that is already met does nothing.
+        """Grow until the first of the given limits, and return the simulation. One that is already met does nothing.
 
-        `progress` is called about ten times a second. After Ctrl-C the simulation can be read, saved or run on.
+        After Ctrl-C or an `OverlapError` the simulation can still be read and saved, and after Ctrl-C it can run on.
+
+        Args:
+            until_cells: A number of cells, up to 100,000.
+            until_time: Minutes since the start, not since now.
+            until_area: The colony's area in µm², as in the column `area` of `history()`.
+            progress: A function that is called with the simulation about ten times a second, and at the end.
         """
         start, told = self._state, monotonic()
         for state in states_until(self._observer, start, Until(until_cells, until_time, until_area).checked()):
@@ -190,31 +245,44 @@ class Simulation:
             warnings.warn(surprise, stacklevel=2)
         return self
 
-    def cells(self, time: float | None = None) -> pd.DataFrame:
-        """A row for each cell, now or at an earlier time. `length` is tip to tip; `angle` points to the old pole."""
-        return pd.DataFrame(self._observer.table(self._at(time)))
+    def cells(self, time: float | None = None) -> "pd.DataFrame":
+        """A table with a row for each cell. `length` is tip to tip, in µm; `angle` points to the old pole, in radians.
 
-    def chemical(self, name: str, time: float | None = None) -> pd.DataFrame:
-        """Its `level` by `x` and `y`, now or earlier: on each square of the medium, or else inside each cell."""
+        Args:
+            time: Minutes since the start, up to now; now if it is not given.
+        """
+        return data_frame(self._observer.table(self._at(time)))
+
+    def chemical(self, name: str, time: float | None = None) -> "pd.DataFrame":
+        """A table of a chemical's `level` by `x` and `y`, in µm: on each square of the medium, or inside each cell.
+
+        Args:
+            name: One of the scene's chemicals.
+            time: Minutes since the start, up to now; now if it is not given.
+        """
         chemicals, state = self.scene.chemicals, self._at(time)
         if chemicals[checked_chemical_name(name, chemicals)]["inside"]:
             cells = self._observer.table(state)
-            return pd.DataFrame({"x": cells["x"], "y": cells["y"], "level": cells[name]})
-        assert state.life is not None
-        (x, y), field = squares_of(self.scene).centres(), state.life.fields[in_medium(chemicals).index(name)]
-        return pd.DataFrame({"x": x.ravel(), "y": y.ravel(), "level": field.flatten()})
+            return data_frame({"x": cells["x"], "y": cells["y"], "level": cells[name]})
+        x, y = squares_of(self.scene).centres()
+        field = state.life_or_empty().fields[in_medium(chemicals).index(name)]
+        return data_frame({"x": x.ravel(), "y": y.ravel(), "level": field.flatten()})
 
-    def history(self) -> pd.DataFrame:
+    def history(self) -> "pd.DataFrame":
         """Time, cell count and the quantifiers at regular times, and now. A scene adds its census.
 
         A living dish adds `living`, `dead`, and each chemical's sum of level × area, as in `total_food`.
         """
         rows = self._observer.history(self._state)
         self._warn_if_recomputed()
-        return pd.DataFrame(rows, columns=history_names(self._trajectory.experiment))
+        return data_frame(rows, history_names(self._trajectory.experiment))
 
     def division_angles(self, frame_interval: float = 3.0) -> Floats:
-        """The signed angle between each pair of sisters, as a camera with this interval first saw them."""
+        """The signed angle between each pair of sisters, in radians, as a camera first saw them.
+
+        Args:
+            frame_interval: Minutes between the camera's pictures, from 0.01 to 1000.
+        """
         interval = checked_number("frame_interval", frame_interval, 0.01, 1000, "min")
         angles = self._observer.division_angles(self.time, interval)
         self._warn_if_recomputed()
@@ -230,15 +298,22 @@ class Simulation:
         return player
 
     def save(self, path: str | Path) -> None:
-        """Write the run to one file. An existing file is replaced only once the new one is whole."""
+        """Write the run to one file, which `load` opens.
+
+        Args:
+            path: The file, usually named `*.colony`. An existing one is replaced only once the new one is whole.
+        """
         storage.save(self._trajectory, self._state, Path(path))
 
     @classmethod
     def load(cls, path: str | Path) -> "Simulation":
+        """Open a saved run at the time at which it was saved. It can be read, steered and run on.
+
+        Args:
+            path: A file that `save` or `colonysim run` wrote, in this release or an earlier one.
+        """
         simulation = cls.__new__(cls)
-        simulation._trajectory, simulation._state = storage.load(Path(path))
-        simulation._observer = Observer(simulation._trajectory)
-        simulation._warned = set()
+        simulation._start(*storage.load(Path(path)))
         return simulation
 
     def _at(self, time: float | None) -> State:

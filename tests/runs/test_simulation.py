@@ -200,8 +200,9 @@ def test_ctrl_c_leaves_a_usable_simulation(case4):
     assert_same(simulation, Simulation(case4).run(until_time=simulation.time))
 
 
-def test_import_loads_no_page():
-    code = "import colonysim, sys; print({'panel', 'bokeh', 'matplotlib'} & set(sys.modules))"
+def test_growing_a_colony_loads_no_page_and_no_tables():
+    code = "import colonysim, colonysim.runs.recorder, sys; colonysim.Simulation().run(10); "
+    code += "print({'panel', 'bokeh', 'matplotlib', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
