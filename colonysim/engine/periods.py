@@ -5,7 +5,7 @@ import functools
 from colonysim.engine.biology import beats
 from colonysim.engine.inputs import dish_at, physics_at
 from colonysim.engine.mechanics.pressure import squeeze
-from colonysim.engine.state import EULER, Dish, Physics, State, copied
+from colonysim.engine.state import CHEBYSHEV, EULER, MOMENTUM, Dish, Physics, State, copied
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.timeline import just_before
 
@@ -17,6 +17,8 @@ class Period:
 
     def __init__(self, experiment: Experiment, time: float) -> None:
         self.dish, self.physics = dish_at(experiment, time), physics_at(experiment, time)
+        method = CHEBYSHEV if self.physics.method == MOMENTUM else self.physics.method
+        self.physics_of_few_cells = self.physics._replace(method=method)  # see `integrator.FEWEST_FOR_MOMENTUM`
         self._experiment, self._time = experiment, time
 
     @functools.cached_property

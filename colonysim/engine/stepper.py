@@ -9,7 +9,7 @@ from typing import NamedTuple
 from colonysim.engine.biology.apply_events import after_events
 from colonysim.engine.integrator import ARRIVED, CHECKPOINT, CRUSHED, DETOUR, STUCK, advance
 from colonysim.engine.periods import Periods
-from colonysim.engine.state import AT_REST, CHEBYSHEV, FIRST_STEP, MOMENTUM, State
+from colonysim.engine.state import AT_REST, FIRST_STEP, State
 
 _CELL_EVALUATIONS_PER_CALL = 400_000  # about 15 ms between chances to interrupt
 _WALLS_PER_EVALUATION = 16  # looking at so many costs a cell as much as its contacts do
@@ -88,6 +88,7 @@ class Stepper:
         return position, self.periods.begin_beat(self._end_beat(state)), outcome == CRUSHED
 
     def _end_beat(self, state: State) -> State:
+        """A method of its own, so that `older_states.Gap` can add to it."""
         return self.periods.end_beat(state)
 
     def _call_kernel(self, start: State, goal: float) -> tuple[State, State, int]:
@@ -95,11 +96,9 @@ class Stepper:
         if start.step == AT_REST and start.time == self.periods.experiment.last_intervention(start.time):
             start = start._replace(step=FIRST_STEP)  # a change may wake the cells
         period = self.periods.at(start.time)
-        dish, physics = period.dish, period.physics
-        for_few_cells = physics._replace(method=CHEBYSHEV) if physics.method == MOMENTUM else physics
-        budget = _CELL_EVALUATIONS_PER_CALL // (1 + len(dish.walls) // _WALLS_PER_EVALUATION)
+        budget = _CELL_EVALUATIONS_PER_CALL // (1 + len(period.dish.walls) // _WALLS_PER_EVALUATION)
         checkpoint, state, outcome, evaluations, cell_evaluations = advance(
-            start.without_life(), dish, physics, for_few_cells, goal, budget
+            start.without_life(), period.dish, period.physics, period.physics_of_few_cells, goal, budget
         )
         self.evaluations += evaluations
         self.cell_evaluations += cell_evaluations
