@@ -106,4 +106,6 @@ class Stepper:
             raise RuntimeError(
                 f"The solver cannot get past {state.time:.1f} min. Try a larger tolerance or a smaller Y."
             )
-        return checkpoint._replace(life=start.life), state._replace(life=start.life), outcome
+        if checkpoint.life is not start.life:  # the kernel knows nothing of it, and it holds for the whole beat
+            checkpoint, state = checkpoint._replace(life=start.life), state._replace(life=start.life)
+        return checkpoint, state, outcome
