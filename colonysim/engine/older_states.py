@@ -64,6 +64,8 @@ class Gap(Stepper):
         ours, theirs = _matches(keys, stored)
         for name in ("id", "parent"):
             cells[name][new[ours]] = stored[name][theirs]
+        own, kept = cells["rate"][new[ours]], stored["rate"][theirs]  # older draws differ in their last digits
+        cells["rate"][new[ours]] = np.where(np.isclose(own, kept, rtol=1e-12, atol=0), kept, own)
         return state._replace(cells=cells)
 
 
@@ -77,7 +79,7 @@ def after_new_events(state: State, earlier: Experiment, experiment: Experiment) 
     founders = earlier.founders_at(state.time)
     for event in wanted[len(done) :]:
         state = after_event(state, experiment, event, founders)
-        founders += event.kind == "add_cell"
+        founders += 1 if event.kind == "add_cell" else 0
     return state
 
 

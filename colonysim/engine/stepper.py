@@ -7,7 +7,7 @@ call returns new ones, and the caller chooses which to keep.
 from typing import NamedTuple
 
 from colonysim.engine.biology.apply_events import after_events
-from colonysim.engine.integrator import ARRIVED, CHECKPOINT, CRUSHED, DETOUR, STUCK, advance
+from colonysim.engine.integrator import ARRIVED, CHECKPOINT, CRUSHED, LAST_STRETCH, STUCK, advance
 from colonysim.engine.periods import Periods
 from colonysim.engine.state import AT_REST, FIRST_STEP, State
 
@@ -78,8 +78,8 @@ class Stepper:
         if last_stretch:  # the kernel took its start for a checkpoint, but nothing on a last stretch is one
             checkpoint = position.checkpoint
         position = Position(position.stop, position.before_beat, checkpoint, goal)
-        if outcome in (CHECKPOINT, DETOUR):  # the kernel has paused on the way
-            if last_stretch or outcome == DETOUR:
+        if outcome in (CHECKPOINT, LAST_STRETCH):  # the kernel has paused on the way
+            if last_stretch or outcome == LAST_STRETCH:
                 position = position._replace(last_stretch=state)
             is_in_mid_beat = checkpoint.life_or_empty().time < checkpoint.time  # not worth ending for a mere pause
             return position, position.stop if is_in_mid_beat else checkpoint, False
@@ -106,6 +106,6 @@ class Stepper:
             raise RuntimeError(
                 f"The solver cannot get past {state.time:.1f} min. Try a larger tolerance or a smaller Y."
             )
-        if checkpoint.life is not start.life:  # the kernel knows nothing of it, and it holds for the whole beat
+        if start.life is not None:  # the kernel knows nothing of it, and it holds for the whole beat
             checkpoint, state = checkpoint._replace(life=start.life), state._replace(life=start.life)
         return checkpoint, state, outcome

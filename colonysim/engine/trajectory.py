@@ -9,8 +9,7 @@ get there would change all later steps, and the colony would depend on who had l
 - A **checkpoint** is a state between two stops, from which the solver takes the same steps as if it had not paused.
   So work can be cut into short slices.
 - The **last stretch** leads from a checkpoint to the time that was asked for, and ends in a shortened step. The reader
-  gets its result, but the run never goes on from it: the way to a later time starts from the checkpoint again. The
-  kernel reports a pause on it as a `DETOUR`.
+  gets its result, but the run never goes on from it: the way to a later time starts from the checkpoint again.
 
     frame         checkpoint      checkpoint            frame
       |---------------o---------------o-------------------|----->  the run, the same for every reader

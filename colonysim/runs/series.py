@@ -34,7 +34,7 @@ class ColonyNow:
     @functools.cached_property
     def cells(self) -> Records:
         """The living ones, with the fields of `CELL` in `engine/state.py`."""
-        return self.state.cells if self.state.is_alive().all() else self.state.living()
+        return self.state.living()
 
     @functools.cached_property
     def rods(self) -> Rods:
@@ -113,8 +113,8 @@ def _food(scene: Scene) -> str:
 
 def _chemical(colony: ColonyNow) -> float:
     """The share of the food that is left; or else the first chemical's mean level at the cells."""
-    scene, life = colony.scene, colony.state.life
-    if life is None or not scene.chemicals:
+    scene, life = colony.scene, colony.state.life_or_empty()
+    if not scene.chemicals:
         return math.nan
     if food := _food(scene):
         return 100 * float(life.fields[in_order(scene.chemicals).index(food)].mean()) / scene.chemicals[food]["level"]

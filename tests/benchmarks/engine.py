@@ -42,8 +42,8 @@ def one(solver, cells, seeds, modulus, preset):
             (
                 grown - start,
                 whole,
-                trajectory.evaluations,
-                (grown - start) / trajectory.cell_evaluations * 1e9,
+                trajectory.stepper.evaluations,
+                (grown - start) / trajectory.stepper.cell_evaluations * 1e9,
                 simulation.overlap,
             )
         )

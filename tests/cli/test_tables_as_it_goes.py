@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from colonysim import Parameters, Scene, Simulation
 from colonysim.cli import keeping
-from colonysim.engine import trajectory
+from colonysim.engine import stepper, trajectory
 from colonysim.runs import exports, ground_truth, observer, recorder, storage
 from tests.cli.test_keeping_work import contents, run
 
@@ -32,7 +32,7 @@ def few_frames(monkeypatch):
 @pytest.fixture
 def evaluations(monkeypatch):
     """Call it for the force evaluations of all trajectories since the last call."""
-    counts, advance = [], trajectory.advance
+    counts, advance = [], stepper.advance
 
     def counting(*arguments):
         result = advance(*arguments)
@@ -44,7 +44,7 @@ def evaluations(monkeypatch):
         counts.clear()
         return total
 
-    monkeypatch.setattr(trajectory, "advance", counting)
+    monkeypatch.setattr(stepper, "advance", counting)
     return since
 
 
@@ -115,7 +115,7 @@ def test_every_kind_of_run_has_the_plain_tables(tmp_path, words, status):
 @pytest.mark.parametrize(
     ("owner", "name", "call", "number"),
     [
-        (trajectory, "advance", 45, signal.SIGINT),
+        (stepper, "advance", 45, signal.SIGINT),
         (recorder, "cells_rows", 20, signal.SIGTERM),
         (recorder.zlib, "crc32", 20, signal.SIGINT),  # a frame is in the file, and not yet marked
         (storage, "save", 1, signal.SIGTERM),
@@ -180,7 +180,7 @@ def test_tables_that_cannot_be_trusted_are_computed_again_in_one_pass(tmp_path, 
 def test_a_stop_does_not_wait_for_the_past_to_be_computed(tmp_path, monkeypatch, capsys):
     dish().run(until_time=99).save(tmp_path / "run.colony")
     with monkeypatch.context() as patch:
-        calls = signal_at(patch, trajectory, "advance", 5)
+        calls = signal_at(patch, stepper, "advance", 5)
         assert run(tmp_path, "--resume", tmp_path / "run.colony", "--until-time", 200) == 130
     assert len(calls) == 5 and "Not written: history.csv, tracks.csv." in capsys.readouterr().err
     assert_whole(tmp_path, without=("history.csv", "tracks.csv"))

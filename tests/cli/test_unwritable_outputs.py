@@ -31,7 +31,7 @@ def obstacles(tmp_path, monkeypatch):
         Path(name).mkdir(parents=True)
     Path("file").write_text("mine")
     monkeypatch.setattr(os, "open", refuse)
-    monkeypatch.setattr("colonysim.engine.trajectory.advance", lambda *_: pytest.fail("it began to compute"))
+    monkeypatch.setattr("colonysim.engine.stepper.advance", lambda *_: pytest.fail("it began to compute"))
     monkeypatch.setattr("colonysim.studies.sweeps.open_pool", lambda *_: pytest.fail("it began to compute"))
 
 

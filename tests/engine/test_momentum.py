@@ -46,7 +46,7 @@ def test_it_converges_to_eulers_colony():
 def test_stiff_cells_take_under_half_of_chebyshevs_force_evaluations():
     parameters = Parameters.preset("dataset1", 4, Y=20)
     ours, theirs = (Simulation(parameters, solver=solver).run(1000) for solver in ("momentum", "chebyshev"))
-    assert ours._trajectory.cell_evaluations < theirs._trajectory.cell_evaluations / 2
+    assert ours._trajectory.stepper.cell_evaluations < theirs._trajectory.stepper.cell_evaluations / 2
     assert ours.overlap < 0.09
 
 

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from colonysim.engine import trajectory
+from colonysim.engine import stepper
 from colonysim.setup.chemistry import MAX_RULES
 from colonysim.setup.living_presets import LIVING_SCENES
 from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_CHANGES, MAX_EVENTS, MAX_SWITCHING
@@ -171,12 +171,16 @@ def test_a_dish_that_speeds_up_within_a_frame_stops_near_the_servers_limit(also,
 @pytest.mark.slow
 def test_the_first_two_cells_are_found_again_in_slices(meter, monkeypatch):
     """Their d2 comes with later keyframes. Stiff ones take many slices for a frame, as these do with short slices."""
-    monkeypatch.setattr(trajectory, "_CELL_EVALUATIONS_PER_CALL", 200)
+    monkeypatch.setattr(stepper, "_CELL_EVALUATIONS_PER_CALL", 200)
     monkeypatch.setattr(visit, "_SLICE", 0.001)
     browser = MeteredBrowser("growth_rate_mean=0.0005&Y=100&solver=euler&until=3&paused=1", meter, turns=5000)
     browser.time = browser.state["end"]
     assert browser.on_show()[0]["d2"] != ""
-    assert meter.largest["evaluations"] < 2000 < browser.visit.workspace.tab.playback._trajectory.evaluations / 100
+    assert (
+        meter.largest["evaluations"]
+        < 2000
+        < browser.visit.workspace.tab.playback._trajectory.stepper.evaluations / 100
+    )
 
 
 def test_hundreds_of_sizes_are_described_at_once(meter):

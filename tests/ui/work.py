@@ -4,7 +4,7 @@ import sys
 from collections import Counter
 from contextlib import contextmanager
 
-from colonysim.engine import trajectory
+from colonysim.engine import stepper
 from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
 from colonysim.engine.medium import series, waves
@@ -27,7 +27,7 @@ class Meter:
         self._done, self._calls, self._earlier = Counter(), 0, 0.0
         # Its jobs never run, as a server's run in processes that can be killed: see test_workers.py.
         self.host = Host(self.now, run_job=lambda running: None, repeat=lambda seconds, step: None, data_tab=Data)
-        descendants, advance, snapshot = foresight._descendants, trajectory.advance, keyframes.snapshot
+        descendants, advance, snapshot = foresight._descendants, stepper.advance, keyframes.snapshot
 
         def counted_descendants(*arguments):
             lives, living = descendants(*arguments)
@@ -59,7 +59,7 @@ class Meter:
         count(series, "_summed", lambda source, terms, *_: {"squares": source.size * (8 + len(terms)) // 16})
         count(waves, "_factored", lambda response, places, _: {"edge_pairs": len(places) ** 2})
         monkeypatch.setattr(foresight, "_descendants", counted_descendants)
-        monkeypatch.setattr(trajectory, "advance", counted_advance)
+        monkeypatch.setattr(stepper, "advance", counted_advance)
         monkeypatch.setattr(keyframes, "snapshot", counted_snapshot)
 
     def now(self):
