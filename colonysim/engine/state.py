@@ -129,6 +129,10 @@ class State(NamedTuple):
         """A dish without one has no chemicals and no physiology, and its first beat never comes."""
         return _EMPTY_LIFE if self.life is None else self.life
 
+    def is_at_rest(self) -> bool:
+        """Whether only a change or an event can move it again. Chemicals and rules never rest."""
+        return self.step == AT_REST and self.life is None
+
     def is_alive(self) -> NDArray[np.bool_]:
         return self.cells["death"] > self.time
 

@@ -32,7 +32,7 @@ from colonysim.engine.integrator import FEWEST_FOR_MOMENTUM
 from colonysim.engine.mechanics.pressure import is_squeezed_by_cohesion, squeeze
 from colonysim.engine.older_states import Gap, after_new_events
 from colonysim.engine.periods import Periods
-from colonysim.engine.state import AT_REST, MOMENTUM, Dish, Floats, Physics, State
+from colonysim.engine.state import MOMENTUM, Dish, Floats, Physics, State
 from colonysim.engine.stepper import Position, Stepper
 from colonysim.engine.thinning import THINNING_INTERVAL, limits_after, thinned
 from colonysim.setup.events import Event
@@ -133,7 +133,7 @@ class Trajectory:
 
     def is_done(self, state: State) -> bool:
         """Whether nothing more will happen."""
-        return state.step == AT_REST and state.life is None and self.experiment.last_intervention(math.inf) < state.time
+        return state.is_at_rest() and self.experiment.last_intervention(math.inf) < state.time
 
     # Frames
 

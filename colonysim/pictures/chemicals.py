@@ -86,6 +86,5 @@ def background_of(
         name = names[0]
     if name is None or name not in names:
         return None
-    assert state.life is not None
-    levels = state.life.fields[names.index(name)].astype(np.float32)
+    levels = state.life_or_empty().fields[names.index(name)].astype(np.float32)
     return Background(scales[name] if scales else Scale.of_levels(name, levels, scene), levels, squares_of(scene).box())

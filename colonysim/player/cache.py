@@ -99,7 +99,8 @@ class FrameCache:
 
 def without_medium(state: State) -> State:
     """For questions about its cells. The medium can be many times their size."""
-    return state if state.life is None else state._replace(life=state.life._replace(fields=()))
+    life = state.life_or_empty()
+    return state._replace(life=life._replace(fields=())) if life.fields else state
 
 
 def _weight(frame: Keyframe) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colonysim.engine.state import AT_REST, Floats, Integers, Records, State, joined
+from colonysim.engine.state import Floats, Integers, Records, State, joined
 from colonysim.player.snapshot import BIRTH_RECORD, birth_records_of
 from colonysim.setup.scene import MAX_STRAINS
 
@@ -48,9 +48,8 @@ class FrameLog:
         covered = float((frame.cells["length"] + self._diameter).sum() * self._diameter)
         strains = frame.cells["strain"][frame.is_alive()].tolist()  # NumPy's `bincount` would give up the GIL
         living = tuple(strains.count(strain) for strain in range(MAX_STRAINS))
-        is_at_rest = frame.step == AT_REST and frame.life is None
         most = len(self._reached) - 1
-        self.summaries.append(FrameSummary(frame.time, count, frame.born, covered, living, is_at_rest, most))
+        self.summaries.append(FrameSummary(frame.time, count, frame.born, covered, living, frame.is_at_rest(), most))
 
     def before(self, time: float) -> FrameSummary:
         """Of the last frame at or before this time that has been computed."""

@@ -26,13 +26,13 @@ def tally_columns(scene: Scene) -> tuple[str, ...]:
 
 def tally(state: State, scene: Scene, diameter: float) -> dict[str, float]:
     """The `tally_columns`. A total is the sum of level × area, over the squares or over the living cells."""
-    living, totals = state.living(), {}
-    if state.life is not None:
-        fields, levels = state.life.fields, state.life.physiology["levels"][living["row"]]
-        sizes = (living["length"] + diameter) * diameter
-        for number, name in enumerate(in_order(scene.chemicals)):
-            amounts = fields[number] * squares_of(scene).area if number < len(fields) else levels[:, number] * sizes
-            totals[f"total_{name}"] = float(amounts.sum())
+    living, life, totals = state.living(), state.life_or_empty(), {}
+    for number, name in enumerate(in_order(scene.chemicals)):
+        if number < len(life.fields):
+            amounts = life.fields[number] * squares_of(scene).area
+        else:
+            amounts = life.physiology["levels"][living["row"], number] * ((living["length"] + diameter) * diameter)
+        totals[f"total_{name}"] = float(amounts.sum())
     return {"living": len(living), "dead": len(state.cells) - len(living), **totals}
 
 

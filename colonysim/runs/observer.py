@@ -89,9 +89,7 @@ class Observer:
         }
 
     def _levels(self, state: State, rows: np.ndarray) -> dict[str, Floats]:
-        if state.life is None:
-            return {}
-        chemicals, levels = self.trajectory.experiment.scene.chemicals, state.life.physiology["levels"]
+        chemicals, levels = self.trajectory.experiment.scene.chemicals, state.life_or_empty().physiology["levels"]
         return {name: levels[rows, in_order(chemicals).index(name)] for name in chemicals}
 
     def shape(self, state: State) -> Shape:

@@ -177,9 +177,7 @@ def test_the_first_two_cells_are_found_again_in_slices(meter, monkeypatch):
     browser.time = browser.state["end"]
     assert browser.on_show()[0]["d2"] != ""
     assert (
-        meter.largest["evaluations"]
-        < 2000
-        < browser.visit.workspace.tab.playback._trajectory.stepper.evaluations / 100
+        meter.largest["evaluations"] < 2000 < browser.visit.workspace.tab.playback._trajectory.stepper.evaluations / 100
     )
 
 

@@ -67,8 +67,8 @@ def _row_bytes(frame: State, chemicals: int) -> float:
     """An activity or a level takes 4 characters if it is 0 or 1, and about 20 otherwise."""
     cells = frame.cells[:: len(frame.cells) // _SAMPLES + 1]
     numbers = cells["activity"].tolist()
-    if frame.life is not None:
-        numbers += frame.life.physiology["levels"][cells["row"], :chemicals].ravel().tolist()
+    if chemicals:
+        numbers += frame.life_or_empty().physiology["levels"][cells["row"], :chemicals].ravel().tolist()
     return _ROW_BYTES + sum(len(repr(number)) + 1 for number in numbers) / max(len(cells), 1)
 
 
