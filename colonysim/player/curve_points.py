@@ -20,7 +20,7 @@ class CurvePoint(NamedTuple):
 
 
 class CurveRecorder:
-    """Takes a point at each tick that has something to show. One thread extends them, and any may read them."""
+    """Takes a point at each tick that has something to show. One thread adds the points, and any may read them."""
 
     def __init__(self, observer: Observer) -> None:
         self._observer, self._trajectory = observer, observer.trajectory

@@ -96,14 +96,12 @@ def growth_time(state: State, diameter: float) -> float:
 
 
 class Pedigree:
-    """The life of each cell that a frame has held. One thread notes, and any may ask."""
+    """The birth record of each cell that a frame has held. One thread notes, and any may ask."""
 
     def __init__(self) -> None:
         self.time = -math.inf  # of the last frame noted
         self._born = 0  # ids given out by then
-        self._newborn: list[
-            tuple[float, Records]
-        ] = []  # a frame's time, and the birth records new in it; only appended to
+        self._newborn: list[tuple[float, Records]] = []  # a frame's time, and the records new in it; only appended to
         self._bytes = 0
 
     def size_in_bytes(self) -> int:

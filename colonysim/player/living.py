@@ -16,6 +16,7 @@ from colonysim.setup.experiment import Experiment
 from colonysim.setup.scene import squares_of
 from colonysim.setup.squares import SIDE, Squares
 
+_Window = tuple[slice, slice]  # rows and columns of the medium
 DEAD = 255  # in place of what holds a cell back
 _PRESSURE, _SETTING = "the pressure", "a call of set_cells"
 _NEAR_SQUARES, _FAR_SQUARES = 48, 16  # the most along a side: of the patch around the cells, and of the whole medium
@@ -71,12 +72,11 @@ class LivingDish:
         squares = squares_of(self._scene)
         whole = slice(0, squares.rows), slice(0, squares.columns)
         near = _around(cells, squares) if len(cells) and not self._scene.bounds else whole
-        windows = [(near, _NEAR_SQUARES), (whole, _FAR_SQUARES)][: 1 + (near != whole)]
-        return [self._patch(fields, squares, rows, columns, most) for (rows, columns), most in windows]
+        finer = self._patch(fields, squares, near, _NEAR_SQUARES)
+        return [finer] if near == whole else [finer, self._patch(fields, squares, whole, _FAR_SQUARES)]
 
-    def _patch(
-        self, fields: tuple[Floats, ...], squares: Squares, rows: slice, columns: slice, most: int
-    ) -> dict[str, Any]:
+    def _patch(self, fields: tuple[Floats, ...], squares: Squares, window: _Window, most: int) -> dict[str, Any]:
+        rows, columns = window
         up, across = _blocks(rows, most), _blocks(columns, most)
         counts = np.outer(np.diff(up), np.diff(across))
         sums = (np.add.reduceat(np.add.reduceat(field[rows, columns], up[:-1]), across[:-1], 1) for field in fields)
@@ -88,25 +88,25 @@ class LivingDish:
         }
 
 
-def _blocks(window: slice, most: int) -> np.ndarray:
-    """The edges of at most so many blocks of whole squares, as equal as can be, from the window's start."""
-    count = window.stop - window.start
+def _blocks(span: slice, most: int) -> np.ndarray:
+    """The edges of at most so many blocks of whole squares, as equal as can be, from the span's start."""
+    count = span.stop - span.start
     return np.linspace(0, count, min(count, most) + 1).round().astype(int)
 
 
-def _around(cells: Records, squares: Squares) -> tuple[slice, slice]:
-    """Rows and columns. Where the medium allows, their number is a multiple of the patch's, so its blocks are equal."""
+def _around(cells: Records, squares: Squares) -> _Window:
+    """Where the medium allows, its number of rows or columns is a multiple of the patch's, so its blocks are equal."""
     x, y = cells["x"], cells["y"]
     reach = max(np.ptp(x), np.ptp(y), _LEAST_REACH)
     wanted = _NEAR_SQUARES * math.ceil(2 * reach / SIDE / _NEAR_SQUARES - 0.1)
 
-    def window(places: Floats, start: float, side: float, count: int) -> slice:
+    def span(places: Floats, start: float, side: float, count: int) -> slice:
         size = min(wanted, count)
         first = min(max(round(((places.min() + places.max()) / 2 - start) / side - size / 2), 0), count - size)
         return slice(first, first + size)
 
-    rows = window(y, squares.bottom, squares.height, squares.rows)
-    return rows, window(x, squares.left, squares.width, squares.columns)
+    rows = span(y, squares.bottom, squares.height, squares.rows)
+    return rows, span(x, squares.left, squares.width, squares.columns)
 
 
 def _background(levels: Floats, top: float) -> np.ndarray:

@@ -150,9 +150,8 @@ class Playback:
         trajectory = self._branched(experiment, min(since, pedigree.time))
         common = trajectory.frame_before(since)
         pedigree = pedigree.until(common) if common.time > 0 else Pedigree()
-        playback = Playback(
-            trajectory, lock, self.is_shared, _Past(self.frame_log.until(since), pedigree, self.stored_frames)
-        )
+        past = _Past(self.frame_log.until(since), pedigree, self.stored_frames)
+        playback = Playback(trajectory, lock, self.is_shared, past)
         playback.curves.inherit(self.curves, since)
         return playback
 

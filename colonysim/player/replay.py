@@ -83,32 +83,26 @@ def replay(
         for name, part in sender.packet(never).items():
             packet[name] += part
         progress(len(packet["frames"]), len(times) * len(playbacks))
+    look = look or Look(usual_colouring(experiments[0].scene))
     # Only what the file can show: the envelope is computed by a server.
-    look = dataclasses.replace(
-        look or Look(usual_colouring(experiments[0].scene)), envelope=False, bare=False, theme="auto"
-    )
+    look = dataclasses.replace(look, envelope=False, bare=False, theme="auto")
     labels = zip(species_labels(experiments), dish_labels([each.scene for each in experiments]), strict=True)
+    preset = PRESETS[nearest_preset(experiments[0].parameters)]
     packet["view"] = {
         "end": min(until, *(playback.last_time for playback in playbacks)),
         "spacing": min(playback.widest_gap for playback in playbacks),
         "species": [" · ".join(filter(None, parts)) for parts in labels],
-        "real": real_colonies(
-            PRESETS[nearest_preset(experiments[0].parameters)].real_dataset,
-            any(experiment.is_cohesive for experiment in experiments),
-        ),
+        "real": real_colonies(preset.real_dataset, any(experiment.is_cohesive for experiment in experiments)),
         "speed": replay_speed(playbacks),
         **dataclasses.asdict(look),
         **(view or {}),
     }
-    page = (
-        templates()
-        .get_template("player/browser/offline.html")
-        .render(
-            caption=_caption(experiments, until),
-            constants=player_constants(),
-            packet=base64.b64encode(pack(packet)).decode(),
-            bokeh=Markup((Path(settings.bokehjs_path()) / "js" / "bokeh.min.js").read_text("utf-8")),
-        )
+    template = templates().get_template("player/browser/offline.html")
+    page = template.render(
+        caption=_caption(experiments, until),
+        constants=player_constants(),
+        packet=base64.b64encode(pack(packet)).decode(),
+        bokeh=Markup((Path(settings.bokehjs_path()) / "js" / "bokeh.min.js").read_text("utf-8")),
     )
     return Replay(page)
 

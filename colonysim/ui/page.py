@@ -63,43 +63,35 @@ def _grammar() -> dict[str, Any]:
 @functools.cache
 def page_template() -> jinja2.Template:
     """All that differs between visitors is the session's token."""
-    page = (
-        templates()
-        .get_template("ui/browser/page.html")
-        .render(
-            token=_TOKEN,
-            bokeh_script=f"{BOKEH_SCRIPT}?v={bokeh_version}",
-            constants={
-                **player_constants(),
-                "stops": _STOPS,
-                "heat": palette("order", safe=True),
-                "grammar": _grammar(),
-            },
-            first=TabContent.first(),
-            first_case=DEFAULT_CASE,
-            stops=_STOPS,
-            quantities=QUANTITIES,
-            sliders=SLIDERS,
-            ours=OURS,
-            presets=PRESETS,
-            cases=CASES,
-            scenes=ALL_SCENES,
-            groups=GROUPS,
-            scene_pictures=SCENE_PICTURES,
-            version=__version__,
-            strains=STRAINS,
-            traits=TRAITS,
-            tabs=TABS,
-            overlays=OVERLAYS,
-            downloads=DOWNLOADS,
-            band_seeds=BAND_SEEDS,
-            lessons=LESSONS,
-            lesson_groups=LESSON_GROUPS,
-            mappable=MAPPABLE,
-            columns=COLUMNS,
-            angle_conventions=ANGLE_CONVENTIONS,
-            limits=LIMITS,
-        )
+    template = templates().get_template("ui/browser/page.html")
+    page = template.render(
+        token=_TOKEN,
+        bokeh_script=f"{BOKEH_SCRIPT}?v={bokeh_version}",
+        constants=player_constants() | {"stops": _STOPS, "heat": palette("order", safe=True), "grammar": _grammar()},
+        first=TabContent.first(),
+        first_case=DEFAULT_CASE,
+        stops=_STOPS,
+        quantities=QUANTITIES,
+        sliders=SLIDERS,
+        ours=OURS,
+        presets=PRESETS,
+        cases=CASES,
+        scenes=ALL_SCENES,
+        groups=GROUPS,
+        scene_pictures=SCENE_PICTURES,
+        version=__version__,
+        strains=STRAINS,
+        traits=TRAITS,
+        tabs=TABS,
+        overlays=OVERLAYS,
+        downloads=DOWNLOADS,
+        band_seeds=BAND_SEEDS,
+        lessons=LESSONS,
+        lesson_groups=LESSON_GROUPS,
+        mappable=MAPPABLE,
+        columns=COLUMNS,
+        angle_conventions=ANGLE_CONVENTIONS,
+        limits=LIMITS,
     )
     before, after = page.split(_TOKEN)
     return jinja2.Environment().from_string(

@@ -144,7 +144,7 @@ def test_every_size_on_offer_fits_and_others_become_the_nearest_that_does(scene)
 
 
 def something(draw, browser):
-    """What a hand can do with the pickers, the main sliders and the tools. It likes the ends of sliders."""
+    """What a visitor can do with the pickers, the main sliders and the tools. It likes the ends of sliders."""
     kind = draw.choice(
         ["preset", "scene", "size", "slider", "slider", "cohesion", "stall", "pen", "pen", "cut", "drop", "seed"]
     )

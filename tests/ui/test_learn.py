@@ -26,9 +26,9 @@ def check_what_is_said(browser):
     lesson, finding, stage = LESSONS[browser.state["lesson"] - 1], browser.state["finding"], browser.state["stage"]
     assert (finding is not None) == (stage == "explain") or stage == "challenge"
     if finding:
-        experiments = browser.visit.workspace.tab.experiments()
+        experiments = browser.visit.workspace.tab.content.experiments
         grown = outcomes(lesson, experiments, experiments[0].seed)
-        assert finding["seen"] == (lesson.seen if stage == "explain" else lesson.challenge.reading)(*grown)
+        assert finding["seen"] == (lesson.seen if stage == "explain" else lesson.challenge.seen)(*grown)
 
 
 def meddle(browser, draw, history):
@@ -151,4 +151,4 @@ def test_an_earlier_releases_link_keeps_its_colonies():
     for ratio, stage in ((0.2, "predict"), (0.7, "astray")):
         browser = Browser(f"{link.format(ratio)}&tab=learn&lesson=2&paused=1")
         assert browser.state["stage"] == stage
-        assert [each.parameters.A for each in browser.visit.workspace.tab.experiments()] == [1, ratio]
+        assert [each.parameters.A for each in browser.visit.workspace.tab.content.experiments] == [1, ratio]

@@ -113,7 +113,7 @@ SEEN = {
     12: (lambda *both: list(map(pink, both)), {"abs": 0.51}),
     13: (lambda faster, slower: switch(faster) + switch(slower), {"rel": 0.15}),  # it reads the plot, 6 min apart
 }
-# What each challenge's words ask for: a reading of its colony, and the range that it must be in.
+# What each challenge's words ask for: a measure of its colony, and the range that it must be in.
 GOALS = {
     1: (lambda line: np.ptp(line.cells().y), 0, 0),
     2: (lambda colony: shape(colony).aspect_ratio, 0.44, 0.6),
@@ -147,9 +147,9 @@ def test_every_number_that_is_told_is_the_measured_one(number):
     (expected, margin), lesson = SEEN[number], LESSONS[number - 1]
     assert numbers_in(finding(number, "run")["seen"]) == pytest.approx(expected(*grown(number)), **margin)
 
-    reading, low, high = GOALS[number]
+    measure, low, high = GOALS[number]
     told = finding(number, f"challenge:{REASONED[number]}")
-    measured = reading(grow(lesson, lesson.challenge.model(REASONED[number])))
+    measured = measure(grow(lesson, lesson.challenge.model(REASONED[number])))
     if number == 1:
         assert told["is_success"] == (measured == 0)
         return
@@ -165,7 +165,7 @@ def test_a_challenge_agrees_with_the_heading_of_its_plot(number, name):
     challenge, (_, low, high) = LESSONS[number - 1].challenge, GOALS[number]
     for value in np.arange(0.00025, 1, 0.0005):
         end, heading = SimpleNamespace(shape=SimpleNamespace(**{name: value})), f"{value:.2f}"
-        assert heading in challenge.reading(end)
+        assert heading in challenge.seen(end)
         assert challenge.is_met(end) == (low <= float(heading) <= high)
 
 

@@ -128,7 +128,7 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
         if draw.random() < 0.6:  # time passes, or the user scrubs, plays or pauses
             browser.time = round(draw.uniform(0, min(browser.state["end"] - 0.01, 170)), 2)
             browser.playing = draw.random() < 0.5
-        entry, colonies = leave(), browser.visit.workspace.tab.experiments()
+        entry, colonies = leave(), browser.visit.workspace.tab.content.experiments
         if history and draw.random() < 0.15:
             step, link, shown = history.pop()
             browser.do("revisit", step, link, jobs=False)
@@ -138,7 +138,7 @@ def test_a_random_walk_loses_no_colony_and_its_link_is_always_what_is_on_screen(
         if browser.state["step"]["name"] != entry[0]["name"]:
             history.append(entry)
         else:
-            assert browser.visit.workspace.tab.experiments() == colonies
+            assert browser.visit.workspace.tab.content.experiments == colonies
     for index, (step, link, shown) in reversed(list(enumerate(history))):
         browser.do("revisit", step if index % 2 else step | {"name": "forgotten"}, link, jobs=False)
         assert browser.angles(jobs=False) == shown

@@ -141,7 +141,7 @@ def test_a_tab_follows_live_until_something_is_made_on_it(is_reloaded):
         browser.do("set", "seed", str(seed))
         browser = browser.reloaded() if is_reloaded else browser
         browser.do("tab", "compare")
-        return [each.seed for each in browser.visit.workspace.tab.experiments()], browser.state["is_behind_live"]
+        return [each.seed for each in browser.visit.workspace.tab.content.experiments], browser.state["is_behind_live"]
 
     browser.do("tab", "compare")
     assert seeds_in_compare_after_live_takes(2) == ([2, 2], False)

@@ -63,11 +63,8 @@ def _full_page() -> str:
     """It is made when the first visitor is turned away, which is also when the log should say so."""
     visitors, reason = capacity().visitors, capacity().reason
     log.warning("The server has %d places, because %s. All are taken. Others are asked to wait.", visitors, reason)
-    return (
-        templates()
-        .get_template("ui/browser/full.html")
-        .render(visitors=visitors, reason=reason, seconds=_RETRY_SECONDS)
-    )
+    template = templates().get_template("ui/browser/full.html")
+    return template.render(visitors=visitors, reason=reason, seconds=_RETRY_SECONDS)
 
 
 class _Page(DocHandler):

@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from time import monotonic
 from typing import Any, NamedTuple
 
-_HEAD_START = 3.0  # seconds, for a visitor who has just touched a control: the others have keyframes in hand
+_HEAD_START = 3.0  # seconds, for a visitor who has just touched a control: the others have keyframes to play
 
 
 class _Request(NamedTuple):

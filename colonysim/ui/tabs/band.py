@@ -6,9 +6,7 @@ import numpy as np
 
 from colonysim.player.curves import angle_shares, with_gaps
 from colonysim.player.keyframes import d2_text
-from colonysim.runs.kinds import kind_of
-from colonysim.setup.experiment import Experiment
-from colonysim.setup.scene import Scene
+from colonysim.runs.kinds import RunKind
 from colonysim.studies import runs
 from colonysim.studies.ensembles import Ensemble
 from colonysim.ui.visitor.actions import action
@@ -18,9 +16,8 @@ from colonysim.ui.visitor.workspace import Workspace
 BAND_SEEDS = 20
 
 
-def _band_of(ensemble: Ensemble, scene: Scene) -> dict[str, Any]:
+def _band_of(ensemble: Ensemble, kind: RunKind) -> dict[str, Any]:
     d2, bands = ensemble.d2, ensemble.band_arrays()
-    kind = kind_of(scene)
     columns = {kind.across: bands[kind.across]}
     for series in kind.plots:
         source, factor = series.band or (series.name, 1)
@@ -38,7 +35,7 @@ class Band:
 
     def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
         self._workspace, self._jobs = workspace, jobs
-        self._subject: Experiment | None = None
+        self._subject: str | None = None  # the `seedless_key` of its experiments
         self._band: dict[str, Any] | None = None
 
     @action
@@ -52,15 +49,14 @@ class Band:
         most = content.kind.band_cells
         limits = (most, tab.end) if tab.stop.minutes else (max(3, min(content.stop_cells, most)), None)
         tasks = [runs.Task(content.experiment.replace(seed=seed), *limits) for seed in range(101, 101 + BAND_SEEDS)]
-
         finished: dict[int, runs.Curves] = {}
 
         def add(index: int, curves: runs.Curves) -> None:
             finished[index] = curves
-            self._band = _band_of(Ensemble(finished, content.experiment), content.experiment.scene)
+            self._band = _band_of(Ensemble(finished, content.experiment), content.kind)
 
         self._jobs.start("band", Job(f"Growing {BAND_SEEDS} more seeds", runs.curves, tasks, add))
-        self._subject, self._band = content.experiment, None
+        self._subject, self._band = content.experiment.seedless_key, None
 
     def state(self) -> dict[str, Any]:
         if self._fits():
@@ -71,7 +67,4 @@ class Band:
         return {"band": None}
 
     def _fits(self) -> bool:
-        return (
-            self._subject is not None
-            and self._subject.seedless_key == self._workspace.tab.content.experiment.seedless_key
-        )
+        return self._subject is not None and self._subject == self._workspace.tab.content.experiment.seedless_key

@@ -22,11 +22,11 @@ _FACTORS = (0.5, 2, 0.25, 4)  # of a slider's value, in a dish for which no cont
 
 def _other_dishes(experiment: Experiment, shown: list[Experiment], founder: Cell) -> Iterator[Experiment]:
     """Along one of a living dish's sliders that leaves its geometry alone, at values that are not on show."""
-    scene_sliders = scene_sliders_of(experiment.scene) if experiment.is_living else {}
+    sliders = scene_sliders_of(experiment.scene) if experiment.is_living else {}
     chosen, contrasts = CONTRASTS.get(origin(experiment.scene)[0], ("", ()))
-    for name in sorted(scene_sliders, key=lambda name: name != chosen):
-        taken = {scene_sliders_of(each.scene).get(name, scene_sliders[name]).value for each in shown}
-        for value in dict.fromkeys([*(contrasts if name == chosen else ()), *_values_around(scene_sliders[name])]):
+    for name in sorted(sliders, key=lambda name: name != chosen):
+        taken = {scene_sliders_of(each.scene).get(name, sliders[name]).value for each in shown}
+        for value in dict.fromkeys([*(contrasts if name == chosen else ()), *_values_around(sliders[name])]):
             if value in taken:
                 continue
             other = with_slider(experiment, name, value, founder)

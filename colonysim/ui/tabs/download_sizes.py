@@ -122,10 +122,10 @@ def _cells_at(playback: Playback, time: float, most_cells: int) -> tuple[float, 
     if playback.counts.is_foreseen:
         return (count := playback.counts.at(time)), count
     known, count = (frame := playback.frame_log.before(time)).time, frame.cells
-    # An uploaded run may have few frames, but the curve points of its curves have the counts in between.
-    earlier = bisect.bisect_right(playback.curves.points, time, key=lambda reading: reading.time)
-    if earlier and (reading := playback.curves.points[earlier - 1]).time > known:
-        known, count = reading.time, reading.cells
+    # An uploaded run may have few frames, but the points of its curves have the counts in between.
+    earlier = bisect.bisect_right(playback.curves.points, time, key=lambda point: point.time)
+    if earlier and (point := playback.curves.points[earlier - 1]).time > known:
+        known, count = point.time, point.cells
     if time <= playback.frame_log.before(math.inf).time + playback.widest_gap:
         return count, count
     doublings = min(playback.experiment.fastest_growth() * (time - known) / math.log(2), 20)

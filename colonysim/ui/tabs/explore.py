@@ -70,11 +70,11 @@ class Map:
                 self._jobs.cancel("map")
                 self._subject = None
             return
-        if self._subject != self._now():
+        if self._subject != self._present_subject():
             try:
                 self._fill()
             finally:
-                self._subject = self._now()
+                self._subject = self._present_subject()
 
     def state(self) -> dict[str, Any]:
         return self._state | {"show": self._workspace.tab.content.map.show}
@@ -113,16 +113,10 @@ class Map:
             up = next(name for name in axes if name != across)
         return across, up
 
-    def _now(self) -> tuple[Any, ...]:
+    def _present_subject(self) -> tuple[Any, ...]:
         tab, experiment = self._workspace.tab, self._workspace.tab.content.experiment
-        return (
-            experiment.key,
-            experiment.sliders(tab.moment.time),
-            tab.content.map.across,
-            tab.content.map.up,
-            self._workspace.look.safe,
-            self._stop(),
-        )
+        across, up, _ = tab.content.map
+        return experiment.key, experiment.sliders(tab.moment.time), across, up, self._workspace.look.safe, self._stop()
 
     def _stop(self) -> tuple[int, float | None]:
         """Of each tile, in cells and minutes. A scene has its own."""

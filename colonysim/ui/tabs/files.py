@@ -1,6 +1,7 @@
 """Opening a visitor's files. They arrive in pieces, so that a large one on a slow line holds nothing else up."""
 
 import functools
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -105,13 +106,10 @@ class Files:
                 self._workspace.notify(notice)
         self._show(experiment, Moment(speed=live.moment.speed))
 
-    def _show(self, experiment: Experiment, moment: Moment, near: list[Playback] | None = None) -> None:
+    def _show(self, experiment: Experiment, moment: Moment, near: Iterable[Playback] = ()) -> None:
         is_new = self._workspace.tab_name != "live" or experiment.scene != self._workspace.live.content.experiment.scene
-        self._workspace.to_live(
-            TabContent((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene)),
-            moment,
-            near,
-        )
+        content = TabContent((Colony.like_a_preset(playable(experiment)),), stop_cells=first_stop(experiment.scene))
+        self._workspace.to_live(content, moment, near)
         if is_new:
             self._workspace.live.move(speed=usual_speed(experiment.scene))
             self._workspace.restyle(colour=scene_colour(experiment.scene), chemical=None)

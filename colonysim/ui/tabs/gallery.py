@@ -71,9 +71,7 @@ class Gallery:
         try:
             experiment = _with_rules(regrown(tab.content.experiment, tab.moment.time), chemistry, names)
             content = tab.content.with_selected(experiment)
-            if (
-                len({kind_of(colony.experiment.scene).across for colony in content.colonies}) > 1
-            ):  # they share their plots
+            if len({kind_of(each.scene).across for each in content.experiments}) > 1:  # but they share their plots
                 content = tab.regrown().with_each(lambda each: _with_rules(each, chemistry, names))
             check_fits_a_link(content)
         except ValueError as error:
@@ -85,15 +83,12 @@ class Gallery:
         tab.move(playing=playing)
         look = fitted(workspace.look, experiment.scene)
         is_recoloured = scene_colour(earlier) == look.colour or len(experiment.scene.strains) > len(earlier.strains)
-        workspace.restyle(
-            colour=scene_colour(experiment.scene) if is_recoloured else look.colour, chemical=look.chemical
-        )
-        if added := [name for name in in_medium(experiment.scene.chemicals) if name not in earlier.chemicals]:
-            workspace.restyle(chemical=added[0])
+        colour = scene_colour(experiment.scene) if is_recoloured else look.colour
+        added = [name for name in in_medium(experiment.scene.chemicals) if name not in earlier.chemicals]
+        workspace.restyle(colour=colour, chemical=added[0] if added else look.chemical)
 
     def _tell_what_is_lost(self, changed: TabContent, renamed: dict[str, str] | None = None) -> None:
-        after = [colony.experiment for colony in changed.colonies]
-        if notice := lost_events_notice(self._workspace.tab.experiments(), after, renamed):
+        if notice := lost_events_notice(self._workspace.tab.content.experiments, changed.experiments, renamed):
             self._workspace.notify(notice)
 
     def _check_tab(self, *tabs: str) -> None:
@@ -115,10 +110,8 @@ def _sown_strains(experiment: Experiment) -> list[int]:
 def _with_rules(experiment: Experiment, chemistry: dict[str, Any], renamed: dict[str, str]) -> Experiment:
     """It gains the strains that the rules name, which start like its first, and loses those that only the old did."""
     old = experiment.scene
-    wanted: dict[str, Any] = (
-        parts(old) | {key: chemistry[key] for key in CHEMISTRY} | {"chemicals": dict(chemistry["chemicals"])}
-    )
-    wanted["strains"] = [{}] * MAX_STRAINS
+    wanted: dict[str, Any] = parts(old) | {key: chemistry[key] for key in CHEMISTRY}
+    wanted |= {"chemicals": dict(chemistry["chemicals"]), "strains": [{}] * MAX_STRAINS}
     trial = Scene(**wanted)
     count = max(_strains_named(trial), len(old.strains) if len(old.strains) > _strains_named(old) else 0)
     count = max(count, 1 + max(_sown_strains(experiment)))

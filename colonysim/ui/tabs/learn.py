@@ -37,7 +37,7 @@ _CUT_SHORT = Finding("This run ended early, so it shows nothing for sure.", "", 
 def _finding(lesson: Lesson, progress: LessonProgress, outcomes: list[LessonOutcome]) -> Finding:
     if progress.stage == "challenge":
         is_met = bool(lesson.challenge.is_met(*outcomes))
-        return Finding("You did it!" if is_met else "Not yet.", lesson.challenge.reading(*outcomes), is_met)
+        return Finding("You did it!" if is_met else "Not yet.", lesson.challenge.seen(*outcomes), is_met)
     answer, seen = lesson.choices[lesson.answer], lesson.seen(*outcomes)
     if not lesson.holds(*outcomes):
         return Finding(f"This run is an exception. Nearly every other seed clearly gives “{answer}”.", seen, False)
@@ -50,7 +50,7 @@ def _finding(lesson: Lesson, progress: LessonProgress, outcomes: list[LessonOutc
 
 def _subject(content: TabContent) -> tuple[Any, ...]:
     """All that a finding depends on."""
-    return content.lesson, content.progress, [colony.experiment.key for colony in content.colonies]
+    return content.lesson, content.progress, [experiment.key for experiment in content.experiments]
 
 
 class Learn:

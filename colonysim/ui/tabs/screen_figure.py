@@ -25,6 +25,7 @@ from colonysim.support.deadlines import never
 from colonysim.ui.tabs.screen import Screen
 
 _FEWEST_TO_TIME = 8  # cells, for a doubling time
+_BOLD = {"width": 2.5, "alpha": 1}  # the style of the lines of the colonies on show
 
 
 def screen_figure(screen: Screen, with_plots: bool) -> Figure:
@@ -54,7 +55,7 @@ def screen_plots(screen: Screen) -> Plots:
     by_strain = [series for series in kind.plots if series.strains_label and is_alone]
     for playback, name, colour in zip(playbacks, screen.names, PANE_COLOURS, strict=False):
         curves = _curves(playback, screen.front, kind)
-        own = [curves | {"colour": colour, "width": 2.5, "alpha": 1, "label": name}]
+        own = [curves | _BOLD | {"colour": colour, "label": name}]
         marks += [_point(own[0], at) | {"label": words} for at, words in marks_of(playback.experiment, screen.front)]
         for series in by_strain:
             del own[0][series.name]
@@ -106,9 +107,8 @@ def _curves(playback: Playback, until: float, shown: RunKind) -> dict[str, Any]:
 
 
 def _strain_lines(curves: dict[str, Any], series: Series, scene: Scene) -> list[Line]:
-    style = {"time": curves["time"], "width": 2.5, "alpha": 1}
     return [
-        style | {series.name: curves[column], "colour": colour, "label": f"{name} strain"}
+        _BOLD | {"time": curves["time"], series.name: curves[column], "colour": colour, "label": f"{name} strain"}
         for (name, colour), column in zip(STRAINS.items(), series.columns(scene), strict=False)
     ]
 
@@ -150,22 +150,19 @@ def _first_reaching(line: Line, area: float) -> np.ndarray:
 
 
 def _sisters(playback: Playback, screen: Screen) -> Sisters:
-    angles = [angle for reading in playback.curves.points if reading.time <= screen.time for angle in reading.angles]
+    angles = [angle for point in playback.curves.points if point.time <= screen.time for angle in point.angles]
     band = screen.view["band"] or {"angles": None, "d2": ""}
     d2 = f"First sisters, d2 {_keyframe(playback, screen.time)['d2'] or '–'}\n{band['d2']}".strip()
-    return Sisters(
-        ANGLE_EDGES.tolist(), angle_shares(np.array(angles)), band["angles"], PANE_COLOURS[screen.selected], d2
-    )
+    shares = angle_shares(np.array(angles))
+    return Sisters(ANGLE_EDGES.tolist(), shares, band["angles"], PANE_COLOURS[screen.selected], d2)
 
 
 def _growth(playbacks: list[Playback], screen: Screen) -> Growth:
     lines: list[Line] = []
     for playback, colour in zip(playbacks, PANE_COLOURS, strict=False):
-        counts = [(reading.time, reading.cells) for reading in playback.curves.points if reading.time < screen.time]
+        counts = [(point.time, point.cells) for point in playback.curves.points if point.time < screen.time]
         times, cells = np.transpose([*counts, (screen.time, len(_keyframe(playback, screen.time)["id"]))])
-        lines.append(
-            {"time": times, "cells": np.where(cells, cells, np.nan), "colour": colour, "width": 2.5, "alpha": 1}
-        )
+        lines.append(_BOLD | {"time": times, "cells": np.where(cells, cells, np.nan), "colour": colour})
     times, cells = (lines[screen.selected][name] for name in ("time", "cells"))
     first = int(np.argmax(cells > 1))
     lines.append(lines.pop(screen.selected))  # on top, as the plot is titled for it

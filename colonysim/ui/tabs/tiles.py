@@ -39,10 +39,7 @@ def axes_of(experiment: Experiment) -> dict[str, Axis]:
     """A scene's own sliders come first."""
     scene, side, axes = experiment.scene, kind_of(experiment.scene).map_side, {}
     for name, slider in scene_sliders_of(scene).items():
-        axes[name] = Axis(
-            slider.label,
-            {value: slider.in_words(value) for value in spread(slider.stops, side)},
-        )
+        axes[name] = Axis(slider.label, {value: slider.in_words(value) for value in spread(slider.stops, side)})
     for name, values in _TRAIT_VALUES.items() if len(scene.strains) > 1 else ():
         word = TRAITS[name].label.lower()
         axes[name] = Axis(f"Pink strain's {word}", {value: f"Pink {word} × {value:g}" for value in values})
@@ -75,8 +72,8 @@ class Tile(NamedTuple):
     around: Experiment  # unsteered
     point: dict[str, float]
     founder: Cell
-    cells: int  # it stops at so many, or at
-    minutes: float | None
+    cells: int  # it stops at so many
+    minutes: float | None  # or after so long, if that comes first
     look: Look
 
     def stops_at_a_time(self) -> bool:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from colonysim.support.checks import brief
 
 Method = TypeVar("Method", bound=Callable[..., None])
+_signature = functools.cache(inspect.signature)
 
 
 def action(method: Method) -> Method:
@@ -16,13 +17,8 @@ def action(method: Method) -> Method:
     return method
 
 
-def action_names(kind: type) -> list[str]:
+def _action_names(kind: type) -> list[str]:
     return [name for name, member in vars(kind).items() if getattr(member, "is_action", False)]
-
-
-@functools.cache
-def _signature(function: Callable[..., None]) -> inspect.Signature:
-    return inspect.signature(function)
 
 
 def _fits(value: Any, annotation: Any) -> bool:
@@ -34,7 +30,7 @@ class Actions:
     """Calls the method that the browser names, if it is marked `@action` and the arguments fit."""
 
     def __init__(self, *parts: Any) -> None:
-        self._methods = {name: getattr(part, name) for part in parts for name in action_names(type(part))}
+        self._methods = {name: getattr(part, name) for part in parts for name in _action_names(type(part))}
 
     def run(self, name: str, arguments: list[Any]) -> None:
         refusal = ValueError(f"The server does not understand the request {brief(name)}. Reload the page.")

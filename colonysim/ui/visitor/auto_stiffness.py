@@ -101,8 +101,6 @@ def stalling_like(experiment: Experiment, earlier: Experiment) -> Experiment:
     pressure = earlier.parameters.stall_pressure
     if pressure == _usual_stall(earlier.parameters.to_dict()):
         return with_stalling(experiment)
-    return (
-        experiment
-        if pressure == math.inf
-        else experiment.regrown(0, **with_stiffness(experiment, 0, {STALL: pressure}))
-    )
+    if pressure == math.inf:
+        return experiment
+    return experiment.regrown(0, **with_stiffness(experiment, 0, {STALL: pressure}))

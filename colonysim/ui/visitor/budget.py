@@ -28,7 +28,7 @@ class MemoryClaim:
     """What one visit holds and needs."""
 
     def __init__(self) -> None:
-        self.sender = KeyframeSender()
+        self.sender = KeyframeSender()  # whose cursors are dropped while the claim is not granted
         self.on_show: set[Playback] = set()
         self.playbacks: set[Playback] = set()  # also those of its other tabs
         self.own_bytes = VISIT_BYTES
@@ -61,19 +61,12 @@ class Budget:
         self._kept: WeakValueDictionary[tuple[int, int], object] = WeakValueDictionary()  # by id and size
         self._shared_at = -math.inf
 
-    def renew(
-        self,
-        claim: MemoryClaim,
-        sender: KeyframeSender,
-        on_show: Iterable[Playback],
-        playbacks: Iterable[Playback],
-        is_busy: bool,
-    ) -> None:
+    def renew(self, claim: MemoryClaim, on_show: list[Playback], playbacks: list[Playback], is_busy: bool) -> None:
         """Say what a visit has at present. Afterwards its claim `is_granted`, or not."""
         with self._lock:
             now, before = self._now(), (claim.on_show, claim.playbacks)
             self._claims[claim] = None
-            claim.sender, claim.on_show, claim.playbacks = sender, set(on_show), set(playbacks)
+            claim.on_show, claim.playbacks = set(on_show), set(playbacks)
             has_woken = is_busy and claim.is_idle(now)
             if has_woken:
                 claim.busy_since = now
@@ -130,9 +123,8 @@ class Budget:
                 granted |= {playback: playback.cache.least_bytes for playback in claim.on_show}
             else:
                 claim.sender.drop_cursors()
-        more = fair_share(
-            [max(playback.cache.size_in_bytes() - granted.get(playback, 0), 0) for playback in playbacks], max(free, 0)
-        )
+        wishes = [max(playback.cache.size_in_bytes() - granted.get(playback, 0), 0) for playback in playbacks]
+        more = fair_share(wishes, max(free, 0))
         for playback in playbacks:
             playback.cache.allow(granted.get(playback, 0) + more, is_needed=playback in granted)
 

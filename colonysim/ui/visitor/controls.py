@@ -48,7 +48,7 @@ class Controls:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self.dragging = False  # the last action left a slider in the visitor's hand
+        self.dragging = False  # the last action came from a slider that is still being dragged
         self._has_steered = False  # with its last move, and not regrown
         self._described: tuple[TabContent, str] | None = None
         self._state: dict[str, Any] = {}
@@ -74,10 +74,10 @@ class Controls:
             chosen = Parameters.preset(value, content.case)
             if len(content.colonies) > 1:  # so that only the species differs
                 chosen = chosen.replace(**{name: content.experiment.sliders(time)[name] for name in SLIDERS})
-            before, earlier = tab.experiments(), regrown(content.experiment, time)
+            before, earlier = content.experiments, regrown(content.experiment, time)
             content = content.with_selected(earlier).with_room_for(chosen)
             tab.regrow(content.with_selected(stalling_like(with_species(content.experiment, chosen), earlier), value))
-            if notice := lost_events_notice(before, tab.experiments()):
+            if notice := lost_events_notice(before, tab.content.experiments):
                 self._workspace.notify(notice)
         elif name == "seed":
             tab.regrow(tab.regrown(value))
@@ -119,11 +119,7 @@ class Controls:
         if self._described is None or self._described[0] is not tab.content or self._described[1] != tab_name:
             self._described, self._state = (tab.content, tab_name), _describe(tab, tab_name)
         limit = tab.stop.why_final  # as `can_grow`, without finding it twice
-        return self._state | {
-            "end": tab.end,
-            "can_grow": not (limit or tab.content.progress),
-            "limit": limit,
-        }
+        return self._state | {"end": tab.end, "can_grow": not (limit or tab.content.progress), "limit": limit}
 
     def _slide(self, values: dict[str, float]) -> None:
         """Steer a playing colony; regrow a paused one. A gesture that has steered goes on doing so at the stop."""
@@ -164,13 +160,13 @@ def _describe(tab: TabState, tab_name: str) -> dict[str, Any]:
     latest = experiment.parameters.to_dict() | experiment.sliders(math.inf)
     values = {name: latest[name] for name in QUANTITIES if name not in ON_SLIDERS}
     values |= {"preset": preset_of(experiment.parameters) or "", "seed": str(experiment.seed), "until": stop}
-    minutes, scene, everyone = math.ceil(tab.stop.minutes or 0), experiment.scene, tab.experiments()
+    minutes, scene, everyone = math.ceil(tab.stop.minutes or 0), experiment.scene, content.experiments
     values |= {"scene": "" if has_own_chemistry(scene) else origin(scene)[0], "minutes": minutes}
     dishes = dish_labels([each.scene for each in everyone])
     labels = zip(species_labels(everyone), dishes, trait_labels(everyone), strict=True)
     chemistry: dict[str, Any] = {"agar": scene.agar, "chemicals": {}, "rules": []} | scene_to_json(scene)
-    earlier = [run for run in content.earlier_runs if run.experiment != experiment]
-    earlier_runs = [run for run in earlier if kind_of(run.experiment.scene).across == content.kind.across]
+    other_runs = [run for run in content.earlier_runs if run.experiment != experiment]
+    earlier_runs = [run for run in other_runs if kind_of(run.experiment.scene).across == content.kind.across]
     return {
         "values": values | {"tab": tab_name, "colonies": len(content.colonies)},
         "stops": sorted({stop, cell_limit, *(size for size in STOPS if size < cell_limit)}),
@@ -185,7 +181,7 @@ def _describe(tab: TabState, tab_name: str) -> dict[str, Any]:
         "case_names": [*CASES[:3], CASES[3] if preset.default_case == 1 else "Fitted to real colonies"],
         "selected": content.selected,
         "species": [" · ".join(filter(None, parts)) for parts in labels],
-        "real": real_colonies(preset.real_dataset, any(colony.experiment.is_cohesive for colony in content.colonies)),
+        "real": real_colonies(preset.real_dataset, any(each.is_cohesive for each in everyone)),
         "earlier_runs": [_earlier_run_line(run, experiment) for run in earlier_runs],
     }
 

@@ -4,7 +4,7 @@ import base64
 import bz2
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
@@ -242,7 +242,7 @@ def _map_choice(values: dict[str, Any], experiment: Experiment, notices: list[st
 
 def _checked_look(look: Look, content: TabContent, notices: list[str]) -> Look:
     """It may name a chemical of any of the colonies."""
-    chemicals = [pair for colony in content.colonies for pair in colony.experiment.scene.chemicals.items()]
+    chemicals = [pair for experiment in content.experiments for pair in experiment.scene.chemicals.items()]
     by_name = dict(sorted(chemicals, key=lambda pair: not pair[1]["inside"]))  # one in a medium has the last word
     try:
         checked_colouring(look.colour, by_name)
@@ -270,7 +270,7 @@ def _experiment(experiment: Experiment, values: dict[str, Any], suffix: str, not
     return experiment
 
 
-def _defaults(preset: str, case: int, earlier: list[Colony]) -> dict[str, Any]:
+def _defaults(preset: str, case: int, earlier: Sequence[Colony]) -> dict[str, Any]:
     """What a colony's keys are changes to: the first colony if that is of the same preset, or else the preset."""
     if earlier and earlier[0].preset == preset:
         return earlier[0].experiment.parameters.to_dict()
@@ -288,14 +288,12 @@ def make_link(content: TabContent, tab: str) -> str:
     if content.progress:
         return f"tab=learn&lesson={content.lesson}&stage={stage_text(content.progress)}&seed={first.experiment.seed}"
     keys: dict[str, Any] = {"preset": first.preset, "case": content.case, "seed": first.experiment.seed}
-    keys |= scene_keys({suffix: each.scene for suffix, (each, _) in zip(_SUFFIXES, content.colonies, strict=False)})
+    keys |= scene_keys({suffix: each.scene for suffix, each in zip(_SUFFIXES, content.experiments, strict=False)})
     for index, (suffix, (experiment, preset)) in enumerate(zip(_SUFFIXES, content.colonies, strict=False)):
         if preset != first.preset:
             keys["preset" + suffix] = preset
-        defaults = _defaults(preset, content.case, list(content.colonies[:index]))
-        keys |= {
-            name + suffix: value for name, value in experiment.parameters.to_dict().items() if value != defaults[name]
-        }
+        own, defaults = experiment.parameters.to_dict(), _defaults(preset, content.case, content.colonies[:index])
+        keys |= {name + suffix: value for name, value in own.items() if value != defaults[name]}
         if experiment.changes:
             keys["changes" + suffix] = ",".join(":".join(map(link_text, change)) for change in experiment.changes)
         if experiment.events:
@@ -316,7 +314,6 @@ def make_link(content: TabContent, tab: str) -> str:
 
 
 def check_fits_a_link(content: TabContent) -> None:
-    experiments = [colony.experiment for colony in content.colonies]
-    is_full = any(len(each.changes) > MAX_CHANGES or len(each.events) > MAX_EVENTS for each in experiments)
+    is_full = any(len(each.changes) > MAX_CHANGES or len(each.events) > MAX_EVENTS for each in content.experiments)
     if is_full or len(make_link(content, "live")) > MAX_LINK:
         raise ValueError("This run has as many changes as its link can hold. Pause to regrow it, or restart.")

@@ -1,6 +1,4 @@
-"""How each preset scene is first shown: its place in the gallery, its colours, its stop, its own sliders
-and what Compare sets beside it.
-"""
+"""How each preset scene is first shown: its group, colours, stop and sliders, and what Compare sets beside it."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""A scene and a hand's events as keys of a link. The colonies of a link share a `scene`'s geometry."""
+"""A scene and the tools' events as keys of a link. The colonies of a link share a `scene`'s geometry."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping

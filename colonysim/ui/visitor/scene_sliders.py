@@ -50,7 +50,7 @@ def scene_sliders_of(scene: Scene) -> dict[str, SceneSlider]:
             chosen[name] = SceneSlider(size.label, size.unit, sizes[name], stops)
     if not has_own_chemistry(scene) or (preset in LIVING_SCENES and len(chosen) > 1):
         return chosen
-    scene_sliders = {
+    sliders = {
         f"{name}.level": SceneSlider(f"Level of {name}", "", chemical["level"], _LEVELS)
         for name, chemical in scene.chemicals.items()
         if not chemical["inside"]
@@ -58,8 +58,8 @@ def scene_sliders_of(scene: Scene) -> dict[str, SceneSlider]:
     for number, rule in enumerate(scene.rules):
         if label := _RATE_LABELS.get(rule["does"]):
             label, unit = f"{label.format(**rule)}, rule {number + 1}", "" if rule["does"] == "mutate" else "1/min"
-            scene_sliders[f"rule{number}.rate"] = SceneSlider(label, unit, rule["rate"], _RATES)
-    return dict(list(scene_sliders.items())[:_MOST])
+            sliders[f"rule{number}.rate"] = SceneSlider(label, unit, rule["rate"], _RATES)
+    return dict(list(sliders.items())[:_MOST])
 
 
 def describe_scene_sliders(scene: Scene, founder: Cell) -> dict[str, list[dict[str, Any]]]:

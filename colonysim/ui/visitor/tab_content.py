@@ -87,6 +87,10 @@ class TabContent:
         return self.colony.experiment
 
     @property
+    def experiments(self) -> list[Experiment]:
+        return [colony.experiment for colony in self.colonies]
+
+    @property
     def kind(self) -> RunKind:
         """Of the selected colony. All are plotted against the same axis."""
         return kind_of(self.experiment.scene)
@@ -94,7 +98,7 @@ class TabContent:
     @property
     def largest_founder(self) -> tuple[float, float]:
         """Its centre line and diameter."""
-        species = [colony.experiment.parameters for colony in self.colonies]
+        species = [experiment.parameters for experiment in self.experiments]
         return max(each.l_ini for each in species), max(each.diameter for each in species)
 
     @property

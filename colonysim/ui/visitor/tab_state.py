@@ -53,7 +53,7 @@ class TabState:
     def show(self, content: TabContent, near: Iterable[Playback] = ()) -> None:
         """Put these colonies up, and leave the clock alone unless their stop is before it."""
         near = [*near, *self.playbacks]
-        self.playbacks = [self._registry.playback_of(colony.experiment, near) for colony in content.colonies]
+        self.playbacks = [self._registry.playback_of(experiment, near) for experiment in content.experiments]
         self._shown_at = self.moment.time if content.stop_cells >= self.content.stop_cells else 0.0
         self.content = content
         if self.moment.time > self.end:
@@ -77,7 +77,7 @@ class TabState:
         self.show(self.content.replace(**self.stop.later()))
 
     def restart(self, seed: int | None = None) -> None:
-        """From the start, with the sliders as they stand and what a hand did at time 0. Paused, it stays paused."""
+        """From the start, with the sliders as they stand and what the tools did at time 0. Paused, it stays paused."""
         content = self.regrown(seed).with_each(_restarted)
         is_same_seed = content.experiment.seed == self.content.experiment.seed
         self.start(content if is_same_seed else self.with_earlier_run(content))
@@ -109,9 +109,6 @@ class TabState:
         run = EarlierRun(number, self.content.experiment, until, curves, label)
         others = [each for each in earlier_runs if each.experiment != run.experiment]
         return content.replace(earlier_runs=(*others, run)[-_MAX_EARLIER_RUNS:])
-
-    def experiments(self) -> list[Experiment]:
-        return [colony.experiment for colony in self.content.colonies]
 
 
 def _restarted(experiment: Experiment) -> Experiment:

@@ -1,4 +1,4 @@
-"""A hand in the dish: dropping a cell, cutting cells away, drawing or erasing a wall, and pouring a chemical."""
+"""The tools: dropping a cell, cutting cells away, drawing or erasing a wall, and pouring a chemical."""
 
 from typing import Any
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from colonysim.player.keyframes import keyframe_step
 from colonysim.player.packets import Packet
-from colonysim.player.sender import KeyframeSender, Source
+from colonysim.player.sender import KeyframeSender
 from colonysim.support.checks import checked_number
 from colonysim.support.deadlines import Deadline, deadline_in
 from colonysim.ui.tabs.band import Band
@@ -58,7 +58,7 @@ class Visit:
         self._sent: dict[str, Any] = {}  # the state as the browser has it
         self._handled = 0  # the number of the last action
         self._cue = ""  # the name of the last one sent
-        self._ahead = 1.0  # seconds of play that the browser wants in hand
+        self._ahead = 1.0  # seconds of play for which the browser wants keyframes in advance
         self._halted = False
         self._gesture: list[Any] = []  # the action and control of a drag or run of keys that has changed something
         self._claim = MemoryClaim()
@@ -169,9 +169,8 @@ class Visit:
             self.wake()
 
     def _renew_claim(self, is_busy: bool) -> None:
-        self._claim.own_bytes = VISIT_BYTES + self._steps.size_in_bytes
-        on_show = self.workspace.tab.playbacks
-        self._host.budget.renew(self._claim, self._sender, on_show, self.workspace.playbacks, is_busy)
+        self._claim.sender, self._claim.own_bytes = self._sender, VISIT_BYTES + self._steps.size_in_bytes
+        self._host.budget.renew(self._claim, self.workspace.tab.playbacks, self.workspace.playbacks, is_busy)
 
     def _computed(self, has_acted: bool) -> Packet:
         """Keyframes and curves, as far as time and memory allow."""
@@ -227,22 +226,18 @@ class Visit:
 
     def _announce(self, cause: int | None) -> Packet:
         """New colonies and a new time, with their first keyframes unasked, which saves a round trip."""
-        workspace, tab = self.workspace, self.workspace.tab
-        sources: list[Source] = [*tab.playbacks, *self.data.panes()]
-        known, packet = self._sender.keys, self._sender.show(sources)
+        workspace, tab, sender = self.workspace, self.workspace.tab, self._sender
+        known, packet = sender.keys, sender.show([*tab.playbacks, *self.data.panes()])
         moved = "time" in tab.cue
         if tab.cue or workspace.look_cue:
             self._cue = secrets.token_urlsafe(4)
             packet["cue"] = {"name": self._cue, "cause": cause, "look": workspace.look_cue, **tab.cue}
             tab.cue, workspace.look_cue = {}, {}
-        if moved or "playbacks" in packet:
-            news = [source.key for source in sources if moved or source.key not in known]
-            self._sender.want(
-                {
-                    key: self._first_times(steered=not moved and self._sender.since(key) >= tab.moment.time)
-                    for key in news
-                }
-            )
+        if moved:
+            sender.want({key: self._first_times(steered=False) for key in sender.keys})
+        elif "playbacks" in packet:
+            new = [key for key in sender.keys if key not in known]
+            sender.want({key: self._first_times(steered=sender.since(key) >= tab.moment.time) for key in new})
         return packet
 
     def _first_times(self, steered: bool) -> list[float]:

@@ -1,7 +1,7 @@
 """A visitor's tabs. Each has a state of its own, so that nothing done on one can change another."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from colonysim.pictures.colours import fitted
@@ -16,7 +16,7 @@ TABS = ("live", "compare", "explore", "data", "learn")
 
 
 class Workspace:
-    """All that one visitor has: a tab state for Live and for each other tab that they have been to."""
+    """All that one visitor has: the Live tab, and each other tab that they have been to."""
 
     def __init__(self, notify: Callable[[str], None], host: Host) -> None:
         self.notify = notify  # shows a notice to the visitor
@@ -26,9 +26,9 @@ class Workspace:
         self.older_run: Playback | None = None  # the last run opened, if undo could not compute it again
         self.look = Look()  # as the browser last told
         self.look_cue: dict[str, Any] = {}  # and what it is to change
-        self.looks_left: dict[str, Look] = {}  # by tab, as it was when the visitor went to another
+        self.looks_left: dict[str, Look] = {}  # by the name of a tab, as it was when the visitor went to another
         self.amends_step = False  # what has just changed is nothing for undo to take back by itself
-        self.on_entering: dict[str, Callable[[], None]] = {}  # by tab: what prepares its tab state
+        self.on_entering: dict[str, Callable[[], None]] = {}  # by the name of a tab: what prepares it
 
     @property
     def tab(self) -> TabState:
@@ -77,15 +77,15 @@ class Workspace:
         if self.tab_name in self.on_entering:
             self.on_entering[self.tab_name]()
 
-    def put(self, name: str, content: TabContent, moment: Moment, near: list[Playback] | None = None) -> None:
+    def put(self, name: str, content: TabContent, moment: Moment, near: Iterable[Playback] = ()) -> None:
         # Data is about the shape of one colony, and takes no scene.
-        if name == "data" and not all(colony.experiment.is_plain for colony in content.colonies):
+        if name == "data" and not all(experiment.is_plain for experiment in content.experiments):
             content = content.with_each(lambda experiment: without_stalling(experiment.as_lone_colony()))
             content = content.replace(stop_cells=FIRST_STOP, stop_minutes=None)
             moment = Moment(playing=moment.playing)
-        self.tabs[name] = TabState(self.host.registry, content, moment, [*(near or []), *self.playbacks])
+        self.tabs[name] = TabState(self.host.registry, content, moment, [*near, *self.playbacks])
 
-    def to_live(self, content: TabContent, moment: Moment, near: list[Playback] | None = None) -> None:
+    def to_live(self, content: TabContent, moment: Moment, near: Iterable[Playback] = ()) -> None:
         """Make this the Live colony, with the earlier one as an earlier run, and go there in the colours on show."""
         earlier_runs = self.live.with_earlier_run(self.live.content).earlier_runs
         self.put("live", content.replace(earlier_runs=earlier_runs), moment, near)

@@ -33,9 +33,8 @@ def average_at_touching_sizes(parameters: Parameters) -> Line:
     for seed in _SEEDS:
         history = touching_history(*grow(Task(Experiment(parameters, seed), LARGEST_CELLS)))
         runs[seed] = Curves(np.array(history), np.nan, np.empty(0))
-    return line(
-        Ensemble(runs).bands(), colour=_AVERAGE_COLOUR, width=2.5, alpha=1, label="Model's average, touching sizes"
-    )
+    average = Ensemble(runs).bands()
+    return line(average, colour=_AVERAGE_COLOUR, width=2.5, alpha=1, label="Model's average, touching sizes")
 
 
 class MeasuredColony:

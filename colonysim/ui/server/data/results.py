@@ -122,9 +122,8 @@ def _use_of(result: Result, model: Experiment) -> tuple[str, bool, bool]:
     if len(names) > _MOST_NAMED or any(name in LAWS for name in names):
         return f"The model on screen does not use this {kind}.", False, False
     if names:
-        now, then = (
-            describe({name: getattr(p, name) for name in names}) for p in (model.parameters, result.parameters)
-        )
+        now = describe({name: getattr(model.parameters, name) for name in names})
+        then = describe({name: getattr(result.parameters, name) for name in names})
         return f"The model on screen starts with {now}, where this {kind} has {then}.", True, False
     if kind == "fit" and model.changes:
         return "The model on screen starts with this fit, and is then steered away from it.", True, False

@@ -96,7 +96,7 @@ class Data(DataTab):
         if name == "measurements.csv" and table is not None:
             self._outbox.make(name, partial(write_measurements, table))
         else:
-            tab = self._tab_state()
+            tab = self._own_tab()
             parameters = tab.content.experiment.parameters_at(tab.moment.time)
             self._outbox.add("parameters.json", self._results.parameter_file(parameters))
 
@@ -109,14 +109,9 @@ class Data(DataTab):
         form.values, self._error = values, ""
         if form.is_read:
             return
-
-        def refuse(error: Exception) -> None:
-            if not isinstance(error, ValueError):
-                raise error
-            self._refuse(form, error)
-
         read = partial(read_files, options=form.reading_arguments())
-        on_result, on_error = self._ending("read", partial(self._load, form=form)), self._ending("read", refuse)
+        on_result = self._ending("read", partial(self._load, form=form))
+        on_error = self._ending("read", partial(self._refuse, form=form))
         job = Job("Reading and measuring", read, [form.upload.paths], on_result, on_error, prepare=self._kept)
         self._jobs.start("read", job)
 
@@ -153,7 +148,7 @@ class Data(DataTab):
         """The `held` sliders stay where they stand."""
         if "fit" in self._jobs.running:
             raise ValueError("A fit is running. Wait for it, or cancel it.")
-        loaded, tab, form = self._require_unmixed("fit"), self._tab_state(), self._loaded_form
+        loaded, tab, form = self._require_unmixed("fit"), self._own_tab(), self._loaded_form
         base = Parameters.preset("ecoli_cohesive", Y=Parameters().Y) if loaded.is_example else None
         sliders = tab.content.experiment.sliders(tab.moment.time)
         fixed = {name: sliders[name] for name in (*SLIDERS, "cohesion") if name in held}
@@ -246,7 +241,9 @@ class Data(DataTab):
             self._form.upload.discard()
         self._form = form
 
-    def _refuse(self, form: DataForm, error: ValueError) -> None:
+    def _refuse(self, error: Exception, form: DataForm) -> None:
+        if not isinstance(error, ValueError):
+            raise error
         self._error = in_page_words(str(error))
         if self._loaded is not None:
             self._error += " The data from before is still loaded."
@@ -289,7 +286,7 @@ class Data(DataTab):
         self._jobs.cancel("alike")
         if self._require().recording.widths != TOUCH or len(self._jobs.running) >= LIMITS.jobs:
             return
-        parameters = self._tab_state().content.experiment.parameters
+        parameters = self._own_tab().content.experiment.parameters
 
         def keep(_: int, average: Line) -> None:
             self._averages = [*self._averages, (parameters, average)][-_MOST_AVERAGES:]
@@ -297,7 +294,7 @@ class Data(DataTab):
         if not self._average_of(parameters):
             self._jobs.start("alike", Job("Measuring the model alike", average_at_touching_sizes, [parameters], keep))
 
-    def _tab_state(self) -> TabState:
+    def _own_tab(self) -> TabState:
         """A job may end while the visitor is on another tab, or after Reset all."""
         workspace = self._workspace
         if "data" not in workspace.tabs:
@@ -306,7 +303,7 @@ class Data(DataTab):
 
     def _replay(self, result: Result | None = None) -> None:
         """Play this tab's colony from its first cell."""
-        tab = self._tab_state()
+        tab = self._own_tab()
         content = tab.regrown().alone().replace(earlier_runs=tab.content.earlier_runs)
         if result is not None and (experiment := result.applied_to(content.experiment)) != tab.content.experiment:
             content = tab.with_earlier_run(content.replace(colonies=(Colony.like_a_preset(experiment),)))

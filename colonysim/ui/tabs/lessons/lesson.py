@@ -24,13 +24,13 @@ class Slider(NamedTuple):
 
 
 class Challenge(NamedTuple):
-    """One colony and one slider. `is_met` and `reading` are given the colony's outcome."""
+    """One colony and one slider. `is_met` and `seen` are given the colony's outcome."""
 
     task: str
     slider: Slider
     model: Callable[[float], Experiment]  # of the slider's value
     is_met: Callable[[Any], bool]
-    reading: Callable[[Any], str]
+    seen: Callable[[Any], str]
 
 
 class Lesson(NamedTuple):

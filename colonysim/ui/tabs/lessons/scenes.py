@@ -12,9 +12,8 @@ _TAKEOVER = 0.7  # a share of the cells
 
 
 def _channel(width: float, length: float, founders: int) -> Experiment:
-    return Experiment(
-        Parameters(theta=0.1), scene=Scene.preset("channel", width=width, length=length, founders=founders)
-    )
+    scene = Scene.preset("channel", width=width, length=length, founders=founders)
+    return Experiment(Parameters(theta=0.1), scene=scene)
 
 
 def _open_trap(width: float, length: float, friction_ratio: float = 1.0) -> Experiment:
