@@ -112,9 +112,8 @@ def test_d2_is_written_in_plain_digits():
 
 
 def test_a_files_frames_stay_however_long_the_run_goes_on():
-    trajectory = (
-        Simulation(scene=Scene.preset("channel", width=4, length=14, founders=2)).run(until_time=90)._trajectory
-    )
+    scene = Scene.preset("channel", width=4, length=14, founders=2)
+    trajectory = Simulation(scene=scene).run(until_time=90)._trajectory
     stored, playback = list(trajectory.frames), Playback(trajectory)
     playback.keyframe(3000.0, never, Cursor())
     for kept in (trajectory, exported := playback.trajectory(3000)):

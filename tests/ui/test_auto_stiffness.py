@@ -86,10 +86,8 @@ def test_a_wall_that_is_repeated_brings_its_stalling(action):
 def test_a_first_wall_also_protects_the_strain_that_did_not_stall():
     browser = Browser("scene=collision&strains=0:stall_pressure:20&t=30&paused=1")
     browser.do("use_tool", 0, "add_wall", [-20, 9, 20, 9])
-    assert [values["stall_pressure"] for values in read_link(browser.link).content.experiment.strains_at(30)] == [
-        20,
-        70,
-    ]
+    strains = read_link(browser.link).content.experiment.strains_at(30)
+    assert [values["stall_pressure"] for values in strains] == [20, 70]
 
 
 @pytest.mark.parametrize(("scene", "name", "value"), [("trap", "founders", "1000"), ("mother_machine", "width", "0.2")])
@@ -171,17 +169,14 @@ def something(draw, browser):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(WALKS))
 def test_no_walk_over_the_page_ends_in_the_overlap_stop(seed, monkeypatch):
-    monkeypatch.setattr(
-        tab_state, "LIMITS", tab_state.LIMITS._replace(cells=int(os.environ.get("COLONYSIM_MAX_CELLS", "400")))
-    )
+    cells = int(os.environ.get("COLONYSIM_MAX_CELLS", "400"))
+    monkeypatch.setattr(tab_state, "LIMITS", tab_state.LIMITS._replace(cells=cells))
     draw, browser = random.Random(seed), Browser(f"seed={seed}")
     for _ in range(8):
         for action in something(draw, browser):
             browser.do(*action)
-        browser.time, browser.playing = (
-            min(max(browser.time + draw.uniform(-60, 120), 0), browser.state["end"]),
-            draw.random() < 0.7,
-        )
+        browser.time = min(max(browser.time + draw.uniform(-60, 120), 0), browser.state["end"])
+        browser.playing = draw.random() < 0.7
         assert "Stopped" not in browser.on_show()[0].get("warning", ""), browser.link
     assert "Stopped" not in to_the_end(browser).get("warning", ""), browser.link
     assert [notice for notice in browser.notices if "Something went wrong" in notice] == []

@@ -99,7 +99,8 @@ def test_the_panel_knows_when_the_model_has_lost_the_calibration(browser, way):
     assert (browser.state["result_is_basis"], browser.state["result_offer"]) == (False, "Use this calibration")
 
     browser.do("use_result", browser.state["result_number"])
-    browser.do("revisit", "forgotten", browser.link)  # the link alone must be enough to tell
+    browser.do("revisit", {}, browser.link)  # the link alone must be enough to tell
+    assert browser.notices == []
     assert (browser.state["result_is_basis"], browser.state["result_offer"]) == (True, "")
     browser.do("take_to_live")
     assert on_screen(browser) == calibrated

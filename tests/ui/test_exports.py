@@ -176,7 +176,8 @@ def test_a_figure_has_the_cases_names_and_d2_and_a_lessons_names():
 def test_a_figure_has_every_plot_that_is_on_screen(screens):
     browser = Browser("changes=60:A:0.4,63:A:0.3&events=100:remove_cells:0:0:3&t=150&paused=1")
     plain = words_of(browser.download("figure.svg", True))
-    assert {"A 0.3", "cut", f"{browser.on_show()[0]['values'][1]:.2f}"} <= set(plain) and "A 0.4" not in plain
+    assert {"A 0.3", "cut", f"{browser.on_show()[0]['values']['aspect_ratio']:.2f}"} <= set(plain)
+    assert "A 0.4" not in plain
     browser.look |= {"growth": True, "sisters": True}
     further = {"Angle at division (rad)", "Cells, log scale", f"First sisters, d2 {browser.on_show()[0]['d2']}"}
     assert further <= set(words_of(browser.download("figure.svg", True))) - set(plain)
@@ -324,9 +325,8 @@ def test_datas_exports_hold_the_measured_colony_or_say_that_they_do_not():
     browser.upload("cells.csv", (ROOT / "tests/cases/ref_cells.csv").read_bytes())
     browser.look["colour"] = "pressure"  # which measured cells lack
     figure, (model, yours) = browser.download("figure.svg", True), browser.on_show()
-    assert b"#9aa4b1" in figure and f"yours {yours['values'][1]:.2f} · model {model['values'][1]:.2f}" in words_of(
-        figure
-    )
+    readout = f"yours {yours['values']['aspect_ratio']:.2f} · model {model['values']['aspect_ratio']:.2f}"
+    assert b"#9aa4b1" in figure and readout in words_of(figure)
     assert "not your data" in browser.state["export_scope"]
     browser.download("player.html")
     assert notice_of(browser) == "The player leaves out the picture of your own colony." and browser.notices == []

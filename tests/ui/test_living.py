@@ -232,11 +232,10 @@ def test_explore_maps_the_scene_on_screen_and_figures_show_it():
     assert browser.state["values"]["tab"] == "live" and browser.shows(twin) and browser.notices == []
 
 
-def test_no_dose_leaves_what_a_hand_has_poured():
+def test_no_dose_leaves_what_a_visitor_has_poured():
     browser = Browser("scene=antibiotic&sizes=dose:0,poured_at:30&events=10:pour:drug:0.1&t=40&paused=1")
-    assert browser.on_show()[0]["values"]["chemical"] == 0.1 and [
-        time for time, _, _ in playback(browser)["events"]
-    ] == [10]
+    assert browser.on_show()[0]["values"]["chemical"] == 0.1
+    assert [time for time, _, _ in playback(browser)["events"]] == [10]
 
 
 def test_dishes_that_differ_in_their_rules_say_how_and_share_a_link():

@@ -98,10 +98,8 @@ def test_no_export_depends_on_which_frames_are_kept(link, tmp_path):
             return run.history().to_csv(), run.cells().to_csv(), run.cells(30).to_csv()
         return len(content) if name == "player.html" else content  # a player holds a random key
 
-    browser, names = (
-        Browser(f"{link}&paused=1"),
-        ("history.csv", "cells.csv", "tracks.csv", "run.colony", "player.html"),
-    )
+    browser = Browser(f"{link}&paused=1")
+    names = ("history.csv", "cells.csv", "tracks.csv", "run.colony", "player.html")
     whole = [exported(name) for name in names]
     for forget in (thin, empty):
         for name, expected in zip(names, whole, strict=True):
