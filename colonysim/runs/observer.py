@@ -200,7 +200,7 @@ class Observer:
         return np.concatenate(angles)
 
     def no_birth_before(self, state: State, interval: float = CAMERA_INTERVAL) -> float:
-        """Unless a hand adds a cell. It spares a camera the pictures between frames, which must be computed again."""
+        """Unless an event adds a cell. It spares a camera the pictures between frames, which must be computed again."""
         if interval % self.trajectory.spacing == 0:
             return state.time
         waits = np.log(state.cells["final_length"] / state.cells["length"]) / state.cells["rate"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from colonysim.engine.trajectory import Trajectory
 from colonysim.runs import storage
+from colonysim.runs.exports import write_table
 from colonysim.runs.observer import Observer
 from colonysim.runs.old_runs import RECOMPUTED
 from colonysim.ui.tabs.outbox import Written, progress_beside
@@ -68,8 +69,6 @@ def _write(screen: Screen, with_plots: bool, path: Path) -> Written:
             trajectory.inherit(whole, screen.time)
         storage.save(trajectory, trajectory.at(screen.time), path)
     else:
-        from colonysim.runs.exports import write_table
-
         write_table(path.stem, Observer(trajectory), trajectory.at(screen.time), path, progress_beside(path))
     return Written(screen.time)
 
