@@ -87,7 +87,6 @@ def background_of(scene: Scene, state: State, name: str | None, scales: Scales |
         name = names[0]
     if name is None or name not in names:
         return None
-    assert state.life is not None
-    levels = state.life.fields[names.index(name)].astype(np.float32)
+    levels = state.life_or_empty().fields[names.index(name)].astype(np.float32)
     scale = scales[name] if scales else Scale.of_levels(name, levels, scene)
     return Background(scale, levels, squares_of(scene).box())

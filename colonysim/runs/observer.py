@@ -89,9 +89,7 @@ class Observer:
         }
 
     def _levels(self, state: State, rows: np.ndarray) -> dict[str, Floats]:
-        if state.life is None:
-            return {}
-        chemicals, levels = self.trajectory.experiment.scene.chemicals, state.life.physiology["levels"]
+        chemicals, levels = self.trajectory.experiment.scene.chemicals, state.life_or_empty().physiology["levels"]
         return {name: levels[rows, in_order(chemicals).index(name)] for name in chemicals}
 
     def shape(self, state: State) -> Shape:
@@ -202,7 +200,7 @@ class Observer:
         return np.concatenate(angles)
 
     def no_birth_before(self, state: State, interval: float = CAMERA_INTERVAL) -> float:
-        """Unless a hand adds a cell. It spares a camera the pictures between frames, which must be computed again."""
+        """Unless an event adds a cell. It spares a camera the pictures between frames, which must be computed again."""
         if interval % self.trajectory.spacing == 0:
             return state.time
         waits = np.log(state.cells["final_length"] / state.cells["length"]) / state.cells["rate"]
