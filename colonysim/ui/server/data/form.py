@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from colonysim.measured.recording import ALL, MAPPABLE, TOUCH, NeedsOption, Recording, counted
+from colonysim.measured.recording import ALL, MAPPABLE, TOUCH, NeedsOption, Recording
+from colonysim.support.checks import counted
 from colonysim.ui.tabs.uploads import Upload
 
 _MAX_COLUMNS = 500

@@ -12,12 +12,13 @@ import pandas as pd
 
 import colonysim
 from colonysim.measured.measuring import measure_recording, remarks
-from colonysim.measured.recording import TOUCH, ReadingWarning, Recording, counted
+from colonysim.measured.recording import TOUCH, ReadingWarning, Recording
 from colonysim.measured.sizes import at_sizes
 from colonysim.player.curves import Line, colony_lines
 from colonysim.quantifiers.shape import Shape
 from colonysim.reference import CREDIT, real_curves
 from colonysim.runs.exports import for_spreadsheets, safe_csv
+from colonysim.support.checks import counted
 from colonysim.ui.server.data.form import in_page_words
 from colonysim.ui.server.data.measured import MEASURED_COLOUR, MeasuredColony
 from colonysim.ui.tabs.outbox import Written

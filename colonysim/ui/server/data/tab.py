@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from colonysim.measured.recording import TOUCH, NeedsOption, Recording, counted
+from colonysim.measured.recording import TOUCH, NeedsOption, Recording
 from colonysim.player.curves import Line, real_colonies
 from colonysim.setup.parameters import PRESETS, SLIDERS, Parameters
 from colonysim.studies.distance import cell_area
+from colonysim.support.checks import counted
 from colonysim.ui.limits import LIMITS
 from colonysim.ui.server.data.form import DataForm, in_page_words
 from colonysim.ui.server.data.loaded import (
