@@ -26,8 +26,8 @@ def local_order(x: Floats, y: Floats, angle: Floats, centre_line: Floats) -> Flo
             for k in range(first, last):
                 j = np.uint64(grid.order[k])
                 inside = (x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2 <= reach * reach
-                sum_cos += inside * cos[j]
-                sum_sin += inside * sin[j]
-                neighbours += inside
+                sum_cos += cos[j] if inside else 0.0
+                sum_sin += sin[j] if inside else 0.0
+                neighbours += 1 if inside else 0
         order[i] = min(1.0, 0.5 + 0.5 * math.sqrt(sum_cos * sum_cos + sum_sin * sum_sin) / neighbours)
     return order

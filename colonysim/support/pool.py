@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import loky
 
 from colonysim.support.checks import checked_integer
-from colonysim.support.workers import Workers
+from colonysim.support.workers import NoWorkers, Workers
 
 
 class Pool(NamedTuple):
@@ -33,6 +33,8 @@ class Pool(NamedTuple):
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     if future.cancelled():
                         raise RuntimeError("The scheduler went away before the work was done.")
+                    if isinstance(error := future.exception(), NoWorkers):
+                        raise error
                     yield running.pop(future), future
         finally:
             for future in running:

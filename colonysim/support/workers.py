@@ -4,7 +4,6 @@ Each process has a thread here, which starts it, hands it one task at a time, an
 The next task goes to the owner with the fewest running, and among those to the one who has waited longest.
 """
 
-import atexit
 import logging
 import threading
 from collections import Counter
@@ -12,6 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from multiprocessing.util import Finalize
 from time import monotonic, sleep
 from typing import Any
 
@@ -26,12 +26,16 @@ _MOST_STARTS = 3  # of each process while one task waits, so that those which ca
 log = logging.getLogger("colonysim")
 
 
+class NoWorkers(RuntimeError):
+    """No worker process can be started, so the other tasks of a study would fail too."""
+
+
 @dataclass(eq=False)
 class _WorkerTask:
     """One call that waits for a worker process, or runs in one."""
 
     owner: object
-    call: bytes
+    call: tuple[Any, ...]  # pickled only when it starts, since many that wait may share one colony
     seconds: float  # its limit
     on_spent: Callable[[float], None]
     future: Future[Any] = field(default_factory=Future)  # stays pending until it ends, so it can always be cancelled
@@ -40,6 +44,14 @@ class _WorkerTask:
 
     def has_run_for(self, seconds: float) -> bool:
         return monotonic() > self.started + seconds
+
+    def pickled(self) -> bytes | None:
+        """None if that cannot be done, and the task has failed."""
+        try:
+            return cloudpickle.dumps(self.call)
+        except Exception as error:
+            self.finish(CallOutcome(error=error))
+            return None
 
     def finish(self, outcome: CallOutcome) -> None:
         with suppress(InvalidStateError):  # it was cancelled meanwhile
@@ -66,12 +78,13 @@ class Workers:
         self._lock = threading.RLock()
         self._changed = threading.Condition(self._lock)  # notified when a task arrives, and on closing
         self._is_closed = False
-        atexit.register(self.close)  # which runs before multiprocessing's own handler waits for the processes
 
     def wake(self) -> None:
         """Start the processes, as a task is likely."""
         with self._lock:
             self._last_used = monotonic()
+            if not self._threads:  # only now, as it holds for this process and not for its forks
+                Finalize(None, self.close, exitpriority=1)  # runs at exit, before multiprocessing waits for the workers
             while len(self._threads) < self.count and not self._is_closed:
                 thread = threading.Thread(target=self._keep_processes, daemon=True)
                 thread.start()
@@ -79,7 +92,7 @@ class Workers:
 
     def submit(self, owner: object, seconds: float, on_spent: Callable[[float], None], *call: Any) -> Future[Any]:
         """After `seconds` of running, the task is killed and fails with `TimeoutError`. Cancelling kills it too."""
-        task = _WorkerTask(owner, cloudpickle.dumps(call), seconds, on_spent)
+        task = _WorkerTask(owner, call, seconds, on_spent)
         task.future.add_done_callback(self._drop_finished)
         with self._lock:
             self._waiting.append(task)
@@ -129,14 +142,15 @@ class Workers:
 
     def _count_lost_process(self, error: Exception) -> None:
         """It could not start, or it died between tasks."""
-        log.warning("A worker process has died (%r). A new one takes over.", error)
+        sleep(_WATCH_SECONDS)  # the system may be short of something for a moment, or Ctrl-C may be ending the program
         with self._lock:
+            if not self._is_closed:
+                log.warning("A worker process has died (%r). A new one takes over.", error)
             for task in self._waiting:
                 task.lost_processes += 1
             hopeless = [task for task in self._waiting if task.lost_processes >= _MOST_STARTS * self.count]
         for task in hopeless:
-            task.finish(CallOutcome(error=RuntimeError("the worker processes keep dying. See the log.")))
-        sleep(_WATCH_SECONDS)  # the system may be short of something for a moment
+            task.finish(CallOutcome(error=NoWorkers(f"the worker processes keep dying: {error!r}")))
 
     def _run_next_task(self, process: WorkerProcess) -> bool:
         """Returns whether the process can take another."""
@@ -144,7 +158,9 @@ class Workers:
         if task is None:
             return False
         try:
-            process.send(task.call)
+            if (call := task.pickled()) is None:
+                return True
+            process.send(call)
             outcome = process.wait_for_outcome(_WATCH_SECONDS, give_up=lambda: self._must_stop(task))
             if outcome is not None:
                 task.finish(outcome)

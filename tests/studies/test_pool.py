@@ -73,6 +73,60 @@ def test_a_failure_keeps_its_kind_its_traceback_and_its_worker():
     workers.close()
 
 
+def test_a_task_that_waits_holds_no_copy_of_its_arguments(tmp_path):
+    """A class that exports one colony at once must not need its memory thirty times."""
+    pickled = []
+
+    class Colony:
+        def __reduce__(self):
+            pickled.append(self)
+            return int, (-7,)
+
+    def wait_for(path):
+        while not path.exists():
+            time.sleep(0.01)
+
+    workers = Workers(1)
+    first, waiting = submit(workers, wait_for, tmp_path / "go"), submit(workers, abs, Colony())
+    assert pickled == []
+    (tmp_path / "go").touch()
+    assert (first.result(60), waiting.result(60), len(pickled)) == (None, 7, 1)
+    assert "cannot pickle" in str(submit(workers, abs, threading.Lock()).exception(60))
+    workers.close()
+
+
+IN_OTHER_PROCESSES = """
+import multiprocessing
+from colonysim.support.pool import open_pool
+
+def study():
+    with open_pool(2) as pool:
+        print([future.exception() for _, future in pool.as_finished(abs, [1, 2])], flush=True)
+
+if __name__ == "__main__":
+    context = multiprocessing.get_context("spawn")
+    with context.Pool(1) as daemons:  # which may have no children
+        try:
+            daemons.apply(study)
+        except RuntimeError as error:
+            print(error, flush=True)
+    (child := context.Process(target=study)).start()
+    child.join()
+    study()
+    multiprocessing.get_logger()  # which moves multiprocessing's exit handler to the front
+"""
+
+
+@pytest.mark.slow
+def test_a_study_names_why_no_worker_starts_and_never_holds_up_an_exit(tmp_path):
+    (tmp_path / "script.py").write_text(IN_OTHER_PROCESSES)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    command, before_idle_workers_end = [sys.executable, tmp_path / "script.py"], scheduling._IDLE_SECONDS - 5
+    done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=before_idle_workers_end)
+    refusal, *studies = done.stdout.splitlines()
+    assert "daemonic processes" in refusal and studies == ["[None, None]"] * 2
+
+
 @pytest.mark.slow
 def test_a_crash_fails_no_other_task():
     with open_pool(2) as pool:

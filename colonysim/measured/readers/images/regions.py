@@ -48,7 +48,9 @@ def _pieces(strip: np.ndarray, top: int, is_last: bool) -> tuple[np.ndarray, np.
     piece = components(len(first), run[1:][lies_on], run[:-1][lies_on])
     size, (row, left) = np.diff(first, append=strip.size).astype(float), np.divmod(first, width)
     x, y = left + (size - 1) / 2, (top + row).astype(float)
-    rim = np.where((y == 0) | (is_last & (row == height - 1)), size, (left == 0) * 1.0 + (left + size == width))
+    rim = np.where(
+        (y == 0) | (is_last & (row == height - 1)), size, np.add(left == 0, left + size == width, dtype=float)
+    )
     terms = (size, size * x, size * y, size * (x * x + (size * size - 1) / 12), size * y * y, size * x * y, rim)
     values = np.empty(piece.max() + 1, np.int64)
     values[piece] = strip.ravel()[first]
