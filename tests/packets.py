@@ -18,6 +18,6 @@ def unpack(raw, arrays=True):
     return json.loads(raw[4 : 4 + size], object_hook=array if arrays else None)
 
 
-def clock(time=0, playing=True, speed=15, cue="", front=0, ahead=1.4, look=""):
+def clock(time=0, playing=True, speed=15, cue="", curve_end=0, ahead=1.4, look=""):
     view = f"t={time}&speed={speed}{'' if playing else '&paused=1'}&{look}"
-    return {"view": view, "front": front, "ahead": ahead, "cue": cue}
+    return {"view": view, "curve_end": curve_end, "ahead": ahead, "cue": cue}

@@ -55,7 +55,9 @@ class Student(Socket):
 
     def act(self, action, *arguments):
         time, self._sent_at = round(self.time or 0, 2), perf_counter()
-        self.send(action, clock(time, speed=self.speed, cue=self.cue, front=time, ahead=self.lead + 0.5), *arguments)
+        self.send(
+            action, clock(time, speed=self.speed, cue=self.cue, curve_end=time, ahead=self.lead + 0.5), *arguments
+        )
 
     async def play(self, seconds, move_every=math.inf, at_the_end="new_seed"):
         """Watch, move a slider now and then, and start again whenever the colony has grown."""

@@ -58,6 +58,17 @@ def test_a_recipe_does_what_the_manual_says(project, title):
                 run_python(project, *(arguments if program == "python" else ["-m", program, *arguments]))
 
 
+def test_a_new_plots_column_does_not_upset_the_fit(project):
+    program = """
+from colonysim import Parameters, ensemble, fit, read
+curves = ensemble(Parameters(), 3, 40, workers=1).histories().rename(columns={"seed": "colony"})
+assert "mean_length" in curves
+curves.to_csv("curves.csv", index=False)
+fit(read("curves.csv"), Parameters(), fixed={"cohesion": 0}, width_scale=1, runs=100, workers=1)
+"""
+    run_python(project, "-c", program)
+
+
 def test_the_edits_pass_the_linter(project):
     run_python(project, "-m", "ruff", "check", "colonysim")
     run_python(project, "-m", "ruff", "format", "--check", "colonysim")

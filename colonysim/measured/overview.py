@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from colonysim.measured.recording import OUR_EXPORT, Backdrop, Recording, fields_of, pictured_frames
-from colonysim.pictures.colours import PANE_COLOURS
+from colonysim.pictures.colours import DISTINCT_COLOURS
 from colonysim.pictures.figure import INK, outlines
 from colonysim.quantifiers.rods import as_rods
 from colonysim.support.checks import counted
 
-_COLOURS = np.array([PANE_COLOURS[k] for k in (1, 0, 2, 3, 4, 5)])
+_COLOURS = np.array([DISTINCT_COLOURS[k] for k in (1, 0, 2, 3, 4, 5)])
 _MOST_CURVES, _MOST_CELLS = 60, 30_000
 _WARNING_INK = "#a33a00"
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from colonysim.engine.state import Floats
-from colonysim.pictures.colours import PANE_COLOURS, STRAINS
+from colonysim.pictures.colours import DISTINCT_COLOURS, STRAINS
 from colonysim.pictures.figure import draw_cells
 from colonysim.pictures.sheets import common_bounds
 from colonysim.pictures.still import Still
@@ -56,7 +56,7 @@ def ensemble_chart(ensembles: Mapping[str, ManyRuns], real: pd.DataFrame | None 
             axes.plot(colony["area"], colony[name], color=_GREY, lw=0.9)
     if real is not None and len(real):
         key.plot([], [], color=_GREY, label="real colonies (Duvernoy et al. 2018)")
-    for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), PANE_COLOURS, strict=False)):
+    for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), DISTINCT_COLOURS, strict=False)):
         bands = ensemble.bands()
         for axes, name in zip(curves, CURVES, strict=True):
             _draw_band(axes, bands, "area", name, colour)
@@ -79,10 +79,13 @@ def census_chart(bands: pd.DataFrame, aligned_with: str, title: str, chemicals: 
     rows = 2 + (len(chemicals) + 1) // 2
     figure, (shares, alignment, founders, cells, *totals) = _panels(rows, 2, (9, 3 * rows))
     curves = [(shares, f"share_{k}", colour, f"strain {k}") for k, colour in enumerate(STRAINS.values())]
-    curves += [(alignment, "alignment", PANE_COLOURS[0], ""), (founders, "surviving_founders", PANE_COLOURS[0], "")]
+    curves += [
+        (alignment, "alignment", DISTINCT_COLOURS[0], ""),
+        (founders, "surviving_founders", DISTINCT_COLOURS[0], ""),
+    ]
     counted = "living" if "living" in bands else "cells"
-    curves += [(cells, counted, PANE_COLOURS[0], "living"), (cells, "dead", _GREY, "dead")]
-    curves += [(axes, f"total_{name}", PANE_COLOURS[0], "") for axes, name in zip(totals, chemicals, strict=False)]
+    curves += [(cells, counted, DISTINCT_COLOURS[0], "living"), (cells, "dead", _GREY, "dead")]
+    curves += [(axes, f"total_{name}", DISTINCT_COLOURS[0], "") for axes, name in zip(totals, chemicals, strict=False)]
     for axes, name, colour, label in curves:
         if name in bands:
             _draw_band(axes, bands, "time", name, colour, label)
@@ -110,7 +113,7 @@ def distribution_chart(samples: Mapping[str, Mapping[str, Floats]], labels: Mapp
         count = int(np.clip(np.sqrt(min(len(sample[name]) for sample in samples.values())) * 1.5, 8, 30))
         edges = np.linspace(low * 0.98, high * 1.02, count)
         for order, (title, sample) in enumerate(samples.items()):
-            style = {"color": PANE_COLOURS[order - 1], "histtype": "step", "lw": 2} if order else {"color": _GREY}
+            style = {"color": DISTINCT_COLOURS[order - 1], "histtype": "step", "lw": 2} if order else {"color": _GREY}
             axes.hist(sample[name], edges, density=True, label=title, **style)
         axes.set(xlabel=label, yticks=[])
         axes.locator_params(axis="x", nbins=5)

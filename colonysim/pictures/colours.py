@@ -20,7 +20,7 @@ CellColumns = Mapping[str, np.ndarray]
 Branch = tuple[int, int, int]  # the founder, path and generation of the cell that starts a line
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; grey replaces their black.
-PANE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#8A8A8A")
+DISTINCT_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#8A8A8A")
 STRAINS = {"Green": "#009E73", "Pink": "#CC79A7", "Amber": "#E69F00", "Sky": "#56B4E9"}  # from the same set
 DEAD = ("#e4e6e9", "#9aa1a9")  # face and edge
 UNKNOWN = "#9aa4b1"  # for a cell that lacks what the colour shows
@@ -68,9 +68,9 @@ def palette(colouring: str, safe: bool = False) -> list[str]:
         return list(STRAINS.values())
     if colouring == "founder":
         colours = _PALETTES["founders"]  # with more founders, they repeat
-        return [PANE_COLOURS[k % len(PANE_COLOURS)] for k in range(len(colours))] if safe else list(colours)
+        return [DISTINCT_COLOURS[k % len(DISTINCT_COLOURS)] for k in range(len(colours))] if safe else list(colours)
     if legend == "keys":
-        return list(PANE_COLOURS[: len(ticks)])
+        return list(DISTINCT_COLOURS[: len(ticks)])
     return list(_PALETTES[f"safe_{legend}" if safe else legend])
 
 

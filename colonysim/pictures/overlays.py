@@ -8,7 +8,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.patches import Ellipse, Polygon
 
 from colonysim.engine.state import Floats
-from colonysim.pictures.colours import PANE_COLOURS
+from colonysim.pictures.colours import DISTINCT_COLOURS
 from colonysim.pictures.look import Look
 from colonysim.quantifiers.hull import hull, moment_ellipse
 from colonysim.quantifiers.outline import envelope
@@ -22,11 +22,13 @@ def draw_overlays(axes: Any, rods: Rods, look: Look, mass_share: Floats | None) 
     if look.hull:
         corners = hull(rods.capsules())
         x, y, major, minor, angle = moment_ellipse(corners)
-        axes.add_artist(Polygon(corners, color=PANE_COLOURS[7], gid="hull", **line))
-        axes.add_artist(Ellipse((x, y), 2 * major, 2 * minor, angle=np.degrees(angle), color=PANE_COLOURS[1], **line))
+        axes.add_artist(Polygon(corners, color=DISTINCT_COLOURS[7], gid="hull", **line))
+        axes.add_artist(
+            Ellipse((x, y), 2 * major, 2 * minor, angle=np.degrees(angle), color=DISTINCT_COLOURS[1], **line)
+        )
     if look.envelope:
         for ring in shapely.get_rings(shapely.get_parts(envelope(rods))):
-            axes.add_artist(Polygon(shapely.get_coordinates(ring), color=PANE_COLOURS[0], gid="envelope", **line))
+            axes.add_artist(Polygon(shapely.get_coordinates(ring), color=DISTINCT_COLOURS[0], gid="envelope", **line))
     if look.poles and mass_share is not None:
         new, old = rods.poles().transpose(1, 0, 2)
         for centres, size, colour in ((old, 0.54, _DARK), (new + mass_share[:, None] * (old - new), 0.4, "white")):

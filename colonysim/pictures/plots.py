@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from matplotlib.transforms import Bbox
 
-from colonysim.pictures.colours import PANE_COLOURS
+from colonysim.pictures.colours import DISTINCT_COLOURS
 from colonysim.pictures.figure import INK, wrapped
 from colonysim.runs.series import AXIS_LABELS, Series
 
@@ -107,8 +107,8 @@ def _draw_column(axes: Any, plots: Plots, x: str, name: str) -> None:
     if plots.band and name in plots.band:
         mean, sd = np.array(plots.band[name], float), np.array(plots.band[f"{name}_sd"], float)
         label = f"{plots.whose or 'Model'}, other seeds: mean ± sd"
-        axes.fill_between(plots.band[x], mean - sd, mean + sd, color=PANE_COLOURS[0], alpha=0.2, lw=0, label=label)
-        axes.plot(plots.band[x], mean, ":", color=PANE_COLOURS[0], alpha=0.7, lw=1.1)
+        axes.fill_between(plots.band[x], mean - sd, mean + sd, color=DISTINCT_COLOURS[0], alpha=0.2, lw=0, label=label)
+        axes.plot(plots.band[x], mean, ":", color=DISTINCT_COLOURS[0], alpha=0.7, lw=1.1)
     for line in plots.lines:
         if name in line:
             _draw_line(axes, line, x, name)
@@ -164,7 +164,7 @@ def _draw_sisters(axes: Any, sisters: Sisters, whose: str) -> None:
     edges = np.array(sisters.edges)
     centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
     if sisters.band:
-        axes.bar(centres, sisters.band, width, color=PANE_COLOURS[0], alpha=0.2, lw=0)
+        axes.bar(centres, sisters.band, width, color=DISTINCT_COLOURS[0], alpha=0.2, lw=0)
     axes.bar(centres, sisters.shares, 0.64 * width, color=sisters.colour, lw=0)
     axes.set(xlabel="Angle at division (rad)", ylabel="Share of divisions", xlim=(edges[0], edges[-1]), ylim=(0, None))
     axes.set_title(f"{whose}\n{sisters.d2}".strip(), loc="left", **_TITLE)

@@ -12,7 +12,7 @@ from colonysim.runs.kinds import RunKind, kind_of
 from colonysim.setup.experiment import Experiment
 from colonysim.setup.parameters import ON_SLIDERS, json_number
 
-_FOR_THE_BROWSER = ("label", "unit", "note", "decimals", "limits", "margins", "is_log", "strains_label", "subject")
+_FOR_THE_BROWSER = ("label", "unit", "note", "decimals", "limits", "margins", "is_log", "strains_label", "variant")
 
 
 def describe_experiment(experiment: Experiment, foresight: Foresight) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from bokeh.embed import components
 from markupsafe import Markup
 
 from colonysim.pictures.captions import EVENT_WORDS
-from colonysim.pictures.colours import COLOURINGS, PANE_COLOURS, REPORTER, STRAINS, palette
+from colonysim.pictures.colours import COLOURINGS, DISTINCT_COLOURS, REPORTER, STRAINS, palette
 from colonysim.pictures.look import DEFAULT_SPEED, SPEEDS, Look
 from colonysim.player.curves import ANGLE_EDGES
 from colonysim.player.description import describe_plots
@@ -79,7 +79,7 @@ def player_constants() -> dict[str, Any]:
             name: {**colouring._asdict(), "palette": palette(name), "safePalette": palette(name, safe=True)}
             for name, colouring in COLOURINGS.items()
         },
-        "paneColours": PANE_COLOURS,
+        "distinctColours": DISTINCT_COLOURS,
         "strainNames": list(STRAINS),
         "symbols": {name: QUANTITIES[name].symbol for name in (*ON_SLIDERS, *GROWTH_LAWS)},
         "eventWords": EVENT_WORDS,

@@ -1,7 +1,7 @@
-"""The kind of a run: what it shows, and when it stops unless it is told. This is the one place that tells them apart.
+"""The kind of a run: what it shows, and when it stops unless it is told.
 
 A *lone colony* is the paper's: one founder on an open plane. A *living dish* has chemicals or rules. Any other is a
-*scene*. The page, the exports and the studies read a `RunKind`, and do not ask which of the three it is.
+*scene*. This file tells them apart, and the page, the exports and the studies read the `RunKind`'s fields.
 """
 
 import functools
@@ -21,8 +21,8 @@ class RunKind(NamedTuple):
     name: str
     plots: tuple[Series, ...] = ()  # those on show, with this scene's labels
     measured: tuple[Series, ...] = ()  # also those that another pane or a later run may show
-    outcomes: tuple[str, ...] = ()  # measured only at the end, by `studies/runs.py`
-    follows_sisters: bool = False  # for d2 and the angles at division
+    final_measures: tuple[str, ...] = ()  # measured only at the end, by `studies/runs.py`
+    follows_sisters: bool = False  # for d2 and the angles at division; it also offers the growth curve
     keyframe_gap: int = 2  # frames between keyframes, at most. A scene is crowded throughout.
     # It stops after so many minutes, or at `most_cells` before that. Without minutes it stops at a number of cells.
     minutes: float | None = None
@@ -41,14 +41,14 @@ class RunKind(NamedTuple):
 
     def unlike(self, other: "RunKind") -> list[str]:
         """The plots that cannot show the other's line, as that is of another chemical."""
-        theirs = {series.name: series.subject for series in other.plots}
-        return [series.name for series in self.plots if series.subject != theirs.get(series.name, "")]
+        theirs = {series.name: series.variant for series in other.plots}
+        return [series.name for series in self.plots if series.variant != theirs.get(series.name, "")]
 
 
 _KINDS = {
     LONE_COLONY: RunKind(
         LONE_COLONY,
-        outcomes=("d2", "edge_alignment", "oldest_pole_radius"),
+        final_measures=("d2", "edge_alignment", "oldest_pole_radius"),
         follows_sisters=True,
         keyframe_gap=1,
         map_cells=100,

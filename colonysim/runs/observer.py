@@ -34,8 +34,8 @@ def history_names(experiment: Experiment) -> tuple[str, ...]:
 
 
 def history_columns(history: ArrayLike, names: tuple[str, ...] = HISTORY_COLUMNS) -> dict[str, Floats]:
-    """The rows of `Observer.history`, by column."""
-    return dict(zip(names, np.transpose(history), strict=True))
+    """The first columns of `Observer.history`, by name. Any series that is added comes after the paper's."""
+    return dict(zip(names, np.transpose(history)[: len(names)], strict=True))
 
 
 class Observer:

@@ -64,7 +64,7 @@ class Series(NamedTuple):
     strains_label: str = ""  # if given, `measure` gives each strain's share, and several lines have this label
     is_column: bool = True  # of histories, under its name
     band: tuple[str, float] | None = None  # if not: the column that it is a multiple of, and the factor
-    subject: str = ""  # lines of two runs share a plot only if this is the same in both
+    variant: str = ""  # lines of two runs share a plot only if this is the same in both
     # Given a scene and the name of its kind: the fields that differ there, or None if it is not shown.
     in_scene: Callable[[Scene, str], dict[str, Any] | None] = lambda scene, kind: {}
 
@@ -91,7 +91,8 @@ class Series(NamedTuple):
 
 def _of_the_paper(name: str, note: str, lowest: float, **fields: Any) -> Series:
     fields |= {"note": note, "shown_in": (LONE_COLONY,), "limits": (lowest, 1), "margins": (0, 0.05)}
-    return Series(name, CURVES[name], lambda colony: getattr(colony.shape, name), **fields)
+    # Dead cells still have a shape.
+    return Series(name, CURVES[name], lambda colony: getattr(colony.shape, name), needs_cells=False, **fields)
 
 
 def _cells_in(scene: Scene, kind: str) -> dict[str, Any] | None:
@@ -127,10 +128,10 @@ def _chemical_in(scene: Scene, kind: str) -> dict[str, Any] | None:
     name = _food(scene) or in_order(scene.chemicals)[0]
     label = name[0].upper() + name[1:]
     if not _food(scene):
-        return {"label": label, "note": "mean level at the cells", "subject": label}
+        return {"label": label, "note": "mean level at the cells", "variant": label}
     squares = squares_of(scene)
     whole = squares.rows * squares.columns * squares.area * scene.chemicals[name]["level"]
-    return {"label": f"{label} left", "unit": "%", "subject": f"{label} left", "band": (f"total_{name}", 100 / whole)}
+    return {"label": f"{label} left", "unit": "%", "variant": f"{label} left", "band": (f"total_{name}", 100 / whole)}
 
 
 SERIES = (  # in the order of the plots

@@ -35,7 +35,7 @@ def _d2(observer: Observer, state: State) -> float:
     return np.nan if d2 is None else d2
 
 
-OUTCOMES = {
+FINAL_MEASURES = {
     "d2": FinalMeasure("d2", _d2, decimals=3),
     "edge_alignment": FinalMeasure(
         "Alignment with the edge", lambda observer, state: edge_alignment(observer.rods(state))
@@ -75,7 +75,7 @@ def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
 
 def summary_columns(experiment: Experiment) -> tuple[str, ...]:
     remark = ["remark"] if experiment.is_living else []
-    return (*history_names(experiment), *kind_of(experiment.scene).outcomes, "overlap", *remark)
+    return (*history_names(experiment), *kind_of(experiment.scene).final_measures, "overlap", *remark)
 
 
 def grow(task: Task) -> tuple[Observer, State]:
@@ -106,14 +106,14 @@ def summary(task: Task) -> tuple[dict[str, Any], Rods]:
     """The final colony's `summary_columns`, and its cells."""
     observer, state = grow(task)
     values: dict[str, Any] = dict(zip(history_names(task.experiment), observer.row(state), strict=True))
-    values |= outcomes_of(observer, state)
+    values |= final_measures_of(observer, state)
     values["overlap"] = observer.trajectory.squeeze(state)[1]
     values["remark"] = " ".join(remarks(observer.trajectory, state))
     return {name: values[name] for name in summary_columns(task.experiment)}, observer.rods(state)
 
 
-def outcomes_of(observer: Observer, state: State) -> dict[str, float]:
-    return {name: OUTCOMES[name].measure(observer, state) for name in observer.kind.outcomes}
+def final_measures_of(observer: Observer, state: State) -> dict[str, float]:
+    return {name: FINAL_MEASURES[name].measure(observer, state) for name in observer.kind.final_measures}
 
 
 def load_kernels() -> None:

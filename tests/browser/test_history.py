@@ -75,7 +75,7 @@ def take_a_step(draw, tab):
         drag(page, "#set-A", 0.5, draw.choice([end for end in (0.1, 0.3, 0.7, 0.95) if abs(end - share) > 0.08]))
 
     steps = {
-        "#transport [data-action=new_seed]": None,
+        "#play-controls [data-action=new_seed]": None,
         "#set-A": move_a,
         "[data-action=colonies][aria-pressed=false]": None,
         "[data-tabs=compare] [data-action=take_to_live]": None,
@@ -86,7 +86,7 @@ def take_a_step(draw, tab):
         "#next-lesson": None,
     }
     if name == "learn":
-        del steps["#transport [data-action=new_seed]"]  # which plays
+        del steps["#play-controls [data-action=new_seed]"]  # which plays
     elif name != "explore" and not tab.status.inner_text().startswith("0 min"):
         steps["#restart"] = None
     offered = [selector for selector in steps if page.locator(selector).first.is_visible()]

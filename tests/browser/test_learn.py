@@ -78,7 +78,7 @@ def test_random_clicks_always_leave_a_way_on(visit):
     ways_on = page.locator("#lesson :is(form button, .buttons button):visible")
     for _ in range(30):
         expect(ways_on.first).to_be_visible()
-        key = draw.choice(["#play", "#restart", "#step", "#transport [data-action]", None, None, None])
+        key = draw.choice(["#play", "#restart", "#step", "#play-controls [data-action]", None, None, None])
         # In one go, since a stage may end between looking for a button and clicking it.
         page.evaluate(
             """([key, luck]) => {

@@ -51,6 +51,14 @@ def test_frames_changes_and_saves_replay_bit_for_bit(case4, tmp_path, solver, ce
     )
 
 
+@pytest.mark.filterwarnings("ignore:The colony has died out")
+def test_a_colony_of_dead_cells_keeps_its_shape():
+    simulation = Simulation().run(until_time=90)
+    simulation.set_cells(simulation.cells().id, alive=False).run(until_time=105)
+    shape = measure(simulation.cells())._asdict()
+    assert simulation.history().iloc[-1][list(shape)].to_dict() == pytest.approx(shape)
+
+
 def test_a_change_acts_from_its_moment_and_is_recorded(case4):
     steered, plain = Simulation(case4).run(20), Simulation(case4).run(20)
     moment = steered.time

@@ -56,7 +56,7 @@ class Browser:
 
     def post(self, action, *arguments, repeats=False):
         self.sent += 1
-        moment = clock(self.time, self.playing, self.speed, self.cue, front=self.time, look=self.look_query)
+        moment = clock(self.time, self.playing, self.speed, self.cue, curve_end=self.time, look=self.look_query)
         self.visit.post(self.sent, action, moment | {"repeats": repeats}, *arguments)
 
     def turn(self):

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from colonysim.engine import stepper
 from colonysim.engine.biology import beats, foresight
 from colonysim.engine.biology.rules import BECOME
-from colonysim.engine.medium import series, waves
+from colonysim.engine.medium import power_series, waves
 from colonysim.player import keyframes
 from colonysim.ui.server.data.tab import Data
 from colonysim.ui.visitor.host import Host
@@ -56,7 +56,7 @@ class Meter:
         count(beats, "account", rule_checks)
         count(waves, "_in_a_closed_box", lambda span, source: {"squares": 2 * source.size})
         # Sixteen terms take as long as one transform, and the copies around them as long as eight terms.
-        count(series, "_summed", lambda source, terms, *_: {"squares": source.size * (8 + len(terms)) // 16})
+        count(power_series, "_summed", lambda source, terms, *_: {"squares": source.size * (8 + len(terms)) // 16})
         count(waves, "_factored", lambda response, places, _: {"edge_pairs": len(places) ** 2})
         monkeypatch.setattr(foresight, "_descendants", counted_descendants)
         monkeypatch.setattr(stepper, "advance", counted_advance)

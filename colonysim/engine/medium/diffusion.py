@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colonysim.engine.medium.edges import Edges
-from colonysim.engine.medium.series import by_series
+from colonysim.engine.medium.power_series import by_series
 from colonysim.engine.medium.span import Span
 from colonysim.engine.medium.waves import by_waves
 from colonysim.engine.state import Floats

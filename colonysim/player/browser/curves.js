@@ -39,8 +39,8 @@ function samplesOf({ playback: { curvePoints, curveEnd }, picture }) {
 function rowOf({ playback }, { time, values }) {
   /** @type {Row} */
   const row = { time, ...values };
-  for (const [name, { subject, is_log }] of Object.entries(view.now.plots.shown))
-    if (subject !== (playback.info.plots?.shown[name]?.subject ?? "") || (is_log && !row[name])) row[name] = NaN;
+  for (const [name, { variant, is_log }] of Object.entries(view.now.plots.shown))
+    if (variant !== (playback.info.plots?.shown[name]?.variant ?? "") || (is_log && !row[name])) row[name] = NaN;
   return row;
 }
 
@@ -81,7 +81,7 @@ function fitRanges(lines) {
  * @param {string[]} columns x first
  * @returns {Row[]}
  */
-function lonePoints(line, [across, ...names]) {
+function isolatedPoints(line, [across, ...names]) {
   const has = (/** @type {string} */ name, /** @type {number} */ k) => Number.isFinite(line[name]?.[k]);
   const style = { colour: line.colour, alpha: line.alpha, size: 5 + 2 * line.width };
   return line[across].flatMap((/** @type {number} */ x, /** @type {number} */ k) => {
@@ -115,7 +115,7 @@ export function drawCurves(colonies, chosen, measuredColony) {
   const [columns, isAlone] = [[across, ...names], colonies.length === 1];
   /** @type {Row[]} */
   const lines = [...real.lines, ...earlier_runs, ...measured].filter((line) => across in line);
-  const markers = lines.flatMap((line) => lonePoints(line, columns));
+  const markers = lines.flatMap((line) => isolatedPoints(line, columns));
   /** @type {Row[]} */
   const marks = [];
   for (const [pane, colony] of colonies.entries()) {

@@ -29,7 +29,7 @@ const labelSizes = new ResizeObserver(() => {
 
 /** @type {(colony: ShownColony, pane: number) => string} */
 export const colourOf = ({ playback }, pane) =>
-  playback.info.colour ?? (pane === 0 && view.now.scheme === "dark" ? BLUE_ON_DARK : CONSTANTS.paneColours[pane]);
+  playback.info.colour ?? (pane === 0 && view.now.scheme === "dark" ? BLUE_ON_DARK : CONSTANTS.distinctColours[pane]);
 
 /**
  * @param {ShownColony[]} colonies
@@ -51,7 +51,7 @@ export function showLabels(colonies, boxes) {
     write(button.children[0], text.replace(/ (?=[\d∞])/g, "\u00a0")); // a number stays on its name's line
     write(button.children[1], d2 ? `first sisters: d2 ${d2}` : "");
     const [colour, pressed] = [colourOf(colonies[pane], pane), String(comparing && pane === view.now.selected)];
-    if (button.style.getPropertyValue("--series") !== colour) button.style.setProperty("--series", colour);
+    if (button.style.getPropertyValue("--pane") !== colour) button.style.setProperty("--pane", colour);
     if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
     place(node, boxes[pane]);
   }

@@ -105,7 +105,8 @@ view.follow(["growth", "sisters", "plots"], () => {
     const series = plots.shown[String(figure.dataset.series)];
     figure.hidden = !series;
     if (!series) continue;
-    $(`#${figure.id} .plot:not([hidden])`).ariaLabel = `${series.label} against ${plots.across}`;
+    $(`#${figure.id} .plot:not([hidden])`).ariaLabel =
+      `${series.strains_label || series.label} against ${plots.across}`;
     write($(`#${figure.id} b`), series.label);
     write($(`#${figure.id} small`), series.note || series.unit);
   }

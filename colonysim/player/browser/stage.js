@@ -21,7 +21,7 @@ import { shades } from "./shades.js";
 /** @import { Layout } from "./layout.js" */
 /** @typedef {{ points: Point[], colour: string }} Outline */
 
-const [HULL, ELLIPSE, ENVELOPE] = [7, 1, 0].map((place) => CONSTANTS.paneColours[place]);
+const [HULL, ELLIPSE, ENVELOPE] = [7, 1, 0].map((place) => CONSTANTS.distinctColours[place]);
 const states = { growing: $("#states .growing"), stalled: $("#states .stalled"), dead: $("#states .dead") };
 /** @type {Layout | null} */
 let layout = null;

@@ -84,7 +84,7 @@ interface Series {
   margins: number[];
   is_log: boolean;
   strains_label: string;
-  subject: string;
+  variant: string;
 }
 
 interface Plots {
@@ -216,7 +216,7 @@ interface View extends Look {
 
 interface Constants {
   colourings: Record<string, { legend: string; ticks: string[]; palette: string[]; safePalette: string[] }>;
-  paneColours: string[];
+  distinctColours: string[];
   symbols: Record<string, string>;
   labels: Record<string, string>;
   /** The value at which each parameter that goes beyond the paper is off. */

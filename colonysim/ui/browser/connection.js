@@ -85,8 +85,8 @@ function post(request) {
     connection.socket.send(JSON.stringify([0, action, {}, ...values]));
     return;
   }
-  const front = panes.playbacks[view.now.selected]?.curveEnd?.time ?? 0;
-  const clockState = { view: viewQuery(), front, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
+  const curve_end = panes.playbacks[view.now.selected]?.curveEnd?.time ?? 0;
+  const clockState = { view: viewQuery(), curve_end, ahead: lead() + 0.5, cue: cueName, repeats: isRepeatedKey() };
   connection.socket.send(JSON.stringify([++connection.sent, action, clockState, ...values]));
   sentAt = performance.now();
   if (request.done) asked.add({ number: connection.sent, done: request.done });

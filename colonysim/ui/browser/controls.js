@@ -158,7 +158,7 @@ function showMode() {
   const mode = playing ? `Playing: sliders steer ${which}` : `Paused: sliders regrow ${which}`;
   const isMoving = playing && panes.playbacks.some(({ frames }) => frames.length > 1);
   write($("#mode-text"), seeking && !isMoving ? "Growing…" : mode);
-  $("#mode-dot").style.background = comparing ? CONSTANTS.paneColours[selected] : playing ? "var(--steer)" : "";
+  $("#mode-dot").style.background = comparing ? CONSTANTS.distinctColours[selected] : playing ? "var(--steer)" : "";
   const limit = finished ? (server.now.limit ?? "") : "";
   writeOrHide($("#warning"), warning || limit);
   $("#keep-growing").hidden = !(finished && !playing && server.now.can_grow);

@@ -103,13 +103,13 @@ class Export:
     def _screen(self, family: Family | None) -> Screen:
         tab, view = self._workspace.tab, self._view()
         time = tab.moment.time
-        front = min(max(time, tab.moment.front), tab.end)
+        curve_end = min(max(time, tab.moment.curve_end), tab.end)
         return Screen(
             [playback.trajectory(tab.end) for playback in tab.playbacks],
             _pane_names([playback.experiment.sliders(time) for playback in tab.playbacks], view),
             tab.content.selected,
             time,
-            front,
+            curve_end,
             tab.end,
             tab.stop.cell_limit,
             _look_among([playback.experiment.scene for playback in tab.playbacks], self._workspace.look),

@@ -17,7 +17,7 @@ class Screen(NamedTuple):
     names: list[str]  # of their panes, such as "Model 2, friction"
     selected: int
     time: float
-    front: float  # where the curves end
+    curve_end: float  # where the curves end
     end: float  # of the timeline, as far as is known
     cell_limit: int  # of each colony, which may end it sooner
     look: Look

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from colonysim.engine.trajectory import Cursor
 from colonysim.pictures.captions import marks_of
-from colonysim.pictures.colours import PANE_COLOURS, STRAINS, shades
+from colonysim.pictures.colours import DISTINCT_COLOURS, STRAINS, shades
 from colonysim.pictures.plots import Growth, Plots, Point, Sisters
 from colonysim.pictures.sheets import colony_sheet
 from colonysim.pictures.still import Still, lit, still_of
@@ -53,10 +53,11 @@ def screen_plots(screen: Screen) -> Plots:
     chosen, is_alone = playbacks[screen.selected], len(playbacks) == 1
     kind, lines, now, marks = chosen.kind, _lines_behind(screen, chosen.kind), [], []
     by_strain = [series for series in kind.plots if series.strains_label and is_alone]
-    for playback, name, colour in zip(playbacks, screen.names, PANE_COLOURS, strict=False):
-        curves = _curves(playback, screen.front, kind)
+    for playback, name, colour in zip(playbacks, screen.names, DISTINCT_COLOURS, strict=False):
+        curves = _curves(playback, screen.curve_end, kind)
         own = [curves | _BOLD | {"colour": colour, "label": name}]
-        marks += [_point(own[0], at) | {"label": words} for at, words in marks_of(playback.experiment, screen.front)]
+        for time, words in marks_of(playback.experiment, screen.curve_end):
+            marks.append(_point(own[0], time) | {"label": words})
         for series in by_strain:
             del own[0][series.name]
             own += _strain_lines(curves, series, playback.experiment.scene)
@@ -154,12 +155,12 @@ def _sisters(playback: Playback, screen: Screen) -> Sisters:
     band = screen.view["band"] or {"angles": None, "d2": ""}
     d2 = f"First sisters, d2 {_keyframe(playback, screen.time)['d2'] or '–'}\n{band['d2']}".strip()
     shares = angle_shares(np.array(angles))
-    return Sisters(ANGLE_EDGES.tolist(), shares, band["angles"], PANE_COLOURS[screen.selected], d2)
+    return Sisters(ANGLE_EDGES.tolist(), shares, band["angles"], DISTINCT_COLOURS[screen.selected], d2)
 
 
 def _growth(playbacks: list[Playback], screen: Screen) -> Growth:
     lines: list[Line] = []
-    for playback, colour in zip(playbacks, PANE_COLOURS, strict=False):
+    for playback, colour in zip(playbacks, DISTINCT_COLOURS, strict=False):
         counts = [(point.time, point.cells) for point in playback.curves.points if point.time < screen.time]
         times, cells = np.transpose([*counts, (screen.time, len(_keyframe(playback, screen.time)["id"]))])
         lines.append(_BOLD | {"time": times, "cells": np.where(cells, cells, np.nan), "colour": colour})

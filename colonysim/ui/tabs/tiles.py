@@ -56,14 +56,14 @@ def views_of(scene: Scene) -> dict[str, str]:
     """All that a map can show. By name, their labels."""
     kind = kind_of(scene)
     plots = {series.name: ", ".join(filter(None, (series.label, series.unit))) for series in kind.plots}
-    return {"pictures": "Pictures", **plots, **{name: runs.OUTCOMES[name].label for name in kind.outcomes}}
+    return {"pictures": "Pictures", **plots, **{name: runs.FINAL_MEASURES[name].label for name in kind.final_measures}}
 
 
 def decimals_of(scene: Scene) -> dict[str, int]:
     """Of each number that a map can show."""
     kind = kind_of(scene)
     plots = {series.name: 2 if series.decimals is None else series.decimals for series in kind.plots}
-    return plots | {name: runs.OUTCOMES[name].decimals for name in kind.outcomes}
+    return plots | {name: runs.FINAL_MEASURES[name].decimals for name in kind.final_measures}
 
 
 class Tile(NamedTuple):
@@ -95,7 +95,7 @@ def grown(tile: Tile) -> dict[str, Any]:
     """As `Tile` in `browser/types.d.ts`, with its `still` and `time` for the server."""
     experiment = tile.experiment()
     observer, state = runs.grow(runs.Task(experiment, tile.cells, tile.minutes))
-    values = observer.values(state) | runs.outcomes_of(observer, state)
+    values = observer.values(state) | runs.final_measures_of(observer, state)
     still = still_of(observer, state, tile.look, scales=shared_scales([experiment]))._replace(background=None)
     left, bottom, right, top = still.box()
     size, shown = 1.04 * max(right - left, top - bottom), decimals_of(experiment.scene)

@@ -5,7 +5,7 @@ import random
 from typing import Any
 
 from colonysim.pictures.captions import by_hand, dish_labels, has_own_chemistry, scene_label, species_labels
-from colonysim.pictures.colours import PANE_COLOURS
+from colonysim.pictures.colours import DISTINCT_COLOURS
 from colonysim.player.curves import Line, real_colonies
 from colonysim.runs.kinds import kind_of
 from colonysim.setup.experiment import Experiment
@@ -37,7 +37,7 @@ from colonysim.ui.visitor.tab_state import TabState
 from colonysim.ui.visitor.traits import TRAITS, trait_labels, trait_timelines, with_species, with_trait
 from colonysim.ui.visitor.workspace import Workspace
 
-_EARLIER_RUN_COLOURS = (PANE_COLOURS[4], PANE_COLOURS[3], PANE_COLOURS[2], PANE_COLOURS[5])
+_EARLIER_RUN_COLOURS = (DISTINCT_COLOURS[4], DISTINCT_COLOURS[3], DISTINCT_COLOURS[2], DISTINCT_COLOURS[5])
 _EARLIER_RUN_COLOURS_BESIDE_STRAINS = ("#5566F0", "#9A66EE", "#A8703A", "#858585")  # those above are the strains' own
 _SETTABLE = (*QUANTITIES, "seed", "preset", "case", "until", "minutes")
 _OF_ONE_STRAIN = (*(name for name in ON_SLIDERS if name in OF_A_STRAIN), *TRAITS)

@@ -142,4 +142,4 @@ class Moment:
     time: float = 0.0
     playing: bool = True
     speed: float = DEFAULT_SPEED
-    front: float = 0.0  # the furthest time shown so far, where the curves end
+    curve_end: float = 0.0  # the furthest time shown so far, where the curves end

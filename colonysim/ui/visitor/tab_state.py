@@ -100,7 +100,7 @@ class TabState:
         """That content, with the curves now on show as an earlier run. A whole gesture leaves one, of how it began."""
         if self.is_mid_gesture:
             return content
-        until, earlier_runs = max(self.moment.front, self.moment.time), self.content.earlier_runs
+        until, earlier_runs = max(self.moment.curve_end, self.moment.time), self.content.earlier_runs
         rows = [(time, values) for time, values, _, _ in self.playback.curves.points if values and time <= until]
         if len(rows) < 2 or self.playback.counts.at(min(until, self.end)) <= 2:
             return content

@@ -193,8 +193,10 @@ class Visit:
         # A clock that has not yet heard of the last cue tells the time of colonies that are gone.
         if clock["cue"] == self._cue and not workspace.tab.cue:
             moment, workspace.look = read_view(clock["view"])
-            front = checked_number("front", clock["front"], 0)
-            workspace.tab.moment = dataclasses.replace(moment, time=min(moment.time, workspace.tab.end), front=front)
+            curve_end = checked_number("curve_end", clock["curve_end"], 0)
+            workspace.tab.moment = dataclasses.replace(
+                moment, time=min(moment.time, workspace.tab.end), curve_end=curve_end
+            )
         self._note_jobs()
         gesture = [name, *arguments[:1]] if len(arguments) > 1 else [name]  # a control's name comes before its value
         continues = gesture == self._gesture and (self._controls.dragging or clock.get("repeats") is True)
