@@ -58,6 +58,36 @@ def test_a_recipe_does_what_the_manual_says(project, title):
                 run_python(project, *(arguments if program == "python" else ["-m", program, *arguments]))
 
 
+FOLLOWING_FROM_A_PLOT = """
+import numpy as np
+from colonysim import Parameters, Scene, ensemble, sweep
+from colonysim.ui.page import page_template
+from tests.ui.driver import Browser
+
+assert page_template().render(doc={}).count('id="now-mean_length"') == 1
+for name, link in {"colony": "until=16&t=100", "collision": "scene=collision&minutes=60&t=60"}.items():
+    page = Browser(f"{link}&paused=1")
+    (info,) = next(packet["playbacks"] for packet in page.packets if "playbacks" in packet)
+    assert info["plots"]["shown"]["mean_length"]["unit"] == "µm"
+    page.do("band")
+    assert 2 < np.mean(page.state["band"]["curves"]["mean_length"]) < 8
+    assert "Mean length, µm" in page.download("figure.svg", True).decode()
+    assert b"mean_length" in page.download("history.csv")
+    page.do("tab", "explore")
+    assert ["mean_length", "Mean length, µm"] in page.state["map"]["shows"]
+    assert 2 < page.state["tile0"]["values"]["mean_length"] < 8
+
+    options = {"until_time": 30, "scene": Scene.preset(name), "workers": 1}
+    assert sweep(Parameters(), {"A": [0.5]}, 1, **options).mean_length.between(2, 8).all()
+    ensemble(Parameters(), 2, **options).plot("bands.svg")
+    assert "Mean length, µm" in open("bands.svg", encoding="utf-8").read()
+"""
+
+
+def test_all_else_follows_from_a_plots_one_line(project):
+    run_python(project, "-c", FOLLOWING_FROM_A_PLOT)
+
+
 def test_a_new_plots_column_does_not_upset_the_fit(project):
     program = """
 from colonysim import Parameters, ensemble, fit, read

@@ -1,5 +1,6 @@
 """Charts of ensembles and of distributions, for files and the report."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
@@ -13,10 +14,11 @@ from colonysim.pictures.colours import DISTINCT_COLOURS, STRAINS
 from colonysim.pictures.figure import draw_cells
 from colonysim.pictures.sheets import common_bounds
 from colonysim.pictures.still import Still
-from colonysim.quantifiers.shape import CURVES
 from colonysim.quantifiers.sisters import log_bend
+from colonysim.runs.series import series_against
 
 _GREY = "#a3a9b0"
+_IN_EVERY_CENSUS = ("share", "alignment", "surviving_founders")  # these have panels of their own
 CYCLE_LABELS = {"increment": "Increment (µm)", "length": "Length at birth (µm)", "growth_rate": "Growth rate (1/min)"}
 
 
@@ -40,6 +42,11 @@ def _panels(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figure,
     return figure, panels
 
 
+def _columns_against(across: str) -> dict[str, str]:
+    """The titles of the series that an ensemble has, by name."""
+    return {series.name: series.title for series in series_against(across) if series.is_column}
+
+
 def _draw_band(axes: Any, bands: pd.DataFrame, across: str, name: str, colour: str, label: str = "") -> None:
     mean, sd = bands[name], bands[f"{name}_sd"]
     axes.fill_between(bands[across], mean - sd, mean + sd, color=colour, alpha=0.18, lw=0)
@@ -47,19 +54,24 @@ def _draw_band(axes: Any, bands: pd.DataFrame, across: str, name: str, colour: s
 
 
 def ensemble_chart(ensembles: Mapping[str, ManyRuns], real: pd.DataFrame | None = None) -> Figure:
-    """The three curves with their bands, over any real colonies; the angle at division; d2."""
-    figure, (*curves, angles, bends, key) = _panels(2, 3, (11, 6))
-    for axes, (name, label) in zip(curves, CURVES.items(), strict=True):
+    """The curves with their bands, over any real colonies; the angle at division; d2."""
+    labels = _columns_against("area")
+    rows = 1 + math.ceil(len(labels) / 3)
+    figure, (*curves, angles, bends, key) = _panels(rows, 3, (11, 3 * rows))
+    for spare in curves[len(labels) :]:
+        spare.set_axis_off()
+    for axes, (name, label) in zip(curves, labels.items(), strict=False):
         axes.set(xscale="log", xlabel="Area (µm²)", ylabel=label)
         axes.xaxis.set_major_formatter(ScalarFormatter())
         for _, colony in () if real is None else real.groupby("colony"):
-            axes.plot(colony["area"], colony[name], color=_GREY, lw=0.9)
+            axes.plot(colony["area"], colony.get(name, np.nan * colony["area"]), color=_GREY, lw=0.9)
     if real is not None and len(real):
         key.plot([], [], color=_GREY, label="real colonies (Duvernoy et al. 2018)")
     for row, ((label, ensemble), colour) in enumerate(zip(ensembles.items(), DISTINCT_COLOURS, strict=False)):
         bands = ensemble.bands()
-        for axes, name in zip(curves, CURVES, strict=True):
-            _draw_band(axes, bands, "area", name, colour)
+        for axes, name in zip(curves, labels, strict=False):
+            if name in bands:
+                _draw_band(axes, bands, "area", name, colour)
         if len(ensemble.division_angles):
             edges = np.linspace(-0.61, 0.61, 42)
             angles.hist(ensemble.division_angles, edges, density=True, histtype="step", color=colour, lw=1.5)
@@ -76,8 +88,10 @@ def ensemble_chart(ensembles: Mapping[str, ManyRuns], real: pd.DataFrame | None 
 
 def census_chart(bands: pd.DataFrame, aligned_with: str, title: str, chemicals: Sequence[str] = ()) -> Figure:
     """A scene's ensemble against time, from its `bands`."""
-    rows = 2 + (len(chemicals) + 1) // 2
-    figure, (shares, alignment, founders, cells, *totals) = _panels(rows, 2, (9, 3 * rows))
+    further = {f"total_{name}": f"Total {name}" for name in chemicals}
+    further |= {name: label for name, label in _columns_against("time").items() if name not in _IN_EVERY_CENSUS}
+    rows = 2 + (len(further) + 1) // 2
+    figure, (shares, alignment, founders, cells, *others) = _panels(rows, 2, (9, 3 * rows))
     curves = [(shares, f"share_{k}", colour, f"strain {k}") for k, colour in enumerate(STRAINS.values())]
     curves += [
         (alignment, "alignment", DISTINCT_COLOURS[0], ""),
@@ -85,7 +99,7 @@ def census_chart(bands: pd.DataFrame, aligned_with: str, title: str, chemicals: 
     ]
     counted = "living" if "living" in bands else "cells"
     curves += [(cells, counted, DISTINCT_COLOURS[0], "living"), (cells, "dead", _GREY, "dead")]
-    curves += [(axes, f"total_{name}", DISTINCT_COLOURS[0], "") for axes, name in zip(totals, chemicals, strict=False)]
+    curves += [(axes, name, DISTINCT_COLOURS[0], "") for axes, name in zip(others, further, strict=False)]
     for axes, name, colour, label in curves:
         if name in bands:
             _draw_band(axes, bands, "time", name, colour, label)
@@ -94,10 +108,10 @@ def census_chart(bands: pd.DataFrame, aligned_with: str, title: str, chemicals: 
     alignment.set(ylabel=f"Alignment with {aligned_with}", ylim=(-1.05, 1.05))
     founders.set(ylabel="Surviving founders", ylim=(0, None))
     cells.set(ylabel="Cells", ylim=(0, None))
-    for axes, name in zip(totals, chemicals, strict=False):
-        axes.set_ylabel(f"Total {name}", parse_math=False)
-        axes.set_ylim(0, None)
-    for spare in totals[len(chemicals) :]:
+    for axes, (name, label) in zip(others, further.items(), strict=False):
+        axes.set_ylabel(label, parse_math=False)
+        axes.set_ylim(0 if bands[name].min() >= 0 else None, None)
+    for spare in others[len(further) :]:
         spare.set_axis_off()
     for axes in (shares, cells) if "dead" in bands else (shares,):
         axes.legend(frameon=False)

@@ -39,7 +39,8 @@ def colony_sheet(stills: Sequence[Still], plots: Plots | None = None) -> Figure:
     widths = [_STAGE]
     if plots:
         widths += [_CURVES, _FURTHER] if plots.further() else [_CURVES]
-    figure = Figure(figsize=(sum(widths), {1: 6, 2: 8}.get(len(stills), 9)), dpi=_DPI)
+    height = max({1: 6, 2: 8}.get(len(stills), 9), 1.5 * len(plots.series) if plots else 0)
+    figure = Figure(figsize=(sum(widths), height), dpi=_DPI)
     parts: Any = figure.subfigures(1, len(widths), width_ratios=widths, squeeze=False)
     stage, *beside = parts[0]
     _draw_stage(stage, stills, figure.get_figheight())

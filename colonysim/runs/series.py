@@ -76,10 +76,18 @@ class Series(NamedTuple):
         """By column. Where one line must do for all strains' shares, that is the second strain's."""
         if self.needs_cells and not colony.state.is_alive().any():
             return dict.fromkeys([self.name, *self.columns(colony.scene)], math.nan)
+        try:
+            value = self.measure(colony)
+        except Exception as error:
+            raise RuntimeError(f"The series {self.name} in runs/series.py cannot be measured: {error!r}") from error
         if not self.strains_label:
-            return {self.name: self.measure(colony)}
-        shares = dict(zip(self.columns(colony.scene), self.measure(colony), strict=True))
+            return {self.name: value}
+        shares = dict(zip(self.columns(colony.scene), value, strict=True))
         return shares | {self.name: shares.get(f"{self.name}_1", math.nan)}
+
+    @property
+    def title(self) -> str:
+        return f"{self.label}, {self.unit}" if self.unit else self.label
 
     def axis_range(self, values: Iterable[float]) -> tuple[float, float]:
         """Of a linear axis with these values on it, as `axisRange` in `player/browser/series.js` finds it."""

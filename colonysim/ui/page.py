@@ -20,7 +20,7 @@ from colonysim.setup.chemistry import (
     OF_A_CONDITION,
     Number,
 )
-from colonysim.setup.parameters import CASES, ON_SLIDERS, OURS, PRESETS, QUANTITIES, SLIDERS, json_number
+from colonysim.setup.parameters import CASES, OF_A_STRAIN, ON_SLIDERS, OURS, PRESETS, QUANTITIES, SLIDERS, json_number
 from colonysim.setup.scene import ALL_SCENES
 from colonysim.support.version import __version__
 from colonysim.ui.limits import LIMITS, MAX_AGAR, MAX_SWITCHING
@@ -38,6 +38,7 @@ SCENE_PICTURES = "static/scenes"
 _TOKEN = "@SESSION-TOKEN@"
 
 # The values that each slider stops at, so that a logarithmic one still lands on round numbers.
+_SHARED = [name for name in ON_SLIDERS if name not in OF_A_STRAIN]  # sliders that act on all strains alike
 _STOPS: dict[str, list[Any]] = {
     **{name: list(map(json_number, QUANTITIES[name].stops)) for name in ON_SLIDERS},
     **{name: trait.stops for name, trait in TRAITS.items()},
@@ -67,7 +68,8 @@ def page_template() -> jinja2.Template:
     page = template.render(
         token=_TOKEN,
         bokeh_script=f"{BOKEH_SCRIPT}?v={bokeh_version}",
-        constants=player_constants() | {"stops": _STOPS, "heat": palette("order", safe=True), "grammar": _grammar()},
+        constants=player_constants()
+        | {"stops": _STOPS, "shared": _SHARED, "heat": palette("order", safe=True), "grammar": _grammar()},
         first=TabContent.first(),
         first_case=DEFAULT_CASE,
         stops=_STOPS,

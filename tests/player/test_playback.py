@@ -56,7 +56,7 @@ def test_a_keyframe_holds_what_the_simulation_reports(colony):
     for name in ("id", "x", "y", "angle", "pressure"):
         np.testing.assert_allclose(frame[name], cells[name], rtol=1e-6)
     np.testing.assert_allclose(frame["order"] / 255, shades("order", colony._observer.table(colony._state)), atol=0.002)
-    assert frame["values"] == pytest.approx(measure(cells)._asdict(), abs=1e-4)
+    assert [frame["values"][name] for name in Shape._fields] == pytest.approx(list(measure(cells)), abs=1e-4)
 
 
 @given(changes, changes)
@@ -69,7 +69,7 @@ def test_a_branch_is_the_colony_grown_from_scratch(first, second):
     assert np.array_equal(whole(branch, 100.0)["y"], alone.cells().y.to_numpy("f4"))
     np.testing.assert_allclose(
         [[point.values[name] for name in Shape._fields] for point in branch.curves.points if point.values],
-        alone.history().iloc[:-1, 2:],
+        alone.history()[list(Shape._fields)][:-1],
         atol=1e-4,
     )
 

@@ -54,7 +54,8 @@ def test_frames_changes_and_saves_replay_bit_for_bit(case4, tmp_path, solver, ce
 @pytest.mark.filterwarnings("ignore:The colony has died out")
 def test_a_colony_of_dead_cells_keeps_its_shape():
     simulation = Simulation().run(until_time=90)
-    simulation.set_cells(simulation.cells().id, alive=False).run(until_time=105)
+    simulation.set_cells(simulation.cells().id, alive=False)
+    simulation.run(until_time=105)
     shape = measure(simulation.cells())._asdict()
     assert simulation.history().iloc[-1][list(shape)].to_dict() == pytest.approx(shape)
 

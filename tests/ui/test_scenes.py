@@ -118,7 +118,8 @@ def test_the_plots_count_what_the_cells_show_and_other_tabs_leave_the_scene_alon
     counted = {"living": len(cells), "surviving_founders": cells.founder.nunique(), "chemical": None}
     counted |= {"share": cells.strain.mean(), "share_0": 1 - cells.strain.mean(), "share_1": cells.strain.mean()}
     counted["alignment"] = np.cos(2 * cells.angle).mean()
-    assert browser.on_show()[0]["values"] == pytest.approx(counted, abs=1e-4)
+    values = browser.on_show()[0]["values"]
+    assert {name: values[name] for name in counted} == pytest.approx(counted, abs=1e-4)
     browser.do("band")
     assert browser.state["band"]["curves"]["share"][0] == 0.5
     assert b"Surviving founders" in browser.download("figure.svg", True)

@@ -54,7 +54,8 @@ def test_any_past_time_is_exact(case4):
     browser.time = 100.3
     past = Simulation(case4).run(until_time=100.3)
     assert browser.shows(past)
-    assert browser.on_show()[0]["values"] == pytest.approx(measure(past.cells())._asdict(), abs=1e-4)
+    values, shape = browser.on_show()[0]["values"], measure(past.cells())._asdict()
+    assert {name: values[name] for name in shape} == pytest.approx(shape, abs=1e-4)
 
 
 def test_nothing_is_computed_unasked():

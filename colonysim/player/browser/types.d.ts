@@ -234,6 +234,7 @@ interface Constants {
   look: Look;
   /** The page's alone. */
   stops: Record<string, Amount[]>;
+  shared: string[];
   heat: string[];
   grammar: Grammar;
 }

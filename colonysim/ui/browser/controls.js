@@ -43,7 +43,7 @@ function showValue(name, value) {
 
 /** A slider's name for the server, which says whose it is. @param {string} name */
 function keyOf(name) {
-  const strain = TRAITS.includes(name) ? traitStrain() : name === "cohesion" ? null : view.now.strain;
+  const strain = TRAITS.includes(name) ? traitStrain() : CONSTANTS.shared.includes(name) ? null : view.now.strain;
   return strain === null ? name : `strain${strain}.${name}`;
 }
 

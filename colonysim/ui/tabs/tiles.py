@@ -9,7 +9,7 @@ from colonysim.pictures.still import still_of
 from colonysim.pictures.thumbnail import thumbnail
 from colonysim.runs.kinds import kind_of
 from colonysim.setup.experiment import Experiment
-from colonysim.setup.parameters import QUANTITIES, describe
+from colonysim.setup.parameters import OURS, QUANTITIES, describe
 from colonysim.setup.room import Cell
 from colonysim.setup.scene import Scene
 from colonysim.studies import runs
@@ -46,7 +46,7 @@ def axes_of(experiment: Experiment) -> dict[str, Axis]:
     scale = most_cohesion(experiment.parameters.diameter) / QUANTITIES["cohesion"].bounds[1]
     for name, usual in MECHANICS.items():
         stops = [round(scale * value, 1) for value in usual] if name == "cohesion" else usual
-        quantity, mark = QUANTITIES[name], " (beyond the paper)" if name == "cohesion" else ""
+        quantity, mark = QUANTITIES[name], " (beyond the paper)" if name in OURS else ""
         headings = {value: describe({name: value}) for value in spread(stops, side)}
         axes[name] = Axis(f"{quantity.symbol.replace('_', '')}: {quantity.label}{mark}", headings)
     return axes
@@ -55,7 +55,7 @@ def axes_of(experiment: Experiment) -> dict[str, Axis]:
 def views_of(scene: Scene) -> dict[str, str]:
     """All that a map can show. By name, their labels."""
     kind = kind_of(scene)
-    plots = {series.name: ", ".join(filter(None, (series.label, series.unit))) for series in kind.plots}
+    plots = {series.name: series.title for series in kind.plots}
     return {"pictures": "Pictures", **plots, **{name: runs.FINAL_MEASURES[name].label for name in kind.final_measures}}
 
 
@@ -106,6 +106,11 @@ def grown(tile: Tile) -> dict[str, Any]:
         "time": state.time,
         "size": size,
         "height": 1.04 * (top - bottom),
-        "values": {name: values[name] if math.isfinite(values[name]) else None for name in sorted(shown)},
+        "values": {name: _without_noise(values[name]) for name in sorted(shown)},
         "remark": f"stopped at {state.time:.0f} min, with {len(state.cells):,} cells" if is_cut_short else "",
     }
+
+
+def _without_noise(value: float) -> float | None:
+    """Or a map of values that are all equal would be coloured by their rounding errors."""
+    return float(f"{value:.12g}") if math.isfinite(value) else None
