@@ -113,4 +113,4 @@ def grown(tile: Tile) -> dict[str, Any]:
 
 def _without_noise(value: float) -> float | None:
     """Or a map of values that are all equal would be coloured by their rounding errors."""
-    return float(f"{value:.12g}") if math.isfinite(value) else None
+    return round(value, 10) if math.isfinite(value) else None
